@@ -1,0 +1,5 @@
+//! An interval solver with quantifiers.
+
+mod interval;
+mod model;
+mod syntax;

@@ -1,0 +1,3 @@
+//! Problems.
+
+pub mod problem;
