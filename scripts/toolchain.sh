@@ -1,0 +1,90 @@
+# Finds or installs what the build needs. Sourced by build.sh; each `need_*` does nothing once it is satisfied.
+# shellcheck shell=bash
+
+WASM_TARGET=wasm32-unknown-unknown
+TOOLS=${BOXWISE_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/boxwise}
+# The generator must match the crate exactly.
+BINDGEN_VERSION=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' Cargo.toml)
+export PATH=$TOOLS/bindgen-$BINDGEN_VERSION/bin:$PATH
+
+say() { printf '== %s\n' "$*" >&2; }
+die() { printf 'build.sh: %s\n' "$*" >&2; exit 1; }
+has() { command -v "$1" >/dev/null; }
+
+# Installs those of the Debian packages that are missing.
+install_packages() {
+    has apt-get || die "install the equivalent of these Debian packages, then run this again: $*"
+    local missing=() as_root=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    say "Installing ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_native() {
+    has cargo || die "cargo is missing: install Rust from https://rustup.rs"
+    printf '#include <gmp.h>\n#include <mpfr.h>\n' | cc -E - &>/dev/null || install_packages gcc libgmp-dev libmpfr-dev
+}
+
+need_node_modules() {
+    has npm || die "npm is missing: install Node 20 or later from https://nodejs.org"
+    [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund
+}
+
+need_browsers() {
+    has chromium && has chromedriver || install_packages chromium chromium-driver
+    has firefox || has firefox-esr || install_packages firefox-esr
+}
+
+has_wasm_target() { [[ -d $(rustc --print target-libdir --target $WASM_TARGET) ]]; }
+
+# Where rustup cannot add the target, Debian's compiler builds it from the library source that comes with it.
+build_wasm_sysroot() {
+    install_packages rustc-web cargo-web rust-web-src rust-web-llvm rust-web-clippy lld-22
+    WASM_SYSROOT=$TOOLS/sysroot-$(/usr/bin/rustc --version | cut -d' ' -f2)
+    [[ -d $WASM_SYSROOT ]] && return
+    say "Building the standard library for $WASM_TARGET, once (a few minutes)"
+    local stub
+    stub=$(mktemp -d)
+    (
+        cd "$stub" || exit
+        export PATH=/usr/bin:$PATH RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=target
+        cargo init -q --lib --name stub --vcs none
+        # With bitcode, so that link-time optimisation reaches into the library.
+        RUSTFLAGS=-Cembed-bitcode=yes cargo build -q --release --target $WASM_TARGET -Zbuild-std=std,panic_abort,test
+        local lib=sysroot/lib/rustlib/$WASM_TARGET/lib
+        mkdir -p $lib "$TOOLS"
+        cp target/$WASM_TARGET/release/deps/*.{rlib,rmeta} $lib
+        rm $lib/libstub*
+        mv sysroot "$WASM_SYSROOT"
+    )
+    rm -rf "$stub"
+}
+
+need_wasm() {
+    if ! has_wasm_target && ! compgen -G "$TOOLS/sysroot-*" >/dev/null && has rustup; then
+        timeout 120 rustup target add $WASM_TARGET &>/dev/null || true
+    fi
+    has_wasm_target || build_wasm_sysroot
+    [[ $(wasm-bindgen --version 2>/dev/null) == "wasm-bindgen $BINDGEN_VERSION" ]] && return
+    say "Building wasm-bindgen $BINDGEN_VERSION, once (a few minutes)"
+    CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false cargo install -q wasm-bindgen-cli \
+        --version "$BINDGEN_VERSION" --no-default-features --debug --root "$TOOLS/bindgen-$BINDGEN_VERSION" \
+        --bin wasm-bindgen --bin wasm-bindgen-test-runner
+    hash -r
+}
+
+# `cargo SUBCOMMAND ARGUMENTS` for wasm32, after `need_wasm`. Its folder is its own, as the compiler may be another.
+wasm_cargo() (
+    export CARGO_TARGET_DIR=target/wasm
+    if [[ -n ${WASM_SYSROOT:-} ]]; then
+        # Debian's cargo would otherwise look for `cargo clippy` among rustup's tools first.
+        export PATH=/usr/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin RUSTC=/usr/bin/rustc
+        export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=--sysroot=$WASM_SYSROOT
+    fi
+    cargo "$1" --target $WASM_TARGET --no-default-features "${@:2}"
+)
