@@ -1,1 +1,26 @@
-//! Interval arithmetic.
+//! Interval arithmetic: the backends, the operators with their derivatives and reverses, and small matrices.
+//!
+//! Semantics are set-based, as in IEEE 1788: a result encloses the values at the points where the operation is
+//! defined, and is empty if there are none. [`Regularity`] says whether that is all the points.
+
+mod arithmetic;
+mod backend;
+mod directed;
+mod elementary;
+#[cfg(hardware)]
+mod hardware;
+mod operator;
+mod reverse;
+mod set;
+mod simd;
+mod slope;
+mod soft;
+mod tight;
+
+pub use backend::Backend;
+#[cfg(hardware)]
+pub use hardware::Hardware;
+pub use operator::{Binary, Regularity, Unary};
+pub use set::Interval;
+pub use soft::Soft;
+pub use tight::Tight;
