@@ -7,9 +7,12 @@ mod arithmetic;
 mod backend;
 mod directed;
 mod elementary;
+mod factor;
 #[cfg(hardware)]
 mod hardware;
+mod matrix;
 mod operator;
+mod rational;
 mod reverse;
 mod set;
 mod simd;
@@ -18,8 +21,10 @@ mod soft;
 mod tight;
 
 pub use backend::Backend;
+pub use factor::{Lu, Pivoting};
 #[cfg(hardware)]
 pub use hardware::Hardware;
+pub use matrix::{Dot, Matrix};
 pub use operator::{Binary, Regularity, Unary};
 pub use set::Interval;
 pub use soft::Soft;

@@ -1,0 +1,189 @@
+//! Factorisations in floating point. They only guide: [`Matrix::enclose_inverse`] alone proves anything.
+
+use super::{Backend, Interval, Matrix};
+
+/// `target -= factor * source`.
+#[inline]
+fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    if factor != 0.0 {
+        target.iter_mut().zip(source).for_each(|(target, source)| *target -= factor * source);
+    }
+}
+
+/// Gaussian elimination with partial pivoting. Keep one to reuse its storage.
+#[derive(Clone, Debug, Default)]
+pub struct Lu {
+    /// The upper factor, and below it the multipliers.
+    factors: Matrix<f64>,
+    /// The row that step `k` exchanged with row `k`.
+    exchanges: Vec<usize>,
+}
+
+impl Lu {
+    /// Factors the square matrix with these entries. False if a pivot is zero or not finite.
+    #[must_use]
+    pub fn factor(&mut self, size: usize, entry: impl FnMut(usize, usize) -> f64) -> bool {
+        let Self { factors, exchanges } = self;
+        factors.set_from_fn(size, size, entry);
+        exchanges.clear();
+        for k in 0..size {
+            let larger =
+                |best: usize, i: usize| if factors[(i, k)].abs() > factors[(best, k)].abs() { i } else { best };
+            let best = (k + 1..size).fold(k, larger);
+            if !factors[(best, k)].is_normal() {
+                return false;
+            }
+            exchanges.push(best);
+            if best != k {
+                let [upper, lower] = factors.two_rows(k, best);
+                upper.swap_with_slice(lower);
+            }
+            for i in k + 1..size {
+                let [pivot, row] = factors.two_rows(k, i);
+                row[k] /= pivot[k];
+                let multiplier = row[k];
+                subtract_multiple(&mut row[k + 1..], multiplier, &pivot[k + 1..]);
+            }
+        }
+        true
+    }
+
+    /// Replaces a right-hand side by the solution, after a successful [`factor`](Self::factor).
+    pub fn solve(&self, vector: &mut [f64]) {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        for (k, &other) in self.exchanges.iter().enumerate() {
+            vector.swap(k, other);
+            vector[k] -= dot(&self.factors.row(k)[..k], vector);
+        }
+        for k in (0..vector.len()).rev() {
+            let row = self.factors.row(k);
+            vector[k] = (vector[k] - dot(&row[k + 1..], &vector[k + 1..])) / row[k];
+        }
+    }
+
+    /// Writes the approximate inverse, after a successful [`factor`](Self::factor). False if it is not finite.
+    #[must_use]
+    pub fn invert_into(&self, inverse: &mut Matrix<f64>) -> bool {
+        let size = self.factors.rows();
+        inverse.set_from_fn(size, size, |i, j| f64::from(i == j));
+        let eliminate = |inverse: &mut Matrix<f64>, i: usize, k: usize| {
+            let [target, source] = inverse.two_rows(i, k);
+            subtract_multiple(target, self.factors[(i, k)], source);
+        };
+        for (i, &other) in self.exchanges.iter().enumerate() {
+            if other != i {
+                let [upper, lower] = inverse.two_rows(i, other);
+                upper.swap_with_slice(lower);
+            }
+            (0..i).for_each(|k| eliminate(inverse, i, k));
+        }
+        for i in (0..size).rev() {
+            (i + 1..size).for_each(|k| eliminate(inverse, i, k));
+            let scale = self.factors[(i, i)].recip();
+            inverse.row_mut(i).iter_mut().for_each(|entry| *entry *= scale);
+        }
+        inverse.entries().iter().all(|entry| entry.is_finite())
+    }
+}
+
+/// Finds a well-conditioned square block by elimination with full pivoting. Keep one to reuse its storage.
+#[derive(Clone, Debug, Default)]
+pub struct Pivoting {
+    remainder: Matrix<f64>,
+    pivots: Vec<(usize, usize)>,
+}
+
+impl Pivoting {
+    /// The `(row, column)` of each pivot, best first; there are as many as the numerical rank.
+    ///
+    /// Rows are scaled to the same size first. Scale a column up to favour it, or zero it to rule it out.
+    pub fn choose(&mut self, rows: usize, columns: usize, entry: impl FnMut(usize, usize) -> f64) -> &[(usize, usize)] {
+        const NEGLIGIBLE: f64 = 1e-13;
+        let Self { remainder, pivots } = self;
+        remainder.set_from_fn(rows, columns, entry);
+        for i in 0..rows {
+            let row = remainder.row_mut(i);
+            let size = row.iter().filter(|entry| entry.is_finite()).fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
+            row.iter_mut().for_each(|entry| *entry = if entry.is_finite() { *entry / size } else { 0.0 });
+        }
+        pivots.clear();
+        loop {
+            let larger = |best: (usize, f64), (at, entry): (usize, &f64)| {
+                if entry.abs() > best.1 { (at, entry.abs()) } else { best }
+            };
+            let (at, size) = remainder.entries().iter().enumerate().fold((0, 0.0), larger);
+            if size <= NEGLIGIBLE {
+                return pivots;
+            }
+            let (k, j) = (at / columns, at % columns);
+            pivots.push((k, j));
+            for i in (0..rows).filter(|&i| i != k) {
+                let [row, pivot] = remainder.two_rows(i, k);
+                let multiplier = row[j] / pivot[j];
+                subtract_multiple(row, multiplier, pivot);
+                row[j] = 0.0;
+            }
+            remainder.row_mut(k).fill(0.0);
+        }
+    }
+}
+
+impl Matrix<f64> {
+    /// The approximate inverse of a square matrix, or `None` if it is numerically singular.
+    pub fn inverse(&self) -> Option<Self> {
+        let (mut lu, mut inverse) = (Lu::default(), Self::default());
+        (lu.factor(self.rows(), |i, j| self[(i, j)]) && lu.invert_into(&mut inverse)).then_some(inverse)
+    }
+
+    /// The square factor Q of `self = Q R`, by Householder reflections: nearly orthogonal whatever the rank, with its
+    /// first columns spanning the first columns of `self`.
+    pub fn orthogonal_factor(&self) -> Self {
+        let size = self.rows();
+        // Transposed, so that the columns to be reflected are slices.
+        let mut columns = self.transpose();
+        let mut factor = Self::identity(size);
+        let mut normal = Vec::with_capacity(size);
+        for k in 0..self.columns().min(size.saturating_sub(1)) {
+            let column = &columns.row(k)[k..];
+            let scale = column.iter().fold(0.0, |scale, entry| entry.abs().max(scale));
+            if !scale.is_normal() {
+                continue;
+            }
+            normal.clear();
+            normal.extend(column.iter().map(|entry| entry / scale));
+            let length = normal.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+            normal[0] += length.copysign(normal[0]);
+            let half_square = length * normal[0].abs();
+            let reflect = |vector: &mut [f64]| {
+                let along = vector.iter().zip(&normal).map(|(a, b)| a * b).sum::<f64>();
+                subtract_multiple(vector, along / half_square, &normal);
+            };
+            (k + 1..columns.rows()).for_each(|j| reflect(&mut columns.row_mut(j)[k..]));
+            (0..size).for_each(|i| reflect(&mut factor.row_mut(i)[k..]));
+        }
+        factor
+    }
+
+    /// Encloses the exact inverse, given an approximate one (for a nearly orthogonal matrix, its transpose).
+    /// `None` if that is too poor to prove the matrix regular.
+    pub fn enclose_inverse<B: Backend>(&self, approximate: &Self) -> Option<Matrix<Interval<B>>> {
+        let size = self.rows();
+        let guess = approximate.map(Interval::<B>::point);
+        let mut residual = Matrix::<Interval<B>>::product(&guess, self);
+        (0..size).for_each(|i| residual[(i, i)] -= 1.0);
+        if !residual.entries().iter().all(|entry| entry.is_bounded()) {
+            return None;
+        }
+        // With R = guess * self - I, the inverse X is guess - R X. So in the maximum norm a column of X is at most
+        // that of the guess over 1 - |R|, and an entry of R X at most that times the sum of its row of R.
+        let row_sum = |i| residual.row(i).iter().map(|entry| entry.abs()).sum::<Interval<B>>().hi();
+        let row_sums: Vec<f64> = (0..size).map(row_sum).collect();
+        let margin = Interval::<B>::ONE - row_sums.iter().fold(0.0, |a, &b| b.max(a));
+        if margin.is_empty() || margin.lo() <= 0.0 {
+            return None;
+        }
+        let column_size = |j| (0..size).fold(0.0, |size, i| approximate[(i, j)].abs().max(size));
+        let columns: Vec<_> = (0..size).map(|j| Interval::UNIT * column_size(j) / margin).collect();
+        Some(Matrix::from_fn(size, size, |i, j| guess[(i, j)] + columns[j] * row_sums[i]))
+    }
+}
