@@ -1,3 +1,72 @@
-//! Problems.
+//! What a problem is: the [`problem::Problem`] as written, and the [`Model`] it is lowered to, on which solvers work.
 
+mod constant;
+mod derivative;
+mod dynamics;
+mod formula;
+mod graph;
+mod monitor;
 pub mod problem;
+mod rewrite;
+mod task;
+
+pub use dynamics::{Branch, Dynamics, Observation, State};
+pub use formula::{Binding, Formula, Quantifier, Relation};
+pub use graph::{Graph, Node, NodeId, VariableId};
+pub use monitor::{Measure, Monitor};
+pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
+
+/// A problem with its names resolved, its loops written out and its formulas in negation normal form.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub title: Option<String>,
+    pub graph: Graph,
+    /// Every variable of any kind, indexed by [`VariableId`]. Each binder has variables of its own.
+    pub variables: Vec<Variable>,
+    /// The `var`s in the order declared, with constant bounds.
+    pub unknowns: Vec<Binding>,
+    /// The conjunction of the constraints, less those that [`Dynamics`] holds.
+    pub constraint: Formula,
+    pub task: Task,
+    pub dynamics: Option<Dynamics>,
+    /// The inner `max(... in ...: e)` and `min(...)` of a cost, innermost first.
+    pub extrema: Vec<Extremum>,
+    pub precision: Option<f64>,
+    /// An equation counts as holding when its sides differ by at most this. `constraint` keeps the exact equations.
+    pub relaxation: Option<f64>,
+    pub sliders: Vec<Slider>,
+    pub plot: Option<Plot>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// As results print it, such as `p[2]` or `x'`.
+    pub name: String,
+    pub integer: bool,
+}
+
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Slider {
+    pub name: String,
+    pub value: f64,
+    pub range: [f64; 2],
+}
+
+/// The axes that a picture starts with.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Plot {
+    pub axes: Vec<String>,
+    /// Whether the first axis is an angle and the second a radius.
+    pub polar: bool,
+}
+
+impl Model {
+    pub fn add_variable(&mut self, name: impl Into<String>, integer: bool) -> VariableId {
+        self.variables.push(Variable { name: name.into(), integer });
+        VariableId::new(self.variables.len() - 1)
+    }
+
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.index()]
+    }
+}

@@ -1,0 +1,42 @@
+//! Differential equations and recurrences, in first-order form.
+
+use super::{Binding, Formula, NodeId, VariableId};
+
+#[derive(Clone, Debug)]
+pub struct Dynamics {
+    /// A recurrence (`steps`, `next`), not a differential equation.
+    pub discrete: bool,
+    /// The time or step variable, with its constant range. Unbounded above for a monitor.
+    pub time: Binding,
+    pub states: Vec<State>,
+    /// Unknown and constant in time.
+    pub parameters: Vec<Binding>,
+    /// Unknown and varying in time.
+    pub inputs: Vec<Binding>,
+    /// The constraints that mention states at the first time only, with the state variables standing for those
+    /// values. Parameters and unknowns may appear too.
+    pub initial: Formula,
+    /// For a tube, the constraints that mention states at one later, or uncertain, time.
+    pub observations: Vec<Observation>,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub variable: VariableId,
+    /// The derivative or next value: that of any branch whose guard holds. A plain equation has one branch.
+    pub branches: Vec<Branch>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub guard: Formula,
+    pub value: NodeId,
+}
+
+/// At some time between two constants, `formula` holds of the state variables.
+#[derive(Clone, Debug)]
+pub struct Observation {
+    pub earliest: NodeId,
+    pub latest: NodeId,
+    pub formula: Formula,
+}

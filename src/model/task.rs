@@ -1,0 +1,69 @@
+//! The question that a model asks.
+
+use super::{Binding, Formula, Monitor, NodeId, VariableId};
+
+#[derive(Clone, Debug, Default)]
+pub enum Task {
+    Paving,
+    Roots,
+    #[default]
+    Truth,
+    Optimum(Objective),
+    Range(RangeTask),
+    Tube,
+    Monitor(Monitor),
+    /// Contract every unknown, without splitting.
+    Narrow,
+}
+
+impl Task {
+    /// The name that results carry.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Task::Paving => "paving",
+            Task::Roots => "roots",
+            Task::Truth => "truth",
+            Task::Optimum(_) => "optimum",
+            Task::Range(_) => "range",
+            Task::Tube => "tube",
+            Task::Monitor(_) => "monitor",
+            Task::Narrow => "narrow",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    Minimize,
+    Maximize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub sense: Sense,
+    pub cost: NodeId,
+    /// Minibex's rule: `precision` bounds the gap relative to abs(optimum), and a gap below this is always enough.
+    pub absolute_gap: Option<f64>,
+}
+
+/// `max(bindings where condition: body)`. The graph knows it only as the variable `value`.
+#[derive(Clone, Debug)]
+pub struct Extremum {
+    pub value: VariableId,
+    pub sense: Sense,
+    pub bindings: Vec<Binding>,
+    pub condition: Formula,
+    pub body: NodeId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Modality {
+    Proper,
+    Dual,
+}
+
+#[derive(Clone, Debug)]
+pub struct RangeTask {
+    pub bindings: Vec<(Binding, Modality)>,
+    pub expression: NodeId,
+}
