@@ -1,0 +1,81 @@
+//! One resumable search for each task.
+
+pub mod batch;
+pub mod bounds;
+mod minimax;
+pub mod monitor;
+pub mod narrow;
+pub mod optimum;
+pub mod options;
+pub mod outline;
+pub mod paving;
+pub mod range;
+pub mod roots;
+pub mod solution;
+pub mod truth;
+pub mod tube;
+
+use std::any::Any;
+
+pub use batch::{BatchKind, Sink};
+pub use bounds::{Bounds, BoxList};
+pub use options::Options;
+pub use solution::Outcome;
+
+pub use crate::budget::Budget;
+use crate::eval::Context;
+use crate::interval::Backend;
+use crate::model::{Model, Task};
+use crate::ode;
+
+/// How a step ended.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    /// The budget ran out; another step goes on from here.
+    Paused,
+    Complete,
+    /// The search can get no further, for this reason: a sentence for the user, without a capital or a full stop.
+    Limit(String),
+}
+
+pub trait Search: Any {
+    /// Works until done or out of budget. Each call makes some progress, and results do not depend on where it pauses.
+    fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step;
+
+    /// What is proved so far; valid before the first step and after any. Quick unless `boxes` asks for the box lists.
+    fn outcome(&self, boxes: bool) -> Outcome;
+
+    /// A rough share of the work done, from 0 to 1.
+    fn fraction(&self) -> f64;
+
+    /// Roughly the memory held, in bytes. The search is stopped when this passes the limit.
+    fn memory(&self) -> usize;
+}
+
+/// A search, or the reason for which the problem is refused.
+pub type Started = Result<Box<dyn Search>, String>;
+
+pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
+    options.apply(&mut model)?;
+    match model.task {
+        Task::Tube => return tube::start::<B>(model, options),
+        Task::Monitor(_) => return monitor::start::<B>(model, options),
+        _ => {}
+    }
+    let mut context = if model.dynamics.is_some() { ode::through_dynamics::<B>(model)? } else { Context::new(model) };
+    let model = &mut context.model;
+    // An optimum is quicker to find when its search sees the equations for what they are.
+    if let Some(tolerance) = model.relaxation.filter(|_| !matches!(model.task, Task::Optimum(_))) {
+        model.constraint = model.constraint.relaxed(&mut model.graph, tolerance);
+    }
+    match model.task {
+        _ if options.witness_at.is_some() => truth::start(context, options),
+        Task::Truth => truth::start(context, options),
+        Task::Roots => roots::start(context, options),
+        Task::Narrow => narrow::start(context, options),
+        Task::Range(_) => range::start(context, options),
+        Task::Optimum(_) if model.extrema.is_empty() => optimum::start(context, options),
+        Task::Optimum(_) => minimax::start(context, options),
+        Task::Paving | Task::Tube | Task::Monitor(_) => paving::start(context, options),
+    }
+}

@@ -1,0 +1,104 @@
+//! What a caller may set beside the problem.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use crate::interval::{Interval, Tight};
+use crate::model::Model;
+
+/// Which arithmetic proves the result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Round to nearest, then push outward. Available everywhere, and the faster.
+    #[default]
+    Soft,
+    /// inari's directed rounding and MPFR. Native builds only.
+    Hardware,
+}
+
+/// One of `count` parts of a search, for as many threads or workers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub(crate) struct Share {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Default for Share {
+    fn default() -> Self {
+        Self { index: 0, count: 1 }
+    }
+}
+
+/// How to solve. Start from [`Options::default`] and set the fields that you need.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Options {
+    /// Replaces the problem's `precision`.
+    pub precision: Option<f64>,
+    /// Keep the boxes of a paving and the slices of a tube, and put them in the result.
+    pub boxes: bool,
+    /// Hand out batches of boxes as they are proved.
+    pub stream: bool,
+    /// Which arithmetic to use.
+    pub backend: Arithmetic,
+    /// Values for `slider`s, by name.
+    pub sliders: BTreeMap<String, f64>,
+    /// The content of data files, by the name that the problem gives them.
+    pub files: BTreeMap<String, Vec<u8>>,
+    /// The bytes that the search may hold before it stops at a limit; 512 MiB if not set.
+    pub memory: Option<usize>,
+    /// Solve only this part of the domain: one `[lo, hi]` for each `var`.
+    pub(crate) region: Option<Vec<super::Bounds>>,
+    /// Replaces a paving's precision with one for each `var`.
+    pub(crate) resolution: Option<Vec<f64>>,
+    /// Decide the formula at this point, and give its witness, instead of the problem's own task.
+    pub(crate) witness_at: Option<Vec<f64>>,
+    pub(crate) share: Share,
+}
+
+impl Options {
+    pub(crate) fn memory_limit(&self) -> usize {
+        self.memory.unwrap_or(512 << 20)
+    }
+
+    /// Checks the options, and writes the precision and the region into the model, where searches read them.
+    pub(crate) fn apply(&self, model: &mut Model) -> Result<(), String> {
+        let mut widths = self.precision.iter().chain(self.resolution.iter().flatten());
+        if let Some(width) = widths.find(|width| !(width.is_finite() && **width > 0.0)) {
+            return Err(format!("the precision must be a positive number, not {width}"));
+        }
+        let lengths = [
+            ("region", self.region.as_ref().map(Vec::len)),
+            ("resolution", self.resolution.as_ref().map(Vec::len)),
+            ("witnessAt", self.witness_at.as_ref().map(Vec::len)),
+        ];
+        let dimension = model.unknowns.len();
+        if let Some((name, _)) = lengths.iter().find(|(_, length)| length.is_some_and(|length| length != dimension)) {
+            return Err(format!("`{name}` needs one entry for each of the {dimension} variables"));
+        }
+        if self.witness_at.iter().flatten().any(|value| !value.is_finite()) {
+            return Err("`witnessAt` needs finite numbers".into());
+        }
+        if self.share.index >= self.share.count {
+            return Err("a share's index must be less than its count".into());
+        }
+        model.precision = self.precision.or(model.precision);
+        for (unknown, side) in model.unknowns.iter_mut().zip(self.region.iter().flatten()) {
+            let (side, domain): (Interval<Tight>, Interval<Tight>) = (side.interval(), unknown.outer(&model.graph));
+            if side.intersect(domain).is_empty() {
+                return Err(format!("the region misses the range of `{}`", model.variables[unknown.variable.index()].name));
+            }
+            if side.lo() > domain.lo() {
+                unknown.lower = Some(model.graph.number(side.lo()));
+            }
+            if side.hi() < domain.hi() {
+                unknown.upper = Some(model.graph.number(side.hi()));
+            }
+        }
+        Ok(())
+    }
+}

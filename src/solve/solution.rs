@@ -1,0 +1,102 @@
+//! Result JSON.
+
+use serde::{Deserialize, Serialize};
+
+use super::{monitor, narrow, optimum, paving, range, roots, truth, tube};
+
+/// The version of result JSON.
+pub const FORMAT: u32 = 1;
+
+/// How far a search got. Its result holds in each case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It reached the precision asked for.
+    Complete,
+    /// It stopped at a limit: of time, of memory, or of what can be proved.
+    Limit,
+    /// The caller stopped it, or has not yet run it to the end.
+    Cancelled,
+}
+
+/// The part of a result that depends on the task.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "task", rename_all = "lowercase")]
+pub enum Outcome {
+    Paving(paving::Paving),
+    Roots(roots::Roots),
+    Truth(truth::Truth),
+    Optimum(optimum::Optimum),
+    Range(range::Range),
+    Tube(tube::Tube),
+    Monitor(monitor::Alarms),
+    Narrow(narrow::Narrowed),
+}
+
+/// What a search has proved. It serialises as result JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Solution {
+    pub(crate) format: u32,
+    pub(crate) status: Status,
+    /// Which limit was met.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) reason: Option<String>,
+    pub(crate) variables: Vec<String>,
+    pub(crate) backend: String,
+    /// Set by the shell, which has the clock.
+    pub(crate) seconds: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) relaxed: Option<f64>,
+    /// The values that the caller gave to sliders.
+    #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
+    pub(crate) sliders: std::collections::BTreeMap<String, f64>,
+    /// The part of the domain that the result speaks of, if not all of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) region: Option<Vec<super::Bounds>>,
+    #[serde(flatten)]
+    pub(crate) outcome: Outcome,
+}
+
+impl Solution {
+    /// How far the search got.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The result JSON, on one line.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a result has only string keys")
+    }
+
+    /// Marks an unfinished result as stopped by a limit of the shell's, such as time.
+    pub(crate) fn stop_at_limit(&mut self, reason: &str) {
+        if self.status == Status::Cancelled {
+            self.status = Status::Limit;
+            self.reason = Some(reason.into());
+        }
+    }
+
+    /// Joins the results of all the shares of one search.
+    pub(crate) fn merge(parts: Vec<Self>) -> Option<Self> {
+        // A share that stopped before the work was dealt out speaks for the whole problem, and overlaps the others.
+        if let Some(whole) = parts.iter().position(|part| !part.outcome.is_share()) {
+            return parts.into_iter().nth(whole);
+        }
+        parts.into_iter().reduce(|mut merged, part| {
+            merged.status = merged.status.max(part.status);
+            merged.reason = merged.reason.or(part.reason);
+            merged.seconds = merged.seconds.max(part.seconds);
+            if let (Outcome::Paving(paving), Outcome::Paving(other)) = (&mut merged.outcome, part.outcome) {
+                paving.absorb(other);
+            }
+            merged
+        })
+    }
+}
+
+impl Outcome {
+    fn is_share(&self) -> bool {
+        matches!(self, Self::Paving(paving) if paving.share)
+    }
+}

@@ -1,0 +1,138 @@
+//! From a problem to a solution, a step at a time. Every shell drives this.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+
+use crate::budget::Budget;
+use crate::interval::{Backend, Soft};
+use crate::model::Model;
+use crate::model::problem::Problem;
+use crate::solve::batch::Batch;
+use crate::solve::options::{Arithmetic, Options};
+use crate::solve::outline::{Outline, reported};
+use crate::solve::solution::{FORMAT, Solution, Status};
+use crate::solve::{self, Bounds, Search, Sink, Step};
+use crate::syntax::{self, Error, Inputs};
+
+/// How many looks at the clock pass between two looks at the memory held.
+const LOOKS_PER_MEMORY_CHECK: u32 = 32;
+
+/// A search in progress. What it has proved holds whenever it is stopped.
+pub struct Solver {
+    search: Box<dyn Search>,
+    state: Step,
+    variables: Vec<String>,
+    backend: &'static str,
+    relaxed: Option<f64>,
+    sliders: BTreeMap<String, f64>,
+    region: Option<Vec<Bounds>>,
+    boxes: bool,
+    stream: bool,
+    memory_limit: usize,
+}
+
+pub(crate) fn lower(problem: &Problem, options: &Options) -> Result<Model, Error> {
+    syntax::lower(problem, &Inputs { sliders: options.sliders.clone(), files: options.files.clone() })
+}
+
+pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<Outline, Error> {
+    Ok(Outline::of(&lower(problem, options)?))
+}
+
+impl Solver {
+    /// Checks the problem and sets its search up.
+    pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
+        let model = lower(problem, options)?;
+        match options.backend {
+            Arithmetic::Soft => Self::on::<Soft>(model, options),
+            #[cfg(hardware)]
+            Arithmetic::Hardware => Self::on::<crate::interval::Hardware>(model, options),
+            #[cfg(not(hardware))]
+            Arithmetic::Hardware => Err(Error::general(NO_HARDWARE)),
+        }
+    }
+
+    fn on<B: Backend>(model: Model, options: &Options) -> Result<Self, Error> {
+        Ok(Self {
+            state: Step::Paused,
+            variables: reported(&model).iter().map(|binding| model.variable(binding.variable).name.clone()).collect(),
+            backend: B::NAME,
+            relaxed: model.relaxation,
+            sliders: options.sliders.clone(),
+            region: options.region.clone(),
+            boxes: options.boxes,
+            stream: options.stream,
+            memory_limit: options.memory_limit() / options.share.count.max(1),
+            search: solve::start::<B>(model, options).map_err(Error::general)?,
+        })
+    }
+
+    /// Works until the search is over or `should_pause`, which is asked often, says so. Gives the boxes proved
+    /// meanwhile if [`Options::stream`] is set.
+    pub fn step(&mut self, mut should_pause: impl FnMut() -> bool) -> Vec<Batch> {
+        let mut sink = Sink::new(self.stream);
+        let mut paused = false;
+        while !paused && !self.is_done() {
+            let mut looks = 0;
+            let mut look = || {
+                looks += 1;
+                paused = should_pause();
+                paused || looks == LOOKS_PER_MEMORY_CHECK
+            };
+            self.state = self.search.step(&mut Budget::until(&mut look), &mut sink);
+            if !self.is_done() && self.search.memory() > self.memory_limit {
+                self.state = Step::Limit("the memory limit was reached; try a coarser precision".into());
+            }
+        }
+        sink.into_batches()
+    }
+
+    /// Whether the search is complete, or at a limit that further steps cannot pass.
+    pub fn is_done(&self) -> bool {
+        self.state != Step::Paused
+    }
+
+    /// What is proved so far. Its `seconds` is zero, as the solver has no clock.
+    pub fn solution(&self) -> Solution {
+        self.report(self.boxes)
+    }
+
+    /// The figures of [`Self::solution`] without its box lists: quick enough for progress reports.
+    pub(crate) fn figures(&self) -> Solution {
+        self.report(false)
+    }
+
+    /// A rough share of the work done, from 0 to 1. The shares of a search add up as their mean.
+    pub(crate) fn fraction(&self) -> f64 {
+        if self.state == Step::Complete { 1.0 } else { self.search.fraction().clamp(0.0, 1.0) }
+    }
+
+    /// The search itself, for a shell that feeds it.
+    pub(crate) fn search_mut<S: Search>(&mut self) -> Option<&mut S> {
+        (self.search.as_mut() as &mut dyn Any).downcast_mut()
+    }
+
+    fn report(&self, boxes: bool) -> Solution {
+        let (status, reason) = match &self.state {
+            Step::Paused => (Status::Cancelled, None),
+            Step::Complete => (Status::Complete, None),
+            Step::Limit(reason) => (Status::Limit, Some(reason.clone())),
+        };
+        Solution {
+            format: FORMAT,
+            status,
+            reason,
+            variables: self.variables.clone(),
+            backend: self.backend.into(),
+            seconds: 0.0,
+            relaxed: self.relaxed,
+            sliders: self.sliders.clone(),
+            region: self.region.clone(),
+            outcome: self.search.outcome(boxes),
+        }
+    }
+}
+
+#[cfg(not(hardware))]
+pub(crate) const NO_HARDWARE: &str = "this build has no hardware backend: build the CLI with ./build.sh, or install GMP \
+    and MPFR and, on x86-64, run cargo install with RUSTFLAGS=-Ctarget-cpu=haswell";
