@@ -36,7 +36,7 @@ pub(crate) fn lower(problem: &Problem, options: &Options) -> Result<Model, Error
 }
 
 pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<Outline, Error> {
-    Ok(Outline::of(&lower(problem, options)?))
+    Ok(Outline::of(&lower(problem, options)?, problem.data_files()))
 }
 
 impl Solver {
@@ -62,7 +62,7 @@ impl Solver {
             region: options.region.clone(),
             boxes: options.boxes,
             stream: options.stream,
-            memory_limit: options.memory_limit() / options.share.count.max(1),
+            memory_limit: options.memory_limit(),
             search: solve::start::<B>(model, options).map_err(Error::general)?,
         })
     }
@@ -105,6 +105,19 @@ impl Solver {
     /// A rough share of the work done, from 0 to 1. The shares of a search add up as their mean.
     pub(crate) fn fraction(&self) -> f64 {
         if self.state == Step::Complete { 1.0 } else { self.search.fraction().clamp(0.0, 1.0) }
+    }
+
+    /// See [`solve::Divisible::position`]; always `None` for a search that cannot be shared.
+    pub(crate) fn position(&mut self) -> Option<u64> {
+        self.search.divisible()?.position()
+    }
+
+    /// See [`solve::Divisible::take_share`]. Join the shares' results with [`Solution::merge`].
+    pub(crate) fn take_share(&mut self, position: u64, index: usize, count: usize) {
+        if let Some(search) = self.search.divisible() {
+            search.take_share(position, index, count);
+            self.memory_limit /= count;
+        }
     }
 
     /// The search itself, for a shell that feeds it.

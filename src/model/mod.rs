@@ -66,6 +66,11 @@ impl Model {
         VariableId::new(self.variables.len() - 1)
     }
 
+    /// The equations among the top-level constraints.
+    pub fn equations(&self) -> impl Iterator<Item = &Formula> {
+        self.constraint.conjuncts().iter().filter(|part| matches!(part, Formula::Compare(_, Relation::Equal)))
+    }
+
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.index()]
     }

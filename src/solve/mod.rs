@@ -50,6 +50,20 @@ pub trait Search: Any {
 
     /// Roughly the memory held, in bytes. The search is stopped when this passes the limit.
     fn memory(&self) -> usize;
+
+    /// The search as one that several threads or workers can share, if it is one.
+    fn divisible(&mut self) -> Option<&mut dyn Divisible> {
+        None
+    }
+}
+
+/// Workers share no memory, so each replays the search up to an agreed position and then keeps its share of the rest.
+pub trait Divisible {
+    /// How far the search has come; `None` while too little is pending to be dealt out evenly.
+    fn position(&self) -> Option<u64>;
+
+    /// Goes on to `position`, then keeps every `count`th pending box. What was proved before goes to share 0.
+    fn take_share(&mut self, position: u64, index: usize, count: usize);
 }
 
 /// A search, or the reason for which the problem is refused.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use crate::interval::{Interval, Tight};
-use crate::model::Model;
+use crate::model::{Model, Task};
 
 /// Which arithmetic proves the result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -17,19 +17,6 @@ pub enum Arithmetic {
     Soft,
     /// inari's directed rounding and MPFR. Native builds only.
     Hardware,
-}
-
-/// One of `count` parts of a search, for as many threads or workers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub(crate) struct Share {
-    pub index: usize,
-    pub count: usize,
-}
-
-impl Default for Share {
-    fn default() -> Self {
-        Self { index: 0, count: 1 }
-    }
 }
 
 /// How to solve. Start from [`Options::default`] and set the fields that you need.
@@ -57,7 +44,8 @@ pub struct Options {
     pub(crate) resolution: Option<Vec<f64>>,
     /// Decide the formula at this point, and give its witness, instead of the problem's own task.
     pub(crate) witness_at: Option<Vec<f64>>,
-    pub(crate) share: Share,
+    /// Pave this top-level equation alone, counted from 0, instead of the problem's own task.
+    pub(crate) curve: Option<usize>,
 }
 
 impl Options {
@@ -83,8 +71,9 @@ impl Options {
         if self.witness_at.iter().flatten().any(|value| !value.is_finite()) {
             return Err("`witnessAt` needs finite numbers".into());
         }
-        if self.share.index >= self.share.count {
-            return Err("a share's index must be less than its count".into());
+        if let Some(index) = self.curve {
+            model.constraint = model.equations().nth(index).ok_or("`curve` is past the last equation")?.clone();
+            model.task = Task::Paving;
         }
         model.precision = self.precision.or(model.precision);
         for (unknown, side) in model.unknowns.iter_mut().zip(self.region.iter().flatten()) {

@@ -20,8 +20,12 @@ pub struct Outline {
     pub plot: Option<Plot>,
     /// Whether the constraints have quantifiers, so that a point of the set may have a witness.
     pub quantified: bool,
-    /// Whether several workers can share the search.
-    pub shareable: bool,
+    /// Whether `time` counts the steps of a recurrence.
+    pub discrete: bool,
+    /// The number of top-level equations.
+    pub equations: usize,
+    /// The names of the data files that the problem reads.
+    pub files: Vec<String>,
     pub marks: Option<tube::Marks>,
 }
 
@@ -33,7 +37,7 @@ pub struct Axis {
 }
 
 impl Outline {
-    pub fn of(model: &Model) -> Self {
+    pub fn of(model: &Model, files: Vec<String>) -> Self {
         let axis = |binding: &Binding| {
             let variable = model.variable(binding.variable);
             let range = binding.outer::<Tight>(&model.graph).into();
@@ -49,7 +53,9 @@ impl Outline {
             sliders: model.sliders.clone(),
             plot: model.plot.clone(),
             quantified: !model.constraint.is_quantifier_free(),
-            shareable: is_paving,
+            discrete: model.dynamics.as_ref().is_some_and(|dynamics| dynamics.discrete),
+            equations: model.equations().count(),
+            files,
             marks: matches!(model.task, Task::Tube).then(|| tube::Marks::of(model)),
         }
     }

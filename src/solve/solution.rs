@@ -79,10 +79,6 @@ impl Solution {
 
     /// Joins the results of all the shares of one search.
     pub(crate) fn merge(parts: Vec<Self>) -> Option<Self> {
-        // A share that stopped before the work was dealt out speaks for the whole problem, and overlaps the others.
-        if let Some(whole) = parts.iter().position(|part| !part.outcome.is_share()) {
-            return parts.into_iter().nth(whole);
-        }
         parts.into_iter().reduce(|mut merged, part| {
             merged.status = merged.status.max(part.status);
             merged.reason = merged.reason.or(part.reason);
@@ -92,11 +88,5 @@ impl Solution {
             }
             merged
         })
-    }
-}
-
-impl Outcome {
-    fn is_share(&self) -> bool {
-        matches!(self, Self::Paving(paving) if paving.share)
     }
 }

@@ -14,9 +14,6 @@ pub struct Paving {
     pub hull: Option<Vec<Bounds>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub boxes: Option<Boxes>,
-    /// Set on one worker's part of a paving, which is no result until merged with the others.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub share: bool,
 }
 
 /// An integer variable's side counts its values.
@@ -63,6 +60,5 @@ impl Paving {
             boxes.inner.append(more.inner);
             boxes.boundary.append(more.boundary);
         }
-        self.share = false;
     }
 }

@@ -1,0 +1,1 @@
+//! Contractors and their combinators.

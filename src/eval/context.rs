@@ -1,0 +1,51 @@
+//! A model together with what it takes to evaluate its expressions.
+
+use std::rc::Rc;
+
+use super::{Evaluator, PointEvaluator, Tape};
+use crate::interval::{Backend, Interval, Regularity};
+use crate::model::{Model, NodeId};
+
+/// The states of a dynamical system as functions of the arguments of a [`crate::model::Node::State`].
+pub trait Trajectories<B: Backend> {
+    /// Encloses the state. Where inputs or branches leave it open, this holds every possible value and the regularity
+    /// is at most `Defined`.
+    fn enclose(&self, state: usize, arguments: &[Interval<B>]) -> (Interval<B>, Regularity);
+
+    /// Encloses the derivative by each argument; meaningful where `enclose` reports `Lipschitz` or better.
+    fn slopes(&self, state: usize, arguments: &[Interval<B>], slopes: &mut [Interval<B>]);
+
+    /// A guess at the state, or NaN, and at its derivatives if they are asked for.
+    fn approximate(&self, state: usize, arguments: &[f64], slopes: Option<&mut [f64]>) -> f64;
+}
+
+/// What a search is given. It may add nodes and variables to the model as it sees fit.
+#[derive(Clone)]
+pub struct Context<B: Backend> {
+    pub model: Model,
+    pub trajectories: Option<Rc<dyn Trajectories<B>>>,
+}
+
+impl<B: Backend> Context<B> {
+    /// A context in which nothing is known of any state.
+    pub fn new(model: Model) -> Self {
+        Self { model, trajectories: None }
+    }
+
+    pub fn tape(&self, outputs: &[NodeId]) -> Rc<Tape> {
+        Rc::new(Tape::new(&self.model.graph, outputs))
+    }
+
+    pub fn evaluator(&self, outputs: &[NodeId]) -> Evaluator<B> {
+        Evaluator::new(self.tape(outputs), self.trajectories.clone())
+    }
+
+    pub fn point_evaluator(&self, outputs: &[NodeId]) -> PointEvaluator<B> {
+        PointEvaluator::new(self.tape(outputs), self.trajectories.clone())
+    }
+
+    /// An evaluator that keeps exact results exact, for points and the edges of domains. It knows nothing of states.
+    pub fn tight_evaluator(&self, outputs: &[NodeId]) -> Evaluator<B::Tight> {
+        Evaluator::new(self.tape(outputs), None)
+    }
+}

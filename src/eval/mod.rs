@@ -1,0 +1,22 @@
+//! Tapes, and the evaluators that run them.
+//!
+//! Every evaluator reads a slice indexed by [`crate::model::VariableId`], and touches only the entries that its
+//! expressions depend on.
+
+pub mod affine;
+mod backward;
+mod context;
+mod forward;
+mod frontier;
+mod gradient;
+mod mean_value;
+mod point;
+mod tape;
+pub mod taylor;
+
+pub use context::{Context, Trajectories};
+pub use forward::Evaluator;
+pub use frontier::Frontier;
+pub use mean_value::MeanValue;
+pub use point::PointEvaluator;
+pub use tape::{Instruction, Slot, Tape};
