@@ -72,7 +72,8 @@ impl Options {
             return Err("`witnessAt` needs finite numbers".into());
         }
         if let Some(index) = self.curve {
-            model.constraint = model.equations().nth(index).ok_or("`curve` is past the last equation")?.clone();
+            let equation = model.equations().nth(index).cloned();
+            model.constraint = equation.ok_or("`curve` is past the last equation")?;
             model.task = Task::Paving;
         }
         model.precision = self.precision.or(model.precision);
