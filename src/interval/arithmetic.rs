@@ -1,7 +1,7 @@
 //! The operators and functions of an interval, in terms of what its backend provides.
 
-use super::simd::{Pair, Simd};
-use super::{Backend, Interval, Unary};
+use super::packed::Packed;
+use super::{Backend, Interval, Unary, formula};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -112,9 +112,7 @@ impl<B: Backend> Interval<B> {
     /// The absolute value.
     #[inline(always)]
     pub fn abs(self) -> Self {
-        let mirrored = self.pair.swap();
-        let minus_mig = self.pair.min(mirrored).min(Pair::splat(0.0));
-        Self::packed(Pair::new([minus_mig.lanes()[0], self.pair.max(mirrored).lanes()[1]]))
+        Self::packed(formula::abs(self.pair))
     }
 
     /// The hull of the signs -1, 0 and 1 that occur.
@@ -142,7 +140,7 @@ impl<B: Backend> Interval<B> {
         if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
         }
-        Self::packed(Pair::new([self.pair.max(other.pair).lanes()[0], self.pair.min(other.pair).lanes()[1]]))
+        Self::packed(formula::min(self.pair, other.pair).value)
     }
 
     /// The larger of a number from each.
@@ -157,10 +155,21 @@ impl<B: Backend> Interval<B> {
         let power = match n.unsigned_abs() {
             0 if self.is_empty() => self,
             0 => Self::ONE,
-            n if n % 2 == 0 => self.sqr().power_of_size(n / 2),
-            n => self.odd_extension(|size| size.power_of_size(n)),
+            1 => self,
+            2 => self.sqr(),
+            n if B::FAST => formula::power(self.pair, n).or_else(|| self.power(n)),
+            n => self.power(n),
         };
         if n < 0 { power.recip() } else { power }
+    }
+
+    #[inline(never)]
+    fn power(self, n: u32) -> Self {
+        if n.is_multiple_of(2) {
+            self.sqr().power_of_size(n / 2)
+        } else {
+            self.odd_extension(|size| size.power_of_size(n))
+        }
     }
 
     /// The power `n >= 1` of numbers that are not negative, by repeated squaring.

@@ -2,7 +2,8 @@
 //!
 //! The methods named `set_*` overwrite a matrix, shape and all, and reuse its storage: a hot loop allocates nothing.
 
-use super::{Backend, Interval};
+use super::simd::{Pair, Simd};
+use super::{Backend, Interval, formula};
 use std::ops::{Index, IndexMut};
 
 /// What a matrix can hold.
@@ -36,14 +37,18 @@ impl Dot<f64, f64> for f64 {
 impl<B: Backend> Dot<Self, Self> for Interval<B> {
     #[inline]
     fn dot(terms: impl Iterator<Item = (Self, Self)> + Clone) -> Self {
-        terms.map(|(a, c)| a * c).sum()
+        let unrounded = terms.clone().map(|(a, c)| formula::unrounded_product(a.pair, c.pair));
+        let stepwise = || terms.map(|(a, c)| a * c).sum();
+        if B::FAST { formula::sum(unrounded).or_else(stepwise) } else { stepwise() }
     }
 }
 
 impl<B: Backend> Dot<Self, f64> for Interval<B> {
     #[inline]
     fn dot(terms: impl Iterator<Item = (Self, f64)> + Clone) -> Self {
-        terms.map(|(a, c)| a * c).sum()
+        let unrounded = terms.clone().map(|(a, c)| formula::unrounded_multiple(a.pair, Pair::splat(c)));
+        let stepwise = || terms.map(|(a, c)| a * c).sum();
+        if B::FAST { formula::sum(unrounded).or_else(stepwise) } else { stepwise() }
     }
 }
 

@@ -8,10 +8,14 @@ mod backend;
 mod directed;
 mod elementary;
 mod factor;
+mod formula;
 #[cfg(hardware)]
 mod hardware;
+mod kernel;
+mod lanes;
 mod matrix;
 mod operator;
+mod packed;
 mod rational;
 mod reverse;
 mod set;
@@ -24,6 +28,7 @@ pub use backend::Backend;
 pub use factor::{Lu, Pivoting};
 #[cfg(hardware)]
 pub use hardware::Hardware;
+pub use lanes::{BATCH, Column, Irregular};
 pub use matrix::{Dot, Matrix};
 pub use operator::{Binary, Regularity, Unary};
 pub use set::Interval;

@@ -3,6 +3,7 @@
 //! Their derivatives are in `slope`, their reverses in `reverse`.
 
 use super::elementary::meets_pole_of_tan;
+use super::soft::estimate;
 use super::{Backend, Interval};
 
 /// What is proved of a function restricted to a closed box. Each level implies those before it but the first.
@@ -143,7 +144,7 @@ impl Unary {
             Self::Sqr => x * x,
             Self::Sqrt => x.sqrt(),
             Self::Abs => x.abs(),
-            _ => self.approximate_costly(x),
+            _ => estimate(self, x).unwrap_or_else(|| self.approximate_costly(x)),
         }
     }
 

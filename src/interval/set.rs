@@ -1,6 +1,7 @@
 //! An interval as a set of reals: making, measuring, comparing and splitting it.
 
 use super::directed::{add_up, mul_up, power_of_two};
+use super::packed::Packed;
 use super::simd::{Pair, Simd};
 use super::{Backend, Soft};
 use std::f64::consts::PI;

@@ -16,11 +16,7 @@ pub(super) trait Simd:
     + BitOr<Output = Self>
     + BitXor<Output = Self>
 {
-    const LANES: usize;
     fn splat(x: f64) -> Self;
-    /// Reads the first `LANES` numbers.
-    fn load(from: &[f64]) -> Self;
-    fn store(self, to: &mut [f64]);
     fn sqrt(self) -> Self;
     /// `if self < other { self } else { other }`, so `other` on a NaN.
     fn min(self, other: Self) -> Self;
@@ -31,8 +27,6 @@ pub(super) trait Simd:
     fn eq(self, other: Self) -> Self;
     /// The bits of `self` that `other` lacks.
     fn without(self, other: Self) -> Self;
-    /// The sign bit of each lane, the first lane's lowest.
-    fn signs(self) -> u32;
     /// Shifts each lane's bits towards the sign.
     fn shift_left(self, by: u32) -> Self;
     /// Shifts each lane's bits away from the sign, bringing in zeros.
@@ -47,11 +41,6 @@ pub(super) trait Simd:
     #[inline(always)]
     fn select(self, yes: Self, no: Self) -> Self {
         (self & yes) | no.without(self)
-    }
-
-    #[inline(always)]
-    fn all(self) -> bool {
-        self.signs() == (1 << Self::LANES) - 1
     }
 }
 
@@ -81,6 +70,13 @@ macro_rules! register {
                 // SAFETY: as in `new`.
                 unsafe { std::mem::transmute::<Self, [f64; $lanes]>(self) }
             }
+
+            /// The sign bit of each lane, the first lane's lowest.
+            #[inline(always)]
+            pub(in crate::interval) fn signs(self) -> u32 {
+                let $a = self.0;
+                intrinsic!($signs)
+            }
         }
 
         $(impl $operator for $name {
@@ -101,33 +97,15 @@ macro_rules! register {
         }
 
         impl Simd for $name {
-            const LANES: usize = $lanes;
-
             #[inline(always)]
             fn splat(x: f64) -> Self {
                 Self::new([x; $lanes])
             }
 
             #[inline(always)]
-            fn load(from: &[f64]) -> Self {
-                Self::new(*from.first_chunk().expect("a register's worth of numbers"))
-            }
-
-            #[inline(always)]
-            fn store(self, to: &mut [f64]) {
-                *to.first_chunk_mut().expect("room for a register") = self.lanes();
-            }
-
-            #[inline(always)]
             fn sqrt(self) -> Self {
                 let $a = self.0;
                 Self(intrinsic!($sqrt))
-            }
-
-            #[inline(always)]
-            fn signs(self) -> u32 {
-                let $a = self.0;
-                intrinsic!($signs)
             }
 
             $(#[inline(always)]
@@ -276,10 +254,13 @@ pub(super) type Wide = target::Quad;
 #[cfg(not(all(target_arch = "x86_64", target_feature = "avx2")))]
 pub(super) type Wide = Pair;
 
+/// The number of lanes in a [`Wide`] register.
+pub(super) const WIDTH: usize = size_of::<Wide>() / size_of::<f64>();
+
 impl Pair {
+    /// Whether this mask holds in both lanes.
     #[inline(always)]
-    pub(super) const fn swap(self) -> Self {
-        let [first, second] = self.lanes();
-        Self::new([second, first])
+    pub(super) fn all(self) -> bool {
+        self.signs() == 0b11
     }
 }

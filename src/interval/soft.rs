@@ -1,41 +1,15 @@
-//! The fast arithmetic: round to nearest, then push both bounds outward at once.
-//!
-//! An interval is the pair `(-lo, hi)`, so outward is upward in both lanes. The formulas here cover bounds that can
-//! neither overflow nor underflow; one well-predicted branch sends all others to [`Tight`].
+//! The fast backend on single intervals: a branch-free formula, or where that does not apply, [`Tight`].
 
-use super::directed::power_of_two;
+use super::kernel::{self, EXP_LIMIT, WAVE_LIMIT};
 use super::simd::{Pair, Simd};
-use super::{Backend, Interval, Tight};
+use super::{Backend, Interval, Tight, Unary, formula};
 
-/// The default backend: the same results natively and in WebAssembly, a unit in the last place wider than the best.
+/// The default backend: the same results natively and in WebAssembly, a unit in the last place wider than the best
+/// for arithmetic and a few for elementary functions.
 ///
-/// Signs and exact zeros survive; other exact results do not, so `1 + 1` is not a point.
+/// Signs and exact zeros survive; other exact results need not, so `1 + 1` is not a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Soft;
-
-/// An upper bound of a real number that was rounded to `nearest`; NaN for minus infinity.
-///
-/// The step is at least three quarters of the gap to the next double, so the sum rounds to that double or beyond.
-/// Below 2^-1021 the step may vanish: sums are exact there, and other results must not be that small unless exact.
-#[inline(always)]
-pub(super) fn bump<V: Simd>(nearest: V) -> V {
-    nearest + nearest.abs() * V::splat(0.75 * f64::EPSILON)
-}
-
-/// Where a bound is zero or within 2^±500, so that products and quotients of two are zero exactly, or normal.
-/// The bounds of the empty interval are not ordinary.
-#[inline(always)]
-pub(super) fn is_ordinary<V: Simd>(x: V) -> V {
-    let size = x.abs();
-    let tiny = size.lt(V::splat(power_of_two(-500))).without(size.eq(V::splat(0.0)));
-    size.le(V::splat(power_of_two(500))).without(tiny)
-}
-
-/// The hull of four numbers, given as two pairs `(-p, q)`.
-#[inline(always)]
-fn bumped_hull(first: Pair, second: Pair) -> Interval {
-    Interval::packed(bump(first.max(second).max(-first.min(second).swap())))
-}
 
 #[cold]
 #[inline(never)]
@@ -50,45 +24,64 @@ impl Backend for Soft {
 
     #[inline(always)]
     fn add(a: Interval, b: Interval) -> Interval {
-        // An empty term, or an overflow towards the inside, leaves a NaN.
-        let sum = bump(a.pair + b.pair);
-        if sum.eq(sum).all() { Interval::packed(sum) } else { carefully(Tight::add, a, b) }
+        formula::add(a.pair, b.pair).or_else(|| carefully(Tight::add, a, b))
     }
 
     #[inline(always)]
     fn mul(a: Interval, b: Interval) -> Interval {
-        if !(is_ordinary(a.pair) & is_ordinary(b.pair)).all() {
-            return carefully(Tight::mul, a, b);
-        }
-        let [minus_lo, hi] = a.pair.lanes();
-        bumped_hull(Pair::splat(minus_lo) * b.pair.swap(), Pair::splat(hi) * b.pair)
+        formula::mul(a.pair, b.pair).or_else(|| carefully(Tight::mul, a, b))
     }
 
     #[inline(always)]
     fn div(a: Interval, b: Interval) -> Interval {
-        if !(is_ordinary(a.pair) & is_ordinary(b.pair)).all() || b.contains(0.0) {
-            return carefully(Tight::div, a, b);
-        }
-        let [minus_lo, hi] = a.pair.lanes();
-        bumped_hull(Pair::splat(minus_lo) / -b.pair, Pair::splat(hi) / -b.pair.swap())
+        formula::div(a.pair, b.pair).or_else(|| carefully(Tight::div, a, b))
     }
 
     #[inline(always)]
     fn sqr(x: Interval) -> Interval {
-        if !is_ordinary(x.pair).all() {
-            return carefully(|x, _| Tight::sqr(x), x, x);
-        }
-        let size = x.abs().pair;
-        Interval::packed(bump(size * size.abs()))
+        formula::sqr(x.pair).or_else(|| carefully(|x, _| Tight::sqr(x), x, x))
     }
 
     #[inline]
     fn sqrt(x: Interval) -> Interval {
-        if x.hi() < 0.0 {
-            return Interval::EMPTY;
-        }
-        // A square root is zero exactly, or normal.
-        let minus_first = Pair::new([-0.0, 0.0]);
-        Interval::packed(bump((x.pair ^ minus_first).max(Pair::splat(0.0)).sqrt() ^ minus_first))
+        if x.hi() < 0.0 { Interval::EMPTY } else { Interval::packed(formula::sqrt(x.pair).value) }
     }
+
+    fn transcendental(function: Unary, x: Interval) -> Interval {
+        let fallback = || Tight::transcendental(function, x.cast()).cast();
+        let attempt = match function {
+            Unary::Exp => formula::exp(x.pair),
+            Unary::Log => formula::log(x.pair),
+            Unary::Sin => formula::wave::<_, false>(x.pair),
+            Unary::Cos => formula::wave::<_, true>(x.pair),
+            Unary::Tan => formula::tan(x.pair),
+            Unary::Asin => formula::asin(x.pair),
+            Unary::Acos => formula::acos(x.pair),
+            Unary::Atan => formula::atan(x.pair),
+            _ => return fallback(),
+        };
+        attempt.or_else(fallback)
+    }
+
+    fn pow(base: Interval, exponent: Interval) -> Interval {
+        formula::pow(base.pair, exponent.pair).or_else(|| carefully(Tight::pow, base, exponent))
+    }
+
+    fn atan2(y: Interval, x: Interval) -> Interval {
+        formula::atan2(y.pair, x.pair).or_else(|| carefully(Tight::atan2, y, x))
+    }
+}
+
+/// A function's value to within a few units in the last place, where a kernel covers it.
+pub(super) fn estimate(function: Unary, x: f64) -> Option<f64> {
+    let lanes = Pair::splat(x);
+    let clamped = |value: Pair| value.min(Pair::splat(1.0)).max(Pair::splat(-1.0));
+    let value = match function {
+        Unary::Exp if x.abs() <= EXP_LIMIT => kernel::exp(lanes).value,
+        Unary::Log if x > 0.0 && x.is_normal() => kernel::log(lanes).value,
+        Unary::Sin if x.abs() <= WAVE_LIMIT => clamped(kernel::wave::<_, false>(lanes).estimate.value),
+        Unary::Cos if x.abs() <= WAVE_LIMIT => clamped(kernel::wave::<_, true>(lanes).estimate.value),
+        _ => return None,
+    };
+    Some(value.lanes()[0])
 }
