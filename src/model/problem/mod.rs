@@ -1,1 +1,128 @@
-//! A problem as written.
+//! A problem as it was written: statements over a syntax tree, each part with its place in the source.
+//!
+//! Every format is read into this one shape, and problem JSON is its direct image.
+
+mod expr;
+mod json;
+
+pub use expr::{Binary, Binder, Binding, Chain, Declared, Expr, Form, Kind, Relation, Unary};
+
+/// The version of problem JSON.
+pub const FORMAT: u32 = 1;
+
+/// A problem that has been read from any of the formats. Its names are looked up only when it is solved.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) statements: Vec<(Statement, Span)>,
+}
+
+/// A stretch of source text, measured in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    /// Characters before it in the text.
+    pub offset: u32,
+    pub length: u32,
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted from 1.
+    pub column: u32,
+}
+
+/// A name where it is introduced.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// One line of a problem.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// The first one is the title.
+    Comment(String),
+    Declare(Role, Binder),
+    Const(Name, Expr),
+    Slider { name: Name, value: Expr, range: Expr },
+    Let { name: Name, parameters: Vec<Name>, body: Expr },
+    /// A formula that must hold. Equations of motion are written as formulas too.
+    Require(Expr),
+    Minimize(Expr),
+    Maximize(Expr),
+    Range { binders: Vec<Binder>, body: Expr },
+    Narrow,
+    Precision(Expr),
+    /// An optimum is close enough when either gap is met.
+    Gap { relative: Expr, absolute: Expr },
+    Relax(Expr),
+    Plot { axes: Vec<Expr>, polar: bool },
+    Time(Name, Expr),
+    Steps(Name, Expr),
+    Data(String),
+    Measure { name: Name, percent: Option<Expr>, absolute: Option<Expr> },
+    Windows(Vec<Expr>),
+}
+
+/// What kind of unknown a declaration makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Var,
+    Param,
+    Input,
+}
+
+impl Problem {
+    /// The first comment.
+    pub fn title(&self) -> Option<&str> {
+        self.statements.iter().find_map(|(statement, _)| match statement {
+            Statement::Comment(text) if !text.is_empty() => Some(text.as_str()),
+            _ => None,
+        })
+    }
+
+    /// The data files that it names, as written: relative to the problem's own file.
+    pub fn data_files(&self) -> Vec<String> {
+        let name = |(statement, _): &(Statement, Span)| match statement {
+            Statement::Data(name) => Some(name.clone()),
+            _ => None,
+        };
+        self.statements.iter().filter_map(name).collect()
+    }
+}
+
+impl Span {
+    /// The start of the text, for what has no better place.
+    pub const START: Self = Self { offset: 0, length: 0, line: 1, column: 1 };
+
+    /// From the start of this one to the end of a later one.
+    pub fn to(self, last: Self) -> Self {
+        Self { length: (last.offset + last.length).saturating_sub(self.offset).max(self.length), ..self }
+    }
+}
+
+impl Name {
+    pub fn new(text: impl Into<String>, span: Span) -> Self {
+        Self { text: text.into(), span }
+    }
+}
+
+impl Role {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Var => "var",
+            Self::Param => "param",
+            Self::Input => "input",
+        }
+    }
+
+    pub fn from_word(word: &str) -> Option<Self> {
+        [Self::Var, Self::Param, Self::Input].into_iter().find(|role| role.word() == word)
+    }
+}
+
+impl Declared {
+    /// The name with its sizes, in the shape of an expression: `p[3, 2]`.
+    pub fn to_expr(&self) -> Expr {
+        let name = Expr::name(&self.name.text, self.name.span);
+        if self.sizes.is_empty() { name } else { Expr::new(Kind::Index(name.into(), self.sizes.clone()), self.name.span) }
+    }
+}

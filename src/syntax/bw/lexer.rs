@@ -1,0 +1,248 @@
+//! Cuts `.bw` text into tokens, gives every spelling of an operator one form, and finds where statements end.
+
+use crate::model::problem::Span;
+use crate::syntax::cursor::{Cursor, SUPERSCRIPTS, continues_name, is_blank, is_line_break, starts_name};
+use crate::syntax::error::{Result, fail, quote};
+
+/// Words that cannot be names.
+pub const RESERVED: [&str; 10] = ["and", "or", "not", "in", "forall", "exists", "atleast", "if", "then", "else"];
+
+/// Each operator with its other spellings. Longer spellings come before their prefixes.
+const SYMBOLS: [(&str, &[&str]); 31] = [
+    ("+-", &["+-", "+/-", "+−", "±"]),
+    ("->", &["->", "−>", "–>", "==>", "→", "⇒", "⟹"]),
+    ("..", &["..", "…"]),
+    ("^", &["^", "**", "ˆ"]),
+    ("<=", &["<=", "≤", "⩽", "≦"]),
+    (">=", &[">=", "≥", "⩾", "≧"]),
+    ("!=", &["!=", "<>", "~=", "≠"]),
+    ("=", &["==", "=", ":=", "≔"]),
+    ("(", &["("]),
+    (")", &[")"]),
+    ("[", &["["]),
+    ("]", &["]"]),
+    (",", &[","]),
+    ("+", &["+"]),
+    ("-", &["-", "−", "–", "—", "‐", "‑"]),
+    ("*", &["*", "×", "·", "⋅", "∗", "∙"]),
+    ("/", &["/", "÷", "∕", "⁄"]),
+    ("<", &["<"]),
+    (">", &[">"]),
+    (":", &[":"]),
+    ("{", &["{"]),
+    ("}", &["}"]),
+    ("%", &["%"]),
+    ("''", &["″"]),
+    ("'", &["'", "′", "’", "‘"]),
+    ("and", &["&&", "∧"]),
+    ("or", &["||", "∨"]),
+    ("not", &["!", "¬"]),
+    ("in", &["∈", "∊"]),
+    ("forall", &["∀"]),
+    ("exists", &["∃"]),
+];
+
+/// Signs that stand for a word.
+const SIGNS: [(&str, &str); 5] = [("π", "pi"), ("∞", "inf"), ("√", "sqrt"), ("∑", "sum"), ("∏", "prod")];
+
+/// Habits from other notations, and what to write here.
+const FOREIGN: [(&str, &str); 7] = [
+    ("=>", "write `>=` to compare, or `->` for \"implies\""),
+    ("=<", "write `<=`"),
+    ("//", "a comment starts with `#`"),
+    ("/*", "a comment starts with `#`"),
+    ("∉", "write `not in`"),
+    ("\\", "write names and functions without it, and indent a line to go on from the one before"),
+    ("°", "angles are in radians; multiply by `pi/180`"),
+];
+
+/// What a token is.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Lexeme<'a> {
+    Number(String),
+    /// A raised whole number such as `²` or `⁻¹`, in plain digits.
+    Superscript(String),
+    Word(&'a str),
+    Text(&'a str),
+    /// An operator, a bracket or a reserved word.
+    Symbol(&'static str),
+    /// The end of a statement.
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token<'a> {
+    pub lexeme: Lexeme<'a>,
+    /// As the user wrote it.
+    pub source: &'a str,
+    pub span: Span,
+}
+
+/// Yields the tokens of one statement at a time.
+pub struct Lexer<'a> {
+    cursor: Cursor<'a>,
+    /// The indentation of the line under the cursor.
+    indent: usize,
+    /// The comments passed and not yet taken.
+    pub comments: Vec<(&'a str, Span)>,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let mut lexer = Self { cursor: Cursor::new(text), indent: 0, comments: Vec::new() };
+        lexer.measure_indent();
+        lexer
+    }
+
+    /// The next statement's tokens, closed by [`Lexeme::End`]; `None` when the text is used up.
+    pub fn statement(&mut self) -> Result<Option<Vec<Token<'a>>>> {
+        self.skip_blanks();
+        while self.cursor.eat(";") {
+            self.skip_blanks();
+        }
+        let indent = self.indent;
+        let mut tokens: Vec<Token> = Vec::new();
+        let mut open = Vec::new();
+        while self.cursor.peek().is_some_and(|next| next != ';' || !open.is_empty()) {
+            let token = self.token()?;
+            match_brackets(&mut open, &token)?;
+            let goes_on = !open.is_empty() || awaits_operand(&token.lexeme);
+            tokens.push(token);
+            if self.skip_blanks() && !goes_on && self.indent <= indent {
+                break;
+            }
+        }
+        if let Some((bracket, span)) = open.pop() {
+            return fail(span, format!("this `{bracket}` is never closed"));
+        }
+        let Some(last) = tokens.last() else { return Ok(None) };
+        tokens.push(Token { lexeme: Lexeme::End, source: "", span: last.span });
+        Ok(Some(tokens))
+    }
+
+    /// Moves to the next token, and tells whether that is on a later line.
+    fn skip_blanks(&mut self) -> bool {
+        let mut new_line = false;
+        loop {
+            self.cursor.take_while(|character| is_blank(character) && !is_line_break(character));
+            let start = self.cursor;
+            if self.cursor.eat("#") {
+                let comment = self.cursor.take_line();
+                self.comments.push((comment, self.cursor.span_from(start)));
+            } else if self.cursor.take_while(is_line_break).is_empty() {
+                return new_line;
+            } else {
+                new_line = true;
+                self.measure_indent();
+            }
+        }
+    }
+
+    fn measure_indent(&mut self) {
+        let blanks = self.cursor.take_while(|character| is_blank(character) && !is_line_break(character));
+        self.indent = blanks.chars().fold(0, |width, blank| match blank {
+            '\t' => width / 4 * 4 + 4,
+            _ => width + usize::from(blank.is_whitespace()),
+        });
+    }
+
+    fn token(&mut self) -> Result<Token<'a>> {
+        let start = self.cursor;
+        let lexeme = self.lexeme().or_else(|cause| fail(self.cursor.span_from(start), cause))?;
+        Ok(Token { lexeme, source: self.cursor.text_from(start), span: self.cursor.span_from(start) })
+    }
+
+    fn lexeme(&mut self) -> std::result::Result<Lexeme<'a>, String> {
+        let cursor = &mut self.cursor;
+        if let Some(number) = cursor.take_number() {
+            return Ok(Lexeme::Number(number));
+        }
+        if cursor.peek().is_some_and(|first| starts_name(first) && first != 'ˆ') {
+            return Ok(word(cursor.take_while(|character| continues_name(character) && character != 'ˆ')));
+        }
+        if let Some((text, hint)) = FOREIGN.iter().find(|(text, _)| cursor.eat(text)) {
+            return Err(format!("`{text}` has no meaning here; {hint}"));
+        }
+        if let Some((symbol, _)) = SYMBOLS.iter().find(|(_, spellings)| spellings.iter().any(|text| cursor.eat(text))) {
+            return Ok(Lexeme::Symbol(symbol));
+        }
+        if let Some((_, word)) = SIGNS.iter().find(|(sign, _)| cursor.eat(sign)) {
+            return Ok(Lexeme::Word(word));
+        }
+        match cursor.peek().unwrap_or_default() {
+            '"' | '“' | '”' | '„' => self.text(),
+            first if first == '⁻' || SUPERSCRIPTS.contains(&first) => self.superscript(),
+            other => {
+                cursor.bump();
+                Err(stray(other))
+            }
+        }
+    }
+
+    fn text(&mut self) -> std::result::Result<Lexeme<'a>, String> {
+        let closers: &[char] = if self.cursor.bump() == "\"" { &['"'] } else { &['"', '“', '”'] };
+        let text = self.cursor.take_while(|character| !closers.contains(&character) && !is_line_break(character));
+        if !self.cursor.rest().starts_with(closers) {
+            return Err("this `\"` is never closed".to_owned());
+        }
+        self.cursor.bump();
+        Ok(Lexeme::Text(text))
+    }
+
+    fn superscript(&mut self) -> std::result::Result<Lexeme<'a>, String> {
+        let sign = if self.cursor.eat("⁻") { "-" } else { "" };
+        let raised = self.cursor.take_while(|character| SUPERSCRIPTS.contains(&character));
+        if raised.is_empty() {
+            return Err("`⁻` needs raised digits after it".to_owned());
+        }
+        let plain = |raised| SUPERSCRIPTS.iter().zip('0'..='9').find(|(known, _)| **known == raised);
+        Ok(Lexeme::Superscript(sign.chars().chain(raised.chars().filter_map(plain).map(|(_, digit)| digit)).collect()))
+    }
+}
+
+fn word(text: &str) -> Lexeme<'_> {
+    match RESERVED.into_iter().find(|reserved| *reserved == text) {
+        Some(reserved) => Lexeme::Symbol(reserved),
+        None => Lexeme::Word(SIGNS.iter().find(|(sign, _)| *sign == text).map_or(text, |(_, word)| word)),
+    }
+}
+
+/// Whether `text` reads back as that very name.
+pub fn is_name(text: &str) -> bool {
+    let mut lexer = Lexer::new(text);
+    lexer.lexeme() == Ok(Lexeme::Word(text)) && text.starts_with(starts_name)
+}
+
+fn stray(character: char) -> String {
+    let hint = match character {
+        '|' => "; write `abs(x)` for an absolute value, and `or` between formulas",
+        '&' => "; write `and`",
+        ';' => "; separate items with `,`",
+        '.' => "; write `*` to multiply",
+        '\u{fffd}' => "; the text was damaged when it was saved or copied",
+        _ => "",
+    };
+    let code = if character.is_ascii_graphic() { String::new() } else { format!(" (U+{:04X})", u32::from(character)) };
+    format!("unexpected character {}{code}{hint}", quote(&character.to_string()))
+}
+
+fn awaits_operand(lexeme: &Lexeme) -> bool {
+    matches!(lexeme, Lexeme::Symbol(symbol) if !matches!(*symbol, ")" | "]" | "}" | "'" | "''" | "%"))
+}
+
+fn match_brackets(open: &mut Vec<(&'static str, Span)>, token: &Token) -> Result<()> {
+    let Lexeme::Symbol(symbol) = token.lexeme else { return Ok(()) };
+    match symbol {
+        "(" | "[" | "{" => open.push((symbol, token.span)),
+        ")" | "]" | "}" => match (open.pop(), symbol) {
+            (Some(("(", _)), ")") | (Some(("[", _)), "]") | (Some(("{", _)), "}") => {}
+            (Some((opener, span)), _) => {
+                let Span { line, column, .. } = token.span;
+                return fail(span, format!("this `{opener}` is never closed: `{symbol}` comes first, at {line}:{column}"));
+            }
+            (None, _) => return fail(token.span, format!("this `{symbol}` closes nothing")),
+        },
+        _ => {}
+    }
+    Ok(())
+}

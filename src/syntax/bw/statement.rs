@@ -1,0 +1,163 @@
+//! Parses statements. Most keywords count only at the start of one and before a name, so they stay free as names.
+
+use super::expression::Level;
+use super::lexer::Lexeme;
+use super::tokens::Parser;
+use crate::model::problem::{Expr, Name, Role, Span, Statement};
+use crate::syntax::error::{Result, fail, quote, suggest};
+
+/// The words that open a statement.
+pub const KEYWORDS: [&str; 19] = [
+    "var", "const", "slider", "let", "precision", "minimize", "maximize", "range", "time", "steps", "param", "input",
+    "data", "measure", "windows", "plot", "narrow", "relax", "gap",
+];
+
+impl<'a> Parser<'a> {
+    /// What one statement's tokens say: `var x in [0, 1], y in [2, 3]` makes two declarations.
+    pub fn statements(mut self) -> Result<Vec<(Statement, Span)>> {
+        let start = self.span();
+        let statements = match self.keyword() {
+            Some(keyword) => {
+                self.advance();
+                self.after_keyword(keyword)?
+            }
+            None => vec![self.constraint()?],
+        };
+        if self.at(",") {
+            return fail(self.span(), "unexpected `,`; decimals take a point, and formulas are joined with `and`");
+        }
+        if *self.peek() != Lexeme::End {
+            return Err(self.unfinished("the end of the statement"));
+        }
+        let span = self.since(start);
+        Ok(statements.into_iter().map(|statement| (statement, span)).collect())
+    }
+
+    fn keyword(&self) -> Option<&'a str> {
+        let Lexeme::Word(word) = *self.peek() else { return None };
+        let opens = match (word, self.ahead(1)) {
+            ("var" | "const" | "let" | "precision" | "minimize" | "maximize" | "minimise" | "maximise", _) => true,
+            (_, Lexeme::Word(_) | Lexeme::Number(_) | Lexeme::Text(_) | Lexeme::End) => KEYWORDS.contains(&word),
+            _ => false,
+        };
+        opens.then_some(word)
+    }
+
+    fn after_keyword(&mut self, keyword: &str) -> Result<Vec<Statement>> {
+        if let Some(role) = Role::from_word(keyword) {
+            return Ok(self.binders(false)?.into_iter().map(|binder| Statement::Declare(role, binder)).collect());
+        }
+        Ok(vec![match keyword {
+            "const" => return self.separated(Self::constant),
+            "measure" => return self.measure(),
+            "slider" => self.slider()?,
+            "let" => self.definition()?,
+            "precision" => {
+                self.eat("=");
+                Statement::Precision(self.formula()?)
+            }
+            "minimize" | "minimise" => Statement::Minimize(self.formula()?),
+            "maximize" | "maximise" => Statement::Maximize(self.formula()?),
+            "range" => {
+                let binders = self.binders(true)?;
+                self.expect(":")?;
+                Statement::Range { binders, body: self.formula()? }
+            }
+            "time" => Statement::Time(self.name()?, self.range()?),
+            "steps" => Statement::Steps(self.name()?, self.range()?),
+            "data" => self.data()?,
+            "windows" => Statement::Windows(self.separated(Self::formula)?),
+            "plot" => Statement::Plot { axes: self.separated(Self::formula)?, polar: self.eat("polar") },
+            "relax" => Statement::Relax(self.formula()?),
+            "gap" => self.gap()?,
+            _ => Statement::Narrow,
+        }])
+    }
+
+    fn constraint(&mut self) -> Result<Statement> {
+        if let (Lexeme::Word(word), Lexeme::Word(_) | Lexeme::Number(_) | Lexeme::Text(_)) = (self.peek(), self.ahead(1))
+            && !matches!(*word, "all" | "any" | "next")
+        {
+            let others = ["forall", "exists", "atleast", "all", "any", "next"];
+            let hint = suggest(word, KEYWORDS.into_iter().chain(others));
+            if !hint.is_empty() {
+                return fail(self.span(), format!("no statement starts with {}{hint}", quote(word)));
+            }
+            if matches!(self.ahead(2), Lexeme::Symbol("in" | ",")) {
+                let hint = "declare unknowns with `var`, and quantify with `forall` or `exists`";
+                return fail(self.span(), format!("no statement starts with {}; {hint}", quote(word)));
+            }
+        }
+        Ok(Statement::Require(self.formula()?))
+    }
+
+    fn range(&mut self) -> Result<Expr> {
+        self.expect("in")?;
+        self.expression(Level::Range)
+    }
+
+    fn constant(&mut self) -> Result<Statement> {
+        let name = self.name()?;
+        if self.at("[") {
+            return fail(self.span(), "a list takes its size from its values, as in `const a = {1, 2, 3}`");
+        }
+        self.expect("=")?;
+        Ok(Statement::Const(name, self.formula()?))
+    }
+
+    fn slider(&mut self) -> Result<Statement> {
+        let name = self.name()?;
+        if !self.eat("=") {
+            return Err(self.expected("`=` and a first value, as in `slider r = 1 in [0, 2]`,"));
+        }
+        Ok(Statement::Slider { name, value: self.expression(Level::Sum)?, range: self.range()? })
+    }
+
+    fn definition(&mut self) -> Result<Statement> {
+        let name = self.name()?;
+        let mut parameters = Vec::new();
+        if self.eat("(") && !self.eat(")") {
+            parameters = self.separated(Self::name)?;
+            self.expect(")")?;
+        }
+        self.expect("=")?;
+        Ok(Statement::Let { name, parameters, body: self.formula()? })
+    }
+
+    fn data(&mut self) -> Result<Statement> {
+        let Lexeme::Text(file) = *self.peek() else { return Err(self.expected("a file name in double quotes")) };
+        self.advance();
+        Ok(Statement::Data(file.to_owned()))
+    }
+
+    /// `measure level, inflow error 3% + 0.01`
+    fn measure(&mut self) -> Result<Vec<Statement>> {
+        let names = self.separated(Self::name)?;
+        let (mut percent, mut absolute) = (None, None);
+        if *self.peek() != Lexeme::End && !self.eat("error") {
+            return Err(self.expected("`error`, as in `measure level error 3% + 0.01`,"));
+        }
+        while *self.peek() != Lexeme::End {
+            if percent.is_some() || absolute.is_some() {
+                self.expect("+")?;
+            }
+            let term = self.expression(Level::Product)?;
+            let total: &mut Option<Expr> = if self.eat("%") { &mut percent } else { &mut absolute };
+            if total.is_some() {
+                return fail(term.span, "an error has one part in percent and one absolute part, as in `3% + 0.01`");
+            }
+            *total = Some(term);
+        }
+        let measure = |name: Name| Statement::Measure { name, percent: percent.clone(), absolute: absolute.clone() };
+        Ok(names.into_iter().map(measure).collect())
+    }
+
+    /// `gap relative 1e-3, absolute 1e-7`
+    fn gap(&mut self) -> Result<Statement> {
+        self.expect("relative")?;
+        let relative = self.formula()?;
+        self.expect(",")?;
+        self.expect("absolute")?;
+        Ok(Statement::Gap { relative, absolute: self.formula()? })
+    }
+}

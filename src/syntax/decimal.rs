@@ -1,0 +1,33 @@
+//! Decimals as exact rationals.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::error::quote;
+use super::limits::{DIGITS, EXPONENT};
+
+/// The value of a decimal such as `-12`, `.5`, `3.` or `1E-2`, or why it has none.
+pub fn parse(text: &str) -> Result<BigRational, String> {
+    let is_digits = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = unsigned(mantissa).split_once('.').unwrap_or((unsigned(mantissa), ""));
+    let digits = [whole, fraction].concat();
+    if !is_digits(&digits) || !is_digits(unsigned(exponent)) {
+        return Err(format!("{} is not a number", quote(text)));
+    }
+    if digits.len() > DIGITS {
+        return Err(format!("{} has more than the limit of {DIGITS} digits", quote(text)));
+    }
+    let Some(exponent) = exponent.parse::<i64>().ok().filter(|size| (-EXPONENT..=EXPONENT).contains(size)) else {
+        return Err(format!("the exponent of {} is beyond the limit of {EXPONENT}", quote(text)));
+    };
+    let size = BigInt::parse_bytes(digits.as_bytes(), 10).unwrap_or_default();
+    let value = if mantissa.starts_with('-') { -size } else { size };
+    let exponent = exponent - fraction.len() as i64;
+    let scale = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
+    Ok(if exponent >= 0 { BigRational::from_integer(value * scale) } else { BigRational::new(value, scale) })
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-']).unwrap_or(text)
+}

@@ -1,0 +1,92 @@
+//! Reads problem JSON. Whatever it accepts can be printed as `.bw`, and every part keeps its place in the text.
+
+mod expression;
+mod node;
+
+use super::bw;
+use super::error::{Result, fail, quote};
+use crate::model::problem::{Expr, FORMAT, Problem, Role, Statement};
+use node::{Fields, Node, Source};
+
+const KINDS: [&str; 21] = [
+    "var", "param", "input", "const", "slider", "let", "require", "minimize", "maximize", "range", "narrow", "precision",
+    "gap", "relax", "plot", "time", "steps", "data", "measure", "windows", "comment",
+];
+
+pub fn read(text: &str) -> Result<Problem> {
+    let source = Source::new(text);
+    let mut fields = source.root()?.fields()?;
+    let format = fields.required("format")?;
+    if format.raw() != FORMAT.to_string() {
+        return fail(format.span(), format!("this release reads format {FORMAT}, not {}", quote(format.raw())));
+    }
+    fields.optional("$schema");
+    let mut statements = Vec::new();
+    if let Some(title) = fields.optional("title") {
+        statements.push((bw::comment(&title.string()?), title.span()));
+    }
+    let written = fields.required("statements")?;
+    fields.finish()?;
+    for node in written.items()? {
+        statements.push((statement(node)?, node.span()));
+    }
+    Ok(Problem { statements })
+}
+
+fn statement(node: Node) -> Result<Statement> {
+    let mut fields = node.fields()?;
+    let (kind, own) = fields.kind("statement", &KINDS)?;
+    let statement = match Role::from_word(kind) {
+        Some(role) => Statement::Declare(role, expression::binder(own, &mut fields, false)?),
+        None => other_statement(kind, own, &mut fields)?,
+    };
+    fields.finish()?;
+    Ok(statement)
+}
+
+fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Result<Statement> {
+    Ok(match kind {
+        "comment" => bw::comment(&own.string()?),
+        "const" => Statement::Const(own.name()?, fields.expression("value")?),
+        "slider" => Statement::Slider { name: own.name()?, value: fields.expression("value")?, range: fields.expression("in")? },
+        "let" => {
+            let parameters = fields.optional("parameters").map_or(Ok(Vec::new()), Node::items)?;
+            let parameters = parameters.into_iter().map(Node::name).collect::<Result<_>>()?;
+            Statement::Let { name: own.name()?, parameters, body: fields.expression("value")? }
+        }
+        "require" => Statement::Require(own.expression()?),
+        "minimize" => Statement::Minimize(own.expression()?),
+        "maximize" => Statement::Maximize(own.expression()?),
+        "range" => Statement::Range { binders: expression::binders(own, true)?, body: fields.expression("body")? },
+        "narrow" if own.raw() == "true" => Statement::Narrow,
+        "narrow" => return Err(own.expected("`true`")),
+        "precision" => Statement::Precision(own.expression()?),
+        "gap" => {
+            let mut gaps = own.fields()?;
+            let gap = Statement::Gap { relative: gaps.expression("relative")?, absolute: gaps.expression("absolute")? };
+            gaps.finish()?;
+            gap
+        }
+        "relax" => Statement::Relax(after_keyword(own.expression()?)?),
+        "plot" => Statement::Plot { axes: keyword_list(own)?, polar: fields.flag("polar")? },
+        "time" => Statement::Time(own.name()?, fields.expression("in")?),
+        "steps" => Statement::Steps(own.name()?, fields.expression("in")?),
+        "data" => Statement::Data(own.quotable()?),
+        "measure" => {
+            let [percent, absolute] = ["percent", "absolute"].map(|key| fields.optional(key).map(Node::expression).transpose());
+            Statement::Measure { name: own.name()?, percent: percent?, absolute: absolute? }
+        }
+        _ => Statement::Windows(keyword_list(own)?),
+    })
+}
+
+fn keyword_list(node: Node) -> Result<Vec<Expr>> {
+    let mut items = node.some_items()?.into_iter().map(Node::expression).collect::<Result<Vec<_>>>()?;
+    items[0] = after_keyword(items[0].clone())?;
+    Ok(items)
+}
+
+/// In `.bw`, a word such as `relax` opens a statement only before a name or a number.
+fn after_keyword(expr: Expr) -> Result<Expr> {
+    if bw::starts_with_word(&expr) { Ok(expr) } else { fail(expr.span, format!("{} must start with a name or a number", bw::quoted(&expr))) }
+}

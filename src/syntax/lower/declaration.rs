@@ -1,0 +1,122 @@
+//! Gives every global name its meaning. Their order in the text does not matter, except as the order of results.
+
+use super::Lowering;
+use super::scope::{Meaning, Scope, check_distinct};
+use super::uses::Uses;
+use super::value::Value;
+use crate::model::problem::{Binder, Expr, Name, Role, Statement};
+use crate::model::{Binding, NodeId, Slider};
+use crate::syntax::bw::quoted;
+use crate::syntax::decimal;
+use crate::syntax::error::{Result, fail, quote};
+
+impl<'a> Lowering<'a> {
+    pub fn statements(&self) -> impl Iterator<Item = &'a Statement> + use<'a> {
+        self.problem.statements.iter().map(|(statement, _)| statement)
+    }
+
+    /// Works through the statements kind by kind. Each kind in the order of the text, so that a long chain of
+    /// definitions recurses only one step at a time.
+    pub fn declare(&mut self) -> Result<()> {
+        for statement in self.statements() {
+            self.announce(statement)?;
+        }
+        self.announce_dynamics()?;
+        for statement in self.statements() {
+            if let Statement::Const(name, _) | Statement::Slider { name, .. } = statement {
+                self.find(&name.text, name.span, Scope::GLOBAL)?;
+            }
+        }
+        self.model.unknowns = self.make_all(Role::Var, Uses::UNKNOWN)?;
+        self.make_dynamics()?;
+        for statement in self.statements() {
+            if let Statement::Let { name, body, .. } = statement
+                && !self.needs_equations(body)
+            {
+                self.find(&name.text, name.span, Scope::GLOBAL)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn announce(&mut self, statement: &'a Statement) -> Result<()> {
+        match statement {
+            Statement::Const(name, _) | Statement::Slider { name, .. } | Statement::Let { name, .. } => {
+                self.introduce(&name.text, name.span, Meaning::Pending(statement))
+            }
+            Statement::Time(name, _) | Statement::Steps(name, _) => self.introduce(&name.text, name.span, Meaning::Unmade),
+            Statement::Declare(_, binder) => {
+                binder.names.iter().try_for_each(|each| self.introduce(&each.name.text, each.name.span, Meaning::Unmade))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes the variables of every declaration in this role.
+    pub fn make_all(&mut self, role: Role, kind: Uses) -> Result<Vec<Binding>> {
+        let mut bindings = Vec::new();
+        for statement in self.statements() {
+            match statement {
+                Statement::Declare(own, Binder { names, range, .. }) if *own == role => {
+                    let range = self.constant_range(range)?;
+                    for declared in names {
+                        let value = self.make(declared, (range, kind), Scope::GLOBAL, &mut bindings)?;
+                        self.define(&declared.name.text, Meaning::Known(value));
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(bindings)
+    }
+
+    #[inline(never)]
+    pub fn resolve(&mut self, statement: &'a Statement) -> Result<Value<'a>> {
+        match statement {
+            Statement::Const(_, expr) => {
+                let value = self.value(expr, Scope::GLOBAL)?;
+                self.check_closed(value, expr)?;
+                Ok(value)
+            }
+            Statement::Slider { name, value, range } => self.slider(name, value, range).map(Value::Number),
+            Statement::Let { parameters, body, .. } if parameters.is_empty() => self.value(body, Scope::GLOBAL),
+            Statement::Let { parameters, body, .. } => {
+                check_distinct(parameters)?;
+                Ok(Value::Function(parameters, body))
+            }
+            _ => unreachable!("only definitions are pending"),
+        }
+    }
+
+    /// Constants are worked out before any variable exists, so only an inner `min` or `max` can spoil one.
+    #[inline(never)]
+    fn check_closed(&mut self, value: Value, expr: &Expr) -> Result<()> {
+        match value {
+            Value::Number(node) => self.forbid(node, Uses::EXTREMUM | Uses::CHOICE, expr.span),
+            Value::Formula(..) => fail(expr.span, format!("{} is a formula; name it with `let`", quoted(expr))),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn slider(&mut self, name: &Name, first: &'a Expr, written: &'a Expr) -> Result<NodeId> {
+        let range = self.constant_range(written)?;
+        let mut value = self.constant(first, Scope::GLOBAL)?;
+        let [lo, hi] = [range.lower, range.upper].map(|bound| bound.map_or(f64::NAN, |bound| self.approximate(bound)));
+        if !lo.is_finite() || !hi.is_finite() {
+            return fail(written.span, format!("a slider needs a bounded range, not {}", quoted(written)));
+        }
+        if !(lo..=hi).contains(&self.approximate(value)) {
+            return fail(first.span, format!("{} lies outside the slider's range {}", quoted(first), quoted(written)));
+        }
+        if let Some(&dragged) = self.inputs.sliders.get(&name.text) {
+            let dragged = if range.integer { dragged.round() } else { dragged };
+            let Ok(exact) = decimal::parse(&format!("{dragged:e}")) else {
+                return fail(name.span, format!("the slider {} cannot take the value {dragged}", quote(&name.text)));
+            };
+            value = self.model.graph.rational(exact);
+        }
+        self.model.sliders.push(Slider { name: name.text.clone(), value: self.approximate(value), range: [lo, hi] });
+        Ok(value)
+    }
+}

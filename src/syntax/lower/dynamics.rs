@@ -1,0 +1,291 @@
+//! Equations of motion: the states that they introduce, and the branches of their right sides.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::scope::{Meaning, Scope};
+use super::uses::Uses;
+use super::value::Value;
+use crate::model::problem::{Chain, Expr, Form, Kind, Relation, Role, Span, Statement, Unary};
+use crate::model::{Binding, Branch, Formula, NodeId, State, VariableId};
+use crate::syntax::bw::quoted;
+use crate::syntax::error::{Result, fail, quote};
+use crate::syntax::limits::{BRANCHES, INDICES};
+
+/// The dynamics in the making.
+#[derive(Default)]
+pub struct Motion<'a> {
+    pub time: Option<Binding>,
+    pub discrete: bool,
+    pub states: Vec<State>,
+    pub parameters: Vec<Binding>,
+    pub inputs: Vec<Binding>,
+    /// The place of each state, by its variable and by its name.
+    pub places: FxHashMap<VariableId, usize>,
+    named: BTreeMap<String, usize>,
+    /// The starts of indexed states' names, such as `x[` or `x[2,`.
+    pub families: Vec<String>,
+    /// The right side of each equation, with the place of its state.
+    pending: Vec<(usize, &'a Expr, Scope)>,
+}
+
+/// `x[i]'' = right` or `next x[i] = right`
+pub struct Equation<'a> {
+    pub name: &'a str,
+    span: Span,
+    indices: Vec<&'a Expr>,
+    /// The number of primes; zero for `next`.
+    order: usize,
+    right: &'a Expr,
+}
+
+pub fn as_equation(expr: &Expr) -> Option<Equation<'_>> {
+    let Kind::Compare(sides, relations) = &expr.kind else { return None };
+    let ([left, right], [Relation::Equal]) = (&sides[..], &relations[..]) else { return None };
+    let (mut target, mut order) = (left, 0);
+    while let Some(inner) = target.under(Unary::Prime) {
+        (target, order) = (inner, order + 1);
+    }
+    if order == 0 {
+        target = left.under(Unary::Next)?;
+    }
+    let mut indices = Vec::new();
+    while let Kind::Index(base, own) = &target.kind {
+        indices.splice(..0, own);
+        target = base;
+    }
+    Some(Equation { name: target.as_name()?, span: left.span, indices, order, right })
+}
+
+/// The equations in a statement, also under `and` and `all`.
+pub fn equations(expr: &Expr) -> Vec<Equation<'_>> {
+    match &expr.kind {
+        Kind::Chain(Chain::And, parts) => parts.iter().flat_map(equations).collect(),
+        Kind::Binding(binding) if matches!(binding.form, Form::All | Form::Forall) => equations(&binding.body),
+        _ => as_equation(expr).into_iter().collect(),
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub fn requirements(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
+        self.statements().filter_map(|statement| if let Statement::Require(expr) = statement { Some(expr) } else { None })
+    }
+
+    /// Introduces the names of the states and of the measured inputs.
+    pub fn announce_dynamics(&mut self) -> Result<()> {
+        let mut states = rustc_hash::FxHashSet::default();
+        for equation in self.requirements().flat_map(equations) {
+            if states.insert(equation.name) {
+                if let Some(first) = self.globals.get(equation.name) {
+                    let (name, line) = (quote(equation.name), first.span.line);
+                    let hint = "a state is introduced by its equation alone";
+                    return fail(equation.span, format!("{name} is already declared, on line {line}; {hint}"));
+                }
+                self.introduce(equation.name, equation.span, Meaning::Unmade)?;
+            }
+        }
+        self.announce_measures()
+    }
+
+    pub fn make_dynamics(&mut self) -> Result<()> {
+        self.make_time()?;
+        for statement in self.requirements().filter(|statement| !equations(statement).is_empty()) {
+            for (expr, scope) in self.conjuncts(statement)? {
+                if let Some(equation) = as_equation(expr) {
+                    self.make_state(&equation, scope)?;
+                }
+            }
+        }
+        self.motion.parameters = self.make_all(Role::Param, Uses::PARAMETER)?;
+        self.motion.inputs = self.make_all(Role::Input, Uses::INPUT)?;
+        self.make_measured_inputs()
+    }
+
+    fn make_time(&mut self) -> Result<()> {
+        let clock = self.only("`time` or `steps`", |statement| match statement {
+            Statement::Time(name, range) => Some((name, range, false)),
+            Statement::Steps(name, range) => Some((name, range, true)),
+            _ => None,
+        })?;
+        let Some(((name, written, discrete), _)) = clock else { return self.make_row_counter() };
+        let range = self.constant_range(written)?;
+        if range.integer != discrete {
+            let hint = "write `time t in [0, 10]` for differential equations, `steps k in 0..10` for a recurrence";
+            return fail(written.span, format!("{} is the wrong kind of range; {hint}", quoted(written)));
+        }
+        if range.bounds().filter(|&bound| self.approximate(bound).is_finite()).count() < 2 {
+            return fail(written.span, format!("time needs a bounded range, not {}", quoted(written)));
+        }
+        let variable = self.add_variable(name.text.clone(), discrete, Uses::TIME, name.span)?;
+        let node = self.model.graph.variable(variable);
+        self.define(&name.text, Meaning::Known(Value::Number(node)));
+        (self.motion.time, self.motion.discrete) = (Some(range.bind(variable)), discrete);
+        Ok(())
+    }
+
+    fn make_state(&mut self, equation: &Equation<'a>, scope: Scope) -> Result<()> {
+        let Equation { name, span, order, .. } = *equation;
+        if self.motion.time.is_none() || self.motion.discrete != (order == 0) {
+            let (kind, needs) = match order {
+                0 => ("a recurrence", "`steps k in 0..10`, or `data`"),
+                _ => ("a differential equation", "`time t in [0, 10]`"),
+            };
+            return fail(span, format!("{kind} for {} needs a line such as {needs}", quote(name)));
+        }
+        if let Some(extra) = equation.indices.get(INDICES) {
+            return fail(extra.span, format!("an array has at most {INDICES} indices"));
+        }
+        let indices = equation.indices.iter().map(|index| Ok(self.whole(index, scope)?.to_string()));
+        let indices = indices.collect::<Result<Vec<_>>>()?;
+        let full = if indices.is_empty() { name.to_owned() } else { format!("{name}[{}]", indices.join(",")) };
+        let first = self.motion.states.len();
+        if self.motion.named.insert(full.clone(), first).is_some() {
+            return fail(span, format!("the state {} has an equation already", quote(&full)));
+        }
+        for primes in 0..order.max(1) {
+            let variable = self.add_variable(full.clone() + &"'".repeat(primes), false, Uses::STATE, span)?;
+            if primes > 0 {
+                let value = self.model.graph.variable(variable);
+                self.motion.states[first + primes - 1].branches.push(Branch { guard: Formula::TRUE, value });
+            }
+            self.motion.places.insert(variable, first + primes);
+            self.motion.states.push(State { variable, branches: Vec::new() });
+        }
+        self.motion.pending.push((self.motion.states.len() - 1, equation.right, scope));
+        self.name_state(equation, first)
+    }
+
+    fn name_state(&mut self, equation: &Equation, place: usize) -> Result<()> {
+        let value = match (self.globals[equation.name].meaning, equation.indices.is_empty()) {
+            (Meaning::Unmade, true) => self.state_value(place),
+            (Meaning::Unmade, false) => self.family(format!("{}[", equation.name)),
+            (Meaning::Known(family @ Value::Family(_)), false) => family,
+            _ => return fail(equation.span, format!("{} has equations both with and without an index", quote(equation.name))),
+        };
+        self.define(equation.name, Meaning::Known(value));
+        Ok(())
+    }
+
+    fn state_value(&mut self, place: usize) -> Value<'a> {
+        Value::Number(self.model.graph.variable(self.motion.states[place].variable))
+    }
+
+    fn family(&mut self, start: String) -> Value<'a> {
+        self.motion.families.push(start);
+        Value::Family(self.motion.families.len() - 1)
+    }
+
+    /// One more index on a family of states.
+    pub fn member(&mut self, family: usize, index: i64, span: Span) -> Result<Value<'a>> {
+        self.spend(8, span)?;
+        let start = format!("{}{index}", self.motion.families[family]);
+        if let Some(&place) = self.motion.named.get(&format!("{start}]")) {
+            return Ok(self.state_value(place));
+        }
+        let longer = format!("{start},");
+        match self.motion.named.range(longer.clone()..).next() {
+            Some((name, _)) if name.starts_with(&longer) => Ok(self.family(longer)),
+            _ => fail(span, format!("the state {} has no equation", quote(&format!("{start}]")))),
+        }
+    }
+
+    /// The parts of a statement under `and` and `all`, each with its scope.
+    pub fn conjuncts(&mut self, statement: &'a Expr) -> Result<Vec<(&'a Expr, Scope)>> {
+        let (mut pending, mut found) = (vec![(statement, Scope::GLOBAL)], Vec::new());
+        while let Some((expr, scope)) = pending.pop() {
+            self.spend(1, expr.span)?;
+            match &expr.kind {
+                Kind::Chain(Chain::And, parts) => pending.extend(parts.iter().rev().map(|part| (part, scope))),
+                Kind::Binding(binding)
+                    if matches!(binding.form, Form::All | Form::Forall) && !equations(expr).is_empty()
+                        || binding.form == Form::All && binding.condition.is_none() =>
+                {
+                    for inner in self.instances(binding, scope)?.into_iter().rev() {
+                        if binding.condition.as_ref().map_or(Ok(true), |condition| self.holds(condition, inner))? {
+                            pending.push((&binding.body, inner));
+                        }
+                    }
+                }
+                _ => found.push((expr, scope)),
+            }
+        }
+        Ok(found)
+    }
+
+    fn holds(&mut self, condition: &'a Expr, scope: Scope) -> Result<bool> {
+        let formula = self.formula(condition, scope, true)?;
+        self.decided(&formula).map_or_else(|| fail(condition.span, format!("{} must be constant", quoted(condition))), Ok)
+    }
+
+    /// Whether an expression may stand for the right side of an equation, and so must wait for it.
+    pub fn needs_equations(&self, expr: &Expr) -> bool {
+        let mut found = false;
+        expr.walk(&mut |inner| found |= matches!(inner.kind, Kind::Unary(Unary::Prime | Unary::Next, _)));
+        found && !self.motion.states.is_empty()
+    }
+
+    /// `x'` or `next x` as a value: the state above `x`, or the right side of its equation.
+    #[inline(never)]
+    pub fn rate(&mut self, whole: &Expr, operand: &'a Expr, scope: Scope) -> Result<NodeId> {
+        if let Some(name) = operand.as_name()
+            && self.find(name, operand.span, scope)?.is_none()
+        {
+            let hint = "an equation is a statement of its own, with the derivative or next value alone on its left";
+            return fail(whole.span, format!("{} has no equation; {hint}", quoted(whole)));
+        }
+        let node = self.number(operand, scope)?;
+        let place = self.as_variable(node).and_then(|variable| self.motion.places.get(&variable));
+        let is_next = whole.under(Unary::Next).is_some();
+        match place.filter(|_| is_next == self.motion.discrete).map(|&place| &self.motion.states[place].branches[..]) {
+            Some([only]) if only.guard == Formula::TRUE => Ok(only.value),
+            Some(_) => fail(whole.span, format!("{} can be used only after its equation, if that has no `cases`", quoted(whole))),
+            None => fail(whole.span, format!("{} has no equation; `diff(e, x)` differentiates an expression", quoted(whole))),
+        }
+    }
+
+    #[inline(never)]
+    pub fn cases(&mut self, written: &'a [[Expr; 2]], span: Span, scope: Scope) -> Result<NodeId> {
+        let mut branches = Vec::new();
+        for [guard, value] in written {
+            branches.push(Branch { guard: self.formula(guard, scope, true)?, value: self.number(value, scope)? });
+        }
+        let variable = self.add_variable("cases".to_owned(), false, Uses::CHOICE, span)?;
+        self.choices.insert(variable, branches);
+        Ok(self.model.graph.variable(variable))
+    }
+
+    pub fn lower_equations(&mut self) -> Result<()> {
+        for (place, right, scope) in std::mem::take(&mut self.motion.pending) {
+            let value = self.number(right, scope)?;
+            self.motion.states[place].branches = self.split(value, right.span)?;
+        }
+        Ok(())
+    }
+
+    /// One branch for each way through the `cases` in a right side.
+    fn split(&mut self, value: NodeId, span: Span) -> Result<Vec<Branch>> {
+        let (mut pending, mut branches) = (vec![Branch { guard: Formula::TRUE, value }], Vec::new());
+        while let Some(Branch { guard, value }) = pending.pop() {
+            if pending.len() + branches.len() >= BRANCHES {
+                return fail(span, format!("this equation has more than the limit of {BRANCHES} branches"));
+            }
+            let choices = if self.uses(value, Uses::CHOICE) { self.variables_of(&[value], Uses::CHOICE, span)? } else { Vec::new() };
+            let Some(&choice) = choices.last() else {
+                self.forbid(value, Uses::SAMPLE | Uses::EXTREMUM, span)?;
+                self.forbid_in_formula(&guard, Uses::SAMPLE, span)?;
+                branches.push(Branch { guard, value });
+                continue;
+            };
+            for option in self.choices[&choice].clone().into_iter().rev() {
+                self.reachable(&[value], span)?;
+                let value = self.model.graph.substitute(value, |variable| (variable == choice).then_some(option.value));
+                let guard = Formula::all([guard.clone(), option.guard]);
+                self.spend(guard.expressions().len(), span)?;
+                pending.push(Branch { guard, value });
+            }
+        }
+        Ok(branches)
+    }
+}

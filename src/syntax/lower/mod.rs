@@ -1,0 +1,130 @@
+//! Lowers a [`Problem`] to a [`Model`]: looks up names, writes out loops and `let`s, and pushes `not` down.
+
+mod binder;
+mod comparison;
+mod condition;
+mod declaration;
+mod dynamics;
+mod expression;
+mod formula;
+mod function;
+mod monitor;
+mod scope;
+mod task;
+mod uses;
+mod value;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use function::is_function;
+
+use super::data::Table;
+use super::error::{Result, fail};
+use super::limits;
+use crate::model::problem::{Problem, Span};
+use crate::model::{Binding, Branch, Model, NodeId, VariableId};
+use dynamics::Motion;
+use scope::{Global, Local};
+use uses::Uses;
+use value::Value;
+
+/// What a problem takes from outside its text.
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    /// Values for `slider`s, by name. Each means its shortest decimal, so 0.1 is one tenth.
+    pub sliders: BTreeMap<String, f64>,
+    /// The contents of data files, by the names that the problem gives them.
+    pub files: BTreeMap<String, Vec<u8>>,
+}
+
+/// The model of a problem, or the first fault found in it.
+pub fn lower(problem: &Problem, inputs: &Inputs) -> Result<Model> {
+    let mut lowering = Lowering::new(problem, inputs);
+    lowering.declare()?;
+    lowering.set_task()?;
+    Ok(lowering.model)
+}
+
+struct Lowering<'a> {
+    problem: &'a Problem,
+    inputs: &'a Inputs,
+    model: Model,
+    globals: FxHashMap<&'a str, Global<'a>>,
+    /// Every scope and every list, in arenas: values are then plain copies, and dropping them never recurses.
+    locals: Vec<Local<'a>>,
+    items: Vec<Value<'a>>,
+    numerals: FxHashMap<&'a str, NodeId>,
+    /// The kind of each variable, and the kinds on which each node seen so far depends.
+    kinds: Vec<Uses>,
+    node_uses: FxHashMap<NodeId, Uses>,
+    /// All the kinds that have been made.
+    present: Uses,
+    motion: Motion<'a>,
+    /// A `cases(...)` stands in the graph as a variable until its equation is split into branches.
+    choices: FxHashMap<VariableId, Vec<Branch>>,
+    /// The time of `x([a, b])` stands in the graph as a variable until its comparison quantifies it.
+    moments: FxHashMap<VariableId, Binding>,
+    table: Option<Table>,
+    /// The work done, in terms, and the depth of recursion.
+    spent: usize,
+    depth: u32,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(problem: &'a Problem, inputs: &'a Inputs) -> Self {
+        Self {
+            problem,
+            inputs,
+            model: Model { title: problem.title().map(str::to_owned), ..Model::default() },
+            globals: FxHashMap::default(),
+            locals: Vec::new(),
+            items: Vec::new(),
+            numerals: FxHashMap::default(),
+            kinds: Vec::new(),
+            node_uses: FxHashMap::default(),
+            present: Uses::NONE,
+            motion: Motion::default(),
+            choices: FxHashMap::default(),
+            moments: FxHashMap::default(),
+            table: None,
+            spent: 0,
+            depth: 0,
+        }
+    }
+
+    /// Counts work against the limit on the written-out size.
+    fn spend(&mut self, terms: usize, span: Span) -> Result<()> {
+        self.spent = self.spent.saturating_add(terms);
+        let is_over = self.spent > limits::WRITTEN_OUT || self.model.graph.node_count() > limits::DISTINCT_TERMS;
+        if is_over { Err(limits::too_large(span)) } else { Ok(()) }
+    }
+
+    /// Runs one level of recursion.
+    fn nested<T>(&mut self, span: Span, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.spend(1, span)?;
+        if self.depth >= limits::RECURSION {
+            return Err(too_deep(span));
+        }
+        self.depth += 1;
+        let result = step(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn add_variable(&mut self, name: String, integer: bool, kind: Uses, span: Span) -> Result<VariableId> {
+        if self.kinds.len() >= limits::VARIABLES {
+            return fail(span, format!("the problem has more than the limit of {} variables", limits::VARIABLES));
+        }
+        self.kinds.push(kind);
+        self.present = self.present | kind;
+        Ok(self.model.add_variable(name, integer))
+    }
+}
+
+#[cold]
+fn too_deep(span: Span) -> super::Error {
+    let limit = limits::RECURSION;
+    super::Error::new(span, format!("written out, this is nested deeper than the limit of {limit} levels; does a `let` use itself?"))
+}

@@ -1,0 +1,141 @@
+//! Names: the local ones of binders and `let`s, and the global ones, which may be used before they are declared.
+
+use super::Lowering;
+use super::function::{function_names, is_function};
+use super::value::Value;
+use crate::model::problem::{Name, Span, Statement};
+use crate::syntax::error::{Error, Result, fail, quote, suggest};
+use crate::syntax::limits::NAME_LENGTH;
+
+/// The innermost local name, by its place in [`Lowering::locals`].
+#[derive(Clone, Copy)]
+pub struct Scope(Option<u32>);
+
+impl Scope {
+    pub const GLOBAL: Self = Self(None);
+}
+
+pub struct Local<'a> {
+    name: &'a str,
+    value: Value<'a>,
+    outer: Scope,
+}
+
+pub struct Global<'a> {
+    pub span: Span,
+    pub meaning: Meaning<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning<'a> {
+    /// A `const`, `slider` or `let` that is worked out when first needed.
+    Pending(&'a Statement),
+    Resolving,
+    /// A variable of any kind that is still to be made; only constants are worked out before that.
+    Unmade,
+    Known(Value<'a>),
+}
+
+impl<'a> Lowering<'a> {
+    pub fn bind(&mut self, outer: Scope, name: &'a Name, value: Value<'a>) -> Scope {
+        self.locals.push(Local { name: &name.text, value, outer });
+        Scope(Some(self.locals.len() as u32 - 1))
+    }
+
+    pub fn introduce(&mut self, name: &'a str, span: Span, meaning: Meaning<'a>) -> Result<()> {
+        check_length(name, span)?;
+        match self.globals.insert(name, Global { span, meaning }) {
+            Some(first) => fail(span, format!("{} is already declared, on line {}", quote(name), first.span.line)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn define(&mut self, name: &str, meaning: Meaning<'a>) {
+        if let Some(global) = self.globals.get_mut(name) {
+            global.meaning = meaning;
+        }
+    }
+
+    fn visible(&self, scope: Scope) -> impl Iterator<Item = &Local<'a>> {
+        let local = |scope: Scope| scope.0.map(|place| &self.locals[place as usize]);
+        std::iter::successors(local(scope), move |inner| local(inner.outer))
+    }
+
+    /// What the user declared under this name, if anything.
+    pub fn find(&mut self, name: &str, span: Span, scope: Scope) -> Result<Option<Value<'a>>> {
+        let mut passed = 0;
+        let local = self.visible(scope).inspect(|_| passed += 1).find(|local| local.name == name).map(|local| local.value);
+        self.spend(passed / 32 + name.len() / NAME_LENGTH, span)?;
+        if local.is_some() {
+            return Ok(local);
+        }
+        match self.globals.get(name).map(|global| global.meaning) {
+            None => Ok(None),
+            Some(Meaning::Known(value)) => Ok(Some(value)),
+            Some(Meaning::Pending(statement)) => {
+                self.define(name, Meaning::Resolving);
+                let value = self.resolve(statement)?;
+                self.define(name, Meaning::Known(value));
+                Ok(Some(value))
+            }
+            Some(meaning) => Err(unavailable(name, span, meaning)),
+        }
+    }
+
+    pub fn look_up(&mut self, name: &str, span: Span, scope: Scope) -> Result<Value<'a>> {
+        match (self.find(name, span, scope)?, name) {
+            (Some(value), _) => Ok(value),
+            (None, "pi") => Ok(Value::Number(self.model.graph.pi())),
+            (None, "inf") => Ok(Value::Infinite { negative: false }),
+            (None, _) => Err(self.unknown("name", name, span, scope)),
+        }
+    }
+
+    #[cold]
+    pub fn unknown(&self, what: &str, name: &str, span: Span, scope: Scope) -> Error {
+        let is_declared = |part: &str| self.globals.contains_key(part) || self.visible(scope).any(|own| own.name == part);
+        let splits = name.char_indices().skip(1).take(NAME_LENGTH).map(|(at, _)| name.split_at(at));
+        let mut factors = splits.filter(|(left, right)| (is_declared(left) || *left == "π") && is_declared(right));
+        let declared = self.visible(scope).map(|local| local.name).chain(self.globals.keys().copied());
+        let likely = suggest(name, declared.chain(function_names().map(|name| -> &str { name })).chain(["pi", "inf"]));
+        let hint = match name {
+            _ if is_function(name) => format!("; the function needs an argument, as in `{name}(x)`"),
+            "e" => "; for Euler's number write `exp(1)`, and `exp(x)` for its powers".to_owned(),
+            "oo" | "infinity" | "Infinity" | "infty" => "; write `inf`".to_owned(),
+            "arcsin" | "arccos" | "arctan" | "arctan2" => format!("; write `a{}`", &name[3..]),
+            "cot" | "sec" | "csc" => "; write it with `sin` and `cos`".to_owned(),
+            "sgn" => "; write `sign`".to_owned(),
+            _ => match factors.next() {
+                Some((left, right)) => format!("; to multiply, write {}", quote(&format!("{left}*{right}"))),
+                None if likely.is_empty() && what == "name" => "; declare it with `var` or `const`".to_owned(),
+                None => likely,
+            },
+        };
+        Error::new(span, format!("unknown {what} {}{hint}", quote(name)))
+    }
+}
+
+pub fn check_length(name: &str, span: Span) -> Result<()> {
+    if name.chars().nth(NAME_LENGTH).is_some() {
+        return fail(span, format!("{} is longer than the limit of {NAME_LENGTH} characters", quote(name)));
+    }
+    Ok(())
+}
+
+/// Refuses a name that stands twice in one list of new names.
+pub fn check_distinct<'a>(names: impl IntoIterator<Item = &'a Name>) -> Result<()> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    match names.into_iter().find(|name| !seen.insert(name.text.as_str())) {
+        Some(again) => fail(again.span, format!("{} is named twice", quote(&again.text))),
+        None => Ok(()),
+    }
+}
+
+#[cold]
+fn unavailable(name: &str, span: Span, meaning: Meaning) -> Error {
+    let cause = match meaning {
+        Meaning::Resolving => "is defined in terms of itself",
+        _ => "is a variable, where a constant is needed; an expression of variables is named with `let`",
+    };
+    Error::new(span, format!("{} {cause}", quote(name)))
+}
