@@ -65,9 +65,11 @@ impl<B: Backend> Frontier<B> {
 
     /// About the slab's greatest thickness along `axis` within the box.
     pub fn thickness(&self, cell: &[Interval<B>]) -> f64 {
-        let spread = cell.iter().zip(&self.tilt).zip(&self.centre).map(|((side, tilt), centre)| {
-            (tilt.hi() - tilt.lo()) * (side.hi() - centre).max(centre - side.lo())
-        });
+        let spread = cell
+            .iter()
+            .zip(&self.tilt)
+            .zip(&self.centre)
+            .map(|((side, tilt), centre)| (tilt.hi() - tilt.lo()) * (side.hi() - centre).max(centre - side.lo()));
         self.offset.width() + spread.sum::<f64>()
     }
 }

@@ -79,7 +79,8 @@ impl Graph {
                 self.neg(opposite)
             }
             Unary::Tan | Unary::Tanh => {
-                let slope = self.with_square(one, if operator == Unary::Tan { Binary::Add } else { Binary::Sub }, value);
+                let slope =
+                    self.with_square(one, if operator == Unary::Tan { Binary::Add } else { Binary::Sub }, value);
                 times(self, slope)
             }
             Unary::Atan | Unary::Atanh => {

@@ -229,7 +229,8 @@ impl Formula {
 
     /// The same formula with each equation widened to `abs(left - right) <= tolerance`.
     pub fn relaxed(&self, graph: &mut Graph, tolerance: f64) -> Self {
-        let mut relax_all = |parts: &[Self]| parts.iter().map(|part| part.relaxed(graph, tolerance)).collect::<Vec<_>>();
+        let mut relax_all =
+            |parts: &[Self]| parts.iter().map(|part| part.relaxed(graph, tolerance)).collect::<Vec<_>>();
         match self {
             Self::And(parts) => Self::all(relax_all(parts)),
             Self::Or(parts) => Self::Or(relax_all(parts)),

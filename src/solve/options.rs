@@ -80,7 +80,10 @@ impl Options {
         for (unknown, side) in model.unknowns.iter_mut().zip(self.region.iter().flatten()) {
             let (side, domain): (Interval<Tight>, Interval<Tight>) = (side.interval(), unknown.outer(&model.graph));
             if side.intersect(domain).is_empty() {
-                return Err(format!("the region misses the range of `{}`", model.variables[unknown.variable.index()].name));
+                return Err(format!(
+                    "the region misses the range of `{}`",
+                    model.variables[unknown.variable.index()].name
+                ));
             }
             if side.lo() > domain.lo() {
                 unknown.lower = Some(model.graph.number(side.lo()));

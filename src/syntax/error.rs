@@ -26,6 +26,11 @@ impl Error {
         Self(Box::new(Details { message: message.as_ref().chars().map(printable).collect(), span }))
     }
 
+    /// A fault of the problem as a whole, placed at its start.
+    pub(crate) fn general(message: impl AsRef<str>) -> Self {
+        Self::new(Span { offset: 0, length: 1, line: 1, column: 1 }, message)
+    }
+
     /// The cause, on one line. It quotes the offending text and carries any hint.
     pub fn message(&self) -> &str {
         &self.0.message

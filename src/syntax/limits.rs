@@ -45,5 +45,8 @@ pub fn too_deep(span: Span) -> Error {
 }
 
 pub fn too_large(span: Span) -> Error {
-    Error::new(span, format!("written out, this is past the limit of {WRITTEN_OUT} terms, {DISTINCT_TERMS} of them different"))
+    Error::new(
+        span,
+        format!("written out, this is past the limit of {WRITTEN_OUT} terms, {DISTINCT_TERMS} of them different"),
+    )
 }

@@ -42,23 +42,44 @@ pub enum Statement {
     Comment(String),
     Declare(Role, Binder),
     Const(Name, Expr),
-    Slider { name: Name, value: Expr, range: Expr },
-    Let { name: Name, parameters: Vec<Name>, body: Expr },
+    Slider {
+        name: Name,
+        value: Expr,
+        range: Expr,
+    },
+    Let {
+        name: Name,
+        parameters: Vec<Name>,
+        body: Expr,
+    },
     /// A formula that must hold. Equations of motion are written as formulas too.
     Require(Expr),
     Minimize(Expr),
     Maximize(Expr),
-    Range { binders: Vec<Binder>, body: Expr },
+    Range {
+        binders: Vec<Binder>,
+        body: Expr,
+    },
     Narrow,
     Precision(Expr),
     /// An optimum is close enough when either gap is met.
-    Gap { relative: Expr, absolute: Expr },
+    Gap {
+        relative: Expr,
+        absolute: Expr,
+    },
     Relax(Expr),
-    Plot { axes: Vec<Expr>, polar: bool },
+    Plot {
+        axes: Vec<Expr>,
+        polar: bool,
+    },
     Time(Name, Expr),
     Steps(Name, Expr),
     Data(String),
-    Measure { name: Name, percent: Option<Expr>, absolute: Option<Expr> },
+    Measure {
+        name: Name,
+        percent: Option<Expr>,
+        absolute: Option<Expr>,
+    },
     Windows(Vec<Expr>),
 }
 
@@ -123,6 +144,10 @@ impl Declared {
     /// The name with its sizes, in the shape of an expression: `p[3, 2]`.
     pub fn to_expr(&self) -> Expr {
         let name = Expr::name(&self.name.text, self.name.span);
-        if self.sizes.is_empty() { name } else { Expr::new(Kind::Index(name.into(), self.sizes.clone()), self.name.span) }
+        if self.sizes.is_empty() {
+            name
+        } else {
+            Expr::new(Kind::Index(name.into(), self.sizes.clone()), self.name.span)
+        }
     }
 }

@@ -1,7 +1,5 @@
 //! Optima of costs that hold inner optima.
 
-
-
 use super::{Options, Started};
 use crate::interval::Backend;
 

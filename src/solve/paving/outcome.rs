@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::interval::{Interval, Tight};
 use crate::solve::bounds::Number;
 use crate::solve::{Bounds, BoxList};
-use crate::interval::{Interval, Tight};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Paving {

@@ -205,7 +205,10 @@ impl Parser<'_> {
         self.advance();
         let inner = self.formula()?;
         if self.at(",") {
-            return fail(start.to(self.span()), "unexpected `,` in round brackets; a range is `[lo, hi]`, a list `{a, b}`");
+            return fail(
+                start.to(self.span()),
+                "unexpected `,` in round brackets; a range is `[lo, hi]`, a list `{a, b}`",
+            );
         }
         self.expect(")")?;
         Ok(inner)

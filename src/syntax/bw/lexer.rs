@@ -238,7 +238,10 @@ fn match_brackets(open: &mut Vec<(&'static str, Span)>, token: &Token) -> Result
             (Some(("(", _)), ")") | (Some(("[", _)), "]") | (Some(("{", _)), "}") => {}
             (Some((opener, span)), _) => {
                 let Span { line, column, .. } = token.span;
-                return fail(span, format!("this `{opener}` is never closed: `{symbol}` comes first, at {line}:{column}"));
+                return fail(
+                    span,
+                    format!("this `{opener}` is never closed: `{symbol}` comes first, at {line}:{column}"),
+                );
             }
             (None, _) => return fail(token.span, format!("this `{symbol}` closes nothing")),
         },

@@ -70,7 +70,11 @@ impl Printer {
         self.expression(expr, Level::Quantifier)
     }
 
-    fn separated<T>(&mut self, items: &[T], mut item: impl FnMut(&mut Self, &T) -> &mut Self) -> &mut Self {
+    fn separated<T>(
+        &mut self,
+        items: &[T],
+        mut item: impl for<'p> FnMut(&'p mut Self, &T) -> &'p mut Self,
+    ) -> &mut Self {
         for (position, each) in items.iter().enumerate() {
             if position > 0 {
                 self.put(",").gap();

@@ -8,8 +8,25 @@ use crate::syntax::error::{Result, fail, quote, suggest};
 
 /// The words that open a statement.
 pub const KEYWORDS: [&str; 19] = [
-    "var", "const", "slider", "let", "precision", "minimize", "maximize", "range", "time", "steps", "param", "input",
-    "data", "measure", "windows", "plot", "narrow", "relax", "gap",
+    "var",
+    "const",
+    "slider",
+    "let",
+    "precision",
+    "minimize",
+    "maximize",
+    "range",
+    "time",
+    "steps",
+    "param",
+    "input",
+    "data",
+    "measure",
+    "windows",
+    "plot",
+    "narrow",
+    "relax",
+    "gap",
 ];
 
 impl<'a> Parser<'a> {
@@ -75,7 +92,8 @@ impl<'a> Parser<'a> {
     }
 
     fn constraint(&mut self) -> Result<Statement> {
-        if let (Lexeme::Word(word), Lexeme::Word(_) | Lexeme::Number(_) | Lexeme::Text(_)) = (self.peek(), self.ahead(1))
+        if let (Lexeme::Word(word), Lexeme::Word(_) | Lexeme::Number(_) | Lexeme::Text(_)) =
+            (self.peek(), self.ahead(1))
             && !matches!(*word, "all" | "any" | "next")
         {
             let others = ["forall", "exists", "atleast", "all", "any", "next"];

@@ -115,7 +115,11 @@ impl<'a> Parser<'a> {
         }
         let message = match (&last.lexeme, &next.lexeme) {
             (Lexeme::Word(name), _) if crate::syntax::lower::is_function(name) => {
-                format!("{} needs brackets around its argument; write {}", quote(left), quote(&format!("{name}({right})")))
+                format!(
+                    "{} needs brackets around its argument; write {}",
+                    quote(left),
+                    quote(&format!("{name}({right})"))
+                )
             }
             (Lexeme::Number(_), Lexeme::Number(_)) => format!("expected {wanted}, but found {found}"),
             (_, Lexeme::Word("AND" | "OR" | "IN" | "And" | "Or" | "In")) => {

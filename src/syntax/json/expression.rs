@@ -8,8 +8,8 @@ use crate::syntax::error::{Result, fail, quote};
 use crate::syntax::limits::{self, check_height};
 
 const KINDS: [&str; 15] = [
-    "interval", "list", "text", "chain", "cases", "next", "forall", "exists", "all", "any", "atleast", "sum", "prod", "min",
-    "max",
+    "interval", "list", "text", "chain", "cases", "next", "forall", "exists", "all", "any", "atleast", "sum", "prod",
+    "min", "max",
 ];
 
 impl Node<'_> {
@@ -85,7 +85,8 @@ fn no_head(head: Node) -> crate::syntax::Error {
 #[inline(never)]
 fn operation(operator: &str, mut operands: Vec<Expr>, head: Node) -> Result<Kind> {
     let unary = |operator, operands: &mut Vec<Expr>| Kind::Unary(operator, Box::new(operands.remove(0)));
-    let binary = |operator, mut operands: Vec<Expr>| Kind::Binary(operator, Box::new([operands.remove(0), operands.remove(0)]));
+    let binary =
+        |operator, mut operands: Vec<Expr>| Kind::Binary(operator, Box::new([operands.remove(0), operands.remove(0)]));
     let inverted = |chain, inverse, mut operands: Vec<Expr>| {
         let rest = operands.split_off(1).into_iter().map(|operand| {
             let span = operand.span;
@@ -113,7 +114,8 @@ fn operation(operator: &str, mut operands: Vec<Expr>, head: Node) -> Result<Kind
         ("..", 2, _) => binary(Binary::Integers, operands),
         ("[]", 2.., _) => Kind::Index(Box::new(operands.remove(0)), operands),
         ("if", 3, _) => Kind::If(Box::new([operands.remove(0), operands.remove(0), operands.remove(0)])),
-        ("+" | "*" | "and" | "or" | "-" | "/" | "not" | "'" | "^" | "->" | "+-" | ".." | "[]" | "if", ..) | (_, _, Some(_)) => {
+        ("+" | "*" | "and" | "or" | "-" | "/" | "not" | "'" | "^" | "->" | "+-" | ".." | "[]" | "if", ..)
+        | (_, _, Some(_)) => {
             return fail(head.span(), format!("{} cannot take this number of operands, {count}", quote(operator)));
         }
         _ => return Err(no_head(head)),

@@ -9,8 +9,27 @@ use crate::model::problem::{Expr, FORMAT, Problem, Role, Statement};
 use node::{Fields, Node, Source};
 
 const KINDS: [&str; 21] = [
-    "var", "param", "input", "const", "slider", "let", "require", "minimize", "maximize", "range", "narrow", "precision",
-    "gap", "relax", "plot", "time", "steps", "data", "measure", "windows", "comment",
+    "var",
+    "param",
+    "input",
+    "const",
+    "slider",
+    "let",
+    "require",
+    "minimize",
+    "maximize",
+    "range",
+    "narrow",
+    "precision",
+    "gap",
+    "relax",
+    "plot",
+    "time",
+    "steps",
+    "data",
+    "measure",
+    "windows",
+    "comment",
 ];
 
 pub fn read(text: &str) -> Result<Problem> {
@@ -48,7 +67,9 @@ fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Re
     Ok(match kind {
         "comment" => bw::comment(&own.string()?),
         "const" => Statement::Const(own.name()?, fields.expression("value")?),
-        "slider" => Statement::Slider { name: own.name()?, value: fields.expression("value")?, range: fields.expression("in")? },
+        "slider" => {
+            Statement::Slider { name: own.name()?, value: fields.expression("value")?, range: fields.expression("in")? }
+        }
         "let" => {
             let parameters = fields.optional("parameters").map_or(Ok(Vec::new()), Node::items)?;
             let parameters = parameters.into_iter().map(Node::name).collect::<Result<_>>()?;
@@ -73,7 +94,8 @@ fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Re
         "steps" => Statement::Steps(own.name()?, fields.expression("in")?),
         "data" => Statement::Data(own.quotable()?),
         "measure" => {
-            let [percent, absolute] = ["percent", "absolute"].map(|key| fields.optional(key).map(Node::expression).transpose());
+            let [percent, absolute] =
+                ["percent", "absolute"].map(|key| fields.optional(key).map(Node::expression).transpose());
             Statement::Measure { name: own.name()?, percent: percent?, absolute: absolute? }
         }
         _ => Statement::Windows(keyword_list(own)?),
@@ -88,5 +110,9 @@ fn keyword_list(node: Node) -> Result<Vec<Expr>> {
 
 /// In `.bw`, a word such as `relax` opens a statement only before a name or a number.
 fn after_keyword(expr: Expr) -> Result<Expr> {
-    if bw::starts_with_word(&expr) { Ok(expr) } else { fail(expr.span, format!("{} must start with a name or a number", bw::quoted(&expr))) }
+    if bw::starts_with_word(&expr) {
+        Ok(expr)
+    } else {
+        fail(expr.span, format!("{} must start with a name or a number", bw::quoted(&expr)))
+    }
 }

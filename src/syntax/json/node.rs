@@ -39,7 +39,8 @@ impl<'a> Source<'a> {
         match serde_json::from_str::<&RawValue>(self.text) {
             Ok(raw) => Ok(Node { raw: raw.get(), source: self, depth: 0 }),
             Err(error) => {
-                let line: usize = self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+                let line: usize =
+                    self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
                 let byte = (line + error.column().saturating_sub(1)).min(self.text.len());
                 fail(self.span(byte, byte), format!("this is not valid JSON: {}", cause(&error)))
             }
@@ -97,7 +98,11 @@ impl<'a> Node<'a> {
     /// A string that can stand between double quotes on one line.
     pub fn quotable(self) -> Result<String> {
         let text = self.string()?;
-        if text.contains(['"', '\n', '\r']) { Err(self.expected("a text without quotes or line breaks")) } else { Ok(text) }
+        if text.contains(['"', '\n', '\r']) {
+            Err(self.expected("a text without quotes or line breaks"))
+        } else {
+            Ok(text)
+        }
     }
 
     pub fn name(self) -> Result<Name> {
@@ -116,7 +121,8 @@ impl<'a> Node<'a> {
 
     pub fn fields(self) -> Result<Fields<'a>> {
         let Pairs(pairs) = self.parse("an object")?;
-        let pairs = pairs.into_iter().map(|(key, value)| Ok((self.child(key).string()?, self.child(key), self.child(value))));
+        let pairs =
+            pairs.into_iter().map(|(key, value)| Ok((self.child(key).string()?, self.child(key), self.child(value))));
         Ok(Fields { object: self, left: pairs.collect::<Result<_>>()?, asked: Vec::new() })
     }
 }
@@ -153,7 +159,8 @@ impl<'a> Fields<'a> {
         if let Some(kind) = self.left.iter().find_map(|(key, ..)| kinds.iter().find(|kind| *kind == key)) {
             return Ok((kind, self.required(kind)?));
         }
-        let hint = self.left.iter().take(8).map(|(key, ..)| suggest(key, kinds.iter().copied())).find(|hint| !hint.is_empty());
+        let hint =
+            self.left.iter().take(8).map(|(key, ..)| suggest(key, kinds.iter().copied())).find(|hint| !hint.is_empty());
         let hint = hint.unwrap_or_else(|| format!("; it needs one of the fields {}", kinds.join(", ")));
         fail(self.object.span(), format!("{} is no {what}{hint}", quote(self.object.raw)))
     }
@@ -161,8 +168,12 @@ impl<'a> Fields<'a> {
     /// Refuses a field that nothing took, since a misspelt one would silently change the problem.
     pub fn finish(self) -> Result<()> {
         match self.left.first() {
-            Some((key, node, _)) if self.asked.contains(&key.as_str()) => fail(node.span(), format!("the field {} stands twice", quote(key))),
-            Some((key, node, _)) => fail(node.span(), format!("unknown field {}{}", quote(key), suggest(key, self.asked.iter().copied()))),
+            Some((key, node, _)) if self.asked.contains(&key.as_str()) => {
+                fail(node.span(), format!("the field {} stands twice", quote(key)))
+            }
+            Some((key, node, _)) => {
+                fail(node.span(), format!("unknown field {}{}", quote(key), suggest(key, self.asked.iter().copied())))
+            }
             None => Ok(()),
         }
     }

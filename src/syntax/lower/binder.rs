@@ -22,7 +22,8 @@ const ROUND: usize = 4;
 type Slot<'a> = (&'a Declared, &'a Expr);
 
 fn slots(binders: &[Binder]) -> Result<Vec<Slot<'_>>> {
-    let slots: Vec<_> = binders.iter().flat_map(|binder| binder.names.iter().map(|name| (name, &binder.range))).collect();
+    let slots: Vec<_> =
+        binders.iter().flat_map(|binder| binder.names.iter().map(|name| (name, &binder.range))).collect();
     if slots.len() > 1 {
         check_distinct(slots.iter().map(|(declared, _)| &declared.name))?;
     }
@@ -45,7 +46,9 @@ impl<'a> Lowering<'a> {
         let Value::Range(range) = value else {
             return Err(mismatch(written, value, "a range such as `[0, 1]`, `5 +- 0.1` or `1..8`"));
         };
-        range.bounds().try_for_each(|bound| self.forbid(bound, Uses::EXTREMUM | Uses::CHOICE | Uses::MOMENT, written.span))?;
+        range
+            .bounds()
+            .try_for_each(|bound| self.forbid(bound, Uses::EXTREMUM | Uses::CHOICE | Uses::MOMENT, written.span))?;
         Ok(range)
     }
 
@@ -151,7 +154,13 @@ impl<'a> Lowering<'a> {
     }
 
     /// Binds the slots in order, up to the first that is written out; each of its values then takes the rest.
-    fn quantify(&mut self, binding: &'a Binding, slots: &[Slot<'a>], mut scope: Scope, positive: bool) -> Result<Formula> {
+    fn quantify(
+        &mut self,
+        binding: &'a Binding,
+        slots: &[Slot<'a>],
+        mut scope: Scope,
+        positive: bool,
+    ) -> Result<Formula> {
         let is_universal = matches!(binding.form, Form::Forall | Form::All);
         let mut bindings = Vec::new();
         let mut rest = slots;
@@ -217,7 +226,8 @@ impl<'a> Lowering<'a> {
                 (Some(false), _) => {}
                 (None, _) if is_extremum => return self.extremum(binding, span, scope),
                 (None, Some(written)) => {
-                    let options = [self.number(&binding.body, inner)?, self.integer_node(i64::from(operator == Operator::Mul))];
+                    let options =
+                        [self.number(&binding.body, inner)?, self.integer_node(i64::from(operator == Operator::Mul))];
                     operands.push(self.select(&condition, options, written)?);
                 }
                 _ => operands.push(self.number(&binding.body, inner)?),
@@ -250,7 +260,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Makes a variable for each name of the binders, and gives the scope that holds them.
-    pub fn bind_all(&mut self, binders: &'a [Binder], mut scope: Scope, bindings: &mut Vec<model::Binding>) -> Result<Scope> {
+    pub fn bind_all(
+        &mut self,
+        binders: &'a [Binder],
+        mut scope: Scope,
+        bindings: &mut Vec<model::Binding>,
+    ) -> Result<Scope> {
         slots(binders)?;
         for binder in binders {
             let range = self.range(&binder.range, scope)?;
@@ -292,7 +307,11 @@ impl<'a> Lowering<'a> {
 /// `p[2,3]`, for the element at `place` when the last index runs fastest.
 fn element_name(name: &str, sizes: &[usize], place: usize) -> String {
     let index = |depth: usize| (place / sizes[depth + 1..].iter().product::<usize>() % sizes[depth] + 1).to_string();
-    if sizes.is_empty() { name.to_owned() } else { format!("{name}[{}]", (0..sizes.len()).map(index).collect::<Vec<_>>().join(",")) }
+    if sizes.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{name}[{}]", (0..sizes.len()).map(index).collect::<Vec<_>>().join(","))
+    }
 }
 
 /// Whether `name` may stand where a constant is needed: in an index, a loop's range, or an argument of a `let` or a

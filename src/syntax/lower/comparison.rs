@@ -158,7 +158,9 @@ impl<'a> Lowering<'a> {
             let variable = self.add_variable(like.name, like.integer, Uses::BOUND, span)?;
             bindings.push(crate::model::Binding { variable, ..self.moments[&moment] });
             let node = self.model.graph.variable(variable);
-            body = self.rewrite_formula(&body, span, |_, old| (*old == crate::model::Node::Variable(moment)).then_some(node))?;
+            body = self.rewrite_formula(&body, span, |_, old| {
+                (*old == crate::model::Node::Variable(moment)).then_some(node)
+            })?;
         }
         Ok(Formula::Quantified(Quantifier::Exists, bindings, Box::new(body)))
     }

@@ -39,7 +39,8 @@ impl<'a> Lowering<'a> {
                 let name = self.motion.time.map_or("t", |time| &self.model.variable(time.variable).name).to_owned();
                 let variable = self.add_variable(name, range.integer || self.motion.discrete, Uses::MOMENT, span)?;
                 let (lower, upper) = self.motion.time.map_or((None, None), |time| (time.lower, time.upper));
-                self.moments.insert(variable, Binding { variable, lower: range.lower.or(lower), upper: range.upper.or(upper) });
+                self.moments
+                    .insert(variable, Binding { variable, lower: range.lower.or(lower), upper: range.upper.or(upper) });
                 self.model.graph.variable(variable)
             }
             other => return Err(mismatch(written, other, "a time")),
@@ -90,12 +91,18 @@ impl<'a> Lowering<'a> {
         let conjuncts = self.lower_conjuncts()?;
         let is_later = |conjunct: &Conjunct| conjunct.times.iter().any(|&at| Some(at) != time.lower);
         // In `all k in 0..9: x(k) < 2` the first is a demand like the others, and no initial value.
-        let later: FxHashSet<*const Expr> =
-            conjuncts.iter().filter(|conjunct| is_later(conjunct)).map(|conjunct| &raw const *conjunct.source).collect();
+        let later: FxHashSet<*const Expr> = conjuncts
+            .iter()
+            .filter(|conjunct| is_later(conjunct))
+            .map(|conjunct| &raw const *conjunct.source)
+            .collect();
         let (mut initial, mut observations, mut demands) = (Vec::new(), Vec::new(), Vec::new());
         for conjunct in conjuncts {
             let is_demand = match conjunct.times[..] {
-                [] => self.formula_uses(&conjunct.formula, Uses::UNKNOWN) || !self.formula_uses(&conjunct.formula, Uses::PARAMETER),
+                [] => {
+                    self.formula_uses(&conjunct.formula, Uses::UNKNOWN)
+                        || !self.formula_uses(&conjunct.formula, Uses::PARAMETER)
+                }
                 _ => later.contains(&&raw const *conjunct.source),
             };
             if is_demand && !is_tube {
@@ -122,7 +129,9 @@ impl<'a> Lowering<'a> {
     fn lower_conjuncts(&mut self) -> Result<Vec<Conjunct<'a>>> {
         let mut found = Vec::new();
         for statement in self.requirements() {
-            for (source, scope) in self.conjuncts(statement)?.into_iter().filter(|(expr, _)| as_equation(expr).is_none()) {
+            for (source, scope) in
+                self.conjuncts(statement)?.into_iter().filter(|(expr, _)| as_equation(expr).is_none())
+            {
                 let whole = self.formula(source, scope, true)?;
                 self.forbid_in_formula(&whole, Uses::RUNNING, source.span)?;
                 for formula in whole.conjuncts() {
@@ -136,7 +145,8 @@ impl<'a> Lowering<'a> {
 
     fn times_in(&mut self, formula: &Formula, span: Span) -> Result<Vec<NodeId>> {
         let nodes = self.reachable(&formula.expressions(), span)?;
-        let time = |id| if let Node::State(_, arguments) = self.model.graph.node(id) { Some(arguments[0]) } else { None };
+        let time =
+            |id| if let Node::State(_, arguments) = self.model.graph.node(id) { Some(arguments[0]) } else { None };
         let mut times: Vec<_> = nodes.into_iter().filter_map(time).collect();
         times.sort_unstable();
         times.dedup();
@@ -148,7 +158,9 @@ impl<'a> Lowering<'a> {
         let states = std::mem::take(&mut self.motion.states);
         let result = self.rewrite_formula(formula, span, |graph, node| match (node, renamed) {
             (Node::State(place, _), _) => Some(graph.variable(states[*place as usize].variable)),
-            (Node::Variable(variable), Some([old, new])) if *variable == old.variable => Some(graph.variable(new.variable)),
+            (Node::Variable(variable), Some([old, new])) if *variable == old.variable => {
+                Some(graph.variable(new.variable))
+            }
             _ => None,
         });
         self.motion.states = states;

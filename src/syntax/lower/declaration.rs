@@ -44,10 +44,13 @@ impl<'a> Lowering<'a> {
             Statement::Const(name, _) | Statement::Slider { name, .. } | Statement::Let { name, .. } => {
                 self.introduce(&name.text, name.span, Meaning::Pending(statement))
             }
-            Statement::Time(name, _) | Statement::Steps(name, _) => self.introduce(&name.text, name.span, Meaning::Unmade),
-            Statement::Declare(_, binder) => {
-                binder.names.iter().try_for_each(|each| self.introduce(&each.name.text, each.name.span, Meaning::Unmade))
+            Statement::Time(name, _) | Statement::Steps(name, _) => {
+                self.introduce(&name.text, name.span, Meaning::Unmade)
             }
+            Statement::Declare(_, binder) => binder
+                .names
+                .iter()
+                .try_for_each(|each| self.introduce(&each.name.text, each.name.span, Meaning::Unmade)),
             _ => Ok(()),
         }
     }

@@ -70,7 +70,8 @@ pub fn equations(expr: &Expr) -> Vec<Equation<'_>> {
 
 impl<'a> Lowering<'a> {
     pub fn requirements(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
-        self.statements().filter_map(|statement| if let Statement::Require(expr) = statement { Some(expr) } else { None })
+        self.statements()
+            .filter_map(|statement| if let Statement::Require(expr) = statement { Some(expr) } else { None })
     }
 
     /// Introduces the names of the states and of the measured inputs.
@@ -162,7 +163,12 @@ impl<'a> Lowering<'a> {
             (Meaning::Unmade, true) => self.state_value(place),
             (Meaning::Unmade, false) => self.family(format!("{}[", equation.name)),
             (Meaning::Known(family @ Value::Family(_)), false) => family,
-            _ => return fail(equation.span, format!("{} has equations both with and without an index", quote(equation.name))),
+            _ => {
+                return fail(
+                    equation.span,
+                    format!("{} has equations both with and without an index", quote(equation.name)),
+                );
+            }
         };
         self.define(equation.name, Meaning::Known(value));
         Ok(())
@@ -216,7 +222,8 @@ impl<'a> Lowering<'a> {
 
     fn holds(&mut self, condition: &'a Expr, scope: Scope) -> Result<bool> {
         let formula = self.formula(condition, scope, true)?;
-        self.decided(&formula).map_or_else(|| fail(condition.span, format!("{} must be constant", quoted(condition))), Ok)
+        self.decided(&formula)
+            .map_or_else(|| fail(condition.span, format!("{} must be constant", quoted(condition))), Ok)
     }
 
     /// Whether an expression may stand for the right side of an equation, and so must wait for it.
@@ -240,8 +247,14 @@ impl<'a> Lowering<'a> {
         let is_next = whole.under(Unary::Next).is_some();
         match place.filter(|_| is_next == self.motion.discrete).map(|&place| &self.motion.states[place].branches[..]) {
             Some([only]) if only.guard == Formula::TRUE => Ok(only.value),
-            Some(_) => fail(whole.span, format!("{} can be used only after its equation, if that has no `cases`", quoted(whole))),
-            None => fail(whole.span, format!("{} has no equation; `diff(e, x)` differentiates an expression", quoted(whole))),
+            Some(_) => fail(
+                whole.span,
+                format!("{} can be used only after its equation, if that has no `cases`", quoted(whole)),
+            ),
+            None => fail(
+                whole.span,
+                format!("{} has no equation; `diff(e, x)` differentiates an expression", quoted(whole)),
+            ),
         }
     }
 
@@ -271,7 +284,11 @@ impl<'a> Lowering<'a> {
             if pending.len() + branches.len() >= BRANCHES {
                 return fail(span, format!("this equation has more than the limit of {BRANCHES} branches"));
             }
-            let choices = if self.uses(value, Uses::CHOICE) { self.variables_of(&[value], Uses::CHOICE, span)? } else { Vec::new() };
+            let choices = if self.uses(value, Uses::CHOICE) {
+                self.variables_of(&[value], Uses::CHOICE, span)?
+            } else {
+                Vec::new()
+            };
             let Some(&choice) = choices.last() else {
                 self.forbid(value, Uses::SAMPLE | Uses::EXTREMUM, span)?;
                 self.forbid_in_formula(&guard, Uses::SAMPLE, span)?;

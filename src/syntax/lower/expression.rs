@@ -7,8 +7,8 @@ use super::scope::Scope;
 use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary as Operator, Unary as Function};
-use crate::model::problem::{Binary, Chain, Expr, Kind, Span, Unary};
 use crate::model::NodeId;
+use crate::model::problem::{Binary, Chain, Expr, Kind, Span, Unary};
 use crate::syntax::bw::quoted;
 use crate::syntax::decimal;
 use crate::syntax::error::{Result, fail};
@@ -177,13 +177,17 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     fn element(&mut self, of: Value<'a>, place: i64, base: &Expr, index: &Expr) -> Result<Value<'a>> {
         match of {
-            Value::List(list) if (1..=list.length as i64).contains(&place) => Ok(self.elements(list)[place as usize - 1]),
+            Value::List(list) if (1..=list.length as i64).contains(&place) => {
+                Ok(self.elements(list)[place as usize - 1])
+            }
             Value::List(list) => {
                 let (base, length) = (quoted(base), list.length);
                 fail(index.span, format!("{base} has no element {place}; its index runs from 1 to {length}"))
             }
             Value::Family(family) => self.member(family, place, index.span),
-            Value::Number(_) => fail(base.span.to(index.span), format!("{} has more indices than it takes", quoted(base))),
+            Value::Number(_) => {
+                fail(base.span.to(index.span), format!("{} has more indices than it takes", quoted(base)))
+            }
             other => Err(mismatch(base, other, "a list")),
         }
     }
@@ -208,7 +212,9 @@ impl<'a> Lowering<'a> {
                 }
                 self.value(body, inner)
             }
-            (Value::Number(node), [time]) if self.uses(node, Uses::STATE) => self.sample(node, time, scope).map(Value::Number),
+            (Value::Number(node), [time]) if self.uses(node, Uses::STATE) => {
+                self.sample(node, time, scope).map(Value::Number)
+            }
             _ => bad_call(whole, head, callee, arguments.len()),
         }
     }
@@ -254,14 +260,17 @@ impl<'a> Lowering<'a> {
 
     fn end(&mut self, expr: &'a Expr, is_lower: bool, integer: bool, scope: Scope) -> Result<Option<NodeId>> {
         match self.value(expr, scope)? {
-            Value::Number(node) if integer && self.model.graph.enclosure(node).is_some() && self.as_whole(node).is_none() => {
+            Value::Number(node)
+                if integer && self.model.graph.enclosure(node).is_some() && self.as_whole(node).is_none() =>
+            {
                 fail(expr.span, format!("{} must be a whole number; a range of reals is `[lo, hi]`", quoted(expr)))
             }
             Value::Number(node) => Ok(Some(node)),
             Value::Infinite { negative } if negative == is_lower => Ok(None),
-            Value::Infinite { .. } => {
-                fail(expr.span, format!("{} cannot be the {} bound", quoted(expr), if is_lower { "lower" } else { "upper" }))
-            }
+            Value::Infinite { .. } => fail(
+                expr.span,
+                format!("{} cannot be the {} bound", quoted(expr), if is_lower { "lower" } else { "upper" }),
+            ),
             other => Err(mismatch(expr, other, "a number")),
         }
     }
@@ -272,7 +281,10 @@ impl<'a> Lowering<'a> {
         if range.bounds().all(|bound| self.model.graph.enclosure(bound).is_some()) {
             let width = self.binary(Operator::Sub, upper, lower, written.span)?;
             if self.sign(width).is_some_and(|sign| sign.is_lt()) {
-                return fail(written.span, format!("the range {} is reversed; the lower bound comes first", quoted(written)));
+                return fail(
+                    written.span,
+                    format!("the range {} is reversed; the lower bound comes first", quoted(written)),
+                );
             }
         }
         Ok(())
@@ -288,7 +300,9 @@ fn cost(bits: u64) -> usize {
 fn bad_call<'a>(whole: &Expr, head: &Expr, callee: Value, given: usize) -> Result<Value<'a>> {
     let name = quoted(head);
     let message = match callee {
-        Value::Function(parameters, _) => format!("{name} takes {}, not {given}", super::function::count(parameters.len())),
+        Value::Function(parameters, _) => {
+            format!("{name} takes {}, not {given}", super::function::count(parameters.len()))
+        }
         Value::List(_) | Value::Family(_) => format!("{name} is a list; its index goes in square brackets"),
         _ => format!("{name} is not a function, nor a state with a time; to multiply, write `*` before the bracket"),
     };

@@ -38,9 +38,13 @@ impl<'a> Lowering<'a> {
             Kind::Chain(chain @ (Chain::And | Chain::Or), parts) => {
                 this.connect((*chain == Chain::And) == positive, parts.iter().map(|part| (part, positive)), scope)
             }
-            Kind::Binary(Binary::Implies, sides) => this.connect(!positive, sides.iter().zip([!positive, positive]), scope),
+            Kind::Binary(Binary::Implies, sides) => {
+                this.connect(!positive, sides.iter().zip([!positive, positive]), scope)
+            }
             Kind::If(parts) => this.choice(parts, scope, positive),
-            Kind::Binding(binding) if binding.form == Form::AtLeast => this.at_least(binding, expr.span, scope, positive),
+            Kind::Binding(binding) if binding.form == Form::AtLeast => {
+                this.at_least(binding, expr.span, scope, positive)
+            }
             Kind::Binding(binding) if binding.form.is_quantifier() => this.quantified(binding, scope, positive),
             _ => match this.value(expr, scope)? {
                 Value::Formula(named, scope) if !std::ptr::eq(named, expr) => this.formula(named, scope, positive),
@@ -105,7 +109,13 @@ impl<'a> Lowering<'a> {
         let condition = self.formula(condition, scope, is_conjunction)?;
         Ok(match self.decided(&condition) {
             Some(holds) if holds == is_conjunction => self.formula(&binding.body, scope, positive)?,
-            Some(holds) => if holds { Formula::TRUE } else { Formula::FALSE },
+            Some(holds) => {
+                if holds {
+                    Formula::TRUE
+                } else {
+                    Formula::FALSE
+                }
+            }
             None => {
                 let parts = [condition, self.formula(&binding.body, scope, positive)?];
                 if is_conjunction { Formula::all(parts) } else { Formula::any(parts) }
@@ -131,7 +141,10 @@ impl<'a> Lowering<'a> {
         self.spend(sorting_cost(formula), written.span)?;
         let Some(test) = self.model.graph.condition(formula) else {
             let hint = "put the `if` around whole comparisons: `if condition then a < b else c < d`";
-            return fail(written.span, format!("{} has a quantifier, so it cannot choose a number; {hint}", quoted(written)));
+            return fail(
+                written.span,
+                format!("{} has a quantifier, so it cannot choose a number; {hint}", quoted(written)),
+            );
         };
         Ok(self.model.graph.select(test, then, otherwise))
     }
@@ -159,7 +172,12 @@ impl<'a> Lowering<'a> {
         let needed = parts.len() + 1;
         for most in 0..needed {
             let most = self.integer_node(most as i64);
-            parts.push(self.offset(count, if positive { Relation::LessEqual } else { Relation::Greater }, most, span)?);
+            parts.push(self.offset(
+                count,
+                if positive { Relation::LessEqual } else { Relation::Greater },
+                most,
+                span,
+            )?);
         }
         Ok(needed)
     }

@@ -126,7 +126,10 @@ impl<'a> Lowering<'a> {
         let operand = self.number(radicand, scope)?;
         let whole = self.whole(degree, scope)?;
         let Some(size) = i32::try_from(whole.unsigned_abs()).ok().filter(|&size| size > 0) else {
-            return fail(degree.span, format!("the degree {} of a root must be from 1 to {}", quoted(degree), i32::MAX));
+            return fail(
+                degree.span,
+                format!("the degree {} of a root must be from 1 to {}", quoted(degree), i32::MAX),
+            );
         };
         let root = self.unary(Unary::Root(size.unsigned_abs()), operand, radicand.span)?;
         self.unary(Unary::Powi(whole.signum() as i32), root, radicand.span)

@@ -126,5 +126,8 @@ impl<'a> Lowering<'a> {
 #[cold]
 fn too_deep(span: Span) -> super::Error {
     let limit = limits::RECURSION;
-    super::Error::new(span, format!("written out, this is nested deeper than the limit of {limit} levels; does a `let` use itself?"))
+    super::Error::new(
+        span,
+        format!("written out, this is nested deeper than the limit of {limit} levels; does a `let` use itself?"),
+    )
 }

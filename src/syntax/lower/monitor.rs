@@ -28,7 +28,9 @@ impl<'a> Lowering<'a> {
         };
         let table = match (self.table.take(), self.inputs.files.get(file)) {
             (Some(table), _) => table,
-            (None, Some(bytes)) => Table::read(bytes).or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?,
+            (None, Some(bytes)) => {
+                Table::read(bytes).or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?
+            }
             (None, None) => return fail(span, format!("the data file {} has not been provided", quote(file))),
         };
         let cells = self.table.insert(table).column(name);
@@ -38,7 +40,10 @@ impl<'a> Lowering<'a> {
         for (row, cell) in (1..).zip(cells) {
             let Some(value) = cell else {
                 let (file, name) = (quote(file), quote(name));
-                return fail(written.span, format!("in {file}: row {row} of column {name} is empty, and a list has no gaps"));
+                return fail(
+                    written.span,
+                    format!("in {file}: row {row} of column {name} is empty, and a list has no gaps"),
+                );
             };
             values.push(Value::Number(self.model.graph.rational(value)));
         }
@@ -46,12 +51,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn measured(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
-        self.statements().filter_map(|statement| if let Statement::Measure { name, .. } = statement { Some(name) } else { None })
+        self.statements()
+            .filter_map(|statement| if let Statement::Measure { name, .. } = statement { Some(name) } else { None })
     }
 
     /// A recurrence with a data file. With `steps` and nothing measured, the file only fills lists.
     pub fn is_monitor(&self) -> Result<bool> {
-        let has_clock = self.statements().any(|statement| matches!(statement, Statement::Time(..) | Statement::Steps(..)));
+        let has_clock =
+            self.statements().any(|statement| matches!(statement, Statement::Time(..) | Statement::Steps(..)));
         let has_equation = self.requirements().any(|statement| !equations(statement).is_empty());
         Ok(self.data_file()?.is_some() && has_equation && (!has_clock || self.measured().next().is_some()))
     }
@@ -99,8 +106,11 @@ impl<'a> Lowering<'a> {
         if !measures.iter().any(|measure| self.is_kind(measure.variable, Uses::STATE)) {
             return fail(span, "a monitor needs a measured state, as in `measure level error 3% + 0.01`");
         }
-        let lengths = self.only("`windows`", |statement| if let Statement::Windows(own) = statement { Some(own) } else { None })?;
-        let Some((lengths, _)) = lengths else { return fail(span, "a monitor needs a line such as `windows 2, 5, 10`") };
+        let lengths =
+            self.only("`windows`", |statement| if let Statement::Windows(own) = statement { Some(own) } else { None })?;
+        let Some((lengths, _)) = lengths else {
+            return fail(span, "a monitor needs a line such as `windows 2, 5, 10`");
+        };
         let mut windows = lengths.iter().map(|length| self.window(length)).collect::<Result<Vec<_>>>()?;
         windows.sort_unstable();
         windows.dedup();
@@ -113,7 +123,10 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         let Some(variable) = variable else {
-            return fail(name.span, format!("{} is neither one state nor one input, so it cannot be measured", quote(&name.text)));
+            return fail(
+                name.span,
+                format!("{} is neither one state nor one input, so it cannot be measured", quote(&name.text)),
+            );
         };
         let (percent, hundred) = (self.error_bound(percent)?, self.integer_node(100));
         let relative = self.model.graph.div(percent, hundred);

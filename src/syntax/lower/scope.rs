@@ -64,7 +64,8 @@ impl<'a> Lowering<'a> {
     /// What the user declared under this name, if anything.
     pub fn find(&mut self, name: &str, span: Span, scope: Scope) -> Result<Option<Value<'a>>> {
         let mut passed = 0;
-        let local = self.visible(scope).inspect(|_| passed += 1).find(|local| local.name == name).map(|local| local.value);
+        let local =
+            self.visible(scope).inspect(|_| passed += 1).find(|local| local.name == name).map(|local| local.value);
         self.spend(passed / 32 + name.len() / NAME_LENGTH, span)?;
         if local.is_some() {
             return Ok(local);
@@ -93,7 +94,8 @@ impl<'a> Lowering<'a> {
 
     #[cold]
     pub fn unknown(&self, what: &str, name: &str, span: Span, scope: Scope) -> Error {
-        let is_declared = |part: &str| self.globals.contains_key(part) || self.visible(scope).any(|own| own.name == part);
+        let is_declared =
+            |part: &str| self.globals.contains_key(part) || self.visible(scope).any(|own| own.name == part);
         let splits = name.char_indices().skip(1).take(NAME_LENGTH).map(|(at, _)| name.split_at(at));
         let mut factors = splits.filter(|(left, right)| (is_declared(left) || *left == "π") && is_declared(right));
         let declared = self.visible(scope).map(|local| local.name).chain(self.globals.keys().copied());

@@ -41,7 +41,9 @@ impl<'a> Lowering<'a> {
             (_, Some((Minimize(cost), _))) => Task::Optimum(self.objective(Sense::Minimize, cost)?),
             (_, Some((Maximize(gain), _))) => Task::Optimum(self.objective(Sense::Maximize, gain)?),
             (_, Some((Range { binders, body }, _))) => Task::Range(self.range_task(binders, body)?),
-            (_, Some((_, span))) if self.model.unknowns.is_empty() => return fail(span, "`narrow` needs a `var` to narrow"),
+            (_, Some((_, span))) if self.model.unknowns.is_empty() => {
+                return fail(span, "`narrow` needs a `var` to narrow");
+            }
             (_, Some(_)) => Task::Narrow,
             (None, None) => self.implied_task()?,
         };
@@ -53,7 +55,10 @@ impl<'a> Lowering<'a> {
         use Statement::{Declare, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
         if is_monitor {
             self.refuse("a monitor checks recorded data, and takes no such statement", |statement| {
-                matches!(statement, Declare(Role::Var, _) | Minimize(_) | Maximize(_) | Range { .. } | Narrow | Time(..) | Steps(..))
+                matches!(
+                    statement,
+                    Declare(Role::Var, _) | Minimize(_) | Maximize(_) | Range { .. } | Narrow | Time(..) | Steps(..)
+                )
             })?;
         } else {
             let cause = "this belongs to a monitor, which needs `data` and an equation with `next`";
@@ -106,7 +111,8 @@ impl<'a> Lowering<'a> {
 
     fn implied_task(&self) -> Result<Task> {
         let model = &self.model;
-        let equations = model.constraint.conjuncts().iter().filter(|part| matches!(part, Formula::Compare(_, Relation::Equal)));
+        let equations =
+            model.constraint.conjuncts().iter().filter(|part| matches!(part, Formula::Compare(_, Relation::Equal)));
         let reals = model.unknowns.iter().filter(|unknown| !model.variable(unknown.variable).integer);
         Ok(match (model.unknowns.is_empty(), model.dynamics.is_some()) {
             (true, true) => Task::Tube,
@@ -164,7 +170,10 @@ impl<'a> Lowering<'a> {
             scope = self.bind_all(std::slice::from_ref(binder), scope, &mut own)?;
             let bounds = own.iter().take(1).flat_map(|binding| [binding.lower, binding.upper]).flatten();
             bounds.into_iter().try_for_each(|bound| self.check_constant(bound, &binder.range))?;
-            self.check_order(super::value::Range { lower: own[0].lower, upper: own[0].upper, integer: false }, &binder.range)?;
+            self.check_order(
+                super::value::Range { lower: own[0].lower, upper: own[0].upper, integer: false },
+                &binder.range,
+            )?;
             let modality = if binder.dual { Modality::Dual } else { Modality::Proper };
             bindings.extend(own.into_iter().map(|binding| (binding, modality)));
         }
@@ -179,7 +188,8 @@ impl<'a> Lowering<'a> {
             _ => None,
         })?;
         self.model.precision = precision.map(|(value, _)| self.positive(value)).transpose()?;
-        let relax = self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
+        let relax =
+            self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
         self.model.relaxation = relax.map(|(value, _)| self.positive(value)).transpose()?;
         let plot = self.only("`plot`", |statement| match statement {
             Statement::Plot { axes, polar } => Some((axes, *polar)),
@@ -205,11 +215,17 @@ impl<'a> Lowering<'a> {
         let mut axes = Vec::new();
         for axis in written {
             let node = self.number(axis, Scope::GLOBAL)?;
-            let variable = self.as_variable(node).filter(|&own| self.is_kind(own, Uses::UNKNOWN | Uses::STATE | Uses::TIME));
+            let variable =
+                self.as_variable(node).filter(|&own| self.is_kind(own, Uses::UNKNOWN | Uses::STATE | Uses::TIME));
             match variable.map(|variable| &self.model.variable(variable).name) {
                 Some(name) if !axes.contains(name) => axes.push(name.clone()),
                 Some(_) => return fail(axis.span, format!("{} is an axis already", quoted(axis))),
-                None => return fail(axis.span, format!("an axis is a `var`, a state or the time, and {} is none", quoted(axis))),
+                None => {
+                    return fail(
+                        axis.span,
+                        format!("an axis is a `var`, a state or the time, and {} is none", quoted(axis)),
+                    );
+                }
             }
         }
         Ok(Plot { axes, polar })

@@ -110,10 +110,16 @@ impl Lowering<'_> {
         };
         let name = &self.model.variable(variable).name;
         let message = match self.kinds[variable.index()] {
-            Uses::STATE => format!("the state `{name}` needs a time here, as in `{name}(0)` or `forall s in [0, 1]: {name}(s) < 2`"),
-            Uses::INPUT | Uses::TIME => format!("`{name}` varies in time, so it can stand only in an equation of motion"),
+            Uses::STATE => format!(
+                "the state `{name}` needs a time here, as in `{name}(0)` or `forall s in [0, 1]: {name}(s) < 2`"
+            ),
+            Uses::INPUT | Uses::TIME => {
+                format!("`{name}` varies in time, so it can stand only in an equation of motion")
+            }
             Uses::EXTREMUM => {
-                format!("`{name}` over a range can stand only in a cost, outside any comparison; use `forall` or `exists` here")
+                format!(
+                    "`{name}` over a range can stand only in a cost, outside any comparison; use `forall` or `exists` here"
+                )
             }
             Uses::CHOICE => "`cases` can stand only on the right of an equation of motion; use `if` here".to_owned(),
             Uses::MOMENT => "a state at an uncertain time can stand only in a comparison".to_owned(),

@@ -12,7 +12,9 @@ use crate::syntax::error::{Error, Result, fail};
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
     Number(NodeId),
-    Infinite { negative: bool },
+    Infinite {
+        negative: bool,
+    },
     Text,
     List(List),
     Range(Range),
