@@ -1,8 +1,12 @@
 //! An interval solver with quantifiers.
 
 mod budget;
+#[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
+pub mod cli;
 mod contract;
 mod eval;
+mod export;
 mod interval;
 mod logic;
 mod model;

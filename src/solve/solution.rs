@@ -77,6 +77,16 @@ impl Solution {
         }
     }
 
+    /// Leaves out the lists that only `boxes` asks for.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn drop_boxes(&mut self) {
+        match &mut self.outcome {
+            Outcome::Paving(paving) => paving.boxes = None,
+            Outcome::Tube(tube) => tube.slices = None,
+            _ => {}
+        }
+    }
+
     /// Joins the results of all the shares of one search.
     pub(crate) fn merge(parts: Vec<Self>) -> Option<Self> {
         parts.into_iter().reduce(|mut merged, part| {

@@ -1,0 +1,108 @@
+//! The command line.
+
+mod arguments;
+mod failure;
+mod input;
+mod output;
+mod progress;
+mod run;
+mod serve;
+mod summary;
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{Arithmetic, Options, Status};
+use arguments::{Backend, Command, Notation, Solve};
+use failure::Failure;
+use input::Source;
+use output::Outputs;
+
+const BAD_INPUT: u8 = 2;
+const STOPPED_EARLY: u8 = 3;
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    let outcome = std::thread::scope(|scope| run::join(run::spawn(scope, || execute(command))?));
+    outcome.unwrap_or_else(|Failure(message)| {
+        // There is nowhere left to report a closed standard error.
+        let _ = writeln!(std::io::stderr(), "{message}");
+        BAD_INPUT.into()
+    })
+}
+
+fn execute(command: Command) -> Result<ExitCode, Failure> {
+    match command {
+        Command::Solve(arguments) => return solve(&arguments),
+        Command::Verify { file, result } => return verify(&file, &result),
+        Command::Convert { file, to } => convert(&file, to)?,
+        Command::Serve { port, site } => serve::serve(site, port)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
+    let source = Source::read(&arguments.file)?;
+    let problem = source.problem()?;
+    let options = Options {
+        precision: arguments.precision,
+        boxes: (arguments.json && arguments.boxes) || !arguments.output.is_empty(),
+        backend: arithmetic(arguments.backend)?,
+        sliders: arguments.set.iter().cloned().collect(),
+        files: source.data_files(&problem)?,
+        memory: arguments.memory.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize),
+        ..Options::default()
+    };
+    let outline = || crate::solver::describe(&problem, &options).map_err(|error| source.failure(&error));
+    let outputs = if arguments.output.is_empty() { None } else { Some(Outputs::plan(arguments, &outline()?)?) };
+
+    let mut solution = run::solve(&source, &problem, &options, arguments)?;
+    // The result is printed even if a file cannot be written.
+    let written = outputs.map_or(Ok(()), |outputs| outputs.write(&solution));
+    if !arguments.boxes {
+        solution.drop_boxes();
+    }
+    print(&if arguments.json { solution.to_json() + "\n" } else { summary::summary(&solution, problem.title()) })?;
+    written?;
+    Ok(if solution.status == Status::Complete { ExitCode::SUCCESS } else { STOPPED_EARLY.into() })
+}
+
+fn arithmetic(backend: Backend) -> Result<Arithmetic, Failure> {
+    match backend {
+        Backend::Soft => Ok(Arithmetic::Soft),
+        #[cfg(hardware)]
+        Backend::Hardware => Ok(Arithmetic::Hardware),
+        #[cfg(not(hardware))]
+        Backend::Hardware => Err(Failure::plain(crate::solver::NO_HARDWARE)),
+    }
+}
+
+fn verify(file: &Path, result: &Path) -> Result<ExitCode, Failure> {
+    let source = Source::read(file)?;
+    let problem = source.problem()?;
+    let _options = Options { files: source.data_files(&problem)?, ..Options::default() };
+    let _result_json = input::result_text(result)?;
+    Err(Failure::plain("this build cannot verify results"))
+}
+
+fn convert(file: &Path, notation: Notation) -> Result<(), Failure> {
+    let problem = Source::read(file)?.problem()?;
+    let text = match notation {
+        Notation::Json => problem.to_json(),
+        Notation::Bw => crate::syntax::print(&problem),
+    };
+    print(&format!("{}\n", text.trim_end()))
+}
+
+/// Writes to standard output. A reader that leaves early, as `head` does, is no error.
+fn print(text: &str) -> Result<(), Failure> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::plain(format!("cannot print: {error}"))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,82 @@
+//! A result for people to read. Every interval is rounded outward.
+
+use crate::export::{counted, decimal, headline};
+use crate::solve::roots::Root;
+use crate::solve::solution::{Solution, Status};
+use crate::solve::{Bounds, Outcome};
+
+/// Longer lists are cut short; `--json` has them whole.
+const MOST_LINES: usize = 60;
+
+pub fn summary(solution: &Solution, title: Option<&str>) -> String {
+    let mut lines: Vec<String> = title.map(|title| title.replace(char::is_control, " ")).into_iter().collect();
+    lines.push(format!("{}.", headline(solution)));
+    let details = details(solution);
+    lines.extend(details.iter().take(MOST_LINES).map(|line| format!("  {line}")));
+    if details.len() > MOST_LINES {
+        lines.push(format!("  ... and {}; --json prints all", counted(details.len() - MOST_LINES, "more line")));
+    }
+    if let Some(tolerance) = solution.relaxed {
+        lines.push(format!("Equations are relaxed by {}.", decimal::exact(tolerance)));
+    }
+    lines.push(ending(solution));
+    lines.join("\n") + "\n"
+}
+
+fn details(solution: &Solution) -> Vec<String> {
+    let names = &solution.variables;
+    let under = |heading: &str, sides: &Option<Vec<Bounds>>| match sides {
+        Some(sides) if !sides.is_empty() => [vec![heading.to_string()], enclosures(names, sides)].concat(),
+        _ => Vec::new(),
+    };
+    match &solution.outcome {
+        Outcome::Paving(paving) if paving.hull.is_some() => {
+            let (count, undecided) = (paving.count, decimal::directed(paving.volume.boundary.0, 3, true));
+            let boxes = format!("Boxes: {} inside, {} undecided (measuring {undecided})", count.inner, count.boundary);
+            [vec![boxes], under("The set lies within", &paving.hull)].concat()
+        }
+        Outcome::Paving(_) | Outcome::Range(_) => Vec::new(),
+        Outcome::Roots(result) => {
+            result.roots.iter().zip(1..).flat_map(|(root, n)| root_lines(names, root, n)).collect()
+        }
+        Outcome::Truth(result) => {
+            let role = if result.truth == Some(false) { "Counterexample" } else { "Witness" };
+            let value = |(name, &value)| format!("{role}: {name} = {}", decimal::exact(value));
+            result.witness.iter().flatten().map(value).collect()
+        }
+        Outcome::Optimum(result) => under("A feasible point that good lies within", &result.point),
+        Outcome::Tube(tube) => under("The state then lies within", &tube.r#final),
+        Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
+        Outcome::Monitor(result) => result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect(),
+    }
+}
+
+fn enclosures(names: &[String], sides: &[Bounds]) -> Vec<String> {
+    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+    names
+        .iter()
+        .zip(sides)
+        .map(|(name, side)| format!("  {name:width$} in {}", decimal::interval(side.lo, side.hi)))
+        .collect()
+}
+
+fn root_lines(names: &[String], root: &Root, number: usize) -> Vec<String> {
+    let heading = format!("{number}. {}", if root.unique { "Exactly one solution" } else { "Undecided" });
+    [vec![heading], enclosures(names, &root.r#box)].concat()
+}
+
+fn alarm_line(run: &[usize]) -> String {
+    match run {
+        [first, .., last] => format!("Rows {first} to {last}"),
+        _ => format!("Row {}", run[0]),
+    }
+}
+
+fn ending(solution: &Solution) -> String {
+    let took = format!("{:.3} s, {} backend", solution.seconds, solution.backend);
+    if solution.status == Status::Complete {
+        return format!("Complete ({took}).");
+    }
+    let reason = solution.reason.as_deref().unwrap_or("interrupted");
+    format!("Stopped early: {reason} ({took}). What is printed still holds.")
+}

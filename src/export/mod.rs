@@ -1,0 +1,61 @@
+//! Results as pictures, tables and sentences. The page and the command line share this, so they write the same.
+
+pub mod decimal;
+mod headline;
+mod marks;
+mod paving;
+mod plot;
+mod polar;
+mod raster;
+mod sheet;
+mod svg;
+mod table;
+mod tube;
+
+use serde::Deserialize;
+
+pub use headline::{counted, headline};
+pub use table::csv;
+
+use crate::solve::Outcome;
+use crate::solve::solution::Solution;
+use sheet::Sheet;
+
+/// The index that stands for time among the axes of a tube.
+pub const TIME: isize = -1;
+
+/// What a picture shows of a result.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Figure {
+    pub title: Option<String>,
+    /// Indices of variables. By default the first two, or every state of a tube against time.
+    pub axes: Option<[isize; 2]>,
+    /// The range of each axis. One that is not finite is fitted to the result.
+    pub view: Option<[plot::Span; 2]>,
+    /// For each variable of a paving, the value at which to cut through it; the rest are projected away.
+    pub slice: Vec<Option<f64>>,
+    /// Whether the first axis of a paving is an angle in radians, and the second a radius.
+    pub polar: bool,
+    pub width: Option<f64>,
+    pub height: Option<f64>,
+    /// The picture alone: small, and without axes, words or background.
+    pub thumbnail: bool,
+}
+
+const NEEDS_BOXES: &str = "this result does not list its boxes; solve the problem with `boxes`";
+
+pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
+    let mut sheet = Sheet::new(solution, figure)?;
+    match &solution.outcome {
+        Outcome::Paving(result) => paving::draw(&mut sheet, result.boxes.as_ref().ok_or(NEEDS_BOXES)?)?,
+        Outcome::Tube(result) => tube::draw(&mut sheet, result.slices.as_ref().ok_or(NEEDS_BOXES)?)?,
+        Outcome::Roots(result) => marks::roots(&mut sheet, &result.roots)?,
+        Outcome::Optimum(result) => marks::optimum(&mut sheet, result.point.as_deref())?,
+        Outcome::Range(result) => marks::range(&mut sheet, result.lower, result.upper),
+        Outcome::Truth(result) => marks::truth(&mut sheet, result),
+        Outcome::Monitor(result) => marks::alarms(&mut sheet, &result.alarms),
+        Outcome::Narrow(result) => marks::enclosures(&mut sheet, result.hull.as_deref().unwrap_or_default()),
+    }
+    Ok(sheet.finish())
+}

@@ -1,0 +1,53 @@
+//! The picture of a tube: its states against time, or two of them against each other.
+
+use super::TIME;
+use super::plot::{Plot, Span, span_around};
+use super::raster::{Cell, Raster};
+use super::sheet::Sheet;
+use super::svg::{Paint, colour};
+use crate::solve::Bounds;
+use crate::solve::tube::Slice;
+
+const PANEL_HEIGHT: f64 = 90.0;
+
+pub fn draw(sheet: &mut Sheet, slices: &[Slice]) -> Result<(), String> {
+    let axes = sheet.figure.axes;
+    let state = |axis| if axis == TIME { Ok(None) } else { sheet.variable(axis).map(Some) };
+    let (x, rows) = match axes {
+        Some([x, y]) => (state(x)?, vec![state(y)?]),
+        None => {
+            (None, (0..sheet.names.len().min((sheet.body.height() / PANEL_HEIGHT).ceil() as usize)).map(Some).collect())
+        }
+    };
+    let name = |state: Option<usize>| state.map_or("time", |index| sheet.names[index].as_str());
+    let along = |state| slices.iter().map(move |slice| side(slice, state));
+    let fitted = |state| span_around(along(state).flat_map(|side| [side.lo, side.hi]));
+    let x_axis = (name(x), sheet.span(0, along(x)));
+    let y_axis = |&y| (name(y), if axes.is_some() { sheet.span(1, along(y)) } else { fitted(y) });
+    let y_axes: Vec<(&str, Span)> = rows.iter().map(y_axis).collect();
+    for (plot, y) in sheet.panels(x_axis, &y_axes).iter().zip(rows) {
+        draw_slices(sheet, plot, slices.iter().map(|slice| [x, y].map(|state| side(slice, state))));
+    }
+    sheet.legend(&[
+        (colour::TUBE, "holds every trajectory"),
+        (colour::OUTSIDE, "no trajectory, up to the time reached"),
+    ]);
+    Ok(())
+}
+
+/// A state's enclosure, or the time.
+fn side(slice: &Slice, state: Option<usize>) -> Bounds {
+    state.map_or(slice.time, |index| slice.r#box[index])
+}
+
+fn draw_slices(sheet: &mut Sheet, plot: &Plot, faces: impl Iterator<Item = [Bounds; 2]>) {
+    let mut rects: Vec<_> = faces.filter_map(|face| plot.place(face.map(|side| [side.lo, side.hi]))).collect();
+    if sheet.figure.thumbnail {
+        let mut raster = Raster::new(plot.area, 1.0);
+        rects.iter().for_each(|&rect| raster.paint_touched(rect, Cell::Undecided));
+        rects = raster.rects(|cell| cell != Cell::Outside);
+    }
+    // A dark pass under a light one leaves an outline around the union alone.
+    sheet.svg.draw(rects.iter().copied(), Paint::bold(colour::INSIDE, 1.4));
+    sheet.svg.draw(rects, Paint::flat(colour::TUBE));
+}
