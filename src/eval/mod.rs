@@ -5,6 +5,7 @@
 
 pub mod affine;
 mod backward;
+mod batch;
 mod context;
 mod forward;
 mod frontier;
@@ -14,6 +15,7 @@ mod point;
 mod tape;
 pub mod taylor;
 
+pub use batch::BatchEvaluator;
 pub use context::{Context, Trajectories};
 pub use forward::Evaluator;
 pub use frontier::Frontier;

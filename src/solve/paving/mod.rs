@@ -1,15 +1,36 @@
-//! Pavings.
+//! Pavings: boxes proved to lie in a set, and boundary boxes that cover the rest of it.
 
+mod batched;
+mod carve;
+mod circuit;
+mod judge;
+mod ledger;
 mod outcome;
+mod pile;
+mod search;
+mod space;
 
 pub use outcome::*;
 
+use self::{batched::Batched, search::Paver, space::Space};
 use super::{Options, Started};
-use crate::interval::Backend;
+use crate::eval::Context;
+use crate::interval::{Backend, Soft};
+use crate::logic::Decider;
+use crate::model::Model;
 
-pub fn start<B: Backend>(_: crate::eval::Context<B>, _: &Options) -> Started {
-    Err("the paving task is not supported yet".into())
+pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started {
+    let space = Space::new(&context.model, options.resolution.as_deref());
+    if let Some(batched) = Batched::new(&mut context.model, &space) {
+        return Ok(Box::new(Paver::new(batched, space, options.boxes, options.stream)));
+    }
+    let formula = context.model.constraint.clone();
+    let free: Vec<_> = context.model.unknowns.iter().map(|unknown| unknown.variable).collect();
+    let decider = Decider::new(&mut context, &formula, &free);
+    Ok(Box::new(Paver::new(decider, space, options.boxes, options.stream)))
 }
-pub fn default_precision(_: &crate::model::Model) -> f64 {
-    0.01
+
+/// The widest side that a boundary box may have when the problem does not say.
+pub fn default_precision(model: &Model) -> f64 {
+    Space::<Soft>::new(model, None).resolution.into_iter().fold(f64::MIN_POSITIVE, f64::max)
 }

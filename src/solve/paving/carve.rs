@@ -1,0 +1,124 @@
+//! Cutting the decided parts off a box.
+
+use smallvec::SmallVec;
+
+use super::space::{Sides, Space};
+use crate::eval::Frontier;
+use crate::interval::{Backend, Interval};
+use crate::solve::BatchKind;
+
+/// A slab at most this many resolutions thick is cut into columns; a thicker one is worth another evaluation.
+const THIN_ENOUGH: f64 = 0.3;
+/// Bounds the work on one box.
+const MOST_COLUMNS: f64 = 1024.0;
+
+pub fn decided(holds: bool) -> BatchKind {
+    if holds { BatchKind::Inner } else { BatchKind::Outside }
+}
+
+/// Shrinks one side to `keep`, which must meet it, and emits the strips below and above with `false` and `true`.
+/// Strips of less than the share `worth` of the side stay. Real strips share a face with the rest.
+#[inline]
+pub fn peel<B: Backend>(
+    sides: &mut [Interval<B>],
+    axis: usize,
+    (keep, integer): (Interval<B>, bool),
+    worth: f64,
+    mut emit: impl FnMut(bool, &[Interval<B>]),
+) {
+    let [mut lo, mut hi] = sides[axis].bounds();
+    let least = if sides[axis].is_bounded() { worth * hi - worth * lo } else { 0.0 };
+    let gap = if integer { 1.0 } else { 0.0 };
+    if keep.lo() - lo > least {
+        sides[axis] = Interval::new(lo, keep.lo() - gap);
+        emit(false, sides);
+        lo = keep.lo();
+    }
+    if hi - keep.hi() > least {
+        sides[axis] = Interval::new(keep.hi() + gap, hi);
+        emit(true, sides);
+        hi = keep.hi();
+    }
+    sides[axis] = Interval::new(lo, hi);
+}
+
+/// Peels what lies beyond the slab off a box whose side on the slab's axis is real. `false` if nothing is left.
+#[inline]
+pub fn trim<B: Backend>(
+    sides: &mut [Interval<B>],
+    frontier: &Frontier<B>,
+    worth: f64,
+    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+) -> bool {
+    let kind = |above| decided(if above { frontier.above } else { frontier.below });
+    let (side, crossing) = (sides[frontier.axis], frontier.crossing(sides));
+    if crossing.is_empty() {
+        return true;
+    }
+    if crossing.hi() <= side.lo() || crossing.lo() >= side.hi() {
+        emit(kind(crossing.hi() <= side.lo()), sides);
+        return false;
+    }
+    peel(sides, frontier.axis, (crossing, false), worth, |above, strip| emit(kind(above), strip));
+    true
+}
+
+/// Into how many parts to cut each side so that the slab crosses each column within the precision. `None` if the slab
+/// is too thick or the box too large for that.
+pub fn grid<B: Backend>(sides: &[Interval<B>], frontier: &Frontier<B>, space: &Space<B>) -> Option<SmallVec<[u32; 4]>> {
+    let (allowed, thickness) = (0.999 * space.resolution[frontier.axis], frontier.thickness(sides));
+    let steps = sides.iter().zip(&space.resolution).map(|(side, resolution)| resolution.min(side.hi() - side.lo()));
+    let rise: f64 = steps.clone().zip(&frontier.tilt).map(|(step, tilt)| step * tilt.mag()).sum();
+    let scale = 0.999 * ((allowed - thickness) / rise).min(1.0);
+    let whole = sides.iter().zip(&space.integer).all(|(side, &integer)| side.is_bounded() && (!integer || side.is_point()));
+    if !(thickness <= THIN_ENOUGH * allowed && scale > 0.2 && whole) {
+        return None;
+    }
+    let parts = sides.iter().zip(steps).enumerate().map(|(axis, (side, step))| {
+        let width = side.hi() - side.lo();
+        let fits = width <= space.resolution[axis] && scale >= 0.999;
+        if axis == frontier.axis || side.is_point() || fits { 1.0 } else { (width / (scale * step)).ceil() }
+    });
+    // Steps of a few ulps could not be kept even.
+    let even = sides.iter().zip(&space.resolution).all(|(side, &resolution)| side.mag() * 1e-11 < resolution);
+    (even && parts.clone().product::<f64>() <= MOST_COLUMNS).then(|| parts.map(|parts| parts as u32).collect())
+}
+
+/// Cuts a box into the columns of a [`grid`], and each column into what lies below, in and above the slab.
+pub fn columns<B: Backend>(
+    sides: &[Interval<B>],
+    frontier: &Frontier<B>,
+    grid: &[u32],
+    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+) {
+    cut_from(0, &mut Sides::from_slice(sides), frontier, grid, emit);
+}
+
+fn cut_from<B: Backend>(
+    first: usize,
+    column: &mut [Interval<B>],
+    frontier: &Frontier<B>,
+    grid: &[u32],
+    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+) {
+    let height = column[frontier.axis];
+    let Some(axis) = (first..grid.len()).find(|&axis| grid[axis] > 1) else {
+        if trim(column, frontier, 0.0, emit) {
+            emit(BatchKind::Boundary, column);
+        }
+        column[frontier.axis] = height;
+        return;
+    };
+    let side = column[axis];
+    let step = (side.hi() - side.lo()) / f64::from(grid[axis]);
+    let mut lo = side.lo();
+    for index in 1..=grid[axis] {
+        let hi = if index == grid[axis] { side.hi() } else { (side.lo() + step * f64::from(index)).min(side.hi()) };
+        if lo < hi {
+            column[axis] = Interval::new(lo, hi);
+            cut_from(axis + 1, column, frontier, grid, emit);
+            lo = hi;
+        }
+    }
+    column[axis] = side;
+}

@@ -1,0 +1,154 @@
+//! The boxes of a paving, settled and pending, and what a verdict does to them.
+
+use std::collections::VecDeque;
+
+use super::carve::{self, peel};
+use super::judge::Cell;
+use super::ledger::Ledger;
+use super::space::{Sides, Space};
+use crate::eval::Frontier;
+use crate::interval::{Backend, Interval};
+use crate::logic::Verdict;
+use crate::solve::{BatchKind, Sink};
+
+/// A strip thinner than this share of its side is not worth a box of its own, unless the box is a last one.
+const WORTH_PEELING: f64 = 0.2;
+
+pub struct Pile<B: Backend, K> {
+    pub space: Space<B>,
+    pub ledger: Ledger,
+    /// The coarsest first.
+    pub pending: VecDeque<Cell<B, K>>,
+    /// The boxes settled so far, of every kind.
+    pub settled: usize,
+    ignorance: K,
+    cuts_slivers: bool,
+    exact_domain: bool,
+}
+
+impl<B: Backend, K: Clone> Pile<B, K> {
+    pub fn new(space: Space<B>, ignorance: K, keep_boxes: bool) -> Self {
+        let mut pile = Self {
+            ledger: Ledger::new(&space.integer, keep_boxes),
+            pending: VecDeque::new(),
+            settled: 0,
+            cuts_slivers: space.affords_slivers(),
+            exact_domain: space.inner == space.outer,
+            ignorance,
+            space,
+        };
+        if !pile.space.outer.iter().any(|side| side.is_empty()) {
+            pile.queue(pile.fresh(&pile.space.outer, false));
+        }
+        pile
+    }
+
+    fn fresh(&self, sides: &[Interval<B>], sliver: bool) -> Cell<B, K> {
+        Cell { sides: Sides::from_slice(sides), knowledge: self.ignorance.clone(), last: false, far: sliver, sliver }
+    }
+
+    fn queue(&mut self, mut cell: Cell<B, K>) {
+        cell.last = self.space.cut(&cell.sides, cell.far).is_none();
+        self.pending.push_back(cell);
+    }
+
+    /// Settles what the verdict decides, and queues the rest.
+    pub fn apply(&mut self, mut cell: Cell<B, K>, verdict: Verdict<B>, sink: &mut Sink) {
+        let worth = if cell.last { 0.05 } else { WORTH_PEELING };
+        let remains = match verdict {
+            Verdict::Holds => return self.settle(BatchKind::Inner, &cell.sides, sink),
+            Verdict::Fails => return self.settle(BatchKind::Outside, &cell.sides, sink),
+            Verdict::Parted(frontier) => self.part(&mut cell.sides, &frontier, worth, sink),
+            Verdict::Open { possible, doubtful } => {
+                doubtful.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, true, worth, sink))
+                    && possible.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, false, worth, sink))
+            }
+        };
+        if remains {
+            self.split(cell, sink);
+        }
+    }
+
+    pub fn split(&mut self, mut cell: Cell<B, K>, sink: &mut Sink) {
+        if cell.last {
+            return self.settle(BatchKind::Boundary, &cell.sides, sink);
+        }
+        if let Some((axis, [low, high])) = self.space.cut(&cell.sides, cell.far) {
+            cell.far |= !cell.sides[axis].is_bounded();
+            let mut other = cell.clone();
+            (other.sides[axis], cell.sides[axis]) = (low, high);
+            self.queue(other);
+        }
+        self.queue(cell);
+    }
+
+    /// Settles what lies beyond the slab. `false` if nothing is left to decide.
+    fn part(&mut self, sides: &mut [Interval<B>], frontier: &Frontier<B>, worth: f64, sink: &mut Sink) -> bool {
+        if self.space.integer[frontier.axis] {
+            return true;
+        }
+        let grid = carve::grid(sides, frontier, &self.space);
+        let mut emit = |kind, part: &[Interval<B>]| self.settle(kind, part, sink);
+        match grid {
+            Some(grid) => {
+                carve::columns(sides, frontier, &grid, &mut emit);
+                false
+            }
+            None => carve::trim(sides, frontier, worth, &mut emit),
+        }
+    }
+
+    /// Settles what lies outside the closed box `keep`, where the formula is `holds`. `false` if that is everything.
+    fn shrink(&mut self, sides: &mut [Interval<B>], keep: &[Interval<B>], holds: bool, worth: f64, sink: &mut Sink) -> bool {
+        for (axis, &keep) in keep.iter().enumerate() {
+            let integer = self.space.integer[axis];
+            let keep = match (integer, holds) {
+                // Beyond this, not every integer is a double.
+                (true, _) if keep.bounds().iter().any(|end| end.is_finite() && end.abs() > 1e15) => continue,
+                (true, _) => keep.integers(),
+                // An inner box is closed, so it must not touch what is in doubt.
+                (false, true) if !keep.is_empty() => Interval::new(keep.lo().next_down(), keep.hi().next_up()),
+                (false, _) => keep,
+            };
+            if keep.intersect(sides[axis]).is_empty() {
+                self.settle(carve::decided(holds), sides, sink);
+                return false;
+            }
+            peel(sides, axis, (keep, integer), worth, |_, strip| self.settle(carve::decided(holds), strip, sink));
+        }
+        true
+    }
+
+    #[inline]
+    fn settle(&mut self, kind: BatchKind, sides: &[Interval<B>], sink: &mut Sink) {
+        self.settled += 1;
+        let in_domain = || sides.iter().zip(&self.space.inner).all(|(side, &inner)| side.is_subset(inner));
+        if kind != BatchKind::Inner || self.exact_domain || in_domain() {
+            self.ledger.record(kind, sides, sink);
+        } else {
+            self.settle_at_face(sides, sink);
+        }
+    }
+
+    /// A bound such as 0.1 lies between two doubles, and what is between those stays undecided.
+    #[cold]
+    fn settle_at_face(&mut self, sides: &[Interval<B>], sink: &mut Sink) {
+        if sides.iter().zip(&self.space.inner).any(|(side, &inner)| side.intersect(inner).is_empty()) {
+            return self.add_sliver(sides, sink);
+        }
+        let mut sides = Sides::from_slice(sides);
+        for axis in 0..sides.len() {
+            let keep = (self.space.inner[axis], self.space.integer[axis]);
+            peel(&mut sides, axis, keep, 0.0, |_, sliver| self.add_sliver(sliver, sink));
+        }
+        self.ledger.record(BatchKind::Inner, &sides, sink);
+    }
+
+    fn add_sliver(&mut self, sides: &[Interval<B>], sink: &mut Sink) {
+        if self.cuts_slivers {
+            self.queue(self.fresh(sides, true));
+        } else {
+            self.ledger.record(BatchKind::Boundary, sides, sink);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Branch and prune: the coarsest boxes first, so that the picture sharpens everywhere at once.
+
+use super::judge::{Cell, Judge};
+use super::pile::Pile;
+use super::space::Space;
+use crate::interval::Backend;
+use crate::logic::Verdict;
+use crate::solve::{Budget, Divisible, Outcome, Search, Sink, Step};
+
+/// With this many boxes pending, dealing them out in turn gives even shares.
+const ENOUGH_TO_SHARE: usize = 128;
+/// The work of settling or splitting one box.
+const WORK_PER_BOX: usize = 8;
+
+pub struct Paver<B: Backend, J: Judge<B>> {
+    judge: J,
+    pile: Pile<B, J::Knowledge>,
+    rounds: u64,
+    /// Boxes settled on the way to a share, and not yet handed out.
+    backlog: Sink,
+    cells: Vec<Cell<B, J::Knowledge>>,
+    verdicts: Vec<Verdict<B>>,
+}
+
+impl<B: Backend, J: Judge<B>> Paver<B, J> {
+    pub fn new(judge: J, space: Space<B>, keep_boxes: bool, stream: bool) -> Self {
+        let pile = Pile::new(space, judge.ignorance(), keep_boxes);
+        Self { judge, pile, rounds: 0, backlog: Sink::new(stream), cells: Vec::new(), verdicts: Vec::new() }
+    }
+
+    /// Decides one batch of boxes, and returns the work done.
+    fn round(&mut self, sink: &mut Sink) -> usize {
+        self.rounds += 1;
+        let (pending, settled) = (&mut self.pile.pending, self.pile.settled);
+        let count = pending.len().min(J::AT_ONCE);
+        let first = if pending.len() < J::BREADTH { 0 } else { pending.len() - count };
+        self.cells.extend(pending.drain(first..first + count));
+        for sliver in self.cells.extract_if(.., |cell| cell.sliver) {
+            self.pile.split(sliver, sink);
+        }
+        let work = self.judge.judge(&mut self.cells, &mut self.verdicts);
+        for (cell, verdict) in self.cells.drain(..).zip(self.verdicts.drain(..)) {
+            self.pile.apply(cell, verdict, sink);
+        }
+        work + WORK_PER_BOX * (count + self.pile.settled.wrapping_sub(settled))
+    }
+}
+
+impl<B: Backend, J: Judge<B>> Search for Paver<B, J> {
+    fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
+        sink.take_from(&mut self.backlog);
+        while !self.pile.pending.is_empty() {
+            if budget.spend(self.round(sink)) {
+                break;
+            }
+        }
+        if self.pile.pending.is_empty() { Step::Complete } else { Step::Paused }
+    }
+
+    fn outcome(&self, boxes: bool) -> Outcome {
+        Outcome::Paving(self.pile.ledger.report(self.pile.pending.iter().map(|cell| &cell.sides[..]), boxes))
+    }
+
+    fn fraction(&self) -> f64 {
+        1.0 - self.pile.pending.iter().map(|cell| self.pile.space.share(&cell.sides)).sum::<f64>()
+    }
+
+    fn memory(&self) -> usize {
+        let cell = size_of::<Cell<B, J::Knowledge>>() + size_of_val(&self.pile.space.outer[..]);
+        let knowledge: usize = self.pile.pending.iter().map(|cell| J::memory(&cell.knowledge)).sum();
+        self.pile.ledger.memory() + self.pile.pending.capacity() * cell + knowledge
+    }
+
+    fn divisible(&mut self) -> Option<&mut dyn Divisible> {
+        Some(self)
+    }
+}
+
+impl<B: Backend, J: Judge<B>> Divisible for Paver<B, J> {
+    fn position(&self) -> Option<u64> {
+        (self.pile.pending.len() >= ENOUGH_TO_SHARE).then_some(self.rounds)
+    }
+
+    fn take_share(&mut self, position: u64, index: usize, count: usize) {
+        let mut sink = if index == 0 { std::mem::take(&mut self.backlog) } else { Sink::default() };
+        while self.rounds < position && !self.pile.pending.is_empty() {
+            self.round(&mut sink);
+        }
+        self.backlog = sink;
+        if index > 0 {
+            self.pile.ledger.clear();
+        }
+        let mut turns = (0..count).cycle();
+        self.pile.pending.retain(|_| turns.next() == Some(index));
+    }
+}

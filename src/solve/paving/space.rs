@@ -1,0 +1,113 @@
+//! The domain of a paving, and how finely to cut it.
+
+use smallvec::SmallVec;
+
+use crate::interval::{Backend, Interval};
+use crate::model::Model;
+
+pub type Sides<B> = SmallVec<[Interval<B>; 3]>;
+
+/// Slivers along the domain's faces are cut to the precision unless that takes more boxes than this.
+const MOST_SLIVER_BOXES: f64 = 4e6;
+
+pub struct Space<B: Backend> {
+    /// Holds the domain, whose bounds need not be doubles.
+    pub outer: Sides<B>,
+    /// Lies in the domain.
+    pub inner: Sides<B>,
+    pub integer: Vec<bool>,
+    /// The widest that each side of a boundary box may be.
+    pub resolution: Vec<f64>,
+    /// How many resolutions from zero the sides cut from an unbounded one begin to grow.
+    horizon: f64,
+}
+
+impl<B: Backend> Space<B> {
+    pub fn new(model: &Model, resolution: Option<&[f64]>) -> Self {
+        let integer: Vec<bool> = model.unknowns.iter().map(|it| model.variable(it.variable).integer).collect();
+        let rounded = |(side, &integer): (Interval<B>, &bool)| if integer { side.integers() } else { side };
+        let outer: Sides<B> = model.unknowns.iter().map(|it| it.outer(&model.graph)).zip(&integer).map(rounded).collect();
+        let inner = model.unknowns.iter().map(|it| it.inner(&model.graph)).zip(&integer).map(rounded).collect();
+        let dimension = outer.iter().zip(&integer).filter(|(side, integer)| !side.is_point() && !**integer).count();
+        let costly = model.dynamics.is_some() || !model.constraint.is_quantifier_free();
+        let default = |&side| model.precision.unwrap_or_else(|| default_resolution(side, dimension, costly));
+        let resolution = resolution.map_or_else(|| outer.iter().map(default).collect(), <[f64]>::to_vec);
+        let horizon = [1e15, 1e15, 1e4, 200.0].get(dimension).copied().unwrap_or(20.0);
+        Self { outer, inner, integer, resolution, horizon }
+    }
+
+    /// The side to halve, and its halves; `None` if the box is fine enough, or as fine as doubles allow.
+    ///
+    /// An unbounded boundary has no finite cover at one precision. So a `far` box, cut from an unbounded one, is
+    /// measured in `1/x` beyond the horizon.
+    #[inline]
+    pub fn cut(&self, sides: &[Interval<B>], far: bool) -> Option<(usize, [Interval<B>; 2])> {
+        let mut widest = (1.0, None);
+        for (axis, &side) in sides.iter().enumerate() {
+            let excess = self.excess(axis, side, far);
+            if excess > widest.0
+                && let Some(halves) = self.halves(axis, side)
+            {
+                widest = (excess, Some((axis, halves)));
+            }
+        }
+        widest.1
+    }
+
+    /// The side's width in resolutions.
+    #[inline]
+    fn excess(&self, axis: usize, side: Interval<B>, far: bool) -> f64 {
+        let resolution = if self.integer[axis] { 0.5 } else { self.resolution[axis] };
+        if far && !self.outer[axis].is_bounded() {
+            let horizon = self.horizon.min(if self.integer[axis] { 1e6 } else { f64::MAX }) * resolution;
+            if side.mig() > horizon {
+                return (horizon / side.mig() - horizon / side.mag()) * horizon / resolution;
+            }
+        }
+        let width = side.hi() - side.lo();
+        // The quotient can round to 1 although the side is too wide.
+        if width > resolution { (width / resolution).max(1.0f64.next_up()) } else { 0.0 }
+    }
+
+    #[inline]
+    fn halves(&self, axis: usize, side: Interval<B>) -> Option<[Interval<B>; 2]> {
+        let (low, high) = side.bisect()?;
+        if !self.integer[axis] {
+            return Some([low, high]);
+        }
+        let last = low.hi().floor();
+        let next = last + 1.0;
+        (next - last == 1.0).then(|| [Interval::new(side.lo(), last), Interval::new(next, side.hi())])
+    }
+
+    /// Whether the slivers between `inner` and `outer` are few enough to be cut to the precision.
+    pub fn affords_slivers(&self) -> bool {
+        let tiles = |axis: usize| self.excess(axis, self.outer[axis], false).max(1.0);
+        let all: f64 = (0..self.outer.len()).map(tiles).product();
+        let faces = (0..self.outer.len()).filter(|&axis| self.inner[axis] != self.outer[axis]);
+        faces.map(|axis| 2.0 * all / tiles(axis)).sum::<f64>() <= MOST_SLIVER_BOXES
+    }
+
+    /// Roughly the share of the domain that a box fills. An unbounded axis is measured by its arc tangent.
+    pub fn share(&self, sides: &[Interval<B>]) -> f64 {
+        let share_of = |((side, whole), &integer): ((&Interval<B>, &Interval<B>), &bool)| {
+            let length = |side: &Interval<B>| match whole.is_bounded() {
+                true => 0.5 * side.hi() - 0.5 * side.lo() + if integer { 0.5 } else { 0.0 },
+                false => side.hi().atan() - side.lo().atan(),
+            };
+            if length(whole) > 0.0 { length(side) / length(whole) } else { 1.0 }
+        };
+        sides.iter().zip(&self.outer).zip(&self.integer).map(share_of).product()
+    }
+}
+
+/// A round number that gives a sharp picture in about a second.
+fn default_resolution<B: Backend>(side: Interval<B>, dimension: usize, costly: bool) -> f64 {
+    let cuts = if costly { [1e4, 1e4, 250.0, 30.0, 10.0] } else { [1e6, 1e6, 1000.0, 100.0, 20.0] };
+    let cuts = cuts.get(dimension).copied().unwrap_or(if dimension < 8 { 6.0 } else { 2.0 });
+    let length = if side.is_bounded() { side.hi() / cuts - side.lo() / cuts } else { 10.0 / cuts };
+    let length = length.max(f64::MIN_POSITIVE);
+    let decade = length.log10().floor();
+    let round = [5, 2, 1].into_iter().filter_map(|digit| format!("{digit}e{decade}").parse().ok());
+    round.into_iter().find(|&round: &f64| round <= length * 1.000_001).unwrap_or(length)
+}
