@@ -129,7 +129,8 @@ impl<B: Backend> Batched<B> {
         let slopes: SmallVec<[Interval<B>; 4]> = axes.clone().map(|axis| form.slopes.value(axis).get(lane)).collect();
         let centre: SmallVec<[f64; 4]> = self.centres.iter().map(|centres| centres.lo[lane]).collect();
         let steepness = |axis: &usize| slopes[*axis].mig() * self.scales[*axis];
-        let usable = axes.filter(|&axis| self.scales[axis] > 0.0 && self.sides[axis].lo[lane] < self.sides[axis].hi[lane]);
+        let usable =
+            axes.filter(|&axis| self.scales[axis] > 0.0 && self.sides[axis].lo[lane] < self.sides[axis].hi[lane]);
         let axis = usable.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))?;
         let value = form.at_centre.value(0).get(lane);
         Frontier::of_linear_form(self.circuit.atoms[atom].relation, value, &slopes, &centre, axis)

@@ -70,7 +70,8 @@ pub fn grid<B: Backend>(sides: &[Interval<B>], frontier: &Frontier<B>, space: &S
     let steps = sides.iter().zip(&space.resolution).map(|(side, resolution)| resolution.min(side.hi() - side.lo()));
     let rise: f64 = steps.clone().zip(&frontier.tilt).map(|(step, tilt)| step * tilt.mag()).sum();
     let scale = 0.999 * ((allowed - thickness) / rise).min(1.0);
-    let whole = sides.iter().zip(&space.integer).all(|(side, &integer)| side.is_bounded() && (!integer || side.is_point()));
+    let whole =
+        sides.iter().zip(&space.integer).all(|(side, &integer)| side.is_bounded() && (!integer || side.is_point()));
     if !(thickness <= THIN_ENOUGH * allowed && scale > 0.2 && whole) {
         return None;
     }

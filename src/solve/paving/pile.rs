@@ -99,7 +99,14 @@ impl<B: Backend, K: Clone> Pile<B, K> {
     }
 
     /// Settles what lies outside the closed box `keep`, where the formula is `holds`. `false` if that is everything.
-    fn shrink(&mut self, sides: &mut [Interval<B>], keep: &[Interval<B>], holds: bool, worth: f64, sink: &mut Sink) -> bool {
+    fn shrink(
+        &mut self,
+        sides: &mut [Interval<B>],
+        keep: &[Interval<B>],
+        holds: bool,
+        worth: f64,
+        sink: &mut Sink,
+    ) -> bool {
         for (axis, &keep) in keep.iter().enumerate() {
             let integer = self.space.integer[axis];
             let keep = match (integer, holds) {

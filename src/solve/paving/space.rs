@@ -26,7 +26,8 @@ impl<B: Backend> Space<B> {
     pub fn new(model: &Model, resolution: Option<&[f64]>) -> Self {
         let integer: Vec<bool> = model.unknowns.iter().map(|it| model.variable(it.variable).integer).collect();
         let rounded = |(side, &integer): (Interval<B>, &bool)| if integer { side.integers() } else { side };
-        let outer: Sides<B> = model.unknowns.iter().map(|it| it.outer(&model.graph)).zip(&integer).map(rounded).collect();
+        let outer: Sides<B> =
+            model.unknowns.iter().map(|it| it.outer(&model.graph)).zip(&integer).map(rounded).collect();
         let inner = model.unknowns.iter().map(|it| it.inner(&model.graph)).zip(&integer).map(rounded).collect();
         let dimension = outer.iter().zip(&integer).filter(|(side, integer)| !side.is_point() && !**integer).count();
         let costly = model.dynamics.is_some() || !model.constraint.is_quantifier_free();
