@@ -11,9 +11,13 @@ mod interval;
 mod logic;
 mod model;
 mod ode;
+mod share;
 mod solve;
 mod solver;
 mod syntax;
+#[cfg(target_arch = "wasm32")]
+#[doc(hidden)]
+pub mod wasm;
 
 pub use model::problem::Problem;
 pub use solve::batch::{Batch, BatchKind};

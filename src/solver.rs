@@ -17,6 +17,9 @@ use crate::syntax::{self, Error, Inputs};
 /// How many looks at the clock pass between two looks at the memory held.
 const LOOKS_PER_MEMORY_CHECK: u32 = 32;
 
+/// The reason of a result that a shell's timeout stopped.
+pub(crate) const OUT_OF_TIME: &str = "the time limit was reached";
+
 /// A search in progress. What it has proved holds whenever it is stopped.
 pub struct Solver {
     search: Box<dyn Search>,
@@ -105,6 +108,11 @@ impl Solver {
     /// A rough share of the work done, from 0 to 1. The shares of a search add up as their mean.
     pub(crate) fn fraction(&self) -> f64 {
         if self.state == Step::Complete { 1.0 } else { self.search.fraction().clamp(0.0, 1.0) }
+    }
+
+    /// Whether several threads or workers can share the search.
+    pub(crate) fn is_divisible(&mut self) -> bool {
+        self.search.divisible().is_some()
     }
 
     /// See [`solve::Divisible::position`]; always `None` for a search that cannot be shared.

@@ -4,8 +4,9 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use crate::Solution;
 use crate::export::headline;
-use crate::{Solution, Solver};
+use crate::share::Share;
 
 /// A search that ends sooner shows nothing.
 const QUIET: Duration = Duration::from_millis(400);
@@ -13,10 +14,13 @@ const QUIET: Duration = Duration::from_millis(400);
 const WIDTH: usize = 79;
 const ERASE_LINE: &str = "\r\x1b[K";
 
+/// The part of a share's work that is done, and its figures.
+type Report = (f64, Solution);
+
 pub struct Progress {
     start: Instant,
     /// Each share's last report; `None` if standard error is no terminal.
-    shares: Option<Mutex<Vec<Option<(f64, Solution)>>>>,
+    shares: Option<Mutex<Vec<Option<Report>>>>,
 }
 
 impl Progress {
@@ -30,9 +34,9 @@ impl Progress {
         }
     }
 
-    pub fn report(&self, share: usize, solver: &Solver) {
+    pub fn report(&self, index: usize, share: &Share) {
         let Some(Ok(mut shares)) = self.shares.as_ref().map(Mutex::lock) else { return };
-        shares[share] = Some((solver.fraction(), solver.figures()));
+        shares[index] = (!share.is_behind()).then(|| (share.solver.fraction(), share.solver.figures()));
         // The figures of some shares alone bound nothing.
         let Some((fractions, parts)) = shares.iter().cloned().collect::<Option<(Vec<_>, Vec<_>)>>() else { return };
         if let Some(figures) = Solution::merge(parts).filter(|_| self.start.elapsed() > QUIET) {

@@ -12,6 +12,8 @@ use super::arguments::Solve;
 use super::failure::Failure;
 use super::input::Source;
 use super::progress::Progress;
+use crate::share::{Division, Share};
+use crate::solver::OUT_OF_TIME;
 use crate::{Options, Problem, Solution, Solver};
 
 /// Between two looks at whether the search can be shared yet. The other threads replay what came before.
@@ -24,29 +26,30 @@ const STACK_BYTES: usize = 64 << 20;
 pub fn solve(source: &Source, problem: &Problem, options: &Options, arguments: &Solve) -> Result<Solution, Failure> {
     let start = Instant::now();
     let new_solver = || Solver::new(problem, options).map_err(|error| source.failure(&error));
-    let mut solver = new_solver()?;
+    let solver = new_solver()?;
     let timeout = arguments.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let run = &Run { start, timeout, interrupted: interruption()?, progress: Progress::new(start) };
     let count = arguments.threads.map_or_else(|| thread::available_parallelism().map_or(1, usize::from), usize::from);
 
-    let parts = match (count > 1).then(|| run.until_divisible(&mut solver)).flatten() {
-        None => vec![run.finish(0, solver)],
-        Some(position) => thread::scope(|scope| {
-            let share = move |index, mut solver: Solver| {
-                solver.take_share(position, index, count);
-                run.finish(index, solver)
-            };
-            run.progress.divide(count);
-            let helper = |index| spawn(scope, move || Ok(share(index, new_solver()?)));
-            let helpers = (1..count).map(helper).collect::<Result<Vec<_>, _>>()?;
-            let first = share(0, solver);
-            std::iter::once(Ok(first)).chain(helpers.into_iter().map(join)).collect::<Result<_, Failure>>()
+    let mut leader = Share::leader(solver, count);
+    let mut parts = match run.until_divided(&mut leader) {
+        None => vec![(false, leader.solver.solution())],
+        Some(division) => thread::scope(|scope| {
+            run.progress.divide(division.count);
+            let follow = move |index| Ok(run.finish(index, Share::follower(new_solver()?, division, index)));
+            let followers = (1..division.count).map(|index| spawn(scope, move || follow(index)));
+            let followers = followers.collect::<Result<Vec<_>, _>>()?;
+            let first = run.finish(0, leader);
+            std::iter::once(Ok(first)).chain(followers.into_iter().map(join)).collect::<Result<_, Failure>>()
         })?,
     };
-    let mut solution = Solution::merge(parts).expect("there is at least one share");
+    let mut solution = match parts.iter().position(|&(behind, _)| behind) {
+        Some(whole) => parts.swap_remove(whole).1,
+        None => Solution::merge(parts.into_iter().map(|(_, part)| part).collect()).expect("there is a leader"),
+    };
     solution.seconds = start.elapsed().as_secs_f64();
     if !run.interrupted.load(Ordering::Relaxed) {
-        solution.stop_at_limit("the time limit was reached");
+        solution.stop_at_limit(OUT_OF_TIME);
     }
     Ok(solution)
 }
@@ -59,37 +62,37 @@ struct Run {
 }
 
 impl Run {
-    /// Works alone up to a position from which the search can be shared. `None` if it never gets to one.
-    fn until_divisible(&self, solver: &mut Solver) -> Option<u64> {
+    /// Works alone until the search can be shared. `None` if the run ends first.
+    fn until_divided(&self, leader: &mut Share) -> Option<Division> {
         let mut reported = Instant::now();
-        // The other threads' replay cannot be stopped, so it must fit in the time that is left.
-        while self.advance(solver, SOLO_SLICE) && self.timeout.is_none_or(|all| 3 * self.start.elapsed() < all) {
-            if let Some(position) = solver.position() {
-                return Some(position);
+        while self.advance(leader, SOLO_SLICE) {
+            if let Some(division) = leader.divide() {
+                return Some(division);
             }
             if reported.elapsed() > SLICE {
-                self.progress.report(0, solver);
+                self.progress.report(0, leader);
                 reported = Instant::now();
             }
         }
         None
     }
 
-    fn finish(&self, share: usize, mut solver: Solver) -> Solution {
-        while self.advance(&mut solver, SLICE) {
-            self.progress.report(share, &solver);
+    /// Whether the share was still behind when the run ended, and its result.
+    fn finish(&self, index: usize, mut share: Share) -> (bool, Solution) {
+        while self.advance(&mut share, SLICE) {
+            self.progress.report(index, &share);
         }
-        self.progress.report(share, &solver);
-        solver.solution()
+        self.progress.report(index, &share);
+        (share.is_behind(), share.solver.solution())
     }
 
     /// Works for a slice of time, and tells whether to go on.
-    fn advance(&self, solver: &mut Solver, slice: Duration) -> bool {
+    fn advance(&self, share: &mut Share, slice: Duration) -> bool {
         let pause = (self.start.elapsed() + slice).min(self.timeout.unwrap_or(Duration::MAX));
         if !self.is_over() {
-            solver.step(|| self.start.elapsed() >= pause);
+            share.step(|| self.start.elapsed() >= pause);
         }
-        !solver.is_done() && !self.is_over()
+        !share.solver.is_done() && !self.is_over()
     }
 
     fn is_over(&self) -> bool {

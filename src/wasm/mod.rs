@@ -1,0 +1,82 @@
+//! The worker's side of the JavaScript module: it answers each message on its port with one reply, in order.
+//! `www/solver/protocol.ts` has the same messages as types.
+
+mod message;
+mod searches;
+mod source;
+
+use js_sys::Array;
+use wasm_bindgen::prelude::*;
+use web_sys::{MessageEvent, MessagePort};
+
+use crate::export::{self, Figure};
+use crate::{Solution, syntax};
+use message::{Answer, Notation, Picture, Refusal, Reply, Request, to_js};
+use searches::Searches;
+
+/// Answers the requests that arrive on `port`, which may also be a worker's global scope.
+#[wasm_bindgen]
+pub fn serve(port: MessagePort) {
+    let mut searches = Searches::default();
+    let replies = port.clone();
+    let listener = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
+        let transfers = Array::new();
+        let request = serde_wasm_bindgen::from_value(event.data()).map_err(Refusal::from);
+        let reply = match request.and_then(|request| answer(request, &mut searches, &transfers)) {
+            Ok(answer) => Reply::Answered { answer, memory: core::arch::wasm32::memory_size::<0>() as f64 * 65536.0 },
+            Err(refusal) => Reply::Refused { refusal },
+        };
+        replies.post_message_with_transferable(&to_js(&reply), &transfers).expect("a reply can be cloned");
+    });
+    port.set_onmessage(Some(listener.into_js_value().unchecked_ref()));
+}
+
+/// Sends the message of any later panic to the console, and to `port` so that the caller learns the cause.
+#[wasm_bindgen(js_name = reportPanics)]
+pub fn report_panics(port: MessagePort) {
+    thread_local!(static PORT: std::cell::OnceCell<MessagePort> = const { std::cell::OnceCell::new() });
+    PORT.with(|cell| _ = cell.set(port));
+    std::panic::set_hook(Box::new(|panic| {
+        console_error_panic_hook::hook(panic);
+        let reply = to_js(&Reply::Crashed { crash: panic.to_string() });
+        PORT.with(|cell| cell.get().map(|port| port.post_message(&reply)));
+    }));
+}
+
+fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Result<Answer, Refusal> {
+    Ok(match request {
+        Request::Open { id, source, options, role } => {
+            searches.open(id, source.solver(*options)?, role);
+            Answer::Nothing
+        }
+        Request::Step { id, milliseconds, report } => {
+            Answer::Stepped(searches.step(id, milliseconds, report, transfers))
+        }
+        Request::Finish { id, out_of_time } => Answer::Part(searches.finish(id, out_of_time, transfers)),
+        Request::Close { id } => {
+            searches.close(id);
+            Answer::Nothing
+        }
+        Request::Merge { results } => {
+            let parts = results.iter().map(|json| solution(json)).collect::<Result<_, _>>()?;
+            Answer::Text(Solution::merge(parts).ok_or("there is no result to merge")?.to_json())
+        }
+        Request::Describe { source, options } => {
+            Answer::Text(serde_json::to_string(&source.outline(*options)?).expect("an outline has only string keys"))
+        }
+        Request::Convert { source, to: Notation::Json } => Answer::Text(source.problem()?.to_json()),
+        Request::Convert { source, to: Notation::Bw } => Answer::Text(syntax::print(&source.problem()?)),
+        Request::Render { result, format, figure } => Answer::Text(render(&solution(&result)?, format, &figure)?),
+    })
+}
+
+fn solution(json: &str) -> Result<Solution, String> {
+    serde_json::from_str(json).map_err(|cause| format!("this is not a result: {cause}"))
+}
+
+fn render(solution: &Solution, format: Picture, figure: &Figure) -> Result<String, String> {
+    match format {
+        Picture::Svg => export::picture(solution, figure),
+        Picture::Csv => export::csv(solution),
+    }
+}

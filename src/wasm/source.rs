@@ -1,0 +1,74 @@
+//! A problem as JavaScript hands it over, and its errors as JavaScript wants them.
+
+use js_sys::Uint8Array;
+use serde::Deserialize;
+use serde_wasm_bindgen::preserve;
+use wasm_bindgen::JsValue;
+
+use super::message::{Place, Refusal};
+use crate::solve::outline::Outline;
+use crate::{Error, Options, Problem, Solver, solver, syntax};
+
+#[derive(Deserialize)]
+pub struct Source {
+    /// A string, or the bytes of a file.
+    #[serde(with = "preserve")]
+    content: JsValue,
+    name: Option<String>,
+    files: Vec<File>,
+}
+
+/// Apart from the options, where its bytes would be read one at a time.
+#[derive(Deserialize)]
+struct File {
+    name: String,
+    #[serde(with = "preserve")]
+    bytes: Uint8Array,
+}
+
+impl Source {
+    pub fn problem(&self) -> Result<Problem, Refusal> {
+        self.read(Ok)
+    }
+
+    pub fn outline(&self, options: Options) -> Result<Outline, Refusal> {
+        self.read(|problem| solver::describe(&problem, &self.with_files(options)))
+    }
+
+    /// The solver, and the time on [`super::searches::now`] at which reading ended and solving began.
+    pub fn solver(&self, options: Options) -> Result<(Solver, f64), Refusal> {
+        self.read(|problem| {
+            let start = super::searches::now();
+            Ok((Solver::new(&problem, &self.with_files(options))?, start))
+        })
+    }
+
+    fn with_files(&self, options: Options) -> Options {
+        Options { files: self.files.iter().map(|file| (file.name.clone(), file.bytes.to_vec())).collect(), ..options }
+    }
+
+    fn read<T>(&self, then: impl FnOnce(Problem) -> Result<T, Error>) -> Result<T, Refusal> {
+        let text = match self.content.as_string() {
+            Some(text) => text,
+            None => syntax::decode(&Uint8Array::new(&self.content).to_vec()).map_err(|error| refusal(&error, ""))?,
+        };
+        syntax::read(&text, self.name.as_deref()).and_then(then).map_err(|error| refusal(&error, &text))
+    }
+}
+
+fn refusal(error: &Error, text: &str) -> Refusal {
+    let units = |text: &str, characters| text.chars().take(characters).map(char::len_utf16).sum::<usize>();
+    let line = from_line(text, error.line());
+    let before = units(&text[..text.len() - line.len()], usize::MAX);
+    let first = error.column() - 1;
+    let span = [first, first + error.length()].map(|characters| before + units(line, characters));
+    Refusal { message: error.message().into(), place: Some(Place { line: error.line(), column: error.column(), span }) }
+}
+
+/// The text from the start of a line, counted from 1, whatever ends the lines before it.
+fn from_line(text: &str, line: usize) -> &str {
+    (1..line).fold(text.trim_start_matches('\u{feff}'), |rest, _| match rest.find(['\n', '\r']) {
+        Some(end) => rest[end..].strip_prefix("\r\n").unwrap_or(&rest[end + 1..]),
+        None => "",
+    })
+}
