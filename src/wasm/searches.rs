@@ -48,7 +48,8 @@ impl Searches {
 
         let solver = &search.share.solver;
         let done = solver.is_done();
-        let report = ((report || division.is_some()) && !search.share.is_behind())
+        // The last report from before a division is of the whole search, and must be replaced.
+        let report = ((report || done || division.is_some()) && !search.share.is_behind())
             .then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
         let batch = |batch: crate::Batch| Batch {
             kind: batch.kind,

@@ -15,14 +15,23 @@ interface Common {
   format: 1;
   /** A result holds whatever its status; a search that stopped early has only left more undecided. */
   status: "complete" | "limit" | "cancelled";
+  /** Which limit was met. */
+  reason?: string;
   variables: string[];
   backend: string;
   seconds: number;
+  /** The tolerance to which equations were relaxed, if they were. */
+  relaxed?: number;
+  /** The values that the caller gave to sliders. */
+  sliders?: Record<string, number>;
+  /** The part of the domain that the result speaks of, if not all of it. */
+  region?: Box;
 }
 
 export interface PavingResult extends Common {
   task: "paving";
-  volume: { inner: Bound; boundary: Bound };
+  /** The set's volume lies between `inner` and `outer`. */
+  volume: { inner: Bound; boundary: Bound; outer: Bound };
   count: { inner: number; boundary: number };
   /** `null` if the set is proved empty. */
   hull: Box | null;
@@ -44,8 +53,8 @@ export interface OptimumResult extends Common {
   task: "optimum";
   /** `null` if the problem is proved infeasible. */
   optimum: Interval | null;
-  point?: Box | null;
-  relaxed?: number;
+  /** Proved to hold a feasible point that good. */
+  point: Box | null;
 }
 
 export interface RangeResult extends Common {
@@ -57,13 +66,20 @@ export interface RangeResult extends Common {
 export interface TubeResult extends Common {
   task: "tube";
   reached: number;
-  final: Box;
+  /** `null` if no trajectory fits. */
+  final: Box | null;
   slices?: { time: Interval; box: Box }[];
 }
 
 export interface MonitorResult extends Common {
   task: "monitor";
   alarms: number[];
+}
+
+export interface NarrowResult extends Common {
+  task: "narrow";
+  /** Holds every solution; `null` if there is proved to be none. */
+  hull: Box | null;
 }
 
 export type Result =
@@ -73,11 +89,13 @@ export type Result =
   | OptimumResult
   | RangeResult
   | TubeResult
-  | MonitorResult;
+  | MonitorResult
+  | NarrowResult;
 
 /** Boxes of one kind, delivered as they are proved. */
 export interface Batch {
-  kind: string;
+  /** A `slice` has the time as its first side, and a `root` holds exactly one solution. */
+  kind: "inner" | "outside" | "boundary" | "slice" | "root";
   /** The number of sides of each box. */
   dimension: number;
   /** `lo, hi` of each side, box after box. */
@@ -91,11 +109,34 @@ export interface Progress {
   result: Result;
 }
 
+export interface Axis {
+  name: string;
+  range: Interval;
+  integer: boolean;
+}
+
 /** What can be told about a problem without solving it. */
 export interface Outline {
   title: string | null;
   task: Task;
-  variables: { name: string; range: Interval }[];
+  /** As in the result. */
+  variables: Axis[];
+  /** The time or step variable. */
+  time: Axis | null;
+  /** Whether `time` counts the steps of a recurrence. */
+  discrete: boolean;
+  /** The problem's own precision or, for a paving, the default. */
+  precision: number | null;
+  /** The axes that the problem's `plot` asks for. */
+  plot: { axes: string[]; polar: boolean } | null;
+  /** Whether the constraints have quantifiers, so that a point of the set may have a witness. */
+  quantified: boolean;
+  /** The number of top-level equations. */
+  equations: number;
+  /** The names of the data files that the problem reads. */
+  files: string[];
+  /** What a picture of a tube shows beside it. */
+  marks: object | null;
   sliders: { name: string; value: number; range: [number, number] }[];
 }
 
@@ -124,10 +165,16 @@ export interface Options extends ReadOptions, RunOptions {
   precision?: number;
   /** The most workers to use; by default one for each core. */
   threads?: number;
+  /** Megabytes that the search may hold before it stops at a limit: 512, or 128 with `boxes`. */
+  memory?: number;
   /** Whether the result lists its boxes or slices. */
   boxes?: boolean;
   /** Solves only this part of the domain: one `[lo, hi]` for each variable. */
   region?: [number, number][];
+  /** Replaces a paving's precision with one for each variable. */
+  resolution?: number[];
+  /** Paves this top-level equation alone, counted from 0. */
+  curve?: number;
   /** Asks instead whether the formula holds at this point; the result is a `truth`, with its witness. */
   witnessAt?: number[];
 }
@@ -149,6 +196,10 @@ export interface RenderOptions {
   axes?: [number, number];
   /** The ranges of the two axes. */
   view?: [[number, number], [number, number]];
+  /** For each variable of a paving, the value at which to cut through it; the rest are projected away. */
+  slice?: (number | null)[];
+  /** Whether the first axis of a paving is an angle in radians, and the second a radius. */
+  polar?: boolean;
   width?: number;
   height?: number;
   title?: string;
@@ -162,17 +213,4 @@ export interface ProblemError extends Error {
   column: number;
   /** The offending text, as indices into the problem's JavaScript string. */
   span: [start: number, end: number];
-}
-
-export interface Solver {
-  /** Solves a problem off the calling thread. */
-  solve(problem: Problem, options?: Options): Promise<Result>;
-  /** Like `solve`, but the search is kept until `close`, so that it can go on. */
-  start(problem: Problem, options?: Options): Search;
-  /** Reads a problem without solving it. It does not wait for running searches. */
-  describe(problem: Problem, options?: ReadOptions): Promise<Outline>;
-  /** The problem as `.bw` text or as problem JSON. */
-  convert(problem: Problem, to: "json" | "bw", options?: ReadOptions): Promise<string>;
-  /** A picture or a table of a result. Pavings and tubes must have been solved with `boxes`. */
-  render(result: Result, format: "svg" | "csv", options?: RenderOptions): Promise<string>;
 }

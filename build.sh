@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Builds, serves, tests and measures Boxwise, installing what it needs on the way.
+set -euo pipefail
+cd "$(dirname "$0")"
+. scripts/toolchain.sh
+
+usage() {
+    cat <<'END'
+./build.sh                  the site in dist/ and the command line in target/release/boxwise
+./build.sh serve [--port N] build, then serve the playground on this machine
+./build.sh test [PART...]   lint, native, wasm, module, page, package; all of them by default
+./build.sh bench [FILTER]   measure, and print Markdown tables
+./build.sh cli|module|site  build one piece
+END
+}
+
+build_cli() {
+    need_native
+    say "Building the command line"
+    cargo build --release
+}
+
+build_module() {
+    need_wasm
+    need_node_modules
+    say "Building the JavaScript module"
+    # Formulas are walked by recursion, which the default stack of 1 MB is too small for.
+    wasm_cargo rustc --lib --crate-type cdylib --profile wasm -- -Clink-arg=-zstack-size=$((8 << 20))
+    wasm-bindgen "target/wasm/$WASM_TARGET/wasm/boxwise.wasm" --out-dir target/bindings \
+        --target web --no-typescript --omit-default-module-path --remove-name-section --remove-producers-section
+    node scripts/bundle.mjs target/bindings
+    npx tsc --project www/solver
+}
+
+build_site() {
+    rm -rf dist
+    build_module
+    say "Building the site"
+    node www/build.mjs
+}
+
+# Side by side, since the wasm build ends in a long step on one core.
+build_all() {
+    need_native
+    need_wasm
+    build_cli &
+    local cli=$!
+    build_site
+    wait $cli
+}
+
+case ${1:-all} in
+    all | cli | module | site) "build_${1:-all}" ;;
+    serve) build_all; exec target/release/boxwise serve --site dist "${@:2}" ;;
+    test) . scripts/test.sh; run_tests "${@:2}" ;;
+    bench) build_all; need_browsers; [[ $(type -P time) ]] || install_packages time; exec node bench/main.mjs "${@:2}" ;;
+    help | -h | --help) usage ;;
+    *) usage >&2; exit 2 ;;
+esac

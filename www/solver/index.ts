@@ -1,0 +1,65 @@
+// The JavaScript module, built as dist/boxwise.js. All solving happens in workers.
+
+import { defined, jobOf, sourceOf } from "./job.ts";
+import { Pool } from "./pool.ts";
+import { PooledSearch } from "./search.ts";
+import type {
+  Options,
+  Outline,
+  Problem,
+  ReadOptions,
+  RenderOptions,
+  Result,
+  Search,
+} from "./types.ts";
+import { compile } from "./wasm.ts";
+
+export type * from "./types.ts";
+export { supported } from "./wasm.ts";
+
+let shared: Promise<Pool> | undefined;
+
+function pool(): Promise<Pool> {
+  return (shared ??= compile().then((module) => new Pool(module)));
+}
+
+/** Solves a problem off the calling thread. Bad input rejects with a `ProblemError`. */
+export async function solve(problem: Problem, options: Options = {}): Promise<Result> {
+  const search = start(problem, options);
+  try {
+    return await search.result;
+  } finally {
+    search.close();
+  }
+}
+
+/** Like `solve`, but a search that stops early is kept until `close`, so that it can go on. */
+export function start(problem: Problem, options: Options = {}): Search {
+  return new PooledSearch(pool(), problem, options);
+}
+
+/** Reads a problem without solving it. It does not wait for running searches to end. */
+export async function describe(problem: Problem, options: ReadOptions = {}): Promise<Outline> {
+  const job = jobOf(problem, options);
+  return JSON.parse(await (await pool()).borrow((thread) => thread.ask("describe", job)));
+}
+
+/** The problem as `.bw` text or as problem JSON. */
+export async function convert(
+  problem: Problem,
+  to: "json" | "bw",
+  options: ReadOptions = {},
+): Promise<string> {
+  const source = sourceOf(problem, options);
+  return (await pool()).borrow((thread) => thread.ask("convert", { source, to }));
+}
+
+/** A picture or a table of a result. Pavings and tubes must have been solved with `boxes`. */
+export async function render(
+  result: Result,
+  format: "svg" | "csv",
+  options: RenderOptions = {},
+): Promise<string> {
+  const request = { result: JSON.stringify(result), format, figure: defined(options) };
+  return (await pool()).borrow((thread) => thread.ask("render", request));
+}

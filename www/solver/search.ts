@@ -1,0 +1,77 @@
+// A search as its caller sees it: it runs, stops, goes on, and is closed.
+
+import { Crew } from "./crew.ts";
+import { defined, jobOf, threadCount, timeLimit } from "./job.ts";
+import type { Pool } from "./pool.ts";
+import { coreCount } from "./thread.ts";
+import type { Options, Problem, Result, RunOptions, Search } from "./types.ts";
+
+/** How long a closed search may keep its workers, which cannot pause while they read a problem. */
+const GRACE_MS = 500;
+
+export class PooledSearch implements Search {
+  result: Promise<Result>;
+  readonly #crew: Promise<Crew>;
+  #options: RunOptions;
+  #run = { stopped: false };
+  #closed = false;
+
+  constructor(pool: Promise<Pool>, problem: Problem, options: Options) {
+    this.#options = options;
+    this.#crew = pool.then(
+      (pool) => new Crew(pool, jobOf(problem, options), threadCount(options, coreCount())),
+    );
+    this.result = this.#work(this.#run, options);
+  }
+
+  stop(): void {
+    this.#run.stopped = true;
+  }
+
+  resume(options: RunOptions = {}): Promise<Result> {
+    if (this.#closed) return Promise.reject(new Error("a closed search cannot be resumed"));
+    this.stop();
+    const run = (this.#run = { stopped: false });
+    const all = (this.#options = { ...this.#options, signal: undefined, ...defined(options) });
+    this.result = this.result.then(async (result) =>
+      (await this.#crew).done ? result : this.#work(run, all),
+    );
+    return this.result;
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.stop();
+    const settled = this.result.catch(() => {});
+    const free = async (crew: Crew): Promise<void> => {
+      const watchdog = setTimeout(() => crew.evict(), GRACE_MS);
+      await settled;
+      clearTimeout(watchdog);
+      crew.release();
+    };
+    this.#crew.then(free, () => {});
+  }
+
+  async #work(run: { stopped: boolean }, options: RunOptions): Promise<Result> {
+    const crew = await this.#crew;
+    try {
+      const { signal, onBatch, onProgress } = options;
+      const milliseconds = timeLimit(options);
+      // A worker's start is not the search's time.
+      await crew.opened;
+      const result = await crew.work({
+        deadline: performance.now() + milliseconds,
+        isStopped: () => run.stopped || Boolean(signal?.aborted),
+        onBatch,
+        onProgress,
+      });
+      if (crew.done) crew.release();
+      else crew.idle();
+      return result;
+    } catch (error) {
+      crew.release();
+      throw error;
+    }
+  }
+}
