@@ -19,6 +19,7 @@ mod syntax;
 #[doc(hidden)]
 pub mod wasm;
 
+pub use interval::Kaucher;
 pub use model::problem::Problem;
 pub use solve::batch::{Batch, BatchKind};
 pub use solve::options::{Arithmetic, Options};

@@ -11,6 +11,7 @@ mod factor;
 mod formula;
 #[cfg(hardware)]
 mod hardware;
+mod kaucher;
 mod kernel;
 mod lanes;
 mod matrix;
@@ -22,12 +23,15 @@ mod set;
 mod simd;
 mod slope;
 mod soft;
+#[cfg(test)]
+mod tests;
 mod tight;
 
 pub use backend::Backend;
 pub use factor::{Lu, Pivoting};
 #[cfg(hardware)]
 pub use hardware::Hardware;
+pub use kaucher::Kaucher;
 pub use lanes::{BATCH, Column, Irregular};
 pub use matrix::{Dot, Matrix};
 pub use operator::{Binary, Regularity, Unary};

@@ -42,17 +42,29 @@ impl<B: Backend> Interval<B> {
         Self::packed(Pair::new([-lo, hi]))
     }
 
-    /// The reals from `lo` to `hi`: empty if there are none, or if a bound is NaN.
+    /// The reals from `lo` to `hi`: empty if there are none. A NaN says nothing, so it gives the whole line.
     #[inline]
     pub const fn new(lo: f64, hi: f64) -> Self {
         // The difference is NaN for two equal infinities.
-        if hi - lo >= 0.0 { Self::ordered(lo, hi) } else { Self::EMPTY }
+        if hi - lo >= 0.0 {
+            Self::ordered(lo, hi)
+        } else if lo.is_nan() || hi.is_nan() {
+            Self::ENTIRE
+        } else {
+            Self::EMPTY
+        }
     }
 
-    /// The double `x` alone: empty if it is infinite or NaN.
+    /// The double `x` alone. Never empty, which would pass for a proof that there is no solution: an infinity
+    /// stands for the reals from the largest double on, and NaN for any real.
     #[inline]
     pub const fn point(x: f64) -> Self {
-        Self::new(x, x)
+        if x.is_finite() { Self::ordered(x, x) } else { Self::overflowed(x) }
+    }
+
+    #[cold]
+    const fn overflowed(x: f64) -> Self {
+        if x > 0.0 { Self::ordered(f64::MAX, x) } else { Self::new(x, f64::MIN) }
     }
 
     /// The lower bound; infinity if empty. Never a negative zero.

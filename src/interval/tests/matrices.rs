@@ -1,0 +1,81 @@
+//! Sums of products and inverses against exact fractions, and the factorisations by their residuals.
+
+use super::samples::Samples;
+use super::{on_each_backend, portable_test};
+use crate::interval::{Backend, Dot, Interval, Lu, Matrix, Pivoting, Soft};
+use num_rational::BigRational;
+
+fn exact(x: f64) -> BigRational {
+    BigRational::from_float(x).unwrap()
+}
+
+#[portable_test]
+fn a_sum_of_products_holds_the_exact_one() {
+    fn check<B: Backend>() {
+        let mut samples = Samples::new();
+        for round in 0..if cfg!(target_arch = "wasm32") { 30 } else { 600 } {
+            let mut term = || {
+                let ordinary = [samples.between(-1.0, 1.0), samples.between(-1.0, 1.0)];
+                if round % 2 == 0 { samples.box_and_point::<B>() } else { (ordinary.map(Interval::point), ordinary) }
+            };
+            let terms: Vec<_> = (0..round % 7).map(|_| term()).collect();
+            let sum = Interval::<B>::from_rational(&terms.iter().map(|&(_, [x, y])| exact(x) * exact(y)).sum());
+            assert!(sum.is_subset(Dot::dot(terms.iter().map(|&([a, b], _)| (a, b)))), "{terms:?}");
+            assert!(sum.is_subset(Dot::dot(terms.iter().map(|&([a, _], [_, y])| (a, y)))), "{terms:?}");
+        }
+        let one = Interval::<B>::ONE;
+        assert_eq!(Interval::<B>::dot([(one, 1.0), (one, f64::NAN)].into_iter()), Interval::ENTIRE);
+        assert!(Interval::<B>::dot([(one, 1.0), (Interval::EMPTY, 0.0)].into_iter()).is_empty());
+    }
+    on_each_backend!(check);
+}
+
+#[portable_test]
+fn an_enclosed_inverse_holds_the_exact_one() {
+    let mut samples = Samples::new();
+    for round in 0..100 {
+        let matrix = Matrix::from_fn(2, 2, |i, j| samples.between(-1.0, 1.0) + if i == j { 3.0 } else { 0.0 });
+        let spoilt = if round % 2 == 0 { 0.0 } else { 0.05 };
+        let guess = matrix.inverse().unwrap().map(|entry| entry + samples.between(-spoilt, spoilt));
+        let inverse = matrix.enclose_inverse::<Soft>(&guess).unwrap();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|i| exact(matrix.entries()[i]));
+        let determinant = &a * &d - &b * &c;
+        for (entry, cofactor) in inverse.entries().iter().zip([d, -b, -c, a]) {
+            assert!(Interval::from_rational(&(cofactor / &determinant)).is_subset(*entry), "{matrix:?}");
+            assert!(spoilt > 0.0 || entry.width() < 1e-14);
+        }
+    }
+    let singular = Matrix::from_fn(2, 2, |_, _| 1.0);
+    assert_eq!((singular.inverse(), singular.enclose_inverse::<Soft>(&Matrix::identity(2))), (None, None));
+    assert_eq!(Matrix::identity(1).enclose_inverse::<Soft>(&Matrix::from_fn(1, 1, |_, _| f64::NAN)), None);
+}
+
+#[portable_test]
+fn factorisations_leave_small_residuals() {
+    let mut samples = Samples::new();
+    let is_identity = |product: Matrix<f64>| {
+        product
+            .entries()
+            .iter()
+            .zip(Matrix::<f64>::identity(product.rows()).entries())
+            .all(|(a, b)| (a - b).abs() < 1e-8)
+    };
+    for size in (1..8).cycle().take(50) {
+        let matrix = Matrix::from_fn(size, size, |_, _| samples.between(-1.0, 1.0));
+        assert!(is_identity(Matrix::product(&matrix.inverse().unwrap(), &matrix)), "{matrix:?}");
+
+        let mut lu = Lu::default();
+        assert!(lu.factor(size, |i, j| matrix[(i, j)]));
+        let mut solution: Vec<f64> = matrix.times(matrix.row(0)).collect();
+        lu.solve(&mut solution);
+        assert!(solution.iter().zip(matrix.row(0)).all(|(a, b)| (a - b).abs() < 1e-8), "{matrix:?}");
+
+        let q = matrix.orthogonal_factor();
+        let r = Matrix::<f64>::product(&q.transpose(), &matrix);
+        assert!(is_identity(Matrix::product(&q.transpose(), &q)));
+        assert!((0..size).all(|i| r.row(i)[..i].iter().all(|entry| entry.abs() < 1e-12)), "{matrix:?}");
+
+        // Repeating rows and columns leaves the rank as it is.
+        assert_eq!(Pivoting::default().choose(size + 1, size + 2, |i, j| matrix[(i % size, j % size)]).len(), size);
+    }
+}
