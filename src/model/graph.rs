@@ -112,6 +112,13 @@ impl Graph {
         self.add_constant(Constant::enclosed(enclosure))
     }
 
+    /// One real number between two constants, of which a missing one is infinite.
+    pub fn between(&mut self, lower: Option<NodeId>, upper: Option<NodeId>) -> NodeId {
+        let [lower, upper] =
+            [lower, upper].map(|end| end.and_then(|end| self.enclosure(end)).unwrap_or(Interval::ENTIRE));
+        self.enclosed(Interval::new(lower.lo(), upper.hi()))
+    }
+
     pub fn pi(&mut self) -> NodeId {
         let pi = self.pi.unwrap_or_else(|| self.enclosed(Interval::PI));
         *self.pi.insert(pi)

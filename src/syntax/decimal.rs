@@ -28,6 +28,17 @@ pub fn parse(text: &str) -> Result<BigRational, String> {
     Ok(if exponent >= 0 { BigRational::from_integer(value * scale) } else { BigRational::new(value, scale) })
 }
 
+/// The decimal that is exactly this finite double.
+pub fn exactly(value: f64) -> String {
+    // No double has more significant digits than this.
+    let text = format!("{value:.767e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
+    let plain = value.to_string();
+    let full = format!("{mantissa}e{exponent}");
+    if plain.len() < 20 && parse(&plain) == parse(&full) { plain } else { full }
+}
+
 fn unsigned(text: &str) -> &str {
     text.strip_prefix(['+', '-']).unwrap_or(text)
 }

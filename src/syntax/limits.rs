@@ -5,6 +5,8 @@ use crate::model::problem::{Expr, Span};
 
 /// Bytes of a problem's text.
 pub const FILE_SIZE: usize = 16 << 20;
+/// Names, numbers and symbols in that text.
+pub const TOKENS: usize = 4_000_000;
 /// Levels of one expression's tree.
 pub const NESTING: u32 = 250;
 /// Levels of recursion in a parser or in lowering: brackets and `let`s add to those of the tree.
@@ -42,6 +44,10 @@ pub fn check_height(expr: Expr) -> Result<Expr> {
 
 pub fn too_deep(span: Span) -> Error {
     Error::new(span, format!("this is nested deeper than the limit of {NESTING} levels; name a part of it with `let`"))
+}
+
+pub fn too_many_tokens(span: Span) -> Error {
+    Error::new(span, format!("the problem is past the limit of {TOKENS} names, numbers and symbols"))
 }
 
 pub fn too_large(span: Span) -> Error {

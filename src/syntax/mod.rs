@@ -7,8 +7,12 @@ mod decimal;
 mod encoding;
 mod error;
 mod json;
+mod lexer;
 mod limits;
 mod lower;
+mod minibex;
+mod miso;
+mod tokens;
 
 pub use bw::print;
 pub use encoding::decode;
@@ -21,9 +25,15 @@ use crate::model::problem::Problem;
 pub fn read(text: &str, file_name: Option<&str>) -> Result<Problem, Error> {
     limits::check_file_size(text.len())?;
     let text = text.trim_start_matches('\u{feff}');
-    if file_name.is_some_and(|name| name.ends_with(".json")) || text.trim_start().starts_with('{') {
-        json::read(text)
-    } else {
-        bw::read(text)
+    let extension = file_name.and_then(|name| name.rsplit_once('.')).map(|(_, extension)| extension.to_lowercase());
+    match extension.as_deref() {
+        Some("bch" | "mbx") => minibex::read(text),
+        Some("miso") => miso::read(text),
+        Some("json") => json::read(text),
+        Some("bw") => bw::read(text),
+        _ if text.trim_start().starts_with('{') => json::read(text),
+        _ if minibex::is_likely(text) => minibex::read(text),
+        _ if miso::is_likely(text) => miso::read(text),
+        _ => bw::read(text),
     }
 }

@@ -1,10 +1,10 @@
 //! Parses expressions and formulas by precedence climbing.
 
-use super::lexer::Lexeme;
-use super::tokens::Parser;
 use crate::model::problem::{Binary, Binder, Binding, Chain, Declared, Expr, Form, Kind, Relation, Span, Unary};
 use crate::syntax::error::{Result, fail};
+use crate::syntax::lexer::Lexeme;
 use crate::syntax::limits::{self, check_height};
+use crate::syntax::tokens::Parser;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,11 +1,11 @@
 //! Writes a problem as `.bw` text that reads back as the same tree.
 
 use super::expression::Level;
-use super::lexer::RESERVED;
 use super::statement::KEYWORDS;
 use crate::model::problem::{Binary, Binder, Binding, Chain, Expr, Kind, Problem, Statement, Unary};
 use crate::syntax::cursor::{continues_name, is_blank};
 use crate::syntax::error::quote;
+use crate::syntax::lexer::RESERVED;
 
 /// Long chains are broken once a line is this many bytes wide.
 const WIDTH: usize = 100;

@@ -1,10 +1,10 @@
 //! Parses statements. Most keywords count only at the start of one and before a name, so they stay free as names.
 
 use super::expression::Level;
-use super::lexer::Lexeme;
-use super::tokens::Parser;
 use crate::model::problem::{Expr, Name, Role, Span, Statement};
 use crate::syntax::error::{Result, fail, quote, suggest};
+use crate::syntax::lexer::Lexeme;
+use crate::syntax::tokens::Parser;
 
 /// The words that open a statement.
 pub const KEYWORDS: [&str; 19] = [

@@ -2,9 +2,10 @@
 
 use super::node::{Fields, Node};
 use crate::model::problem::{Binary, Binder, Binding, Chain, Declared, Expr, Form, Kind, Name, Relation, Unary};
-use crate::syntax::bw::{is_callable, is_name, signed};
+use crate::syntax::bw::{is_callable, signed};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::error::{Result, fail, quote};
+use crate::syntax::lexer::is_name;
 use crate::syntax::limits::{self, check_height};
 
 const KINDS: [&str; 15] = [

@@ -6,9 +6,9 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::model::problem::{Expr, Name, Span};
-use crate::syntax::bw::is_name;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::error::{Error, Result, fail, quote, suggest};
+use crate::syntax::lexer::is_name;
 
 /// Bytes between the places that [`Source`] remembers.
 const STRIDE: usize = 64;

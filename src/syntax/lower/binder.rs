@@ -53,7 +53,12 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn constant_range(&mut self, expr: &'a Expr) -> Result<Range> {
-        let range = self.range(expr, Scope::GLOBAL)?;
+        let value = self.value(expr, Scope::GLOBAL)?;
+        self.as_constant_range(value, expr)
+    }
+
+    pub fn as_constant_range(&mut self, value: Value, expr: &Expr) -> Result<Range> {
+        let range = self.as_range(value, expr)?;
         range.bounds().try_for_each(|bound| self.check_constant(bound, expr))?;
         self.check_order(range, expr)?;
         Ok(range)
@@ -100,12 +105,13 @@ impl<'a> Lowering<'a> {
         Ok(scopes)
     }
 
-    /// Makes the variables of one name, which may be an array, and gives what the name stands for.
+    /// Makes the variables of one name, which may be an array, and gives what the name stands for. There is one range
+    /// for all its elements, or one for each.
     #[inline(never)]
     pub fn make(
         &mut self,
         declared: &'a Declared,
-        (range, kind): (Range, Uses),
+        (ranges, kind): (&[Range], Uses),
         scope: Scope,
         bindings: &mut Vec<model::Binding>,
     ) -> Result<Value<'a>> {
@@ -115,7 +121,7 @@ impl<'a> Lowering<'a> {
         let count = sizes.iter().product();
         self.spend(ROUND * count, span)?;
         let mut values = Vec::with_capacity(count);
-        for place in 0..count {
+        for (place, range) in (0..count).zip(ranges.iter().cycle()) {
             let variable = self.add_variable(element_name(name, &sizes, place), range.integer, kind, span)?;
             bindings.push(range.bind(variable));
             values.push(Value::Number(self.model.graph.variable(variable)));
@@ -126,7 +132,7 @@ impl<'a> Lowering<'a> {
         Ok(values[0])
     }
 
-    fn sizes(&mut self, declared: &'a Declared, scope: Scope) -> Result<Vec<usize>> {
+    pub fn sizes(&mut self, declared: &'a Declared, scope: Scope) -> Result<Vec<usize>> {
         if let Some(extra) = declared.sizes.get(limits::INDICES) {
             return fail(extra.span, format!("an array has at most {} indices", limits::INDICES));
         }
@@ -185,7 +191,7 @@ impl<'a> Lowering<'a> {
                 break junction.finish();
             }
             let range = self.as_range(domain, slot.1)?;
-            let value = self.make(slot.0, (range, Uses::BOUND), scope, &mut bindings)?;
+            let value = self.make(slot.0, (&[range], Uses::BOUND), scope, &mut bindings)?;
             (scope, rest, last_range) = (self.bind(scope, &slot.0.name, value), later, Some((slot.1, domain)));
         };
         let quantifier = if is_universal == positive { Quantifier::Forall } else { Quantifier::Exists };
@@ -270,7 +276,7 @@ impl<'a> Lowering<'a> {
         for binder in binders {
             let range = self.range(&binder.range, scope)?;
             for declared in &binder.names {
-                let value = self.make(declared, (range, Uses::BOUND), scope, bindings)?;
+                let value = self.make(declared, (&[range], Uses::BOUND), scope, bindings)?;
                 scope = self.bind(scope, &declared.name, value);
             }
         }

@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::scope::{Meaning, Scope, check_distinct};
 use super::uses::Uses;
-use super::value::Value;
-use crate::model::problem::{Binder, Expr, Name, Role, Statement};
+use super::value::{Range, Value};
+use crate::model::problem::{Binder, Declared, Expr, Name, Role, Statement};
 use crate::model::{Binding, NodeId, Slider};
 use crate::syntax::bw::quoted;
 use crate::syntax::decimal;
@@ -61,9 +61,10 @@ impl<'a> Lowering<'a> {
         for statement in self.statements() {
             match statement {
                 Statement::Declare(own, Binder { names, range, .. }) if *own == role => {
-                    let range = self.constant_range(range)?;
+                    let domain = self.value(range, Scope::GLOBAL)?;
                     for declared in names {
-                        let value = self.make(declared, (range, kind), Scope::GLOBAL, &mut bindings)?;
+                        let ranges = self.element_ranges(declared, domain, range)?;
+                        let value = self.make(declared, (&ranges, kind), Scope::GLOBAL, &mut bindings)?;
                         self.define(&declared.name.text, Meaning::Known(value));
                     }
                 }
@@ -71,6 +72,30 @@ impl<'a> Lowering<'a> {
             }
         }
         Ok(bindings)
+    }
+
+    /// One range for all elements, or from `{[0, 1], [2, 3]}` one for each.
+    fn element_ranges(&mut self, declared: &'a Declared, domain: Value<'a>, written: &Expr) -> Result<Vec<Range>> {
+        let mut level = vec![domain];
+        if matches!(domain, Value::List(_)) {
+            for size in self.sizes(declared, Scope::GLOBAL)? {
+                let mut below = Vec::new();
+                for value in level {
+                    match value {
+                        Value::List(list) if list.length == size => below.extend(self.elements(list)),
+                        _ => {
+                            let array = quoted(&declared.to_expr());
+                            return fail(
+                                written.span,
+                                format!("a list of ranges for {array} needs one for each element"),
+                            );
+                        }
+                    }
+                }
+                level = below;
+            }
+        }
+        level.into_iter().map(|value| self.as_constant_range(value, written)).collect()
     }
 
     #[inline(never)]

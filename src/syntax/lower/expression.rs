@@ -258,7 +258,7 @@ impl<'a> Lowering<'a> {
         Ok(range)
     }
 
-    fn end(&mut self, expr: &'a Expr, is_lower: bool, integer: bool, scope: Scope) -> Result<Option<NodeId>> {
+    pub fn end(&mut self, expr: &'a Expr, is_lower: bool, integer: bool, scope: Scope) -> Result<Option<NodeId>> {
         match self.value(expr, scope)? {
             Value::Number(node)
                 if integer && self.model.graph.enclosure(node).is_some() && self.as_whole(node).is_none() =>
@@ -292,7 +292,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// What exact arithmetic on rationals of this many bits costs, in terms: its greatest common divisors are quadratic.
-fn cost(bits: u64) -> usize {
+pub fn cost(bits: u64) -> usize {
     (bits / 16 + bits * bits / 16_384) as usize
 }
 

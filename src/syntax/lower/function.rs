@@ -3,14 +3,14 @@
 use super::Lowering;
 use super::scope::Scope;
 use super::uses::Uses;
-use super::value::{Value, mismatch};
+use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary, Unary};
 use crate::model::NodeId;
 use crate::model::problem::{Expr, Span};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Error, Result, fail};
 
-const PLAIN: [(&str, Unary); 23] = [
+pub const PLAIN: [(&str, Unary); 23] = [
     ("abs", Unary::Abs),
     ("sign", Unary::Sign),
     ("sqrt", Unary::Sqrt),
@@ -40,7 +40,7 @@ const PLAIN: [(&str, Unary); 23] = [
 const JOINING: [(&str, Binary); 5] =
     [("min", Binary::Min), ("max", Binary::Max), ("hypot", Binary::Hypot), ("sum", Binary::Add), ("prod", Binary::Mul)];
 
-const OF_TWO: [&str; 4] = ["atan2", "pow", "root", "diff"];
+const OF_TWO: [&str; 5] = ["atan2", "pow", "root", "diff", "between"];
 
 pub fn function_names() -> impl Iterator<Item = &'static str> {
     let tabled = PLAIN.iter().map(|(name, _)| *name).chain(JOINING.iter().map(|(name, _)| *name));
@@ -70,6 +70,7 @@ impl<'a> Lowering<'a> {
             ("pow", [base, exponent], ..) => self.power(base, exponent, scope),
             ("root", [radicand, degree], ..) => self.root(radicand, degree, scope),
             ("diff", [expression, variable], ..) => self.differentiate(expression, variable, scope),
+            ("between", [lower, upper], ..) => self.between([lower, upper], call, scope),
             ("atan2", [y, x], ..) => {
                 let [y, x] = [self.number(y, scope)?, self.number(x, scope)?];
                 self.binary(Binary::Atan2, y, x, call.span)
@@ -133,6 +134,20 @@ impl<'a> Lowering<'a> {
         };
         let root = self.unary(Unary::Root(size.unsigned_abs()), operand, radicand.span)?;
         self.unary(Unary::Powi(whole.signum() as i32), root, radicand.span)
+    }
+
+    /// One fixed number of which only bounds are known. Whatever is proved holds for each value that it may have.
+    #[inline(never)]
+    fn between(&mut self, ends: [&'a Expr; 2], call: &Expr, scope: Scope) -> Result<NodeId> {
+        let lower = self.end(ends[0], true, false, scope)?;
+        let range = Range { lower, upper: self.end(ends[1], false, false, scope)?, integer: false };
+        range.bounds().try_for_each(|bound| self.check_constant(bound, call))?;
+        self.check_order(range, call)?;
+        let graph = &mut self.model.graph;
+        Ok(range
+            .lower
+            .filter(|_| range.lower == range.upper)
+            .unwrap_or_else(|| graph.between(range.lower, range.upper)))
     }
 
     #[inline(never)]

@@ -18,7 +18,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use function::is_function;
+pub(super) use expression::cost;
+pub(super) use function::{PLAIN, count, is_function};
+pub(super) use scope::{check_distinct, check_length};
 
 use super::data::Table;
 use super::error::{Result, fail};

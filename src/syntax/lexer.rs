@@ -1,8 +1,9 @@
-//! Cuts `.bw` text into tokens, gives every spelling of an operator one form, and finds where statements end.
+//! Cuts text into tokens, gives every spelling of an operator one form, and finds where statements end.
 
 use crate::model::problem::Span;
 use crate::syntax::cursor::{Cursor, SUPERSCRIPTS, continues_name, is_blank, is_line_break, starts_name};
 use crate::syntax::error::{Result, fail, quote};
+use crate::syntax::limits::{TOKENS, too_many_tokens};
 
 /// Words that cannot be names.
 pub const RESERVED: [&str; 10] = ["and", "or", "not", "in", "forall", "exists", "atleast", "if", "then", "else"];
@@ -56,12 +57,24 @@ const FOREIGN: [(&str, &str); 7] = [
     ("°", "angles are in radians; multiply by `pi/180`"),
 ];
 
+/// The formats that share these tokens. They differ in their comments, and in what ends a statement.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Bw,
+    /// The whole text is one statement, in which `;` is a symbol and `in` the only reserved word.
+    Minibex,
+    /// Only `;` ends a statement.
+    Miso,
+}
+
 /// What a token is.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Lexeme<'a> {
     Number(String),
     /// A raised whole number such as `²` or `⁻¹`, in plain digits.
     Superscript(String),
+    /// Minibex's `#3fb999999999999a`: the hexadecimal bits of a double.
+    Bits(&'a str),
     Word(&'a str),
     Text(&'a str),
     /// An operator, a bracket or a reserved word.
@@ -80,33 +93,35 @@ pub struct Token<'a> {
 
 /// Yields the tokens of one statement at a time.
 pub struct Lexer<'a> {
-    cursor: Cursor<'a>,
+    pub cursor: Cursor<'a>,
+    dialect: Dialect,
+    /// The tokens cut so far.
+    count: usize,
     /// The indentation of the line under the cursor.
     indent: usize,
-    /// The comments passed and not yet taken.
+    /// The comments passed.
     pub comments: Vec<(&'a str, Span)>,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        let mut lexer = Self { cursor: Cursor::new(text), indent: 0, comments: Vec::new() };
+    pub fn new(text: &'a str, dialect: Dialect) -> Self {
+        let mut lexer = Self { cursor: Cursor::new(text), dialect, count: 0, indent: 0, comments: Vec::new() };
         lexer.measure_indent();
         lexer
     }
 
     /// The next statement's tokens, closed by [`Lexeme::End`]; `None` when the text is used up.
     pub fn statement(&mut self) -> Result<Option<Vec<Token<'a>>>> {
-        self.skip_blanks();
-        while self.cursor.eat(";") {
-            self.skip_blanks();
-        }
+        self.skip_to_statement();
         let indent = self.indent;
         let mut tokens: Vec<Token> = Vec::new();
         let mut open = Vec::new();
-        while self.cursor.peek().is_some_and(|next| next != ';' || !open.is_empty()) {
+        let dialect = self.dialect;
+        let ends = |is_open: bool| dialect == Dialect::Miso || dialect == Dialect::Bw && !is_open;
+        while self.cursor.peek().is_some_and(|next| next != ';' || !ends(!open.is_empty())) {
             let token = self.token()?;
             match_brackets(&mut open, &token)?;
-            let goes_on = !open.is_empty() || awaits_operand(&token.lexeme);
+            let goes_on = dialect != Dialect::Bw || !open.is_empty() || awaits_operand(&token.lexeme);
             tokens.push(token);
             if self.skip_blanks() && !goes_on && self.indent <= indent {
                 break;
@@ -120,15 +135,22 @@ impl<'a> Lexer<'a> {
         Ok(Some(tokens))
     }
 
+    pub fn skip_to_statement(&mut self) {
+        self.skip_blanks();
+        while self.cursor.eat(";") {
+            self.skip_blanks();
+        }
+    }
+
     /// Moves to the next token, and tells whether that is on a later line.
     fn skip_blanks(&mut self) -> bool {
         let mut new_line = false;
         loop {
             self.cursor.take_while(|character| is_blank(character) && !is_line_break(character));
             let start = self.cursor;
-            if self.cursor.eat("#") {
-                let comment = self.cursor.take_line();
+            if let Some(comment) = self.comment() {
                 self.comments.push((comment, self.cursor.span_from(start)));
+                self.count += 1;
             } else if self.cursor.take_while(is_line_break).is_empty() {
                 return new_line;
             } else {
@@ -136,6 +158,21 @@ impl<'a> Lexer<'a> {
                 self.measure_indent();
             }
         }
+    }
+
+    fn comment(&mut self) -> Option<&'a str> {
+        let cursor = &mut self.cursor;
+        let opener = match self.dialect {
+            Dialect::Bw => "#",
+            Dialect::Miso => "%",
+            Dialect::Minibex => {
+                if let Some(length) = cursor.rest().strip_prefix("/*").and_then(|rest| rest.find("*/")) {
+                    return Some(&cursor.advance(length + 4)[2..length + 2]);
+                }
+                "//"
+            }
+        };
+        cursor.eat(opener).then(|| cursor.take_line())
     }
 
     fn measure_indent(&mut self) {
@@ -149,6 +186,10 @@ impl<'a> Lexer<'a> {
     fn token(&mut self) -> Result<Token<'a>> {
         let start = self.cursor;
         let lexeme = self.lexeme().or_else(|cause| fail(self.cursor.span_from(start), cause))?;
+        self.count += 1;
+        if self.count > TOKENS {
+            return Err(too_many_tokens(self.cursor.span_from(start)));
+        }
         Ok(Token { lexeme, source: self.cursor.text_from(start), span: self.cursor.span_from(start) })
     }
 
@@ -158,9 +199,23 @@ impl<'a> Lexer<'a> {
             return Ok(Lexeme::Number(number));
         }
         if cursor.peek().is_some_and(|first| starts_name(first) && first != 'ˆ') {
-            return Ok(word(cursor.take_while(|character| continues_name(character) && character != 'ˆ')));
+            let text = cursor.take_while(|character| continues_name(character) && character != 'ˆ');
+            let is_free = self.dialect == Dialect::Minibex && text != "in" && RESERVED.contains(&text);
+            return Ok(if is_free { Lexeme::Word(text) } else { word(text) });
         }
-        if let Some((text, hint)) = FOREIGN.iter().find(|(text, _)| cursor.eat(text)) {
+        if self.dialect != Dialect::Bw && cursor.rest().starts_with("+-") && cursor.eat("+") {
+            return Ok(Lexeme::Symbol("+"));
+        }
+        if self.dialect == Dialect::Minibex {
+            if cursor.eat(";") {
+                return Ok(Lexeme::Symbol(";"));
+            } else if cursor.eat("#") {
+                return Ok(Lexeme::Bits(cursor.take_while(|character| character.is_ascii_hexdigit())));
+            } else if cursor.eat("/*") {
+                return Err("this `/*` is never closed".to_owned());
+            }
+        }
+        if let Some((text, hint)) = FOREIGN.iter().find(|(text, _)| self.dialect == Dialect::Bw && cursor.eat(text)) {
             return Err(format!("`{text}` has no meaning here; {hint}"));
         }
         if let Some((symbol, _)) = SYMBOLS.iter().find(|(_, spellings)| spellings.iter().any(|text| cursor.eat(text))) {
@@ -209,7 +264,7 @@ fn word(text: &str) -> Lexeme<'_> {
 
 /// Whether `text` reads back as that very name.
 pub fn is_name(text: &str) -> bool {
-    let mut lexer = Lexer::new(text);
+    let mut lexer = Lexer::new(text, Dialect::Bw);
     lexer.lexeme() == Ok(Lexeme::Word(text)) && text.starts_with(starts_name)
 }
 
