@@ -55,12 +55,21 @@ export interface OptimumResult extends Common {
   optimum: Interval | null;
   /** Proved to hold a feasible point that good. */
   point: Box | null;
+  /** Whether feasible points do better than every double. */
+  unbounded?: boolean;
+  /** With `boxes`: they cover every point where the optimum is reached. */
+  candidates?: Box[];
+  /** With `onBatch`: the optimum's enclosure after so many boxes. */
+  trace?: [work: Bound, ...optimum: Interval][];
 }
 
 export interface RangeResult extends Common {
   task: "range";
-  lower: Interval;
-  upper: Interval;
+  /** Both are `null` if the expression is defined nowhere. */
+  lower: Interval | null;
+  upper: Interval | null;
+  /** With `onBatch`: the two ends' enclosures after so many boxes. */
+  trace?: [work: Bound, ...lower: Interval, ...upper: Interval][];
 }
 
 export interface TubeResult extends Common {
@@ -69,6 +78,10 @@ export interface TubeResult extends Common {
   /** `null` if no trajectory fits. */
   final: Box | null;
   slices?: { time: Interval; box: Box }[];
+  /** At some instants, how far each state is proved to spread; a side with `lo > hi` says nothing. */
+  inner?: { time: Interval; box: Box }[];
+  /** Enclosures of the times at which a trajectory may change its branch. */
+  switches?: Interval[];
 }
 
 export interface MonitorResult extends Common {
@@ -115,6 +128,13 @@ export interface Axis {
   integer: boolean;
 }
 
+export interface Marks {
+  /** `state` is an index into the variables. */
+  observations: { state: number; time: Interval; range: Interval }[];
+  /** The affine guards' boundaries: where the constant and the weighted time and states add up to zero. */
+  guards: { constant: number; time: number; states: number[] }[];
+}
+
 /** What can be told about a problem without solving it. */
 export interface Outline {
   title: string | null;
@@ -136,7 +156,7 @@ export interface Outline {
   /** The names of the data files that the problem reads. */
   files: string[];
   /** What a picture of a tube shows beside it. */
-  marks: object | null;
+  marks: Marks | null;
   sliders: { name: string; value: number; range: [number, number] }[];
 }
 
@@ -173,6 +193,8 @@ export interface Options extends ReadOptions, RunOptions {
   region?: [number, number][];
   /** Replaces a paving's precision with one for each variable. */
   resolution?: number[];
+  /** Cuts a tube into at least this many slices, for a smooth picture. */
+  slices?: number;
   /** Paves this top-level equation alone, counted from 0. */
   curve?: number;
   /** Asks instead whether the formula holds at this point; the result is a `truth`, with its witness. */

@@ -1,0 +1,56 @@
+// The figure as a file: a picture, a table, or the result with all its boxes.
+
+import { type Options, render, type Result, solve } from "boxwise";
+import { captionOf } from "../figure/caption.ts";
+import type { Figure } from "../figure/figure.ts";
+import { download } from "./files.ts";
+import { printFigure } from "./print.ts";
+
+export const FORMATS = {
+  png: "Picture (PNG)",
+  svg: "Picture for a paper (SVG)",
+  csv: "Table (CSV)",
+  json: "Result (JSON)",
+};
+
+export type Format = keyof typeof FORMATS;
+
+/** A search that ended by itself is given this long to do so again. */
+const AMPLE_SECONDS = 120;
+
+export async function exportFigure(figure: Figure, format: Format): Promise<void> {
+  const { title } = captionOf(figure.problem.text);
+  const stem = title
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, "-")
+    .replace(/^-|-$/g, "")
+    .slice(0, 60);
+  download(await contents(figure, format, title), `${stem || "boxwise"}.${format}`);
+}
+
+async function contents(figure: Figure, format: Format, title: string): Promise<Blob> {
+  switch (format) {
+    case "png":
+      return printFigure(figure, title);
+    case "svg": {
+      const framing = figure.view?.framing?.();
+      const svg = await render(await withBoxes(figure, framing?.solve), "svg", {
+        ...framing?.render,
+        title,
+      });
+      return new Blob([svg], { type: "image/svg+xml" });
+    }
+    case "csv":
+      return new Blob([await render(await withBoxes(figure), "csv")], { type: "text/csv" });
+    case "json":
+      return new Blob([JSON.stringify(await withBoxes(figure))], { type: "application/json" });
+  }
+}
+
+/** The page never holds a result's boxes as objects, so it solves again, for as long as it did before. */
+async function withBoxes({ result, problem }: Figure, more?: Options): Promise<Result> {
+  if (!result) throw new Error("There is no result to export yet.");
+  const timeout =
+    result.status === "complete" && !more ? AMPLE_SECONDS : Math.max(5, result.seconds);
+  return solve(problem.text, { ...problem.options, ...more, boxes: true, timeout });
+}

@@ -1,0 +1,112 @@
+// Builds the site in dist/, around the solver module that is already there: the playground, the
+// same as one file, the service worker, and the script and sample page of <boxwise-plot>.
+
+import { createHash } from "node:crypto";
+import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { bundle, DIST, licenceNotices, WWW } from "./build/bundle.mjs";
+import { buildGallery } from "./build/gallery.mjs";
+import { manualPages } from "./build/manual.mjs";
+
+const read = (name) => readFile(join(WWW, name), "utf8");
+const sha256 = (contents) => createHash("sha256").update(contents).digest("base64");
+
+/** Nothing may run, load or be sent that is not listed. The solver's workers start from blobs. */
+function policy({ scripts, styles, assets, workers }) {
+  return [
+    "default-src 'none'",
+    `script-src ${scripts} 'wasm-unsafe-eval'`,
+    `style-src ${styles}`,
+    `img-src ${assets}`,
+    `font-src ${assets}`,
+    `worker-src ${workers}`,
+    "base-uri 'none'",
+    "form-action 'none'",
+  ].join("; ");
+}
+
+async function page(examples, parts) {
+  const all = {
+    ...(await manualPages()),
+    icon: await read("icon.svg"),
+    examples: JSON.stringify(examples).replaceAll("<", "\\u003c"),
+    ...parts,
+  };
+  return (await read("index.html")).replace(/\{\{(\w+)\}\}/g, (_, name) => all[name]);
+}
+
+/** The files of the playground by name. Those in assets/ are named after their contents. */
+async function site(gallery) {
+  const outputs = await bundle({
+    entryPoints: { app: "app/main.ts", page: "styles/page.css" },
+    entryNames: "[name]-[hash]",
+    format: "esm",
+    loader: { ".woff2": "file" },
+    solverAddress: "../boxwise.js",
+  });
+  const files = new Map(
+    outputs.map(({ path, contents }) => [`assets/${basename(path)}`, contents]),
+  );
+  const ending = (suffix) => [...files.keys()].find((name) => name.endsWith(suffix));
+  const examples = gallery((png) => {
+    const name = `assets/${createHash("sha256").update(png).digest("hex").slice(0, 12)}.png`;
+    files.set(name, png);
+    return name;
+  });
+  const html = await page(examples, {
+    policy: policy({
+      scripts: "'self'",
+      styles: "'self'",
+      assets: "'self'",
+      workers: "'self' blob:",
+    }),
+    favicon: "icon.svg",
+    styles: `<link rel="stylesheet" href="${ending(".css")}" /><link rel="modulepreload" href="boxwise.js" />`,
+    script: `<script type="module" src="${ending(".js")}"></script>`,
+    serviceWorker: "service-worker.js",
+  });
+  return files.set("icon.svg", await read("icon.svg")).set("index.html", html);
+}
+
+async function singleFile(gallery) {
+  const [[code], [sheet]] = await Promise.all([
+    bundle({ entryPoints: ["app/main.ts"], format: "esm" }),
+    bundle({ entryPoints: ["styles/page.css"], loader: { ".woff2": "dataurl" } }),
+  ]);
+  const address = (type, contents) =>
+    `data:${type};base64,${Buffer.from(contents).toString("base64")}`;
+  const [scripts, styles] = [code, sheet].map(({ text }) => `'sha256-${sha256(text)}'`);
+  return page(
+    gallery((png) => address("image/png", png)),
+    {
+      policy: policy({ scripts, styles, assets: "data:", workers: "blob:" }),
+      favicon: address("image/svg+xml", await read("icon.svg")),
+      styles: `<style>${sheet.text}</style>`,
+      script: `<script type="module">${code.text}</script>`,
+      serviceWorker: "",
+    },
+  );
+}
+
+async function serviceWorker(files) {
+  const kept = new Map(files).set("boxwise.js", await readFile(join(DIST, "boxwise.js")));
+  const define = {
+    VERSION: JSON.stringify(sha256([...kept.values()].map(sha256).join())),
+    FILES: JSON.stringify([...kept.keys()].map((name) => (name === "index.html" ? "./" : name))),
+  };
+  return (await bundle({ entryPoints: ["service-worker.js"], define }))[0].text;
+}
+
+const gallery = await buildGallery();
+const files = await site(gallery);
+files.set("service-worker.js", await serviceWorker(files));
+files.set("boxwise.html", await singleFile(gallery));
+files.set("boxwise-plot.js", (await bundle({ entryPoints: ["embed/boxwise-plot.ts"] }))[0].text);
+files.set("embed.html", await read("embed/sample.html"));
+files.set("page-licences.txt", await licenceNotices());
+
+await rm(join(DIST, "assets"), { recursive: true, force: true });
+for (const [name, contents] of files) {
+  await mkdir(dirname(join(DIST, name)), { recursive: true });
+  await writeFile(join(DIST, name), contents);
+}

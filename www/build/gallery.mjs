@@ -1,0 +1,101 @@
+// Reads the examples, and has the solver make a thumbnail of each.
+
+import { createHash } from "node:crypto";
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { bundle, DIST, WWW } from "./bundle.mjs";
+import { withoutExpectations } from "./manual.mjs";
+import { encodePng } from "./png.mjs";
+
+const FIELDS = [
+  "control",
+  "sets",
+  "robotics",
+  "estimation",
+  "dynamics",
+  "equations",
+  "optimisation",
+  "logic",
+];
+/** Thumbnails are kept here, under a hash of all that they depend on. */
+const CACHE = join(WWW, "../target/thumbnails");
+
+/** The description is wrapped for a file; on one line, it wraps to the editor's width instead. */
+function forEditor(file) {
+  const [title, ...lines] = withoutExpectations(file).split("\n");
+  const end = lines.findIndex((line) => !line.startsWith("#"));
+  const comments = lines
+    .splice(0, end)
+    .join("\n")
+    .replace(/\n# (?!Source:)/g, " ");
+  return [title, comments, "", lines.join("\n").trim(), ""].join("\n");
+}
+
+async function readField(field, dataFilesOf) {
+  const folder = join(WWW, "examples", field);
+  const names = (await readdir(folder)).filter((name) => name.endsWith(".bw")).sort();
+  const examples = names.map(async (name) => {
+    const text = forEditor(await readFile(join(folder, name), "utf8"));
+    const files = dataFilesOf(text).map(async (file) => [file, await readFile(join(folder, file))]);
+    return {
+      id: `${field}/${name.slice(0, -3)}`,
+      field,
+      text,
+      files: Object.fromEntries(await Promise.all(files)),
+    };
+  });
+  return Promise.all(examples);
+}
+
+async function cached(inputs, make) {
+  const file = join(CACHE, createHash("sha256").update(JSON.stringify(inputs)).digest("hex"));
+  const known = await readFile(file, "utf8").catch(() => null);
+  if (known) return JSON.parse(known);
+  const made = await make();
+  await writeFile(file, JSON.stringify(made));
+  return made;
+}
+
+/** Returns a function that lists the examples for the page, given a way to turn a PNG into an address. */
+export async function buildGallery() {
+  await mkdir(CACHE, { recursive: true });
+  const [{ text: code }] = await bundle({
+    entryPoints: ["build/thumbnail.ts"],
+    format: "esm",
+    solverAddress: pathToFileURL(join(DIST, "boxwise.js")).href,
+  });
+  await writeFile(join(CACHE, "thumbnail.mjs"), code);
+  const { thumbnailOf, dataFilesOf, storeWork, workFrom } = await import(
+    pathToFileURL(join(CACHE, "thumbnail.mjs"))
+  );
+  const tools = createHash("sha256")
+    .update(code)
+    .update(await readFile(join(DIST, "boxwise.js")))
+    .digest("hex");
+
+  const present = await readdir(join(WWW, "examples"));
+  const fields = [...new Set([...FIELDS, ...present])].filter((field) => present.includes(field));
+  const entries = [];
+  for (const { id, field, text, files } of (
+    await Promise.all(fields.map((name) => readField(name, dataFilesOf)))
+  ).flat()) {
+    const work = storeWork(workFrom(text, files));
+    const thumbnail = await cached([tools, work], async () => {
+      const made = await thumbnailOf(text, files).catch((cause) => {
+        throw new Error(`the example ${id} does not solve: ${cause.message}`, { cause });
+      });
+      return made.pixels
+        ? { png: encodePng(made.pixels, made.width, made.height).toString("base64") }
+        : made;
+    });
+    entries.push({ id, field, work, thumbnail });
+  }
+  return (addressOf) =>
+    entries.map(({ thumbnail, ...entry }) => ({
+      ...entry,
+      thumbnail: thumbnail.png
+        ? { image: addressOf(Buffer.from(thumbnail.png, "base64")) }
+        : thumbnail,
+    }));
+}

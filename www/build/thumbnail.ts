@@ -1,0 +1,219 @@
+// Solves an example and paints its thumbnail, with the painter that the page itself uses.
+
+import { describe, type Options, type Outline, type Result, solve } from "boxwise";
+import type { Work } from "../figure/work.ts";
+import { HOME_CAMERA } from "../painter/camera.ts";
+import type { Box, CoverLayer, Extent, PavingInks, Rgb, Scene } from "../painter/protocol.ts";
+import { Studio } from "../painter/studio.ts";
+import { size, viewable } from "../plot/frame.ts";
+import { toSpan } from "../ui/numbers.ts";
+import { drawnRange, extentOf, flatten, hullOf, toBox } from "../views/boxes.ts";
+import { mapLayers, narrowAnswer } from "../views/narrow.ts";
+import { optimumAnswer } from "../views/optimum.ts";
+import { rangeAnswer } from "../views/range.ts";
+import { rootsAnswer } from "../views/roots.ts";
+import { verdictOf } from "../views/truth.ts";
+import { reachOf, slicesOf } from "../views/tube/record.ts";
+import type { Report } from "../views/view.ts";
+
+export { storeWork } from "../app/stored.ts";
+export { dataFilesOf } from "../figure/data-files.ts";
+export { workFrom } from "../figure/work.ts";
+
+type Picture = { pixels: Uint32Array; width: number; height: number };
+type Words = { subject: string; answer: string };
+
+const [WIDTH, HEIGHT] = [480, 300];
+/** A search that is stopped still has a true picture. */
+const SECONDS = 6;
+
+/** Colours that serve on the light theme and on the dark. */
+const [BLUE, PALE_BLUE, ORANGE, RED]: Rgb[] = [
+  [51, 111, 182],
+  [98, 146, 208],
+  [242, 169, 59],
+  [222, 98, 48],
+];
+const INKS: PavingInks = { inside: BLUE, undecided: ORANGE, outside: null, outline: null };
+
+export async function thumbnailOf(text: string, files: Work["files"]): Promise<Picture | Words> {
+  const sketch = new Sketch(text, files, await describe(text, { files }));
+  return sketch.outline.task === "paving" ? sketch.paving() : sketch.other();
+}
+
+class Sketch {
+  private readonly studio = new Studio();
+  private readonly domain: Box;
+  private readonly axes: number[];
+  private sets = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly files: Work["files"],
+    readonly outline: Outline,
+  ) {
+    const names = outline.variables.map(({ name }) => name);
+    const hinted = outline.plot?.axes
+      .map((name) => names.indexOf(name))
+      .filter((axis) => axis >= 0);
+    this.axes = hinted?.length ? hinted : [...names.keys()].slice(0, names.length === 3 ? 3 : 2);
+    this.domain = outline.variables.map((variable) =>
+      drawnRange({ ...variable, range: toSpan(variable.range) }),
+    );
+  }
+
+  async paving(): Promise<Picture> {
+    const { domain, axes, outline } = this;
+    const set = this.create(outline.variables.map(({ integer }) => integer));
+    const { status } = await this.solve({
+      onBatch: ({ kind, boxes }) => {
+        if (kind === "inner" || kind === "outside" || kind === "boundary")
+          this.studio.obey({ type: "add", set, kind, boxes });
+      },
+    });
+    this.studio.obey({
+      type: "seal",
+      set,
+      settled: status === "complete" ? outline.variables.map(({ range }) => toSpan(range)) : null,
+    });
+    const cut = { axes, slice: domain.map(() => null) };
+    if (axes.length === 3) {
+      const bounds = axes.map((axis) => viewable(domain[axis]));
+      return this.paint(
+        { kind: "solid", set, cut, bounds, camera: HOME_CAMERA, inks: INKS },
+        centred(0.66),
+      );
+    }
+    const polar = outline.plot?.polar ?? false;
+    const scene: Scene = { kind: "paving", sets: [set], cut, domain, polar, inks: INKS };
+    return this.paint(
+      scene,
+      polar ? centred(domain[axes[1]][1]) : this.framed(extentOf(domain, axes)),
+    );
+  }
+
+  async other(): Promise<Picture | Words> {
+    const { outline, axes } = this;
+    const result = await this.solve({
+      boxes: outline.task === "tube",
+      slices: outline.task === "tube" ? 2 * WIDTH : undefined,
+    });
+    if (result.task === "tube" && outline.time) {
+      const slices = slicesOf(result.slices);
+      const sides = outline.plot && axes.length > 1 ? [axes[0] + 1, axes[1] + 1] : [0, axes[0] + 1];
+      const reach = reachOf(slices, toSpan(outline.time.range), result.reached);
+      const cells = [outline.discrete, ...this.domain.map(() => false)];
+      if (reach)
+        return this.cover(
+          [this.layer(slices, sides, PALE_BLUE, 1.2, cells)],
+          extentOf(reach, sides, 0.08),
+        );
+    }
+    if (result.task === "roots" && this.domain.length === 2 && result.roots.length > 0) {
+      const extent = this.framed(extentOf(this.domain, axes));
+      const curves = await Promise.all(
+        [PALE_BLUE, RED].map((ink, curve) => this.curve(curve, ink, extent)),
+      );
+      const roots = this.layer(
+        result.roots.map(({ box }) => toBox(box)),
+        axes,
+        BLUE,
+        4.5,
+      );
+      return this.cover([...curves, roots], extent);
+    }
+    if (result.task === "narrow" && result.hull) {
+      const hull = toBox(result.hull);
+      const boxes = mapLayers(outline).map(({ pairs }) =>
+        pairs.map(([x, y]) => [hull[x], hull[y]]),
+      );
+      const layers = boxes.map((layer, index) =>
+        this.layer(layer, [0, 1], index === 0 ? PALE_BLUE : RED, 1.5 + index),
+      );
+      const all = hullOf(boxes.flat());
+      if (all) return this.cover(layers, widened(extentOf(all, [0, 1], 0.08)));
+    }
+    const { subject, answer } = answerOf(result);
+    return {
+      subject,
+      answer: typeof answer === "string" ? answer : `${answer[0]} to ${answer[1]}`,
+    };
+  }
+
+  private solve(options: Options): Promise<Result> {
+    return solve(this.text, { files: this.files, timeout: SECONDS, threads: 1, ...options });
+  }
+
+  private async curve(curve: number, ink: Rgb, { x }: Extent): Promise<CoverLayer> {
+    const result = await this.solve({ curve, precision: size(x) / WIDTH / 2, boxes: true });
+    const boxes = result.task === "paving" ? (result.boxes?.boundary ?? []) : [];
+    return this.layer(boxes.map(toBox), this.axes, ink, 0.9);
+  }
+
+  /** Shapes keep their form where the two ranges are alike. */
+  private framed(extent: Extent): Extent {
+    return Math.abs(size(extent.x) / size(extent.y) - 1) < 1e-6 ? widened(extent) : extent;
+  }
+
+  private create(cells: boolean[]): number {
+    this.studio.obey({ type: "create", set: ++this.sets, cells });
+    return this.sets;
+  }
+
+  private layer(
+    boxes: Box[],
+    axes: number[],
+    ink: Rgb,
+    margin: number,
+    cells = boxes[0]?.map(() => false),
+  ): CoverLayer {
+    const set = this.create(cells ?? [false, false]);
+    this.studio.obey({ type: "add", set, kind: "boundary", boxes: flatten(boxes) });
+    return { set, boxes: "boundary", axes, ink, margin };
+  }
+
+  private cover(layers: CoverLayer[], extent: Extent): Picture {
+    return this.paint({ kind: "cover", layers }, extent);
+  }
+
+  private paint(scene: Scene, extent: Extent): Picture {
+    const dimensions = { width: WIDTH, height: HEIGHT };
+    return {
+      pixels: this.studio.paint(0, scene, { ...extent, ...dimensions, ratio: 1 }),
+      ...dimensions,
+    };
+  }
+}
+
+function centred(reach: number): Extent {
+  return widened({ x: [-reach, reach], y: [-reach, reach] });
+}
+
+/** Grows an extent to the thumbnail's shape. */
+function widened({ x, y }: Extent): Extent {
+  const unit = Math.max(size(x) / WIDTH, size(y) / HEIGHT);
+  const [across, up] = [(unit * WIDTH - size(x)) / 2, (unit * HEIGHT - size(y)) / 2];
+  return { x: [x[0] - across, x[1] + across], y: [y[0] - up, y[1] + up] };
+}
+
+function answerOf(result: Result): Pick<Report, "subject" | "answer"> {
+  switch (result.task) {
+    case "truth":
+      return { subject: "The statement is", answer: verdictOf(result.truth) };
+    case "roots":
+      return rootsAnswer(result);
+    case "optimum":
+      return optimumAnswer(result, 7);
+    case "range":
+      return rangeAnswer(result, 6);
+    case "narrow":
+      return narrowAnswer(result);
+    case "monitor":
+      return {
+        subject: "Faults proved",
+        answer: result.alarms.length > 0 ? `From row ${result.alarms[0]}` : "None",
+      };
+    default:
+      return { subject: "Trajectories", answer: "None" };
+  }
+}

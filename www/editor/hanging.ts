@@ -1,0 +1,33 @@
+// Indents the wrapped part of a long line, so that it does not look like a new statement.
+
+import {
+  Decoration,
+  type DecorationSet,
+  type EditorView,
+  ViewPlugin,
+  type ViewUpdate,
+} from "@codemirror/view";
+
+const EXTRA_COLUMNS = 2;
+const MOST_COLUMNS = 16;
+
+function decorate({ state, viewport }: EditorView): DecorationSet {
+  const lines = [];
+  for (let at = viewport.from; at <= viewport.to;) {
+    const line = state.doc.lineAt(at);
+    const columns = Math.min(MOST_COLUMNS, line.text.search(/\S|$/) + EXTRA_COLUMNS);
+    lines.push(Decoration.line({ attributes: { style: `--hang: ${columns}ch` } }).range(line.from));
+    at = line.to + 1;
+  }
+  return Decoration.set(lines);
+}
+
+export const hangingIndent = ViewPlugin.define(
+  (view) => ({
+    decorations: decorate(view),
+    update(update: ViewUpdate) {
+      if (update.docChanged || update.viewportChanged) this.decorations = decorate(update.view);
+    },
+  }),
+  { decorations: (plugin) => plugin.decorations },
+);

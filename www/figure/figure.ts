@@ -1,0 +1,271 @@
+// A live figure: a problem's title, its picture, its sliders, and what is proved. The playground
+// and `<boxwise-plot>` each hold one.
+
+import { describe, type Options, type Outline, type Result, start } from "boxwise";
+import { element, fill } from "../ui/dom.ts";
+import { toSpan } from "../ui/numbers.ts";
+import { createView } from "../views/index.ts";
+import type { Report, View, ViewHost } from "../views/view.ts";
+import { captionOf, notesOf } from "./caption.ts";
+import { Rail } from "./rail.ts";
+import { Run } from "./run.ts";
+import { Sliders, survivingValues } from "./sliders.ts";
+import { Status } from "./status.ts";
+import { type Work, workFrom } from "./work.ts";
+
+export interface FigureEvents {
+  /** The text has been read, with this outcome. */
+  onRead?(outcome: Outline | Error): void;
+  /** The user has moved a slider or the view. */
+  onAdjust?(): void;
+}
+
+/** While a slider is dragged, each value gets this long before the next takes over. */
+const SLIDER_TURN_MS = 35;
+
+/** The last problem that could be read, which is the one on show. */
+interface Shown {
+  text: string;
+  files: Work["files"];
+  /** With the sliders at their declared values. */
+  declared: Outline;
+  outline: Outline;
+  notes: Map<string, string>;
+}
+
+export class Figure {
+  readonly element: HTMLElement;
+  /** What the rail says now. */
+  report: Report | null = null;
+  view: View | null = null;
+  private readonly events: FigureEvents;
+  private readonly heading = element("header", { class: "caption" });
+  private readonly stage = element("div", { class: "stage" });
+  private readonly rail = new Rail();
+  private readonly sliders = new Sliders((name, value) => this.slide(name, value));
+  private readonly status = new Status({
+    stop: () => this.run?.stop(),
+    goOn: () => this.run?.goOn(),
+  });
+  private current = workFrom("");
+  private shown: Shown | null = null;
+  private run: Run | null = null;
+  /** Counts requests to solve, so that one that has been overtaken can tell. */
+  private turn = 0;
+  private sliding: { timer: number; waiting: boolean } | null = null;
+
+  constructor(events: FigureEvents = {}) {
+    this.events = events;
+    const body = [
+      this.heading,
+      this.stage,
+      this.sliders.element,
+      this.status.element,
+      this.rail.element,
+    ];
+    this.element = element(
+      "div",
+      { class: "figure" },
+      element("div", { class: "layout" }, ...body),
+    );
+  }
+
+  get work(): Work {
+    return { ...this.current, view: this.view?.settings?.() ?? this.current.view };
+  }
+
+  get result(): Result | null {
+    return this.run?.result ?? null;
+  }
+
+  /** The problem on show, as the solver takes it. */
+  get problem(): { text: string; options: Options } {
+    const { sliders, precision } = this.current;
+    return {
+      text: this.shown?.text ?? "",
+      options: { files: this.shown?.files, sliders, precision: precision ?? undefined },
+    };
+  }
+
+  /** Shows another problem. */
+  open(work: Work): void {
+    this.close();
+    this.current = work;
+    this.showCaption(work.text);
+    void this.read();
+  }
+
+  /** Solves again after a change, keeping the view, and the picture too if the text is broken. */
+  change(change: Partial<Pick<Work, "text" | "files" | "precision">> = {}): void {
+    Object.assign(this.current, change);
+    void this.read();
+  }
+
+  /** Stops all work and empties the figure. */
+  close(): void {
+    this.turn++;
+    this.endSliding();
+    this.run?.close();
+    this.view?.dispose?.();
+    this.run = this.view = this.shown = this.report = null;
+    this.rail.reset();
+    this.sliders.clear();
+    fill(this.stage);
+  }
+
+  private async read(): Promise<void> {
+    const [turn, { text, files }] = [++this.turn, this.current];
+    this.endSliding();
+    this.element.dataset.state = "solving";
+    try {
+      const declared = await describe(text, { files });
+      const sliders = survivingValues(
+        this.current.sliders,
+        declared.sliders,
+        this.shown?.declared.sliders ?? null,
+      );
+      const outline =
+        Object.keys(sliders).length > 0 ? await describe(text, { files, sliders }) : declared;
+      if (turn !== this.turn) return;
+      this.current.sliders = sliders;
+      this.showCaption(text);
+      this.solve({ text, files, declared, outline, notes: notesOf(text) });
+      this.events.onRead?.(outline);
+    } catch (error) {
+      if (turn === this.turn) this.refuse(error as Error);
+    }
+  }
+
+  private solve(problem: Shown): void {
+    const before = this.shown;
+    this.run?.close();
+    this.shown = problem;
+    this.sliders.show(problem.declared.sliders, this.current.sliders, problem.notes);
+    if (!this.view || !before || shapeOf(before) !== shapeOf(problem))
+      this.view = this.replaceView(before, problem);
+    this.run = new Run(problem.text, this.problem.options, this.view, {
+      onProgress: (fraction, report) => {
+        this.element.dataset.state = "solving";
+        this.status.running(fraction, report);
+        if (report) this.rail.show((this.report = report));
+      },
+      onEnd: (result, report, canGoOn) => {
+        this.element.dataset.state = result.status;
+        this.status.ended(result, report, canGoOn);
+        this.rail.show((this.report = report));
+        this.nextSlide();
+      },
+      onFailure: (error) => {
+        if (!("line" in error)) console.error(error);
+        this.refuse(error);
+      },
+    });
+  }
+
+  private replaceView(before: Shown | null, problem: Shown): View {
+    const names = ({ outline }: Shown): string =>
+      JSON.stringify([outline.task, outline.variables.map(({ name }) => name), outline.plot]);
+    if (before)
+      this.current.view =
+        names(before) === names(problem) ? { ...this.work.view, extent: undefined } : {};
+    this.view?.dispose?.();
+    const view = createView(this.hostFor(problem));
+    fill(this.stage, view.element);
+    this.rail.reset(view.aside);
+    return view;
+  }
+
+  private hostFor(first: Shown): ViewHost {
+    const latest = (): Shown => this.shown ?? first;
+    return {
+      get outline() {
+        return latest().outline;
+      },
+      get text() {
+        return latest().text;
+      },
+      settings: this.current.view,
+      axis: ({ name, range, integer }) => ({
+        name,
+        integer,
+        range: toSpan(range),
+        note: first.notes.get(name),
+      }),
+      start: (options) => start(latest().text, { ...this.problem.options, ...options }),
+      changed: () => this.events.onAdjust?.(),
+      reportAgain: () => {
+        if (this.view && this.result) this.rail.show((this.report = this.view.update(this.result)));
+      },
+    };
+  }
+
+  private refuse(error: Error): void {
+    this.run?.close();
+    this.element.dataset.state = "error";
+    if (this.view) this.status.idle("This is the last picture that could be made.");
+    else {
+      fill(
+        this.stage,
+        element(
+          "p",
+          { class: "refusal" },
+          this.current.text.trim() ? error.message : "Type a problem, or pick an example.",
+        ),
+      );
+      this.status.idle("");
+    }
+    this.events.onRead?.(error);
+  }
+
+  private showCaption(text: string): void {
+    const { title, description, source } = captionOf(text);
+    fill(
+      this.heading,
+      title !== "" && element("h1", {}, title),
+      description + source !== "" &&
+        element("p", {}, description, " ", source !== "" && element("cite", {}, source)),
+    );
+  }
+
+  private slide(name: string, value: number): void {
+    this.current.sliders = { ...this.current.sliders, [name]: value };
+    this.events.onAdjust?.();
+    this.element.dataset.state = "solving";
+    if (this.sliding) this.sliding.waiting = true;
+    else void this.solveSlid();
+  }
+
+  /** A slider may be part of a range, so the outline is read again too. */
+  private async solveSlid(): Promise<void> {
+    const [turn, shown, sliding] = [++this.turn, this.shown, { timer: 0, waiting: false }];
+    if (!shown) return;
+    this.sliding = sliding;
+    try {
+      const outline = await describe(shown.text, this.problem.options);
+      if (turn !== this.turn) return;
+      sliding.waiting = false;
+      this.solve({ ...shown, outline });
+      if (shown.text === this.current.text) this.events.onRead?.(outline);
+    } catch (error) {
+      if (turn !== this.turn) return;
+      this.refuse(error as Error);
+    }
+    sliding.timer = window.setTimeout(() => this.nextSlide(), SLIDER_TURN_MS);
+  }
+
+  private nextSlide(): void {
+    const waiting = this.sliding?.waiting;
+    this.endSliding();
+    if (waiting) void this.solveSlid();
+  }
+
+  private endSliding(): void {
+    clearTimeout(this.sliding?.timer);
+    this.sliding = null;
+  }
+}
+
+/** What a view is built for. */
+function shapeOf({ outline, notes }: Shown): string {
+  return JSON.stringify([outline.task, outline.variables, outline.time, outline.plot, [...notes]]);
+}

@@ -1,0 +1,79 @@
+// One search of the whole problem, feeding a view. Once closed it calls nothing back.
+
+import { type Options, type Result, type Search, start } from "boxwise";
+import type { Report, View } from "../views/view.ts";
+
+export interface RunEvents {
+  onProgress(fraction: number, report?: Report): void;
+  onEnd(result: Result, report: Report, canGoOn: boolean): void;
+  onFailure(error: Error): void;
+}
+
+/** A search stops by itself after this long; each "Go on" gives it twice as long as before. */
+const FIRST_SECONDS = 10;
+
+export class Run {
+  /** The latest result, partial or final. */
+  result: Result | null = null;
+  running = true;
+  private readonly search: Search;
+  private readonly view: View;
+  private readonly events: RunEvents;
+  private timeout = FIRST_SECONDS;
+  private closed = false;
+
+  constructor(text: string, options: Options, view: View, events: RunEvents) {
+    this.view = view;
+    this.events = events;
+    this.search = start(text, {
+      ...options,
+      ...view.options,
+      timeout: this.timeout,
+      // Also for a view that takes no boxes: only a search that streams keeps a trace.
+      onBatch: (batch) => this.closed || view.receive?.(batch),
+      onProgress: ({ fraction, result }) => {
+        if (this.closed) return;
+        this.result = result;
+        events.onProgress(fraction, view.update(result));
+      },
+    });
+    view.begin?.();
+    this.follow(this.search.result);
+  }
+
+  stop(): void {
+    this.search.stop();
+  }
+
+  goOn(): void {
+    this.timeout *= 2;
+    this.follow(this.search.resume({ timeout: this.timeout }));
+  }
+
+  close(): void {
+    this.closed = true;
+    this.running = false;
+    this.search.close();
+  }
+
+  private follow(outcome: Promise<Result>): void {
+    this.running = true;
+    this.events.onProgress(0);
+    outcome
+      .then((result) => this.closed || this.finish(result))
+      .catch((error: Error) => {
+        this.running = false;
+        if (!this.closed) this.events.onFailure(error);
+      });
+  }
+
+  private finish(result: Result): void {
+    this.running = false;
+    this.result = result;
+    const report = this.view.update(result);
+    this.view.end?.(result);
+    // Other limits, such as memory or a solution that escapes, would only be met again.
+    const outOfTime = result.status === "limit" && /time limit/.test(result.reason ?? "");
+    this.events.onEnd(result, report, result.status === "cancelled" || outOfTime);
+  }
+}

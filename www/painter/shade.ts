@@ -1,0 +1,202 @@
+// What one paving proves about each pixel. Only a pixel that inner boxes fill is wholly inside, and
+// only one that outside boxes fill is wholly outside; every other shows some doubt.
+
+import { Coverage, FULL } from "./coverage.ts";
+import { Placement, type Rectangle } from "./placement.ts";
+import type { Box, BoxKind, Cut, Grid } from "./protocol.ts";
+import { Stamp } from "./stamp.ts";
+import { type BoxStore, type Containment, holds, holdsOnce, holdsStrictly } from "./store.ts";
+import { Union } from "./union.ts";
+
+/** Each from 0 to 255, per pixel. */
+export interface Shade {
+  /** Of the decided part, the share that is inside. */
+  inside: Uint8Array;
+  doubt: Uint8Array;
+  /** The strength of a box's outline. */
+  outline: Uint8Array;
+}
+
+/** The doubt of a pixel with the smallest undecided part, so that it can be seen. */
+const LEAST_DOUBT = 72;
+/** Boxes narrower than this many CSS pixels get no outline, which would only blur them. */
+const LEAST_OUTLINED = 3;
+
+/** Shades a paving as its boxes arrive: each call to `read` costs the new boxes and the pixels. */
+export abstract class Shader {
+  protected readonly store: BoxStore;
+  protected readonly grid: Grid;
+  protected readonly placement: Placement;
+  protected readonly boundary: Stamp;
+  protected readonly shade: Shade;
+  protected readonly slice: (number | null)[];
+  private readonly taken: Record<BoxKind, number> = { inner: 0, outside: 0, boundary: 0 };
+
+  constructor(store: BoxStore, grid: Grid, cut: Cut) {
+    const pixels = grid.width * grid.height;
+    this.store = store;
+    this.grid = grid;
+    this.placement = new Placement(grid, cut.axes);
+    this.boundary = new Stamp(grid.width, grid.height, 0.5 * grid.ratio);
+    this.slice = sliceOf(cut);
+    this.shade = {
+      inside: new Uint8Array(pixels),
+      doubt: new Uint8Array(pixels),
+      outline: new Uint8Array(pixels),
+    };
+  }
+
+  abstract read(): Shade;
+
+  /** Places each box of a kind that is new and meets the slice, then calls `use`. */
+  protected take(
+    kind: BoxKind,
+    meets: Containment,
+    use: (bounds: Float64Array, at: number) => void,
+  ): void {
+    const sliced = this.slice.some((value) => value !== null);
+    const visitor = (bounds: Float64Array, at: number): void => {
+      if (sliced && !meets(bounds, at, this.slice)) return;
+      if (this.placement.place(bounds, at)) use(bounds, at);
+    };
+    this.taken[kind] = this.store.visit(kind, visitor, this.taken[kind]);
+  }
+
+  /** Counts what lies beyond the domain as outside, so that its edge casts no doubt. */
+  protected excludeSurroundings(outside: Coverage, domain: Box): void {
+    outside.add({ left: 0, top: 0, right: this.grid.width, bottom: this.grid.height });
+    if (this.placement.place(domain.flat(), 0)) outside.add(this.placement, -1);
+  }
+}
+
+/** The cut's slice, with nothing fixed along its axes. */
+export function sliceOf(cut: Cut): (number | null)[] {
+  return cut.slice.map((value, side) => (cut.axes.includes(side) ? null : value));
+}
+
+export function projectedSides(cut: Cut): number[] {
+  return cut.slice.flatMap((value, side) =>
+    value === null && !cut.axes.includes(side) ? [side] : [],
+  );
+}
+
+export function createShader(store: BoxStore, grid: Grid, cut: Cut, domain: Box): Shader {
+  return new (projectedSides(cut).length > 0 ? Projection : Section)(store, grid, cut, domain);
+}
+
+/** A paving in the plane, or a slice of one: the boxes do not overlap, so their areas add up. */
+class Section extends Shader {
+  private readonly inner = new Coverage(this.grid.width, this.grid.height);
+  private readonly outside = new Coverage(this.grid.width, this.grid.height);
+
+  constructor(store: BoxStore, grid: Grid, cut: Cut, domain: Box) {
+    super(store, grid, cut);
+    this.excludeSurroundings(this.outside, domain);
+  }
+
+  read(): Shade {
+    const fill = (coverage: Coverage) => (): void => {
+      coverage.add(this.placement);
+      this.outline(this.placement);
+    };
+    this.take("inner", holdsOnce, fill(this.inner));
+    this.take("outside", holdsStrictly, fill(this.outside));
+    this.take("boundary", holds, () => this.boundary.add(this.placement));
+
+    const { width, height } = this.grid;
+    const { inside, doubt } = this.shade;
+    const [nextInner, nextOutside] = [this.inner.rows(), this.outside.rows()];
+    const marks = this.boundary.read();
+    for (let y = 0, at = 0; y < height; y++) {
+      const [inner, outside] = [nextInner(), nextOutside()];
+      for (let x = 0; x < width; x++, at++) {
+        const decided = inner[x] + outside[x];
+        const open = decided >= FULL ? 0 : Math.max(LEAST_DOUBT, 255 - (255 * decided) / FULL);
+        doubt[at] = Math.max(open, marks[at]);
+        inside[at] = inner[x] === 0 ? 0 : outside[x] === 0 ? 255 : (255 * inner[x]) / decided;
+      }
+    }
+    return this.shade;
+  }
+
+  private outline({ left, top, right, bottom }: Rectangle): void {
+    const { width, height, ratio } = this.grid;
+    const size = Math.min(right - left, bottom - top) / ratio;
+    if (size < LEAST_OUTLINED) return;
+    const strength = Math.min(255, 96 + 12 * size);
+    const [x0, x1, y0, y1] = [left, right, top, bottom].map(Math.floor);
+    const [fromX, toX] = [Math.max(x0, 0), Math.min(x1, width)];
+    const [fromY, toY] = [Math.max(y0, 0), Math.min(y1, height)];
+    const { outline } = this.shade;
+    for (const y of [y0, y1]) {
+      if (y > 0 && y < height && fromX < toX)
+        outline.fill(strength, y * width + fromX, y * width + toX);
+    }
+    for (const x of [x0, x1]) {
+      for (let y = fromY; x > 0 && x < width && y < toY; y++) outline[y * width + x] = strength;
+    }
+  }
+}
+
+/** The shadow of a paving: inside where some inner box lies behind, outside where nothing else does. */
+class Projection extends Shader {
+  private readonly inner = new Union(this.grid.width, this.grid.height);
+  /** The share of the depth behind each pixel that is proved outside. */
+  private readonly outside = new Coverage(this.grid.width, this.grid.height, true);
+  private readonly depths: { side: number; size: number }[];
+
+  constructor(store: BoxStore, grid: Grid, cut: Cut, domain: Box) {
+    super(store, grid, cut);
+    this.excludeSurroundings(this.outside, domain);
+    this.depths = projectedSides(cut)
+      .map((side) => ({ side, size: domain[side][1] - domain[side][0] }))
+      .filter(({ size }) => size > 0);
+  }
+
+  read(): Shade {
+    const touch = (): void => this.boundary.add(this.placement);
+    this.take("boundary", holds, touch);
+    this.take("inner", holds, () => {
+      this.inner.add(this.placement);
+      touch();
+    });
+    this.take("outside", holdsStrictly, (bounds, at) => {
+      this.outside.add(this.placement, this.depthShare(bounds, at));
+    });
+
+    const { width, height } = this.grid;
+    const { inside, doubt } = this.shade;
+    const [covered, marks, nextOutside] = [
+      this.inner.read(),
+      this.boundary.read(),
+      this.outside.rows(),
+    ];
+    const { left, top, right, bottom } = this.settledPixels();
+    for (let y = 0, at = 0; y < height; y++) {
+      const outside = nextOutside();
+      const settledRow = y >= top && y + 1 <= bottom;
+      for (let x = 0; x < width; x++, at++) {
+        const settled =
+          (settledRow && x >= left && x + 1 <= right) || outside[x] > FULL * (1 - 1e-12);
+        inside[at] = 255 * covered[at];
+        doubt[at] = covered[at] ? 0 : settled ? marks[at] : 255;
+      }
+    }
+    return this.shade;
+  }
+
+  private settledPixels(): Rectangle {
+    const { settled } = this.store;
+    const visible =
+      settled && this.store.isSettledAt(this.slice) && this.placement.place(settled, 0);
+    return visible ? this.placement : { left: 0, top: 0, right: 0, bottom: 0 };
+  }
+
+  private depthShare(bounds: Float64Array, at: number): number {
+    let share = 1;
+    for (const { side, size } of this.depths) {
+      share *= (bounds[at + 2 * side + 1] - bounds[at + 2 * side]) / size;
+    }
+    return Number.isFinite(share) ? share : 0;
+  }
+}

@@ -1,0 +1,188 @@
+// The axes around a plot: where they leave room for the picture, and how they are drawn.
+
+import type { Extent } from "../painter/protocol.ts";
+import { type Area, type Pen, type Point, size } from "./frame.ts";
+import { decadesOf, scaleOf } from "./ticks.ts";
+
+export interface Axes {
+  /** The part of a canvas of this size that shows the extent. */
+  area(width: number, height: number, extent: Extent): Area;
+  /** Draws behind the picture. */
+  under?(pen: Pen): void;
+  /** Draws in front of the picture and around it. */
+  over(pen: Pen): void;
+}
+
+export interface AxisName {
+  name: string;
+  integer?: boolean;
+  /** The axis shows powers of ten, and its coordinate is their exponent. */
+  decades?: boolean;
+  /** What the variable stands for. */
+  note?: string;
+}
+
+export interface CartesianOptions {
+  /** Gives a unit the same length on both axes, so that a circle is round. */
+  equalScales?: boolean;
+  /** Rules the plot at each tick. */
+  ruled?: boolean;
+}
+
+const MARGIN = { left: 50, right: 14, top: 30, bottom: 44 };
+const BAND_HEIGHT = 96;
+const TICK_LENGTH = 4;
+
+/** Without `y`, the picture is a band along the one axis. */
+export function cartesianAxes(
+  x: AxisName,
+  y: AxisName | null,
+  options: CartesianOptions = {},
+): Axes {
+  const scales = ({ frame }: Pen) => ({
+    across: (x.decades ? decadesOf : scaleOf)(x.name, frame.extent.x, frame.width / 70, x.integer),
+    up: y
+      ? scaleOf(y.name, frame.extent.y, frame.height / 44, y.integer)
+      : { title: "", ticks: [] },
+  });
+  return {
+    area(width, height, extent) {
+      const left = y ? MARGIN.left : MARGIN.right;
+      const room = {
+        left,
+        top: MARGIN.top,
+        width: width - left - MARGIN.right,
+        height: height - MARGIN.top - MARGIN.bottom,
+      };
+      if (!y) return fitted(room, room.width / BAND_HEIGHT);
+      return options.equalScales ? fitted(room, size(extent.x) / size(extent.y)) : room;
+    },
+    under(pen) {
+      if (!options.ruled) return;
+      const { frame, context, palette } = pen;
+      const { across, up } = scales(pen);
+      context.globalAlpha = 0.55;
+      for (const { share } of across.ticks) {
+        const at = frame.crisp(frame.left + share * frame.width);
+        stroke(pen, palette.rule, [at, frame.top], [at, frame.bottom]);
+      }
+      for (const { share } of up.ticks) {
+        const at = frame.crisp(frame.bottom - share * frame.height);
+        stroke(pen, palette.rule, [frame.left, at], [frame.right, at]);
+      }
+      context.globalAlpha = 1;
+    },
+    over(pen) {
+      const { frame, palette } = pen;
+      const { across, up } = scales(pen);
+      outline(pen);
+      for (const { share, label } of across.ticks) {
+        const at = frame.crisp(frame.left + share * frame.width);
+        stroke(pen, palette.muted, [at, frame.bottom], [at, frame.bottom + TICK_LENGTH]);
+        tickLabel(pen, label, [at, frame.bottom + 14], "center");
+      }
+      for (const { share, label } of up.ticks) {
+        const at = frame.crisp(frame.bottom - share * frame.height);
+        stroke(pen, palette.muted, [frame.left - TICK_LENGTH, at], [frame.left, at]);
+        tickLabel(pen, label, [frame.left - 7, at], "right");
+      }
+      axisTitle(
+        pen,
+        annotated(across.title, x),
+        [frame.left + frame.width / 2, frame.bottom + 33],
+        "center",
+      );
+      axisTitle(pen, annotated(up.title, y), [frame.left, frame.top - 14], "left");
+    },
+  };
+}
+
+function annotated(title: string, axis: AxisName | null): string {
+  return axis?.note ? `${title}, ${axis.note}` : title;
+}
+
+/** The largest area of a shape (width over height) in the middle of a room. */
+export function fitted(room: Area, shape: number): Area {
+  const width = Math.min(room.width, room.height * shape);
+  const height = width / shape;
+  return {
+    left: room.left + (room.width - width) / 2,
+    top: room.top + (room.height - height) / 2,
+    width,
+    height,
+  };
+}
+
+function outline({ context, frame, palette }: Pen): void {
+  const half = 0.5 / frame.ratio;
+  context.strokeStyle = palette.rule;
+  context.lineWidth = 2 * half;
+  context.strokeRect(
+    frame.left - half,
+    frame.top - half,
+    frame.width + 2 * half,
+    frame.height + 2 * half,
+  );
+}
+
+/** A hairline through some places. */
+export function stroke({ context, frame }: Pen, colour: string, ...places: Point[]): void {
+  context.strokeStyle = colour;
+  context.lineWidth = Math.max(1 / frame.ratio, 0.5);
+  context.beginPath();
+  for (const [across, down] of places) context.lineTo(across, down);
+  context.stroke();
+}
+
+export function tickLabel(pen: Pen, text: string, at: Point, align: CanvasTextAlign): void {
+  write(pen, text, at, align, `11px ${pen.palette.sans}`, pen.palette.muted);
+}
+
+export function axisTitle(pen: Pen, text: string, at: Point, align: CanvasTextAlign): void {
+  write(pen, text, at, align, `italic 16px ${pen.palette.serif}`, pen.palette.ink);
+}
+
+/** Writes with a halo of the paper's colour, so that the text can be read over the picture too. */
+export function write(
+  { context, palette }: Pen,
+  text: string,
+  at: Point,
+  align: CanvasTextAlign,
+  font: string,
+  colour: string,
+): void {
+  context.font = font;
+  context.textAlign = align;
+  context.textBaseline = "middle";
+  context.lineJoin = "round";
+  context.lineWidth = 3;
+  context.strokeStyle = palette.paper;
+  context.strokeText(text, ...at);
+  context.fillStyle = colour;
+  context.fillText(text, ...at);
+}
+
+/** Keeps what `draw` does within an area. */
+export function clipped({ context }: Pen, area: Area, draw: () => void): void {
+  context.save();
+  context.beginPath();
+  context.rect(area.left, area.top, area.width, area.height);
+  context.clip();
+  draw();
+  context.restore();
+}
+
+/** Marks a point of the plane with a dot, or a ring where it is not proved. */
+export function mark({ context, frame, palette }: Pen, [x, y]: Point, solid = true): void {
+  const at: Point = [frame.across(x), frame.down(y)];
+  if (!frame.holds(at)) return;
+  const disc = (radius: number, colour: string): void => {
+    context.beginPath();
+    context.arc(...at, radius, 0, 2 * Math.PI);
+    context.fillStyle = colour;
+    context.fill();
+  };
+  disc(6.5, palette.paper);
+  disc(4.5, palette.ink);
+  if (!solid) disc(3, palette.paper);
+}

@@ -1,0 +1,67 @@
+// The last image that the worker painted for a plot. It is moved and stretched to follow a gesture
+// until the next one arrives, and only one is ever being painted.
+
+import { Sheet } from "../painter/client.ts";
+import type { Grid, Scene } from "../painter/protocol.ts";
+import { type Pen, size } from "./frame.ts";
+
+export class Picture {
+  private readonly sheet = new Sheet();
+  private readonly onArrival: () => void;
+  private latest: { image: ImageBitmap; grid: Grid } | null = null;
+  private requested = "";
+  private outdated = false;
+  private painting = false;
+  private disposed = false;
+
+  constructor(onArrival: () => void) {
+    this.onArrival = onArrival;
+  }
+
+  get busy(): boolean {
+    return this.painting;
+  }
+
+  /** Says that the scene's boxes have changed. */
+  invalidate(): void {
+    this.outdated = true;
+  }
+
+  /** Starts painting, unless the image is current or one is under way. */
+  request(scene: Scene, grid: Grid): void {
+    const wanted = JSON.stringify([scene, grid]);
+    if (this.painting || (wanted === this.requested && !this.outdated)) return;
+    this.requested = wanted;
+    this.outdated = false;
+    this.paint(scene, grid).catch(reportError);
+  }
+
+  async paint(scene: Scene, grid: Grid): Promise<void> {
+    this.painting = true;
+    try {
+      const image = await this.sheet.paint(scene, grid);
+      this.latest?.image.close();
+      this.latest = { image, grid };
+    } finally {
+      this.painting = false;
+      if (this.disposed) this.dispose();
+      else this.onArrival();
+    }
+  }
+
+  draw({ context, frame }: Pen): void {
+    if (!this.latest) return;
+    const { image, grid } = this.latest;
+    const width = (frame.width * size(grid.x)) / size(frame.extent.x);
+    const height = (frame.height * size(grid.y)) / size(frame.extent.y);
+    context.imageSmoothingEnabled = width < 0.99 * frame.width;
+    context.drawImage(image, frame.across(grid.x[0]), frame.down(grid.y[1]), width, height);
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    this.latest?.image.close();
+    this.latest = null;
+    this.sheet.forget();
+  }
+}

@@ -1,0 +1,41 @@
+// A search that a view runs on the side, of which only the latest matters.
+
+import type { Options, Result, Search } from "boxwise";
+import type { ViewHost } from "./view.ts";
+
+export class Errand {
+  private readonly host: ViewHost;
+  private search: Search | null = null;
+
+  constructor(host: ViewHost) {
+    this.host = host;
+  }
+
+  get running(): boolean {
+    return this.search !== null;
+  }
+
+  /** `done` gets null if the search fails. Nothing is called back once the errand is superseded. */
+  run(options: Options, done: (result: Result | null) => void): void {
+    this.cancel();
+    const search: Search = this.host.start({
+      ...options,
+      onBatch: options.onBatch && ((batch) => this.search === search && options.onBatch?.(batch)),
+    });
+    this.search = search;
+    const finish = (result: Result | null): void => {
+      if (this.search !== search) return;
+      this.cancel();
+      done(result);
+    };
+    search.result.then(finish, (error) => {
+      if (this.search === search) console.error(error);
+      finish(null);
+    });
+  }
+
+  cancel(): void {
+    this.search?.close();
+    this.search = null;
+  }
+}

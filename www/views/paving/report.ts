@@ -1,0 +1,114 @@
+// What a paving proves, in words and figures, and why it may have stopped getting better.
+
+import type { PavingResult } from "boxwise";
+import { size } from "../../plot/frame.ts";
+import { count, interval, outward, percent, toNumber, toSpan } from "../../ui/numbers.ts";
+import { drawnRange } from "../boxes.ts";
+import type { LegendEntry, Report, Variable } from "../view.ts";
+
+const MEASURES = ["Length", "Area"];
+const MOST_RANGES = 6;
+
+export function pavingReport(
+  result: PavingResult,
+  variables: Variable[],
+  projected: boolean,
+): Report {
+  const { volume, hull } = result;
+  const bounds = outward([toNumber(volume.inner), toNumber(volume.outer)]);
+  const decided = decidedShare(result, variables);
+  const counting = variables.every(({ integer }) => integer);
+  const ranges = (hull ?? [])
+    .slice(0, MOST_RANGES)
+    .map((side, index): [string, string] => [
+      `${variables[index].name} lies in`,
+      interval(toSpan(side)),
+    ]);
+  return {
+    subject: counting ? "Solutions" : `${MEASURES[variables.length - 1] ?? "Volume"} of the region`,
+    answer: hull === null ? "Empty" : bounds[0] === bounds[1] ? bounds[0] : bounds,
+    remark:
+      hull === null
+        ? "Proved: no point satisfies the formula."
+        : "Proved box by box, rounding errors included. Nothing is sampled.",
+    legend: legend(projected),
+    details: [
+      ...ranges,
+      ["Boxes", (result.count.inner + result.count.boundary).toLocaleString("en")],
+    ],
+    progress:
+      decided === null
+        ? count(result.count.boundary, "undecided box", "undecided boxes")
+        : `${percent(decided)} decided`,
+  };
+}
+
+function legend(projected: boolean): LegendEntry[] {
+  return [
+    {
+      colour: "inside",
+      label: "Inside",
+      meaning: projected ? "some point behind it works" : "every point works",
+    },
+    {
+      colour: "outside",
+      label: "Outside",
+      meaning: projected ? "no point behind it works" : "no point works",
+    },
+    { colour: "undecided", label: "Undecided", meaning: "no claim is made" },
+  ];
+}
+
+/** Null where the domain has no finite, positive volume to compare with. */
+function decidedShare({ volume, count }: PavingResult, variables: Variable[]): number | null {
+  const whole = variables.reduce((product, variable) => product * size(drawnRange(variable)), 1);
+  if (!(whole > 0 && whole < Infinity)) return null;
+  return Math.max(
+    0,
+    Math.min(count.boundary > 0 ? 0.99999 : 1, 1 - toNumber(volume.boundary) / whole),
+  );
+}
+
+/** A search is stuck if four times as long has left this share of what was undecided. */
+const STUCK_SHARE = 0.85;
+const PATIENCE_SECONDS = 1.5;
+
+/** Follows the undecided volume of one run. */
+export class StallWatch {
+  private readonly samples: { seconds: number; undecided: number }[] = [];
+
+  advice(result: PavingResult, variables: Variable[], quantified: boolean): string | undefined {
+    const { seconds, status, volume } = result;
+    const undecided = toNumber(volume.boundary);
+    const earlier = this.samples.findLast((sample) => sample.seconds <= seconds / 4);
+    this.samples.push({ seconds, undecided });
+    const complete = status === "complete";
+    const stuck = complete
+      ? (decidedShare(result, variables) ?? 1) < 0.8
+      : seconds > PATIENCE_SECONDS &&
+        earlier !== undefined &&
+        undecided >= STUCK_SHARE * earlier.undecided;
+    if (stuck)
+      return `${complete ? "Much is left undecided." : "The undecided part has stopped shrinking."} ${likelyCause(undecided, variables, quantified, complete)}`;
+    return complete && result.count.inner === 0 && result.hull !== null
+      ? "No box is proved inside. A curve or a surface has no inside; a thin region may need a finer precision."
+      : undefined;
+  }
+}
+
+function likelyCause(
+  undecided: number,
+  variables: Variable[],
+  quantified: boolean,
+  complete: boolean,
+): string {
+  if (undecided === Infinity)
+    return "An unbounded range may never be settled far out: give each variable finite bounds.";
+  const coarse = complete ? "The precision may be too coarse. Or the" : "The";
+  const tight = `${coarse} formula may hold with nothing to spare over a whole region, or vary faster than boxes can follow.`;
+  if (quantified)
+    return `${tight} Equations under exists also need as many witnesses as there are equations.`;
+  return variables.length > 3
+    ? `${tight} With ${variables.length} variables, a slice is far quicker to decide.`
+    : tight;
+}

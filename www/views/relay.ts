@@ -1,0 +1,51 @@
+// Hands a picture over from one run to the next without a flash: the old boxes stay on show until
+// the new run has ended or has had a moment to get somewhere.
+
+const HANDOVER_MS = 150;
+/** Painting competes with solving, so arriving boxes are shown only this often. */
+const REPAINT_MS = 70;
+
+export class Relay<Boxes extends { drop(): void }> {
+  /** What is drawn. */
+  shown: Boxes | null = null;
+  /** What the current run fills. */
+  latest: Boxes | null = null;
+  private readonly repaint: () => void;
+  private timer = 0;
+  private grown = false;
+
+  constructor(repaint: () => void) {
+    this.repaint = repaint;
+  }
+
+  begin(boxes: Boxes): void {
+    // A dragged slider supersedes run after run; each then shows what it had.
+    if (this.grown) this.flush();
+    if (this.latest !== this.shown) this.latest?.drop();
+    this.latest = boxes;
+    clearTimeout(this.timer);
+    this.timer = window.setTimeout(() => this.flush(), this.shown ? HANDOVER_MS : 0);
+  }
+
+  /** Says that the latest run has more boxes. */
+  grow(): void {
+    this.grown = true;
+    this.timer ||= window.setTimeout(() => this.flush(), REPAINT_MS);
+  }
+
+  /** Shows the latest run now. */
+  flush(): void {
+    clearTimeout(this.timer);
+    this.timer = 0;
+    this.grown = false;
+    if (this.shown !== this.latest) this.shown?.drop();
+    this.shown = this.latest;
+    this.repaint();
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    for (const boxes of new Set([this.shown, this.latest])) boxes?.drop();
+    this.shown = this.latest = null;
+  }
+}
