@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
+
+scenario("the first screen proves the aircraft, and an edit redraws it", async (tab) => {
+  await tab.visit(site.address);
+  assertEncloses(await tab.bounds(), 0.62235, 0.01);
+  assert.ok(Math.abs((await tab.inks()).inside - 0.62235 / 2) < 0.02);
+
+  await tab.type(DISC);
+  assertEncloses(await tab.bounds(), Math.PI, 0.1);
+  assert.equal(await tab.inkAt(0.52, 0.53), "inside");
+  assert.equal(await tab.inkAt(0.9, 0.9), "outside");
+  assert.ok(Math.abs((await tab.inks()).inside - Math.PI / 16) < 0.01);
+  assert.ok((await tab.inks([0.73, 0.49], [0.77, 0.51])).undecided > 0);
+
+  await tab.page.getByLabel("Precision").fill("0.001");
+  await tab.page.keyboard.press("Enter");
+  await tab.settled();
+  assertEncloses(await tab.bounds(), Math.PI, 0.012);
+});
+
+scenario("a fault is underlined, and the last picture stays", async (tab) => {
+  await tab.visit(addressOf(DISC));
+  await tab.type(DISC.replace("y^2", "why^2"));
+  assert.equal(await tab.text(".cm-lintRange-error"), "why");
+  assert.match(await tab.text("#fault"), /Line 4.*why/s);
+  assert.equal(await tab.inkAt(0.52, 0.53), "inside");
+  await tab.type(DISC.replace("<=", ">="));
+  assert.equal(await tab.text("#fault"), "");
+  assert.equal(await tab.inkAt(0.52, 0.53), "outside");
+});
+
+scenario("words are highlighted, and completed with help", async (tab) => {
+  await tab.visit(addressOf(DISC));
+  assert.equal(await tab.text(".cm-line .keyword"), "var");
+  await tab.page.locator(".cm-line").last().click();
+  await tab.page.keyboard.type("hyp");
+  assert.match(await tab.text(".cm-tooltip-autocomplete li"), /hypot.*the length of/s);
+  await tab.page.locator(".cm-tooltip-autocomplete li").first().click();
+  assert.match(await tab.text(".cm-content"), /hypot\(x, y\)/);
+});
+
+scenario("a slider redraws while it is held", async (tab) => {
+  await tab.visit(addressOf(DISC));
+  const { x, y, width, height } = await tab.page.getByRole("slider").boundingBox();
+  await tab.page.mouse.move(x + width / 3, y + height / 2);
+  await tab.page.mouse.down();
+  await tab.page.mouse.move(x + width, y + height / 2, { steps: 12 });
+  await tab.settled();
+  assertEncloses(await tab.bounds(), 4 * Math.PI, 0.3);
+  assert.equal(await tab.inkAt(0.9, 0.53), "inside");
+});
+
+scenario("a draft survives a reload and the choice of an example", async (tab) => {
+  await tab.visit(addressOf(DISC));
+  await tab.type(DISC.replace("A disc", "My own disc"));
+  await tab.page.reload();
+  await tab.settled();
+  assert.equal(await tab.text(".caption h1"), "My own disc");
+
+  await tab.press("Examples");
+  await tab.page.locator('[data-example="sets/ring"] button').click();
+  await tab.settled();
+  assert.notEqual(await tab.text(".caption h1"), "My own disc");
+  await tab.press("Examples");
+  await tab.press("My own disc");
+  await tab.settled();
+  assertEncloses(await tab.bounds(), Math.PI, 0.1);
+});
+
+scenario("a draft stored by the first release still opens", async (tab) => {
+  const stored = await readFile(join(import.meta.dirname, "samples/draft-v1.json"), "utf8");
+  await tab.visit(addressOf(DISC));
+  await tab.page.evaluate((draft) => localStorage.setItem("boxwise.draft.old", draft), stored);
+  await tab.visit(`${site.address}#draft=old`);
+  assertEncloses(await tab.bounds(), 2.25 * Math.PI, 0.3);
+});
+
+const HALF_SQUARE = {
+  "half.bw": Buffer.from("\ufeffvar x, y in [0, 1]\r\nx + y ≤ 1", "utf16le"),
+  "half.bch": Buffer.from("Variables\n x in [0,1];\n y in [0,1];\nConstraints\n x+y<=1;\nend\n"),
+};
+
+scenario("files are opened and dropped", async (tab) => {
+  await tab.visit(addressOf(DISC));
+  const json = (await import("../../dist/boxwise.js")).convert(HALF_SQUARE["half.bw"], "json");
+  for (const [name, buffer] of Object.entries({
+    ...HALF_SQUARE,
+    "half.json": Buffer.from(await json),
+  })) {
+    await tab.press("New");
+    const picker = tab.page.waitForEvent("filechooser");
+    await tab.press("Open");
+    await (await picker).setFiles({ name, buffer, mimeType: "text/plain" });
+    await tab.page.locator(".figures").waitFor();
+    await tab.settled();
+    assertEncloses(await tab.bounds(), 0.5, 0.02);
+  }
+  await tab.page.evaluate(() => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File(["# Dropped\nvar x in [0, 3]\nx^2 <= 2"], "dropped.bw"));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+  });
+  await tab.page.getByRole("heading", { name: "Dropped" }).waitFor();
+  await tab.settled();
+  assertEncloses(await tab.bounds(), Math.SQRT2, 0.02);
+});

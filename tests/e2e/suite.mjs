@@ -1,0 +1,58 @@
+// One browser and one server for a file of tests, and a fresh profile for each test.
+
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { serveSite } from "./site.mjs";
+import { launchChromium, linkTo, Tab } from "./tab.mjs";
+
+const PATIENCE_MS = 40_000;
+
+export const site = await serveSite();
+const browser = await launchChromium();
+
+after(async () => {
+  await browser.close();
+  site.close();
+});
+
+/**
+ * A test that also fails if the page logs an error or asks anything of another site.
+ * @param {string} name
+ * @param {(tab: Tab) => Promise<void>} steps
+ * @param {import("playwright-core").BrowserContextOptions} options
+ */
+export function scenario(name, steps, options = {}) {
+  test(name, async () => {
+    const viewport = { width: 1280, height: 760 };
+    const context = await browser.newContext({ viewport, serviceWorkers: "block", ...options });
+    context.setDefaultTimeout(PATIENCE_MS);
+    const tab = new Tab(await context.newPage());
+    context.on("request", (request) => {
+      const address = request.url();
+      if (/^https?:/.test(address) && !address.startsWith(site.address)) tab.faults.push(address);
+    });
+    try {
+      await steps(tab);
+      assert.deepEqual(tab.faults, []);
+    } finally {
+      await context.close();
+    }
+  });
+}
+
+/** @param {string | object} work a problem's text, or all that a link holds */
+export function addressOf(work) {
+  return site.address + linkTo(work);
+}
+
+/**
+ * @param {number[]} bounds
+ * @param {number} value
+ * @param {number} width
+ */
+export function assertEncloses([low, high = low], value, width) {
+  assert.ok(low <= value && value <= high, `${value} is not in [${low}, ${high}]`);
+  assert.ok(high - low <= width, `[${low}, ${high}] is wider than ${width}`);
+}
+
+export const DISC = "# A disc\nvar x, y in [-2, 2]\nslider r = 1 in [0.5, 2]\nx^2 + y^2 <= r^2\n";
