@@ -1,1 +1,15 @@
-//! Contractors and their combinators.
+//! Contractors: they narrow a box and lose no solution.
+
+mod envelope;
+mod network;
+mod newton;
+mod relaxation;
+mod relaxed;
+mod shaving;
+mod simplex;
+mod system;
+
+pub(crate) use newton::Newton;
+pub(crate) use relaxation::Relaxation;
+pub(crate) use shaving::{Shaving, gain};
+pub(crate) use system::System;

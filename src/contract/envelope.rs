@@ -1,0 +1,129 @@
+//! Linear inequalities that hold between the result of an operator and its operands, on a box.
+
+use super::network::Column;
+use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
+
+/// Takes a row: at each solution, for some number in each factor, the sum of the multiples lies in the range.
+/// A row with an empty or unbounded factor is ignored.
+pub(super) trait Rows<B: Backend>: FnMut(&[(Column, Interval<B>)], Interval<B>) {}
+
+impl<B: Backend, F: FnMut(&[(Column, Interval<B>)], Interval<B>)> Rows<B> for F {}
+
+/// All that is at least some number of `x` if `sign` is positive, and at most one otherwise.
+fn beyond<B: Backend>(x: Interval<B>, sign: f64) -> Interval<B> {
+    if x.is_empty() {
+        Interval::ENTIRE
+    } else if sign > 0.0 {
+        Interval::new(x.lo(), f64::INFINITY)
+    } else {
+        Interval::new(f64::NEG_INFINITY, x.hi())
+    }
+}
+
+/// 1 if the operator is convex on `x`, -1 if it is concave. It must be continuous there, with these values.
+fn curvature<B: Backend>(operator: Unary, x: Interval<B>, value: Interval<B>) -> Option<f64> {
+    let sign = |x: Interval<B>| if x.lo() >= 0.0 { Some(1.0) } else { (x.hi() <= 0.0).then_some(-1.0) };
+    match operator {
+        Unary::Sqr | Unary::Abs | Unary::Exp | Unary::Cosh => Some(1.0),
+        Unary::Powi(n) if n % 2 == 0 => Some(1.0),
+        Unary::Sqrt | Unary::Log | Unary::Log2 | Unary::Log10 | Unary::Acosh => Some(-1.0),
+        Unary::Powi(_) | Unary::Sinh | Unary::Asin | Unary::Atanh => sign(x),
+        Unary::Root(_) | Unary::Atan | Unary::Tanh | Unary::Asinh | Unary::Acos => sign(-x),
+        Unary::Sin | Unary::Cos => sign(-value),
+        Unary::Tan => sign(value),
+        Unary::Neg | Unary::Sign | Unary::Floor | Unary::Ceil => None,
+    }
+}
+
+pub(super) fn unary<B: Backend>(operator: Unary, [z, x]: [Column; 2], side: Interval<B>, add: &mut impl Rows<B>) {
+    let regularity = operator.regularity(side);
+    if !side.is_bounded() || side.is_point() || regularity < Regularity::Continuous {
+        return;
+    }
+    let value = operator.enclose(side);
+    let mut add_line = |slope: Interval<B>, range: Interval<B>| add(&[(z, Interval::ONE), (x, -slope)], range);
+    let at = |x: f64| (Interval::point(x), operator.enclose(Interval::<B>::point(x)));
+    if let Some(sign) = curvature(operator, side, value) {
+        bend(sign, [at(side.lo()), at(side.mid()), at(side.hi())], |x, value| operator.slope(x, value), add_line);
+    } else if let Unary::Powi(degree @ 3..) = operator {
+        // Across its inflection. A tangent at `p > 0` stays below an odd power as far left as `-p`, and below a cube as
+        // far as `-2p`; likewise above for `p < 0`.
+        let reach = if degree == 3 { 0.5 } else { 1.0 };
+        for (sign, near, far) in [(1.0, side.hi(), side.lo()), (-1.0, side.lo(), side.hi())] {
+            let first = ((reach * far).abs().next_up()).copysign(sign);
+            for (p, value) in [Some(first), (near.abs() > first.abs()).then_some(near)].into_iter().flatten().map(at) {
+                let slope = operator.slope(p, value);
+                add_line(slope, beyond(value - slope * p, sign));
+            }
+        }
+    } else if regularity >= Regularity::Lipschitz {
+        // From an end of the range, the function keeps between its least and its greatest slope.
+        let slopes = operator.slope(side, value);
+        for ((end, value), inward) in [(at(side.lo()), 1.0), (at(side.hi()), -1.0)] {
+            for (slope, sign) in [(Interval::point(slopes.lo()), inward), (Interval::point(slopes.hi()), -inward)] {
+                add_line(slope, beyond(value - slope * end, sign));
+            }
+        }
+    }
+}
+
+/// A convex function (`sign` 1) lies above its tangents and below its chord. Takes its values at the ends and between.
+fn bend<B: Backend>(
+    sign: f64,
+    points: [(Interval<B>, Interval<B>); 3],
+    slope_at: impl Fn(Interval<B>, Interval<B>) -> Interval<B>,
+    mut add_line: impl FnMut(Interval<B>, Interval<B>),
+) {
+    for (p, value) in points {
+        let slope = slope_at(p, value);
+        add_line(slope, beyond(value - slope * p, sign));
+    }
+    let [(lo, at_lo), _, (hi, at_hi)] = points;
+    let slope = Interval::point((at_hi.mid() - at_lo.mid()) / (hi.lo() - lo.lo()));
+    add_line(slope, beyond((at_lo - slope * lo).hull(at_hi - slope * hi), -sign));
+}
+
+pub(super) fn binary<B: Backend>(
+    operator: Binary,
+    [z, x, y]: [Column; 3],
+    columns: &[Interval<B>],
+    add: &mut impl Rows<B>,
+) {
+    let (a, b, one) = (columns[x as usize], columns[y as usize], Interval::ONE);
+    match operator {
+        Binary::Mul => return product([z, x, y], columns, add),
+        Binary::Div => return product([x, z, y], columns, add),
+        Binary::Min | Binary::Max => {
+            let range = beyond(Interval::ZERO, if operator == Binary::Max { 1.0 } else { -1.0 });
+            add(&[(z, one), (x, -one)], range);
+            add(&[(z, one), (y, -one)], range);
+        }
+        _ => {}
+    }
+    let regularity = operator.regularity(a, b);
+    if !a.is_bounded() || !b.is_bounded() || regularity < Regularity::Continuous {
+        return;
+    }
+    // A power of a positive base is concave for exponents from 0 to 1, and convex for the others.
+    if operator == Binary::Pow && b.width() <= 1e-12 && !b.contains(0.0) && !b.contains(1.0) {
+        let at = |x: f64| (Interval::point(x), Interval::point(x).pow(b));
+        let sign = if b.lo() > 0.0 && b.hi() < 1.0 { -1.0 } else { 1.0 };
+        let add_line = |slope: Interval<B>, range| add(&[(z, one), (x, -slope)], range);
+        bend(sign, [a.lo(), a.mid(), a.hi()].map(at), |x, value| operator.slopes(x, b, value)[0], add_line);
+    } else if regularity >= Regularity::Lipschitz {
+        // The mean-value form, less its middle slopes.
+        let [by_a, by_b] = operator.slopes(a, b, operator.enclose(a, b));
+        let [p, q, s, t] = [a, b, by_a, by_b].map(|x| Interval::point(x.mid()));
+        let range = operator.enclose(p, q) - s * p - t * q + (by_a - s) * (a - p) + (by_b - t) * (b - q);
+        add(&[(z, one), (x, -s), (y, -t)], range);
+    }
+}
+
+/// McCormick's planes: `(x - p)(y - q)` has a known sign when `(p, q)` is a corner of the box.
+fn product<B: Backend>([z, x, y]: [Column; 3], columns: &[Interval<B>], add: &mut impl Rows<B>) {
+    let (a, b) = (columns[x as usize], columns[y as usize]);
+    for (p, q, sign) in [(a.lo(), b.lo(), 1.0), (a.hi(), b.hi(), 1.0), (a.lo(), b.hi(), -1.0), (a.hi(), b.lo(), -1.0)] {
+        let (p, q) = (Interval::point(p), Interval::point(q));
+        add(&[(z, Interval::ONE), (x, -q), (y, -p)], beyond(-(p * q), sign));
+    }
+}
