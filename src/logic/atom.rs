@@ -1,0 +1,170 @@
+//! One comparison on a box.
+
+use smallvec::SmallVec;
+
+use super::clause::Comparison;
+use super::finding::{Finding, Influence};
+use super::linear::{Linear, half_width};
+use super::region::Region;
+use super::scope::Scope;
+use crate::eval::{Context, Evaluator};
+use crate::interval::{Backend, Interval, Regularity};
+use crate::model::Relation;
+
+/// Linear effects are carried exactly, so they count for little in the choice of what to split.
+const BLAME_FOR_SLOPE: f64 = 0.02;
+/// An integration costs about as much as this many operations, at the least.
+const WORK_OF_A_STATE: usize = 2000;
+
+pub struct Atom<B: Backend> {
+    pub comparison: Comparison,
+    on_box: Evaluator<B>,
+    at_centre: Evaluator<B>,
+    /// For ties and the edges of domains. There is none for a trajectory.
+    exact: Option<Evaluator<B::Tight>>,
+    work: usize,
+    /// Whether the last box was left undecided; if not, the evaluators and `form` may speak of any box.
+    open: bool,
+    form: Option<Linear<B>>,
+}
+
+impl<B: Backend> Atom<B> {
+    pub fn new(context: &Context<B>, comparison: Comparison) -> Self {
+        let on_box = context.evaluator(&[comparison.value]);
+        let tape = on_box.tape().clone();
+        Self {
+            comparison,
+            at_centre: on_box.clone(),
+            on_box,
+            work: 20 + tape.size() + if tape.has_states() { WORK_OF_A_STATE } else { 0 },
+            exact: (!tape.has_states()).then(|| Evaluator::new(tape, None)),
+            open: false,
+            form: None,
+        }
+    }
+
+    /// The linear enclosure on the last box, if that was left undecided and the expression is Lipschitz on it.
+    pub fn form(&self) -> Option<&Linear<B>> {
+        self.form.as_ref().filter(|_| self.open)
+    }
+
+    pub fn examine(&mut self, scope: &mut Scope<B>) -> Finding<B> {
+        self.open = false;
+        if let Some(truth) = self.decide(scope) {
+            return Finding::settled(truth);
+        }
+        let mut finding =
+            Finding { holds: Region::NOWHERE, fails: Region::NOWHERE, influences: SmallVec::new(), promise: 0.0 };
+        self.form = self.linearise(scope, &mut finding);
+        let Some(form) = &self.form else {
+            self.open = true;
+            return self.without_slopes(scope);
+        };
+        let [above, below] = [form.clone(), form.negated()].map(|form| Region::positive(form, &scope.bounds));
+        for (region, sign) in [(above, 1.0), (below, -1.0)] {
+            let holds = self.comparison.relation.holds_between(sign, sign);
+            if holds { finding.holds.join(region) } else { finding.fails.join(region) }
+        }
+        self.open = finding.truth().is_none();
+        finding
+    }
+
+    /// Narrows the last box, if that was left undecided, keeping the points where the comparison holds. False if there
+    /// are none.
+    pub fn contract(&mut self, bounds: &mut [Interval<B>]) -> bool {
+        let Comparison { relation, vacuous, .. } = self.comparison;
+        if !self.open || (vacuous && self.on_box.regularity(0) < Regularity::Defined) {
+            return true;
+        }
+        self.on_box.contract([(0, relation.closure())], bounds)
+    }
+
+    /// What the natural enclosure proves.
+    fn decide(&mut self, scope: &mut Scope<B>) -> Option<bool> {
+        scope.work += self.work;
+        self.on_box.evaluate(&scope.bounds);
+        let (value, regularity) = (self.on_box.value(0), self.on_box.regularity(0));
+        let truth = self.comparison.decide(value, regularity);
+        let near_tie = value.lo().abs().min(value.hi().abs()) <= 1e-12 * (1.0 + value.mag().min(1e6));
+        if truth.is_some() || !(near_tie || regularity == Regularity::Partial) {
+            return truth;
+        }
+        let exact = self.exact.as_mut()?;
+        scope.work += 2 * self.work;
+        exact.evaluate_with(|variable| scope.bounds[variable.index()].cast());
+        self.comparison.decide(exact.value(0), exact.regularity(0))
+    }
+
+    /// The mean-value form, with the spread of the slopes moved into the offset. Fills in the finding's guesses.
+    fn linearise(&mut self, scope: &mut Scope<B>, finding: &mut Finding<B>) -> Option<Linear<B>> {
+        let bounds = &scope.bounds;
+        let bounded = self.on_box.variables().iter().all(|variable| bounds[variable.index()].is_bounded());
+        if !bounded || self.on_box.regularity(0) < Regularity::Lipschitz {
+            return None;
+        }
+        scope.work += 3 * self.work;
+        self.at_centre.evaluate_with(|variable| Interval::point(bounds[variable.index()].mid()));
+        let central = self.at_centre.value(0);
+        let mut form = Linear { terms: SmallVec::new(), offset: central };
+        let sense = self.sense();
+        let mut spread = f64::MIN_POSITIVE;
+        // An equation is best served by moving towards zero.
+        let towards = match self.comparison.relation {
+            Relation::Equal => 0.0,
+            Relation::NotEqual => central.mid().signum(),
+            _ => sense,
+        };
+        for (&variable, &slope) in self.at_centre.variables().iter().zip(self.on_box.gradient(0)) {
+            if !slope.is_bounded() {
+                return None;
+            }
+            let side = bounds[variable.index()];
+            let (coefficient, centre) = (slope.mid(), Interval::point(side.mid()));
+            form.offset += (slope - coefficient) * (side - centre) - centre * coefficient;
+            if coefficient != 0.0 {
+                form.terms.push((variable, coefficient));
+            }
+            let (radius, doubt) = (half_width(side), half_width(slope));
+            spread += slope.mag() * radius;
+            let [rises, falls] = [slope.hi() > 0.0, slope.lo() < 0.0];
+            finding.influences.push(Influence {
+                variable,
+                raising_helps: (rises && sense >= 0.0) || (falls && sense <= 0.0),
+                lowering_helps: (falls && sense >= 0.0) || (rises && sense <= 0.0),
+                blame: (doubt + BLAME_FOR_SLOPE * coefficient.abs()) * radius,
+                lean: (towards * coefficient / doubt.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0),
+            });
+        }
+        if !form.offset.is_bounded() || !spread.is_finite() {
+            return None;
+        }
+        finding.influences.iter_mut().for_each(|influence| influence.blame /= spread);
+        let margin = central.mid() / (spread + central.mag());
+        finding.promise = if towards == 0.0 { -margin.abs() } else { towards * margin };
+        Some(form)
+    }
+
+    /// Across a jump, a pole or an unbounded side, the widest variables take the blame.
+    fn without_slopes(&self, scope: &Scope<B>) -> Finding<B> {
+        let influence = |&variable| Influence {
+            variable,
+            raising_helps: true,
+            lowering_helps: true,
+            blame: scope.relative_width(variable),
+            lean: 0.0,
+        };
+        let mut influences: SmallVec<[Influence; 4]> = self.on_box.variables().iter().map(influence).collect();
+        let total = influences.iter().fold(f64::MIN_POSITIVE, |sum, influence| sum + influence.blame);
+        influences.iter_mut().for_each(|influence| influence.blame /= total);
+        Finding { holds: Region::NOWHERE, fails: Region::NOWHERE, influences, promise: -0.25 }
+    }
+
+    /// 1 if the comparison gains from a greater value, -1 if from a smaller, and 0 if it may from either.
+    fn sense(&self) -> f64 {
+        match self.comparison.relation {
+            Relation::Greater | Relation::GreaterEqual => 1.0,
+            Relation::Less | Relation::LessEqual => -1.0,
+            Relation::Equal | Relation::NotEqual => 0.0,
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! One "exists" with its variables, and what a single piece of their ranges tells.
+
+use smallvec::SmallVec;
+
+use super::clause::{Clause, Comparison};
+use super::finding::Finding;
+use super::linear::{Linear, half_width};
+use super::region::Region;
+use super::scope::Scope;
+use super::system::{Solved, System, Unknown};
+use super::tree::{Memory, Test};
+use crate::eval::Context;
+use crate::interval::{Backend, Interval};
+use crate::model::{Binding, Relation, VariableId};
+
+/// A piece is examined again when a side shrinks to this share of its width.
+const WORTH_ANOTHER_LOOK: f64 = 0.35;
+const MOST_LOOKS: usize = 4;
+
+/// A value for each of a block's variables.
+pub type Point = SmallVec<[f64; 3]>;
+
+pub struct Range<B: Backend> {
+    pub variable: VariableId,
+    pub integer: bool,
+    /// Holds the range.
+    pub outer: Interval<B>,
+    /// Lies in the range, and is not empty.
+    pub inner: Interval<B>,
+}
+
+/// A box of values for a block's variables.
+#[derive(Clone)]
+pub struct Piece<B: Backend> {
+    pub sides: SmallVec<[Interval<B>; 2]>,
+    pub memory: Memory<B>,
+    /// How many splits made it.
+    pub generation: u32,
+}
+
+/// A piece with what it tells about the variables outside the block.
+pub struct Probe<B: Backend> {
+    pub piece: Piece<B>,
+    /// Where the piece holds a witness, and where it holds none.
+    pub finding: Finding<B>,
+    /// The side that is worth splitting, if there is one.
+    pub split: Option<usize>,
+    /// Where a witness is likeliest.
+    pub guess: Point,
+}
+
+impl<B: Backend> Probe<B> {
+    /// The higher, the likelier the piece is to hold a witness, or to be what keeps the formula from being refuted.
+    pub fn urgency(&self) -> f64 {
+        let Finding { fails, promise, .. } = &self.finding;
+        if fails.is_nowhere() { 3.0 + promise - 1.0 / (1.0 + 8.0 / f64::from(1 + self.piece.generation)) } else { -fails.depth() }
+    }
+}
+
+pub struct Block<B: Backend> {
+    pub ranges: Vec<Range<B>>,
+    /// A conjunction that starts with the equations of `system`.
+    pub body: Test<B>,
+    pub system: Option<System<B>>,
+    /// The real variables in those equations.
+    pub unknowns: Vec<Unknown>,
+    /// Every variable in the body.
+    mentioned: Vec<VariableId>,
+}
+
+impl<B: Backend> Block<B> {
+    pub fn new(context: &Context<B>, bindings: &[Binding], body: &Clause) -> Self {
+        let (model, graph) = (&context.model, &context.model.graph);
+        let range = |binding: &Binding| {
+            let integer = model.variable(binding.variable).integer;
+            let ends = [binding.outer(graph), binding.inner(graph)];
+            let [outer, inner] = ends.map(|side: Interval<B>| if integer { side.integers() } else { side });
+            Range { variable: binding.variable, integer, outer, inner }
+        };
+        let ranges: Vec<_> = bindings.iter().map(range).collect();
+        let reals = || ranges.iter().filter(|range| !range.integer);
+        let (equations, mut others): (Vec<_>, Vec<_>) = body.clone().into_conjuncts().into_iter().partition(|part| {
+            matches!(part, Clause::Compare(Comparison { relation: Relation::Equal, .. })) && {
+                let variables = part.variables(graph);
+                reals().any(|range| variables.contains(&range.variable))
+            }
+        });
+        others.sort_by_key(|part| !matches!(part, Clause::Compare(_)));
+        let values: Vec<_> = equations.iter().flat_map(Clause::comparisons).map(|equation| equation.value).collect();
+        let solved_for = graph.variables_of(&values);
+        let unknown = |range: &Range<B>| Unknown {
+            variable: range.variable,
+            range: range.inner.bounds(),
+            scale: Some(half_width(range.outer)).filter(|scale| scale.is_normal()).unwrap_or(1.0),
+        };
+        let parts: Vec<_> = equations.iter().chain(&others).map(|part| Test::new(context, part)).collect();
+        Self {
+            body: Test::Count(parts.len(), parts),
+            system: (!values.is_empty()).then(|| System::new(context, &values)),
+            unknowns: reals().filter(|range| solved_for.contains(&range.variable)).map(unknown).collect(),
+            mentioned: body.variables(graph),
+            ranges,
+        }
+    }
+
+    pub fn whole(&self) -> Piece<B> {
+        Piece { sides: self.ranges.iter().map(|range| range.outer).collect(), memory: Memory::Blank, generation: 0 }
+    }
+
+    /// Examines and narrows a piece; `None` if it holds no witness for any point of the box outside.
+    ///
+    /// Narrowing keeps a witness for each such point for which the piece had one.
+    pub fn probe(&mut self, mut piece: Piece<B>, scope: &mut Scope<B>) -> Option<Probe<B>> {
+        let mut looks = 0;
+        let mut finding = loop {
+            self.enter(&piece.sides, scope);
+            scope.pieces += 1;
+            looks += 1;
+            let mut finding = self.body.examine(&mut piece.memory, scope);
+            match finding.truth() {
+                Some(false) => return None,
+                Some(true) => break finding,
+                None => self.narrow(&mut finding, &piece.memory, scope)?,
+            }
+            let mut shrunk = false;
+            for (side, range) in piece.sides.iter_mut().zip(&self.ranges) {
+                let narrowed = scope.bounds[range.variable.index()];
+                shrunk |= half_width(narrowed) < WORTH_ANOTHER_LOOK * half_width(*side);
+                *side = narrowed;
+            }
+            if !shrunk || looks == MOST_LOOKS {
+                break finding;
+            }
+        };
+        let guess = self.guess(&finding, &scope.bounds);
+        let split = self.choose_split(&finding, scope);
+        for range in &self.ranges {
+            finding.fails = finding.fails.for_every(range.variable, &scope.bounds);
+        }
+        if finding.fails.is_everywhere() {
+            return None;
+        }
+        finding.holds = self.for_some(finding.holds, &guess, &scope.bounds);
+        finding.influences.retain(|influence| !self.binds(influence.variable));
+        Some(Probe { piece, finding, split, guess })
+    }
+
+    /// The two halves of a piece along a side that [`Self::probe`] chose.
+    pub fn split(&self, mut piece: Piece<B>, side: usize) -> [Piece<B>; 2] {
+        let (low, high) = self.halves(side, piece.sides[side]).expect("only a side that has halves is chosen");
+        piece.generation += 1;
+        let mut other = piece.clone();
+        (piece.sides[side], other.sides[side]) = (low, high);
+        [piece, other]
+    }
+
+    pub fn enter(&self, sides: &[Interval<B>], scope: &mut Scope<B>) {
+        self.ranges.iter().zip(sides).for_each(|(range, &side)| scope.bounds[range.variable.index()] = side);
+    }
+
+    /// The points outside for which some value in the box, and in the true range, lies in the region.
+    pub fn for_some(&self, mut region: Region<B>, guess: &[f64], bounds: &[Interval<B>]) -> Region<B> {
+        for (range, &guess) in self.ranges.iter().zip(guess) {
+            let mut side = bounds[range.variable.index()].intersect(range.inner);
+            if range.integer {
+                side = side.intersect(Interval::point(guess));
+            }
+            if side.is_empty() {
+                return Region::NOWHERE;
+            }
+            region = region.for_some(range.variable, side, bounds);
+        }
+        region
+    }
+
+    /// The equations, as last examined, solved for some of `candidates`.
+    pub fn solve(&mut self, candidates: &[VariableId], bounds: &[Interval<B>]) -> Option<Solved<B>> {
+        let (system, Test::Count(_, parts)) = (self.system.as_mut()?, &self.body) else { return None };
+        let forms = parts[..system.equations].iter().map(|part| if let Test::Atom(atom) = part { atom.form() } else { None });
+        system.solve(&forms.collect::<Option<SmallVec<[_; 4]>>>()?, candidates, bounds)
+    }
+
+    fn binds(&self, variable: VariableId) -> bool {
+        self.ranges.iter().any(|range| range.variable == variable)
+    }
+
+    fn halves(&self, index: usize, side: Interval<B>) -> Option<(Interval<B>, Interval<B>)> {
+        let halves = side.bisect();
+        if !self.ranges[index].integer {
+            return halves;
+        }
+        let cut = halves?.0.hi().floor();
+        let next = if cut + 1.0 - cut == 1.0 { cut + 1.0 } else { cut };
+        (cut < side.hi() && next > side.lo()).then(|| (Interval::new(side.lo(), cut), Interval::new(next, side.hi())))
+    }
+
+    /// Narrows the block's sides of the box just examined; `None` if nothing is left.
+    fn narrow(&mut self, finding: &mut Finding<B>, memory: &Memory<B>, scope: &mut Scope<B>) -> Option<()> {
+        if self.system.as_ref().is_some_and(|system| system.equations > 1) && self.has_open_equations(memory) {
+            self.precondition(finding, &scope.bounds);
+        }
+        if finding.fails.is_nowhere() {
+            self.propagate(memory, scope)?;
+        }
+        for range in &self.ranges {
+            let index = range.variable.index();
+            if finding.fails.is_union() {
+                for half in finding.fails.halves() {
+                    scope.bounds[index] = half.trim(range.variable, &scope.bounds);
+                }
+            }
+            let side = if range.integer { scope.bounds[index].integers() } else { scope.bounds[index] };
+            if side.is_empty() {
+                return None;
+            }
+            // Where the body is monotone, the best end of the side is a witness if any value is. That end is kept as an
+            // interval if it is a bound of the range that no double equals.
+            let (raising, lowering) =
+                finding.influence(range.variable).map_or((false, false), |it| (it.raising_helps, it.lowering_helps));
+            scope.bounds[index] = if !lowering && side.hi().is_finite() {
+                side.intersect(Interval::new(side.hi().min(range.inner.hi()), f64::INFINITY))
+            } else if !raising && side.lo().is_finite() {
+                side.intersect(Interval::new(f64::NEG_INFINITY, side.lo().max(range.inner.lo())))
+            } else {
+                side
+            };
+        }
+        Some(())
+    }
+
+    /// Whether each equation was examined on the last box, so that its enclosure speaks of that box.
+    fn has_open_equations(&self, memory: &Memory<B>) -> bool {
+        let equations = self.system.as_ref().map_or(0, |system| system.equations);
+        (0..equations).all(|index| !matches!(super::tree::part_of(memory, index), Memory::Settled(_)))
+    }
+
+    /// Adds that the body fails wherever an unknown differs from what the solved equations give for it.
+    fn precondition(&mut self, finding: &mut Finding<B>, bounds: &[Interval<B>]) {
+        let candidates: SmallVec<[_; 4]> = self.unknowns.iter().map(|unknown| unknown.variable).collect();
+        let Some(solved) = self.solve(&candidates, bounds) else { return };
+        let differences = solved.into_iter().flat_map(|(variable, mut value): (_, Linear<B>)| {
+            value.terms.push((variable, -1.0));
+            [value.negated(), value]
+        });
+        finding.fails.join(Region::of(true, differences, bounds));
+    }
+
+    /// Forward-backward contraction, which needs neither slopes nor bounded sides.
+    fn propagate(&mut self, memory: &Memory<B>, scope: &mut Scope<B>) -> Option<()> {
+        let outside = self.mentioned.iter().filter(|&&variable| !self.binds(variable));
+        let saved: SmallVec<[_; 8]> = outside.map(|variable| (variable.index(), scope.bounds[variable.index()])).collect();
+        let feasible = self.body.contract(memory, &mut scope.bounds);
+        saved.into_iter().for_each(|(index, side)| scope.bounds[index] = side);
+        feasible.then_some(())
+    }
+
+    fn choose_split(&self, finding: &Finding<B>, scope: &Scope<B>) -> Option<usize> {
+        let outside = finding.influences.iter().filter(|influence| !self.binds(influence.variable));
+        let mut best = (None, scope.effort.tolerance * outside.map(|influence| influence.blame).sum::<f64>());
+        for (index, range) in self.ranges.iter().enumerate() {
+            let side = scope.bounds[range.variable.index()];
+            let Some(influence) = finding.influence(range.variable) else { continue };
+            // Planes say nothing of the gaps between integers.
+            let blame = if range.integer { influence.blame.max(0.5) } else { influence.blame };
+            let resolvable = range.integer || side.width() > scope.finest.max(1e-14 * side.mig());
+            if (blame > best.1 || (range.integer && best.0.is_none())) && resolvable && self.halves(index, side).is_some() {
+                best = (Some(index), blame);
+            }
+        }
+        best.0
+    }
+}

@@ -1,0 +1,99 @@
+//! Linear enclosures of a function on a box.
+
+use smallvec::SmallVec;
+
+use crate::interval::{Backend, Interval};
+use crate::model::VariableId;
+
+/// At each point `z` of its box, the function lies in `offset + Σ coefficient·z[variable]`.
+#[derive(Clone, Debug)]
+pub struct Linear<B: Backend> {
+    pub terms: SmallVec<[(VariableId, f64); 4]>,
+    pub offset: Interval<B>,
+}
+
+impl<B: Backend> Linear<B> {
+    pub fn variable(variable: VariableId) -> Self {
+        Self { terms: smallvec::smallvec![(variable, 1.0)], offset: Interval::ZERO }
+    }
+
+    #[inline]
+    pub fn coefficient(&self, variable: VariableId) -> f64 {
+        self.terms.iter().find(|term| term.0 == variable).map_or(0.0, |term| term.1)
+    }
+
+    /// Removes a term, and gives its coefficient.
+    #[inline]
+    pub fn take(&mut self, variable: VariableId) -> f64 {
+        let place = self.terms.iter().position(|term| term.0 == variable);
+        place.map_or(0.0, |place| self.terms.swap_remove(place).1)
+    }
+
+    /// Moves a term into the offset, its variable lying in `side`.
+    #[inline]
+    pub fn absorb(&mut self, variable: VariableId, side: Interval<B>) {
+        let coefficient = self.take(variable);
+        if coefficient != 0.0 {
+            self.offset += side * coefficient;
+        }
+    }
+
+    pub fn negated(&self) -> Self {
+        Self { terms: self.terms.iter().map(|&(variable, a)| (variable, -a)).collect(), offset: -self.offset }
+    }
+
+    /// The values of the terms, without the offset.
+    #[inline]
+    pub fn span(&self, bounds: &[Interval<B>]) -> Interval<B> {
+        self.terms.iter().map(|&(variable, coefficient)| bounds[variable.index()] * coefficient).sum()
+    }
+
+    /// About half the width of the span.
+    #[inline]
+    pub fn spread(&self, bounds: &[Interval<B>]) -> f64 {
+        self.terms.iter().map(|&(variable, a)| a.abs() * half_width(bounds[variable.index()])).sum()
+    }
+
+    /// A weighted sum. The terms in `cancelled`, which the caller knows to add up to zero, are left out.
+    pub fn combine<'a>(
+        parts: impl IntoIterator<Item = (Interval<B>, &'a Self)>,
+        cancelled: Option<VariableId>,
+        bounds: &[Interval<B>],
+    ) -> Self {
+        let mut offset = Interval::ZERO;
+        let mut sums: SmallVec<[(VariableId, Interval<B>); 8]> = SmallVec::new();
+        for (weight, part) in parts {
+            offset += weight * part.offset;
+            for &(variable, coefficient) in part.terms.iter().filter(|term| Some(term.0) != cancelled) {
+                match sums.iter_mut().find(|sum| sum.0 == variable) {
+                    Some(sum) => sum.1 += weight * coefficient,
+                    None => sums.push((variable, weight * coefficient)),
+                }
+            }
+        }
+        let mut terms = SmallVec::new();
+        for (variable, sum) in sums {
+            let coefficient = if sum.contains(0.0) { 0.0 } else { sum.mid() };
+            offset += (sum - coefficient) * bounds[variable.index()];
+            if coefficient != 0.0 {
+                terms.push((variable, coefficient));
+            }
+        }
+        // A weight that overflowed is empty, and so is all that it touched.
+        if offset.is_empty() { Self { terms: SmallVec::new(), offset: Interval::ENTIRE } } else { Self { terms, offset } }
+    }
+
+    /// Replaces a variable by an enclosure of its value.
+    pub fn substitute(&mut self, variable: VariableId, value: &Self, bounds: &[Interval<B>]) {
+        let coefficient = self.take(variable);
+        if coefficient != 0.0 {
+            *self = Self::combine([(Interval::ONE, &*self), (Interval::point(coefficient), value)], None, bounds);
+        }
+    }
+}
+
+/// Not rounded outward: for guesses only.
+#[inline]
+pub fn half_width<B: Backend>(side: Interval<B>) -> f64 {
+    0.5 * side.hi() - 0.5 * side.lo()
+}

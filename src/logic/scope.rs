@@ -1,0 +1,64 @@
+//! The box on which a formula is being examined, and the effort that may go into it.
+
+use super::linear::half_width;
+use crate::interval::{Backend, Interval};
+use crate::model::VariableId;
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Once this many pieces of quantified ranges have been examined, none is split any more.
+    pub pieces: usize,
+    /// The splits that one quantifier may make on one box.
+    pub splits: usize,
+    /// A quantified variable is split while its blame exceeds this share of that of the variables outside it.
+    pub tolerance: f64,
+}
+
+impl Effort {
+    /// For a box whose parts will carry the search on.
+    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0 };
+    /// For a box that is not split again.
+    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5 };
+}
+
+pub struct Scope<B: Backend> {
+    /// Indexed by variable. A quantifier writes the sides of its own variables before it examines its body.
+    pub bounds: Vec<Interval<B>>,
+    /// Room for a point, indexed likewise.
+    pub point: Vec<f64>,
+    /// Half the width of each variable's whole range, or 1 if that is of no use as a scale.
+    scales: Vec<f64>,
+    pub effort: Effort,
+    /// A quantified variable is not split below this width.
+    pub finest: f64,
+    /// The pieces examined on the current box.
+    pub pieces: usize,
+    pub work: usize,
+}
+
+impl<B: Backend> Scope<B> {
+    pub fn new(domain: Vec<Interval<B>>) -> Self {
+        let scale = |&side| Some(half_width(side)).filter(|scale| scale.is_normal()).unwrap_or(1.0);
+        let scales = domain.iter().map(scale).collect();
+        Self { point: vec![0.0; domain.len()], bounds: domain, scales, effort: Effort::PASSING, finest: 0.0, pieces: 0, work: 0 }
+    }
+
+    pub fn begin(&mut self, effort: Effort) {
+        self.effort = effort;
+        self.pieces = 0;
+    }
+
+    pub fn scale(&self, variable: VariableId) -> f64 {
+        self.scales[variable.index()]
+    }
+
+    /// Finite, and smaller for an unbounded side the farther out it starts, so that such sides take turns.
+    pub fn relative_width(&self, variable: VariableId) -> f64 {
+        let side = self.bounds[variable.index()];
+        if side.is_bounded() {
+            (half_width(side) / self.scale(variable).max(side.mig())).min(1e6)
+        } else {
+            1.0 + 1.0 / (1.0 + side.mig())
+        }
+    }
+}
