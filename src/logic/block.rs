@@ -53,7 +53,11 @@ impl<B: Backend> Probe<B> {
     /// The higher, the likelier the piece is to hold a witness, or to be what keeps the formula from being refuted.
     pub fn urgency(&self) -> f64 {
         let Finding { fails, promise, .. } = &self.finding;
-        if fails.is_nowhere() { 3.0 + promise - 1.0 / (1.0 + 8.0 / f64::from(1 + self.piece.generation)) } else { -fails.depth() }
+        if fails.is_nowhere() {
+            3.0 + promise - 1.0 / (1.0 + 8.0 / f64::from(1 + self.piece.generation))
+        } else {
+            -fails.depth()
+        }
     }
 }
 
@@ -176,7 +180,8 @@ impl<B: Backend> Block<B> {
     /// The equations, as last examined, solved for some of `candidates`.
     pub fn solve(&mut self, candidates: &[VariableId], bounds: &[Interval<B>]) -> Option<Solved<B>> {
         let (system, Test::Count(_, parts)) = (self.system.as_mut()?, &self.body) else { return None };
-        let forms = parts[..system.equations].iter().map(|part| if let Test::Atom(atom) = part { atom.form() } else { None });
+        let forms =
+            parts[..system.equations].iter().map(|part| if let Test::Atom(atom) = part { atom.form() } else { None });
         system.solve(&forms.collect::<Option<SmallVec<[_; 4]>>>()?, candidates, bounds)
     }
 
@@ -248,7 +253,8 @@ impl<B: Backend> Block<B> {
     /// Forward-backward contraction, which needs neither slopes nor bounded sides.
     fn propagate(&mut self, memory: &Memory<B>, scope: &mut Scope<B>) -> Option<()> {
         let outside = self.mentioned.iter().filter(|&&variable| !self.binds(variable));
-        let saved: SmallVec<[_; 8]> = outside.map(|variable| (variable.index(), scope.bounds[variable.index()])).collect();
+        let saved: SmallVec<[_; 8]> =
+            outside.map(|variable| (variable.index(), scope.bounds[variable.index()])).collect();
         let feasible = self.body.contract(memory, &mut scope.bounds);
         saved.into_iter().for_each(|(index, side)| scope.bounds[index] = side);
         feasible.then_some(())
@@ -263,7 +269,10 @@ impl<B: Backend> Block<B> {
             // Planes say nothing of the gaps between integers.
             let blame = if range.integer { influence.blame.max(0.5) } else { influence.blame };
             let resolvable = range.integer || side.width() > scope.finest.max(1e-14 * side.mig());
-            if (blame > best.1 || (range.integer && best.0.is_none())) && resolvable && self.halves(index, side).is_some() {
+            if (blame > best.1 || (range.integer && best.0.is_none()))
+                && resolvable
+                && self.halves(index, side).is_some()
+            {
                 best = (Some(index), blame);
             }
         }

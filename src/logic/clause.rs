@@ -30,7 +30,11 @@ pub enum Clause {
     Any(Vec<Clause>),
     AtLeast(usize, Vec<Clause>),
     /// That a witness exists, or if `denied` that none does.
-    Exists { denied: bool, bindings: Vec<Binding>, body: Box<Clause> },
+    Exists {
+        denied: bool,
+        bindings: Vec<Binding>,
+        body: Box<Clause>,
+    },
 }
 
 impl Clause {
@@ -67,7 +71,9 @@ impl Clause {
             }
             Self::All(parts) => Self::any(each(parts)),
             Self::Any(parts) => Self::all(each(parts)),
-            Self::AtLeast(count, parts) => Self::AtLeast((parts.len() + 1).saturating_sub(count), each(parts).collect()),
+            Self::AtLeast(count, parts) => {
+                Self::AtLeast((parts.len() + 1).saturating_sub(count), each(parts).collect())
+            }
             Self::Exists { denied, bindings, body } => Self::Exists { denied: !denied, bindings, body },
         }
     }

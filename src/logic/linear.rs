@@ -80,7 +80,11 @@ impl<B: Backend> Linear<B> {
             }
         }
         // A weight that overflowed is empty, and so is all that it touched.
-        if offset.is_empty() { Self { terms: SmallVec::new(), offset: Interval::ENTIRE } } else { Self { terms, offset } }
+        if offset.is_empty() {
+            Self { terms: SmallVec::new(), offset: Interval::ENTIRE }
+        } else {
+            Self { terms, offset }
+        }
     }
 
     /// Replaces a variable by an enclosure of its value.

@@ -93,7 +93,8 @@ impl<B: Backend> Decider<B> {
         if let Some(truth) = finding.truth() {
             return if truth { Verdict::Holds } else { Verdict::Fails };
         }
-        let [holds, fails] = [&finding.holds, &finding.fails].map(|region| region.clone().into_half(&self.scope.bounds));
+        let [holds, fails] =
+            [&finding.holds, &finding.fails].map(|region| region.clone().into_half(&self.scope.bounds));
         if let ([holds], [fails]) = (holds.halves(), fails.halves())
             && let Some(frontier) = self.frontier(holds, fails, cell)
         {

@@ -91,7 +91,8 @@ impl<'a, B: Backend> Normaliser<'a, B> {
     }
 
     fn translate_with(&mut self, formula: &Formula, values: &mut FxHashMap<VariableId, NodeId>) -> Clause {
-        let mut each = |parts: &[Formula]| parts.iter().map(|part| self.translate_with(part, values)).collect::<Vec<_>>();
+        let mut each =
+            |parts: &[Formula]| parts.iter().map(|part| self.translate_with(part, values)).collect::<Vec<_>>();
         match formula {
             Formula::And(parts) => Clause::all(each(parts)),
             Formula::Or(parts) => Clause::any(each(parts)),

@@ -40,7 +40,15 @@ impl<B: Backend> Scope<B> {
     pub fn new(domain: Vec<Interval<B>>) -> Self {
         let scale = |&side| Some(half_width(side)).filter(|scale| scale.is_normal()).unwrap_or(1.0);
         let scales = domain.iter().map(scale).collect();
-        Self { point: vec![0.0; domain.len()], bounds: domain, scales, effort: Effort::PASSING, finest: 0.0, pieces: 0, work: 0 }
+        Self {
+            point: vec![0.0; domain.len()],
+            bounds: domain,
+            scales,
+            effort: Effort::PASSING,
+            finest: 0.0,
+            pieces: 0,
+            work: 0,
+        }
     }
 
     pub fn begin(&mut self, effort: Effort) {

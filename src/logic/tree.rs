@@ -41,7 +41,10 @@ pub enum Test<B: Backend> {
     Atom(Box<Atom<B>>),
     /// At least this many of the parts hold.
     Count(usize, Vec<Test<B>>),
-    Exists { denied: bool, block: Box<Block<B>> },
+    Exists {
+        denied: bool,
+        block: Box<Block<B>>,
+    },
 }
 
 impl<B: Backend> Test<B> {
@@ -144,7 +147,10 @@ fn remember<B: Backend>(memory: &mut Memory<B>, length: usize, index: usize, own
     match (&mut *memory, own) {
         (Memory::Parts(parts), own) => Rc::make_mut(parts)[index] = own,
         (_, Memory::Blank) => {}
-        (_, own) => *memory = Memory::Parts((0..length).map(|at| if at == index { own.clone() } else { Memory::Blank }).collect()),
+        (_, own) => {
+            *memory =
+                Memory::Parts((0..length).map(|at| if at == index { own.clone() } else { Memory::Blank }).collect())
+        }
     }
 }
 

@@ -118,7 +118,8 @@ impl<B: Backend> Block<B> {
                 }
             }
             let solved = self.solve(pivots, &scope.bounds)?;
-            let images: SmallVec<[_; 4]> = solved.iter().map(|(_, value)| value.span(&scope.bounds) + value.offset).collect();
+            let images: SmallVec<[_; 4]> =
+                solved.iter().map(|(_, value)| value.span(&scope.bounds) + value.offset).collect();
             let sides = || solved.iter().map(|entry| entry.0.index()).zip(&images);
             if sides().all(|(index, image)| !image.is_empty() && image.is_interior(scope.bounds[index])) {
                 return Some(solved);
@@ -150,7 +151,9 @@ impl<B: Backend> Block<B> {
         let sweeps = self.ranges.len().min(3);
         for (index, range) in (0..sweeps).flat_map(|_| self.ranges.iter().enumerate()) {
             let side = bounds[range.variable.index()];
-            let rate = |(half, height): (&super::region::Half<B>, &(f64, f64))| height.0 * half.form.coefficient(range.variable);
+            let rate = |(half, height): (&super::region::Half<B>, &(f64, f64))| {
+                height.0 * half.form.coefficient(range.variable)
+            };
             let rates: SmallVec<[f64; 8]> = planes.halves().iter().zip(&heights).map(rate).collect();
             let lines = || rates.iter().copied().zip(heights.iter().map(|height| height.1));
             // The top is where the last rising line has met a falling one.
