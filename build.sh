@@ -8,7 +8,8 @@ usage() {
     cat <<'END'
 ./build.sh                  the site in dist/ and the command line in target/release/boxwise
 ./build.sh serve [--port N] build, then serve the playground on this machine
-./build.sh test [PART...]   lint, native, wasm, module, page, package; all of them by default
+./build.sh test [PART...]   lint, module, native, wasm, page, package; all of them by default
+./build.sh test conformance the IEEE 1788 vectors in the folder that BOXWISE_ITF1788 names
 ./build.sh bench [FILTER]   measure, and print Markdown tables
 ./build.sh cli|module|site  build one piece
 END
@@ -53,7 +54,7 @@ case ${1:-all} in
     all | cli | module | site) "build_${1:-all}" ;;
     serve) build_all; exec target/release/boxwise serve --site dist "${@:2}" ;;
     test) . scripts/test.sh; run_tests "${@:2}" ;;
-    bench) build_all; need_browsers; [[ $(type -P time) ]] || install_packages time; exec node bench/main.mjs "${@:2}" ;;
+    bench) build_all; need_browsers; need_bench_tools; exec node bench/main.mjs "${@:2}" ;;
     help | -h | --help) usage ;;
     *) usage >&2; exit 2 ;;
 esac

@@ -19,7 +19,11 @@ install_packages() {
         [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    ((EUID == 0)) || as_root=(sudo)
+    if ((EUID != 0)); then
+        as_root=(sudo)
+        has sudo && { sudo -n true 2>/dev/null || { [[ -t 0 ]] && say "Root is needed for ${missing[*]}" && sudo -v; }; } ||
+            die "as root, run: apt-get update && apt-get install --no-install-recommends ${missing[*]}"
+    fi
     say "Installing ${missing[*]}"
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
@@ -38,6 +42,17 @@ need_node_modules() {
 need_browsers() {
     has chromium && has chromedriver || install_packages chromium chromium-driver
     has firefox || has firefox-esr || install_packages firefox-esr
+}
+
+# What the benchmark needs: GNU time for peak memory, and Codac to race against. Without Codac that race is left out.
+need_bench_tools() {
+    type -P time >/dev/null || install_packages time
+    [[ -z ${CODAC_PYTHON:-} ]] || return 0
+    export CODAC_PYTHON=$TOOLS/codac/bin/python
+    "$CODAC_PYTHON" -c 'import codac' 2>/dev/null && return
+    say "Installing Codac from PyPI into $TOOLS/codac"
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+    { python3 -m venv "$TOOLS/codac" && "$CODAC_PYTHON" -m pip install -q codac; } || say "Codac could not be installed"
 }
 
 has_wasm_target() { [[ -d $(rustc --print target-libdir --target $WASM_TARGET) ]]; }
@@ -81,6 +96,8 @@ need_wasm() {
 # `cargo SUBCOMMAND ARGUMENTS` for wasm32, after `need_wasm`. Its folder is its own, as the compiler may be another.
 wasm_cargo() (
     export CARGO_TARGET_DIR=target/wasm
+    # The dev profile serves only lints and a few short tests here, so compiling takes longer than running.
+    export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
     if [[ -n ${WASM_SYSROOT:-} ]]; then
         # Debian's cargo would otherwise look for `cargo clippy` among rustup's tools first.
         export PATH=/usr/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin RUSTC=/usr/bin/rustc

@@ -1,0 +1,41 @@
+// Every gallery entry meets its expectations, natively and in wasm, and follows the schemas.
+
+import assert from "node:assert/strict";
+import { relative } from "node:path";
+import test from "node:test";
+import { convert, solve } from "../../dist/boxwise.js";
+import { assertExpected, expectations, needsBoxes } from "../support/expect.mjs";
+import { ROOT, filesUnder, load, solveNatively } from "../support/project.mjs";
+import { assertValidProblem, assertValidResult } from "../support/schemas.mjs";
+
+const entries = filesUnder("www/examples", /\.bw$/);
+
+test("the gallery has entries", () => assert.ok(entries.length > 0));
+
+for (const path of entries) {
+  test(relative(ROOT, path), async () => {
+    const { text, files } = load(path);
+    assert.ok(expectations(text).length > 0, "the entry expects nothing");
+    const boxes = needsBoxes(text);
+    const native = solveNatively(path, [
+      "--threads",
+      "1",
+      "--timeout",
+      "60",
+      ...(boxes ? ["--boxes"] : []),
+    ]);
+    // By way of problem JSON, which must mean the same as the text.
+    const problem = await convert(text, "json", { files });
+    assertValidProblem(JSON.parse(problem));
+    const wasm = await solve(problem, { files, boxes, threads: 1, timeout: 60 });
+    for (const result of [native, wasm]) {
+      assertExpected(text, result);
+      assertValidResult(result);
+    }
+    assert.deepEqual(
+      { ...wasm, seconds: 0 },
+      { ...native, seconds: 0 },
+      "wasm and native results differ",
+    );
+  });
+}

@@ -1,0 +1,55 @@
+// The crate, installed the two ways a user would, solves the aircraft from an empty folder.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import test from "node:test";
+import { pathToFileURL } from "node:url";
+import { ROOT, run, scratchFolder } from "../support/project.mjs";
+import { AIRCRAFT, PRECISION, assertAircraftSolved } from "./aircraft.mjs";
+
+/** Unoptimised, and with the dependencies built once for both tests. */
+const TARGET = join(ROOT, "target/installed");
+const env = {
+  ...process.env,
+  CARGO_TARGET_DIR: TARGET,
+  CARGO_PROFILE_DEV_OPT_LEVEL: "0",
+  CARGO_INCREMENTAL: "0",
+};
+
+function installAndSolve(folder, source) {
+  run("cargo", ["install", "--debug", "--locked", "--root", folder, ...source], {
+    cwd: folder,
+    env,
+  });
+  const program = join(folder, "bin/boxwise");
+  writeFileSync(join(folder, "aircraft.bw"), AIRCRAFT);
+  const solve = ["solve", "aircraft.bw", "--json", `--precision=${PRECISION}`];
+  assertAircraftSolved(JSON.parse(run(program, solve, { cwd: folder })));
+  return (...args) => spawnSync(program, args, { cwd: folder, encoding: "utf8", timeout: 60_000 });
+}
+
+test("cargo package", (context) => {
+  const folder = scratchFolder(context);
+  run("cargo", ["package", "--no-verify", "--allow-dirty"], { cwd: ROOT, env });
+  const crate = `boxwise-${readFileSync(join(ROOT, "Cargo.toml"), "utf8").match(/^version = "(.*)"/m)[1]}`;
+  run("tar", ["xzf", join(TARGET, "package", `${crate}.crate`)], { cwd: folder });
+  installAndSolve(folder, ["--path", crate]);
+});
+
+test("cargo install --git, and what it says of the parts it lacks", (context) => {
+  const boxwise = installAndSolve(scratchFolder(context), [
+    "--git",
+    pathToFileURL(ROOT).href,
+    "boxwise",
+  ]);
+  const serve = boxwise("serve");
+  assert.equal(serve.status, 2);
+  assert.match(serve.stderr, /\.\/build\.sh/);
+  // On x86-64 the backend needs a compiler flag that only the checkout's configuration gives.
+  if (process.arch !== "x64") return;
+  const hardware = boxwise("solve", "aircraft.bw", "--backend", "hardware");
+  assert.equal(hardware.status, 2);
+  assert.match(hardware.stderr, /target-cpu=haswell/);
+});
