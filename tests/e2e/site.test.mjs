@@ -70,13 +70,13 @@ scenario(
     const [page, worker] = await Promise.all(
       ["index.html", "service-worker.js"].map((name) => readFile(join(DIST, name), "utf8")),
     );
-    site.overrides.set("index.html", page.replace("<title>Boxwise", "<title>Newer"));
+    site.overrides.set("index.html", page.replace("Type a problem.", "A newer motto."));
     site.overrides.set("service-worker.js", worker.replace(/"[\w+/]{43}="/, '"newer"'));
     try {
       await tab.page.context().setOffline(false);
       await tab.page.evaluate(async () => void (await navigator.serviceWorker.ready).update());
       await tab.press("Reload");
-      await tab.page.waitForFunction(() => document.title === "Newer");
+      await tab.page.getByText("A newer motto").waitFor();
       await tab.settled();
       assert.equal((await tab.page.evaluate(() => caches.keys())).length, 1);
     } finally {

@@ -3,6 +3,7 @@
 
 import type { Outline, ProblemError } from "boxwise";
 import { Editor } from "../editor/editor.ts";
+import { captionOf } from "../figure/caption.ts";
 import { dataFilesOf } from "../figure/data-files.ts";
 import { Figure } from "../figure/figure.ts";
 import { type Work, workFrom } from "../figure/work.ts";
@@ -129,7 +130,10 @@ export class Playground {
     const place = placed && button(`Line ${placed.line}`, () => this.editor.focus(placed.span[0]));
     this.editor.underline(placed);
     fill(byId("fault", HTMLElement), fault && element("p", {}, place, fault.message));
-    if (!(outcome instanceof Error)) this.precision.suggest(outcome.precision);
+    if (outcome instanceof Error) return;
+    this.precision.suggest(outcome.precision);
+    const { title } = captionOf(this.editor.text);
+    document.title = title ? `${title} · Boxwise` : "Boxwise";
   }
 
   private saveSoon(): void {

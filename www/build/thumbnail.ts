@@ -3,7 +3,7 @@
 import { describe, type Options, type Outline, type Result, solve } from "boxwise";
 import type { Work } from "../figure/work.ts";
 import { HOME_CAMERA } from "../painter/camera.ts";
-import type { Box, CoverLayer, Extent, PavingInks, Rgb, Scene } from "../painter/protocol.ts";
+import type { Box, CoverLayer, Extent, PavingInks, Rgb, Scene, Span } from "../painter/protocol.ts";
 import { Studio } from "../painter/studio.ts";
 import { size, viewable } from "../plot/frame.ts";
 import { toSpan } from "../ui/numbers.ts";
@@ -65,7 +65,7 @@ class Sketch {
   async paving(): Promise<Picture> {
     const { domain, axes, outline } = this;
     const set = this.create(outline.variables.map(({ integer }) => integer));
-    const { status } = await this.solve({
+    const result = await this.solve({
       onBatch: ({ kind, boxes }) => {
         if (kind === "inner" || kind === "outside" || kind === "boundary")
           this.studio.obey({ type: "add", set, kind, boxes });
@@ -74,11 +74,17 @@ class Sketch {
     this.studio.obey({
       type: "seal",
       set,
-      settled: status === "complete" ? outline.variables.map(({ range }) => toSpan(range)) : null,
+      settled:
+        result.status === "complete" ? outline.variables.map(({ range }) => toSpan(range)) : null,
+    });
+    const hull = result.task === "paving" && result.hull ? toBox(result.hull) : domain;
+    const around = domain.map(([low, high], side): Span => {
+      const [from, to] = viewable(hull[side], outline.variables[side].integer ? 1 : 0.1);
+      return [Math.max(low, from), Math.min(high, to)];
     });
     const cut = { axes, slice: domain.map(() => null) };
     if (axes.length === 3) {
-      const bounds = axes.map((axis) => viewable(domain[axis]));
+      const bounds = axes.map((axis) => viewable(around[axis]));
       return this.paint(
         { kind: "solid", set, cut, bounds, camera: HOME_CAMERA, inks: INKS },
         centred(0.66),
@@ -88,7 +94,7 @@ class Sketch {
     const scene: Scene = { kind: "paving", sets: [set], cut, domain, polar, inks: INKS };
     return this.paint(
       scene,
-      polar ? centred(domain[axes[1]][1]) : this.framed(extentOf(domain, axes)),
+      polar ? centred(domain[axes[1]][1]) : this.framed(extentOf(around, axes)),
     );
   }
 
@@ -110,7 +116,7 @@ class Sketch {
         );
     }
     if (result.task === "roots" && this.domain.length === 2 && result.roots.length > 0) {
-      const extent = this.framed(extentOf(this.domain, axes));
+      const extent = extentOf(this.domain, axes);
       const curves = await Promise.all(
         [PALE_BLUE, RED].map((ink, curve) => this.curve(curve, ink, extent)),
       );
@@ -150,9 +156,11 @@ class Sketch {
     return this.layer(boxes.map(toBox), this.axes, ink, 0.9);
   }
 
-  /** Shapes keep their form where the two ranges are alike. */
+  /** A shape keeps its form if the two ranges are alike and the domain has room at its sides. */
   private framed(extent: Extent): Extent {
-    return Math.abs(size(extent.x) / size(extent.y) - 1) < 1e-6 ? widened(extent) : extent;
+    const { x, y } = extentOf(this.domain, this.axes);
+    const free = x[0] < extent.x[0] || extent.x[1] < x[1];
+    return free && Math.abs(size(x) / size(y) - 1) < 1e-6 ? widened(extent) : extent;
   }
 
   private create(cells: boolean[]): number {

@@ -169,6 +169,7 @@ export class Figure {
       this.current.view =
         names(before) === names(problem) ? { ...this.work.view, extent: undefined } : {};
     this.view?.dispose?.();
+    this.view = null;
     const view = createView(this.hostFor(problem));
     fill(this.stage, view.element);
     this.rail.reset(view.aside);

@@ -1,6 +1,7 @@
 // The proved figures and the legend, beside the picture.
 
 import { type Child, element, fill } from "../ui/dom.ts";
+import { aligned } from "../ui/numbers.ts";
 import type { LegendEntry, Report } from "../views/view.ts";
 
 /** Bounds longer than this are set in smaller type. */
@@ -51,13 +52,9 @@ export class Rail {
 
 function figures(answer: Report["answer"]): Child[] {
   if (typeof answer === "string") return [element("b", { class: "alone" }, answer)];
+  const [low, high] = aligned(answer);
   const word = (text: string): HTMLElement => element("i", {}, text);
-  return [
-    word("between "),
-    element("b", {}, answer[0]),
-    word(" and "),
-    element("b", {}, answer[1]),
-  ];
+  return [word("between "), element("b", {}, low), word(" and "), element("b", {}, high)];
 }
 
 function legendItem({ colour, shape, label, meaning }: LegendEntry): HTMLElement {

@@ -1,6 +1,7 @@
 // One search of the whole problem, feeding a view. Once closed it calls nothing back.
 
 import { type Options, type Result, type Search, start } from "boxwise";
+import { Ration } from "../views/ration.ts";
 import type { Report, View } from "../views/view.ts";
 
 export interface RunEvents {
@@ -15,10 +16,10 @@ const FIRST_SECONDS = 10;
 export class Run {
   /** The latest result, partial or final. */
   result: Result | null = null;
-  running = true;
   private readonly search: Search;
   private readonly view: View;
   private readonly events: RunEvents;
+  private readonly ration = new Ration();
   private timeout = FIRST_SECONDS;
   private closed = false;
 
@@ -30,7 +31,12 @@ export class Run {
       ...view.options,
       timeout: this.timeout,
       // Also for a view that takes no boxes: only a search that streams keeps a trace.
-      onBatch: (batch) => this.closed || view.receive?.(batch),
+      onBatch: (batch) => {
+        if (this.closed || !view.receive) return;
+        view.receive(batch);
+        this.ration.take(batch);
+        if (this.ration.spent) this.stop();
+      },
       onProgress: ({ fraction, result }) => {
         if (this.closed) return;
         this.result = result;
@@ -52,23 +58,23 @@ export class Run {
 
   close(): void {
     this.closed = true;
-    this.running = false;
     this.search.close();
   }
 
   private follow(outcome: Promise<Result>): void {
-    this.running = true;
     this.events.onProgress(0);
     outcome
       .then((result) => this.closed || this.finish(result))
       .catch((error: Error) => {
-        this.running = false;
         if (!this.closed) this.events.onFailure(error);
       });
   }
 
-  private finish(result: Result): void {
-    this.running = false;
+  private finish(outcome: Result): void {
+    const full = this.ration.spent && outcome.status !== "complete";
+    const result: Result = full
+      ? { ...outcome, status: "limit", reason: "the page can hold no more boxes" }
+      : outcome;
     this.result = result;
     const report = this.view.update(result);
     this.view.end?.(result);

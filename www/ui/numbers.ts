@@ -71,6 +71,14 @@ export function outward([low, high]: Span, most = MOST_DIGITS): [string, string]
   ];
 }
 
+/** Pads two decimals with zeros to the same number of places. */
+export function aligned(pair: [string, string]): string[] {
+  const places = pair.map((text) => /^−?\d+\.(\d+)$/.exec(text)?.[1].length ?? 0);
+  return pair.map((text, end) =>
+    places[end] > 0 ? text + "0".repeat(Math.max(...places) - places[end]) : text,
+  );
+}
+
 /** `[lo, hi]`, or one number where that is exact. */
 export function interval(span: Span, most?: number): string {
   const [low, high] = outward(span, most);

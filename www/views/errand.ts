@@ -1,6 +1,7 @@
 // A search that a view runs on the side, of which only the latest matters.
 
-import type { Options, Result, Search } from "boxwise";
+import type { Batch, Options, Result, Search } from "boxwise";
+import { Ration } from "./ration.ts";
 import type { ViewHost } from "./view.ts";
 
 export class Errand {
@@ -18,10 +19,14 @@ export class Errand {
   /** `done` gets null if the search fails. Nothing is called back once the errand is superseded. */
   run(options: Options, done: (result: Result | null) => void): void {
     this.cancel();
-    const search: Search = this.host.start({
-      ...options,
-      onBatch: options.onBatch && ((batch) => this.search === search && options.onBatch?.(batch)),
-    });
+    const ration = new Ration();
+    const onBatch = (batch: Batch): void => {
+      if (this.search !== search) return;
+      options.onBatch?.(batch);
+      ration.take(batch);
+      if (ration.spent) search.stop();
+    };
+    const search = this.host.start({ ...options, onBatch: options.onBatch && onBatch });
     this.search = search;
     const finish = (result: Result | null): void => {
       if (this.search !== search) return;

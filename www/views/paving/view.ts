@@ -162,6 +162,7 @@ export class PavingView implements View<PavingResult> {
             onPick: (point, frame) => void this.pick(point, frame),
           }),
     });
+    plot.element.classList.toggle("turnable", solid);
     plot.show(extent);
     return plot;
   }
