@@ -29,6 +29,7 @@ pub struct Newton<B: Backend> {
     /// The inverse times the values at the centre.
     residual: Vec<Interval<B>>,
     offsets: Vec<Interval<B>>,
+    is_linearised: bool,
     work: usize,
 }
 
@@ -59,13 +60,15 @@ impl<B: Backend> Newton<B> {
             centre: Vec::new(),
             residual: Vec::new(),
             offsets: Vec::new(),
+            is_linearised: false,
             work: 0,
         }
     }
 
     /// One step, which keeps every root. False if there is none.
     pub fn contract(&mut self, sides: &mut [Interval<B>]) -> bool {
-        !self.linearise(sides) || {
+        self.is_linearised = self.linearise(sides, true);
+        !self.is_linearised || {
             self.evaluate_centre(sides, false);
             self.gauss_seidel(sides)
         }
@@ -73,11 +76,21 @@ impl<B: Backend> Newton<B> {
 
     /// Whether the box is proved to hold at most one root for each value of the parameters.
     pub fn is_injective(&mut self, sides: &[Interval<B>]) -> bool {
-        self.linearise(sides) && self.is_regular()
+        self.linearise(sides, true) && self.is_regular()
+    }
+
+    /// Right after [`Self::contract`]: whether the box it was given is [injective](Self::is_injective).
+    pub fn was_injective(&mut self) -> bool {
+        self.is_linearised && self.is_regular()
+    }
+
+    /// After [`Self::enclose_root`]: whether the same equations have at most one root in this box.
+    pub fn isolates(&mut self, sides: &[Interval<B>]) -> bool {
+        self.linearise(sides, false) && self.is_regular()
     }
 
     /// Seeks a root from the midpoint. On success the unknowns' sides are replaced by a tight box, perhaps outside the
-    /// old one, that holds a root of the [chosen](Self::chosen) equations for every value of the parameters.
+    /// old one, that holds a root of the chosen equations for every value of the parameters.
     pub fn enclose_root(&mut self, sides: &mut [Interval<B>]) -> bool {
         let mut trial = sides.to_vec();
         let found = self.approach(&mut trial) && self.inflate(&mut trial);
@@ -85,11 +98,6 @@ impl<B: Backend> Newton<B> {
             sides.copy_from_slice(&trial);
         }
         found
-    }
-
-    /// The equations that the last step used.
-    pub fn chosen(&self) -> &[usize] {
-        &self.chosen
     }
 
     /// Adds to each unknown's score its share in the variation of each equation on the box (the relative smear).
@@ -123,7 +131,7 @@ impl<B: Backend> Newton<B> {
     }
 
     /// Chooses the equations and factors the midpoint of their Jacobian. False unless they are Lipschitz on the box.
-    fn factor(&mut self, sides: &[Interval<B>]) -> bool {
+    fn factor(&mut self, sides: &[Interval<B>], choose: bool) -> bool {
         let (rows, size) = (self.jacobian.len(), self.unknowns.len());
         if rows < size || !self.unknowns.iter().all(|&side| sides[side].is_bounded()) {
             return false;
@@ -136,7 +144,7 @@ impl<B: Backend> Newton<B> {
             }
         }
         // An equation that is not Lipschitz has a row of zeros, so it is not chosen, or else the factoring fails.
-        if rows > size {
+        if choose && rows > size {
             let mut pivoting = Pivoting::default();
             self.chosen.clear();
             self.chosen.extend(pivoting.choose(rows, size, |i, j| self.middle[(i, j)]).iter().map(|pivot| pivot.0));
@@ -146,8 +154,8 @@ impl<B: Backend> Newton<B> {
         self.chosen.len() == size && self.lu.factor(size, |i, j| self.middle[(self.chosen[i], j)])
     }
 
-    fn linearise(&mut self, sides: &[Interval<B>]) -> bool {
-        if !self.factor(sides) || !self.lu.invert_into(&mut self.inverse) {
+    fn linearise(&mut self, sides: &[Interval<B>], choose: bool) -> bool {
+        if !self.factor(sides, choose) || !self.lu.invert_into(&mut self.inverse) {
             return false;
         }
         let size = self.unknowns.len();
@@ -211,6 +219,9 @@ impl<B: Backend> Newton<B> {
     fn is_regular(&mut self) -> bool {
         let size = self.unknowns.len();
         let matrix = &self.conditioned;
+        if (0..size).any(|i| matrix[(i, i)].contains(0.0)) {
+            return false;
+        }
         let comparison = |i, j| if i == j { matrix[(i, j)].mig() } else { -matrix[(i, j)].mag() };
         let mut weights = vec![1.0; size];
         let dominates = |weights: &[f64]| {
@@ -230,7 +241,7 @@ impl<B: Backend> Newton<B> {
         let mut point: Vec<Interval<B>> = sides.iter().map(|side| Interval::point(side.mid())).collect();
         let mut last = f64::INFINITY;
         for iteration in 0..30 {
-            if !self.factor(&point) {
+            if !self.factor(&point, true) {
                 return false;
             }
             self.place_centre(&point, false);
@@ -252,7 +263,7 @@ impl<B: Backend> Newton<B> {
     /// then holds a root.
     fn inflate(&mut self, sides: &mut [Interval<B>]) -> bool {
         for attempt in 0..12 {
-            if !self.linearise(sides) {
+            if !self.linearise(sides, true) {
                 return false;
             }
             self.evaluate_centre(sides, true);

@@ -142,8 +142,9 @@ impl<B: Backend> Relaxation<B> {
                 next = nearest;
             }
             let (side, sign) = open.swap_remove(next);
-            let above = Interval::new(self.least(side, sign), f64::INFINITY);
-            if !system.cut(side, if sign > 0.0 { above } else { -above }) {
+            let least = self.least(side, sign);
+            let above = Interval::new(least, f64::INFINITY);
+            if least == f64::INFINITY || !system.cut(side, if sign > 0.0 { above } else { -above }) {
                 return false;
             }
             if self.simplex.vertex().is_none() {
@@ -182,13 +183,11 @@ impl<B: Backend> Relaxation<B> {
         for &(row, multiplier) in &self.simplex.multipliers {
             let row = &self.rows[row];
             let multiplier = Interval::point(multiplier * row.scale * unit);
-            if !multiplier.is_empty() {
-                cost += multiplier * row.range;
-                for &(at, factor) in &self.terms[row.terms.clone()] {
-                    self.residual[at as usize] -= multiplier * factor;
-                }
-                self.simplex.work += 2 * row.terms.len();
+            cost += multiplier * row.range;
+            for &(at, factor) in &self.terms[row.terms.clone()] {
+                self.residual[at as usize] -= multiplier * factor;
             }
+            self.simplex.work += 2 * row.terms.len();
         }
         self.residual.iter().zip(&self.unknowns).fold(cost, |cost, (&residual, unknown)| cost + residual * unknown.0)
     }

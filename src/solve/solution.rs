@@ -93,8 +93,10 @@ impl Solution {
             merged.status = merged.status.max(part.status);
             merged.reason = merged.reason.or(part.reason);
             merged.seconds = merged.seconds.max(part.seconds);
-            if let (Outcome::Paving(paving), Outcome::Paving(other)) = (&mut merged.outcome, part.outcome) {
-                paving.absorb(other);
+            match (&mut merged.outcome, part.outcome) {
+                (Outcome::Paving(paving), Outcome::Paving(other)) => paving.absorb(other),
+                (Outcome::Roots(roots), Outcome::Roots(other)) => roots.absorb(other),
+                _ => {}
             }
             merged
         })

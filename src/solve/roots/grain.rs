@@ -1,0 +1,69 @@
+//! How finely to split where nothing can be proved.
+//!
+//! Around a multiple root, or along a curve of roots, boxes stay undecided however small they are. So the grain starts
+//! very fine, which tells close roots apart, and coarsens in each patch as undecided boxes pile up there.
+
+use crate::interval::{Backend, Interval};
+
+/// A patch's grain doubles with each so many boxes.
+const BOXES_PER_DOUBLING: usize = 200;
+/// The search is depth first, so only the latest patches are near it.
+const PATCHES_KEPT: usize = 16;
+
+struct Patch<B: Backend> {
+    hull: Vec<Interval<B>>,
+    spread: f64,
+    grain: f64,
+    boxes: usize,
+}
+
+pub struct Grain<B: Backend> {
+    finest: f64,
+    /// For each side, the size below which widths are absolute.
+    units: Vec<f64>,
+    patches: Vec<Patch<B>>,
+}
+
+impl<B: Backend> Grain<B> {
+    pub fn new(domain: impl Iterator<Item = Interval<B>>, precision: f64) -> Self {
+        let units = domain.map(|side| side.width().clamp(f64::MIN_POSITIVE, 1.0)).collect();
+        Self { finest: (1e-3 * precision).clamp(1e-15, 1e-11), units, patches: Vec::new() }
+    }
+
+    /// A side's width relative to its distance from zero; zero if it cannot be split.
+    pub fn spread(&self, axis: usize, side: Interval<B>) -> f64 {
+        if side.bisect().is_some() { (side.hi() - side.lo()) / side.mig().max(self.units[axis]) } else { 0.0 }
+    }
+
+    /// Sides that spread no more than this are not to be split.
+    pub fn at(&self, sides: &[Interval<B>]) -> f64 {
+        self.patch_near(sides).map_or(self.finest, |index| self.patches[index].grain)
+    }
+
+    /// Notes a box that is left undecided.
+    pub fn record(&mut self, sides: &[Interval<B>]) {
+        let fresh = || Patch { hull: sides.to_vec(), spread: 0.0, grain: self.finest, boxes: 0 };
+        let mut patch = self.patch_near(sides).map(|index| self.patches.remove(index)).unwrap_or_else(fresh);
+        patch.hull.iter_mut().zip(sides).for_each(|(hull, &side)| *hull = hull.hull(side));
+        patch.spread = patch.hull.iter().enumerate().map(|(axis, &side)| self.spread(axis, side)).fold(0.0, f64::max);
+        patch.boxes += 1;
+        // A patch that is only met again, under another root of an earlier block, does not grow.
+        if patch.boxes >= BOXES_PER_DOUBLING && 4.0 * patch.grain < patch.spread {
+            (patch.grain, patch.boxes) = ((2.0 * patch.grain).min(1e300), 0);
+        }
+        self.patches.insert(0, patch);
+        self.patches.truncate(PATCHES_KEPT);
+    }
+
+    /// The coarsest patch that is no farther from the box than a few times its own spread.
+    fn patch_near(&self, sides: &[Interval<B>]) -> Option<usize> {
+        let is_near = |patch: &Patch<B>| {
+            patch.hull.iter().zip(sides).zip(&self.units).all(|((hull, side), &unit)| {
+                let gap = (side.lo() - hull.hi()).max(hull.lo() - side.hi());
+                gap <= 4.0 * patch.spread.max(patch.grain) * side.mig().min(hull.mag()).max(unit)
+            })
+        };
+        let near = self.patches.iter().enumerate().rev().filter(|(_, patch)| is_near(patch));
+        near.max_by(|a, b| a.1.grain.total_cmp(&b.1.grain)).map(|(index, _)| index)
+    }
+}
