@@ -4,12 +4,12 @@
 
 import { cpus } from "node:os";
 import { cases } from "./cases.mjs";
-import { page } from "./page.mjs";
+import { page, stopping } from "./response.mjs";
 import { capd, codac, ibex } from "./peers.mjs";
 import { Unavailable } from "./report.mjs";
 import { precision, size, threads } from "./scaling.mjs";
 
-const SECTIONS = { cases, codac, ibex, capd, threads, precision, size, page };
+const SECTIONS = { cases, codac, ibex, capd, threads, precision, size, stopping, page };
 
 const [section = "", ...rest] = (process.argv[2] ?? "").split("/");
 const wanted = (name) => name.includes(rest.join("/"));
@@ -24,10 +24,12 @@ if (chosen.length === 0) {
 console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`);
 for (const [name, measure] of chosen) {
   console.log(`\n## ${name}\n`);
+  const start = performance.now();
   try {
     await measure(wanted);
   } catch (error) {
     console.log(`${error instanceof Unavailable ? "Not measured" : "Failed"}: ${error.message}`);
     if (!(error instanceof Unavailable)) process.exitCode = 1;
   }
+  console.error(`== ${name} took ${Math.round((performance.now() - start) / 1000)} s`);
 }

@@ -3,19 +3,35 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { solveNatively } from "../tests/support/project.mjs";
 import { LARGE_PROBLEMS } from "./large.mjs";
-import { SCRATCH, inSuite, native, wasm } from "./measure.mjs";
+import { SCRATCH, inGallery, native, wasm } from "./measure.mjs";
 import { duration, figure, heading, row, times } from "./report.mjs";
 
-/** Precisions at which these pavings take seconds. */
-const LONG_SEARCHES = { wave: 0.0002, aircraft: 0.00005 };
+/** One paving without quantifiers, and one with. */
+const PAVINGS = ["wave", "aircraft"];
+/** A long search takes between this many seconds and twice as many, natively. */
+const LONG_SECONDS = 1;
 const BUILDS = Object.entries({ native, wasm });
 
+const longPrecisions = new Map();
+
+function longPrecision(path) {
+  if (!longPrecisions.has(path)) {
+    let precision = 0.01;
+    const seconds = () => solveNatively(path, [`--precision=${precision}`, "--threads=1"]).seconds;
+    while (seconds() < LONG_SECONDS) precision /= 2;
+    longPrecisions.set(path, precision);
+  }
+  return longPrecisions.get(path);
+}
+
 function* longSearches(wanted) {
-  for (const [name, precision] of Object.entries(LONG_SEARCHES).filter(([name]) => wanted(name))) {
-    const path = inSuite(`cases/paving/${name}.bw`);
-    for (const [build, measure] of BUILDS)
-      yield [`${name}, ${build}`, precision, (options) => measure(path, options)];
+  for (const name of PAVINGS.filter(wanted)) {
+    const path = inGallery(name);
+    for (const [build, measure] of BUILDS) {
+      yield [`${name}, ${build}`, longPrecision(path), (options) => measure(path, options)];
+    }
   }
 }
 
@@ -54,22 +70,19 @@ export function precision(wanted) {
 }
 
 export function size(wanted) {
-  heading("in wasm", "10,000 s", "100,000 s", "1,000,000 s", "MB at 100,000");
-  for (const [name, { generate, sizes }] of Object.entries(LARGE_PROBLEMS).filter(([name]) =>
-    wanted(name),
-  )) {
-    const runs = sizes.map((count) => {
+  heading("in wasm", "10,000 s", "100,000 s", "growth", "MB at 100,000");
+  for (const [name, generate] of Object.entries(LARGE_PROBLEMS).filter(([name]) => wanted(name))) {
+    const [small, large] = [1e4, 1e5].map((count) => {
       for (const [file, text] of Object.entries(generate(count)))
         writeFileSync(join(SCRATCH, file), text);
       return wasm(join(SCRATCH, "problem.bw"));
     });
-    const [small, medium, large] = runs;
     row(
       name,
       duration(small),
-      duration(medium, 5),
-      large ? duration(large) : "",
-      figure(medium.megabytes),
+      duration(large, 5),
+      times(large.seconds / small.seconds),
+      figure(large.megabytes),
     );
   }
 }
