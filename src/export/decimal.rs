@@ -70,12 +70,24 @@ mod tests {
 
     #[test]
     fn any_double_lies_between_its_roundings() {
+        use num_rational::BigRational;
+        // Reading back as a double would round a small fault away.
+        let value = |text: &str| {
+            let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+            let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+            let scale =
+                BigRational::from_integer(10.into()).pow(exponent.parse::<i32>().unwrap() - fraction.len() as i32);
+            format!("{whole}{fraction}").parse::<BigRational>().unwrap() * scale
+        };
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..2000 {
-            let x = (random.f64() - 0.5) * 10f64.powi(random.i32(-12..14));
+        for round in 0..2000 {
+            let ordinary = (random.f64() - 0.5) * 10f64.powi(random.i32(-12..14));
+            let x = if round % 8 == 0 { f64::from_bits(random.u64(1..f64::MAX.to_bits())) } else { ordinary };
             let digits = random.usize(1..=17);
-            let [lo, hi] = [false, true].map(|up| directed(x, digits, up).parse::<f64>().unwrap());
-            assert!(lo <= x && x <= hi && hi - lo <= x.abs() * 10f64.powi(2 - digits as i32), "{x} to {digits}");
+            let [lo, hi] = [false, true].map(|up| value(&directed(x, digits, up)));
+            let exact = BigRational::from_float(x).unwrap();
+            let last_place = BigRational::from_float(x.abs()).unwrap() * value(&format!("1e{}", 1 - digits as i32));
+            assert!(lo <= exact && exact <= hi && hi - lo <= last_place, "{x} to {digits}");
         }
     }
 }
