@@ -33,7 +33,7 @@ export async function stopping(wanted) {
 }
 
 export async function page() {
-  const { figures } = await import("./page.mjs");
+  const { figures } = await import("../tests/e2e/figures.mjs");
   heading("figure", "measured", "target");
   for (const { name, value, unit, limit } of await figures()) {
     row(name, `${atMost(value, limit)} ${unit}`, `${limit} ${unit}`);
