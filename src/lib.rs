@@ -15,6 +15,8 @@ mod share;
 mod solve;
 mod solver;
 mod syntax;
+#[cfg(all(not(target_arch = "wasm32"), any(hardware, test)))]
+mod verify;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod wasm;

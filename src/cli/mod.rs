@@ -81,12 +81,27 @@ fn arithmetic(backend: Backend) -> Result<Arithmetic, Failure> {
     }
 }
 
+#[cfg(hardware)]
 fn verify(file: &Path, result: &Path) -> Result<ExitCode, Failure> {
+    const FAULT_FOUND: u8 = 1;
     let source = Source::read(file)?;
     let problem = source.problem()?;
-    let _options = Options { files: source.data_files(&problem)?, ..Options::default() };
-    let _result_json = input::result_text(result)?;
-    Err(Failure::plain("this build cannot verify results"))
+    let options = Options { files: source.data_files(&problem)?, ..Options::default() };
+    let saved = serde_json::from_str(&input::result_text(result)?).map_err(|error| {
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
+        Failure(format!("{}:{}:{}: not result JSON: {cause}", result.display(), error.line().max(1), error.column().max(1)))
+    })?;
+    let finding = crate::verify::verify::<crate::interval::Hardware>(&problem, &options, &saved);
+    match finding.map_err(|error| source.failure(&error))? {
+        Ok(confirmed) => print(&format!("Verified with inari: {confirmed}.\n")).map(|()| ExitCode::SUCCESS),
+        Err(fault) => print(&format!("Not verified: {fault}.\n")).map(|()| FAULT_FOUND.into()),
+    }
+}
+
+#[cfg(not(hardware))]
+fn verify(_file: &Path, _result: &Path) -> Result<ExitCode, Failure> {
+    Err(Failure::plain(crate::solver::NO_HARDWARE))
 }
 
 fn convert(file: &Path, notation: Notation) -> Result<(), Failure> {

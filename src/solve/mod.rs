@@ -76,12 +76,8 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
         Task::Monitor(_) => return monitor::start::<B>(model, options),
         _ => {}
     }
-    let mut context = if model.dynamics.is_some() { ode::through_dynamics::<B>(model)? } else { Context::new(model) };
-    let model = &mut context.model;
-    // An optimum is quicker to find when its search sees the equations for what they are.
-    if let Some(tolerance) = model.relaxation.filter(|_| !matches!(model.task, Task::Optimum(_))) {
-        model.constraint = model.constraint.relaxed(&mut model.graph, tolerance);
-    }
+    let context = context::<B>(model)?;
+    let model = &context.model;
     match model.task {
         _ if options.witness_at.is_some() => truth::start(context, options),
         Task::Truth => truth::start(context, options),
@@ -92,4 +88,15 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
         Task::Optimum(_) => minimax::start(context, options),
         Task::Paving | Task::Tube | Task::Monitor(_) => paving::start(context, options),
     }
+}
+
+/// The model as a search sees it: with its dynamics as functions, and its equations relaxed if it asks for that.
+pub fn context<B: Backend>(model: Model) -> Result<Context<B>, String> {
+    let mut context = if model.dynamics.is_some() { ode::through_dynamics::<B>(model)? } else { Context::new(model) };
+    let model = &mut context.model;
+    // An optimum is quicker to find when its search sees the equations for what they are.
+    if let Some(tolerance) = model.relaxation.filter(|_| !matches!(model.task, Task::Optimum(_))) {
+        model.constraint = model.constraint.relaxed(&mut model.graph, tolerance);
+    }
+    Ok(context)
 }

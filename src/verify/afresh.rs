@@ -1,0 +1,70 @@
+//! Solves a problem again until the fresh result implies the saved one.
+
+use std::time::{Duration, Instant};
+
+use super::implication::{self, Excess};
+use super::{Doubt, Fault, Finding};
+use crate::budget::Budget;
+use crate::interval::Backend;
+use crate::model::{Model, Task};
+use crate::solve::{self, Outcome, Sink, Step};
+use crate::{Error, Options, Solution};
+
+/// After the problem's own precision, these are tried in turn where they are finer.
+const PRECISIONS: [f64; 5] = [1e-5, 1e-7, 1e-9, 1e-12, 1e-15];
+
+/// Runs searches against one clock.
+pub struct Runner<'a> {
+    pub options: &'a Options,
+    deadline: Instant,
+}
+
+impl Runner<'_> {
+    /// Tries ever finer precisions until `check` passes or finds a claim false.
+    pub fn until<B: Backend, T>(
+        &self,
+        model: &Model,
+        check: impl Fn(&Outcome) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let mut finding = self.run::<B>(model, None).and_then(|fresh| check(&fresh));
+        let refinable = !matches!(model.task, Task::Monitor(_) | Task::Narrow);
+        for precision in PRECISIONS.into_iter().filter(|&finer| model.precision.is_none_or(|own| finer < own)) {
+            let open = finding.as_ref().is_err_and(|fault| fault.doubt == Doubt::Unproved);
+            if open && refinable && Instant::now() < self.deadline {
+                finding = self.run::<B>(model, Some(precision)).and_then(|fresh| check(&fresh));
+            }
+        }
+        finding
+    }
+
+    /// One run takes at most half of the time that is left.
+    fn run<B: Backend>(&self, model: &Model, precision: Option<f64>) -> Result<Outcome, Fault> {
+        let options = Options { precision, ..self.options.clone() };
+        let refused = |reason| Fault { doubt: Doubt::False, claim: format!("the problem can be solved ({reason})") };
+        let mut search = solve::start::<B>(model.clone(), &options).map_err(refused)?;
+        let end = Instant::now() + self.deadline.saturating_duration_since(Instant::now()) / 2;
+        while Instant::now() < end && search.memory() < options.memory_limit() {
+            let pause = Instant::now() + Duration::from_millis(50);
+            if search.step(&mut Budget::until(&mut || Instant::now() > pause), &mut Sink::default()) != Step::Paused {
+                break;
+            }
+        }
+        Ok(search.outcome(true))
+    }
+}
+
+pub fn check<B: Backend>(model: &Model, options: &Options, saved: &Solution) -> Result<Finding, Error> {
+    let options = Options { boxes: true, ..options.clone() };
+    options.apply(&mut model.clone()).map_err(Error::general)?;
+    // inari's elementary functions are some hundred times slower than the default arithmetic's.
+    let patience = Duration::from_secs_f64((400.0 * saved.seconds).max(60.0).min(86_400.0));
+    let runner = Runner { options: &options, deadline: Instant::now() + patience };
+    Ok(implication::check::<B>(&runner, model, &saved.outcome).map(|Excess(excess)| match excess {
+        0.0 => format!("a fresh run of the {} task implies every claim", model.task.name()),
+        _ => format!(
+            "a fresh run of the {} task proves every claim once its bounds are moved out by {:.1e} of their width",
+            model.task.name(),
+            1.1 * excess
+        ),
+    }))
+}

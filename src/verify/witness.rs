@@ -1,0 +1,79 @@
+//! Checks the points that a result names, by solving the problem confined to them.
+
+use super::afresh::Runner;
+use super::implication::{as_minimum, proved, truth};
+use super::{Fault, require, show};
+use crate::interval::{Backend, Interval};
+use crate::model::{Binding, Formula, Graph, Model, Quantifier, Relation, Sense};
+use crate::solve::optimum::Optimum;
+use crate::solve::truth::Truth;
+use crate::solve::{Bounds, Outcome};
+
+/// The saved box holds a feasible point as good as the saved bound.
+pub fn point<B: Backend>(runner: &Runner, model: &Model, saved: &Optimum, sense: Sense) -> Result<(), Fault> {
+    let Some(point) = &saved.point else { return Ok(()) };
+    let claim = || format!("{} holds a feasible point as good as the bound", show(point));
+    let mut confined = model.clone();
+    require(point.len() == model.unknowns.len(), claim)?;
+    for (unknown, side) in confined.unknowns.iter_mut().zip(point) {
+        let domain: Interval<B> = unknown.outer(&confined.graph);
+        require(!domain.intersect(side.interval()).is_empty(), claim)?;
+        if side.lo > domain.lo() {
+            unknown.lower = Some(confined.graph.number(side.lo));
+        }
+        if side.hi < domain.hi() {
+            unknown.upper = Some(confined.graph.number(side.hi));
+        }
+    }
+    let [_, bound] = as_minimum(saved, sense);
+    runner.until::<B, _>(&confined, |fresh| {
+        let Outcome::Optimum(fresh) = fresh else { return proved(false, claim) };
+        let [lo, hi] = as_minimum(fresh, sense);
+        require(lo <= bound, claim)?;
+        proved(fresh.point.is_some() && hi <= bound, claim)
+    })?;
+    Ok(())
+}
+
+/// The formula keeps its truth when the variables of the witness, or counterexample, range over the saved values alone.
+pub fn example<B: Backend>(runner: &Runner, model: &Model, saved: &Truth) -> Result<(), Fault> {
+    let (Some(is_true), Some(witness)) = (saved.truth, &saved.witness) else { return Ok(()) };
+    let value_of = |binding: &Binding| {
+        let name = &model.variable(binding.variable).name;
+        witness.get(name).map(|&value| Bounds { lo: value, hi: value })
+    };
+    let mut confined = model.clone();
+    let quantifier = if is_true { Quantifier::Exists } else { Quantifier::Forall };
+    confined.constraint = confine(&model.constraint, quantifier, &value_of, &mut confined.graph);
+    let named = |fault: Fault| Fault { claim: format!("the witness shows that {}", fault.claim), ..fault };
+    let fresh_truth = |fresh: &Outcome| if let Outcome::Truth(fresh) = fresh { fresh.truth } else { None };
+    runner.until::<B, _>(&confined, |fresh| truth(fresh_truth(fresh), saved.truth)).map_err(named)?;
+    Ok(())
+}
+
+/// Narrows the outermost binders of one kind. Their old ranges become conditions, so a value outside them shows nothing.
+fn confine(formula: &Formula, kind: Quantifier, value_of: &impl Fn(&Binding) -> Option<Bounds>, graph: &mut Graph) -> Formula {
+    let mut all = |parts: &[Formula]| parts.iter().map(|part| confine(part, kind, value_of, graph)).collect();
+    match formula {
+        Formula::And(parts) => Formula::And(all(parts)),
+        Formula::Or(parts) => Formula::Or(all(parts)),
+        Formula::Quantified(quantifier, bindings, body) if *quantifier == kind => {
+            let (mut bindings, mut in_range) = (bindings.clone(), Vec::new());
+            for binding in &mut bindings {
+                let Some(value) = value_of(binding) else { continue };
+                let variable = graph.variable(binding.variable);
+                for (end, relation) in [(binding.lower, Relation::GreaterEqual), (binding.upper, Relation::LessEqual)] {
+                    in_range.extend(end.map(|end| Formula::Compare(graph.sub(variable, end), relation)));
+                }
+                (binding.lower, binding.upper) = (Some(graph.number(value.lo)), Some(graph.number(value.hi)));
+            }
+            let (in_range, body) = (Formula::all(in_range), confine(body, kind, value_of, graph));
+            let body = match kind {
+                Quantifier::Exists => Formula::all([in_range, body]),
+                Quantifier::Forall => Formula::any([in_range.negated(), body]),
+            };
+            Formula::Quantified(kind, bindings, Box::new(body))
+        }
+        other => other.clone(),
+    }
+}
