@@ -90,7 +90,12 @@ fn verify(file: &Path, result: &Path) -> Result<ExitCode, Failure> {
     let saved = serde_json::from_str(&input::result_text(result)?).map_err(|error| {
         let cause = error.to_string();
         let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
-        Failure(format!("{}:{}:{}: not result JSON: {cause}", result.display(), error.line().max(1), error.column().max(1)))
+        Failure(format!(
+            "{}:{}:{}: not result JSON: {cause}",
+            result.display(),
+            error.line().max(1),
+            error.column().max(1)
+        ))
     })?;
     let finding = crate::verify::verify::<crate::interval::Hardware>(&problem, &options, &saved);
     match finding.map_err(|error| source.failure(&error))? {

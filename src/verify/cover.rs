@@ -34,9 +34,9 @@ impl<'a, B: Backend> Survey<'a, B> {
     /// Of a few cuts, the one that leaves the fewest boxes on its fuller side.
     fn best_cut(&self, region: &[Interval<B>], boxes: &[&[Interval<B>]]) -> Option<[Sides<B>; 2]> {
         let samples = boxes.iter().skip(boxes.len() / (2 * SAMPLES)).step_by(boxes.len().div_ceil(SAMPLES));
-        let faces = samples.flat_map(|sides| sides.iter().enumerate()).flat_map(|(axis, side)| {
-            [(axis, side.lo()), (axis, side.hi() + f64::from(u8::from(self.integer[axis])))]
-        });
+        let faces = samples
+            .flat_map(|sides| sides.iter().enumerate())
+            .flat_map(|(axis, side)| [(axis, side.lo()), (axis, side.hi() + f64::from(u8::from(self.integer[axis])))]);
         let load = |&(axis, at): &(usize, f64)| {
             let judges = boxes.iter().step_by(boxes.len().div_ceil(256));
             let below = judges.clone().filter(|sides| sides[axis].lo() < at).count();

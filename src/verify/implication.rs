@@ -139,7 +139,8 @@ fn tube(fresh: &Tube, saved: &Tube) -> Checked {
     let slices = fresh.slices.as_deref().unwrap_or_default();
     // The slices that cover a span of time, or `None` past the end of the fresh tube.
     let during = |time: Bounds| {
-        let first = slices.partition_point(|slice| slice.time.hi < time.lo || slice.time.hi == time.lo && time.lo < time.hi);
+        let first =
+            slices.partition_point(|slice| slice.time.hi < time.lo || slice.time.hi == time.lo && time.lo < time.hi);
         let (mut hull, mut covered) = (Vec::new(), false);
         for slice in &slices[first..] {
             let next = sides(&slice.r#box);

@@ -68,7 +68,8 @@ pub fn verify<B: Backend>(problem: &Problem, options: &Options, saved: &Solution
     }
     let finding = match (&saved.outcome, &model.task) {
         (Outcome::Paving(claims), Task::Paving) => {
-            let boxes = claims.boxes.as_ref().ok_or_else(|| Error::general("the result has no boxes; solve with --boxes"))?;
+            let boxes =
+                claims.boxes.as_ref().ok_or_else(|| Error::general("the result has no boxes; solve with --boxes"))?;
             options.apply(&mut model).map_err(Error::general)?;
             paving::check(crate::solve::context::<B>(model).map_err(Error::general)?, claims, boxes)
         }

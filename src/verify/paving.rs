@@ -43,16 +43,24 @@ pub fn check<B: Backend>(mut context: Context<B>, claims: &Paving, boxes: &Boxes
 fn read<B: Backend>(list: &BoxList, integer: &[bool]) -> Result<Vec<Sides<B>>, Fault> {
     let read_box = |bounds: &[Bounds]| {
         let sides: Sides<B> = bounds.iter().map(|side| side.interval()).collect();
-        let is_side = |(side, &integer): (&Interval<B>, &bool)| !side.is_empty() && (!integer || side.integers() == *side);
+        let is_side =
+            |(side, &integer): (&Interval<B>, &bool)| !side.is_empty() && (!integer || side.integers() == *side);
         let is_box = sides.len() == integer.len() && sides.iter().zip(integer).all(is_side);
         require(is_box, || format!("{} is a box of this problem", show(bounds))).map(|()| sides)
     };
     list.iter().map(read_box).collect()
 }
 
-fn check_figures<B: Backend>(claims: &Paving, inner: &[Sides<B>], boundary: &[Sides<B>], integer: &[bool]) -> Result<(), Fault> {
+fn check_figures<B: Backend>(
+    claims: &Paving,
+    inner: &[Sides<B>],
+    boundary: &[Sides<B>],
+    integer: &[bool],
+) -> Result<(), Fault> {
     let counted = [inner.len() as u64, boundary.len() as u64] == [claims.count.inner, claims.count.boundary];
-    require(counted, || format!("there are {} inner and {} boundary boxes", claims.count.inner, claims.count.boundary))?;
+    require(counted, || {
+        format!("there are {} inner and {} boundary boxes", claims.count.inner, claims.count.boundary)
+    })?;
 
     let in_hull = |sides: &Sides<B>| {
         let hull = claims.hull.as_ref().filter(|hull| hull.len() == sides.len());
@@ -61,7 +69,11 @@ fn check_figures<B: Backend>(claims: &Paving, inner: &[Sides<B>], boundary: &[Si
     require(inner.iter().chain(boundary).all(in_hull), || "the hull holds every box".into())?;
 
     let ([least, most], [_, undecided]) = (volume(inner, integer), volume(boundary, integer));
-    let outer = if most + undecided < f64::MAX { (Interval::<B>::point(most) + Interval::point(undecided)).hi() } else { f64::INFINITY };
+    let outer = if most + undecided < f64::MAX {
+        (Interval::<B>::point(most) + Interval::point(undecided)).hi()
+    } else {
+        f64::INFINITY
+    };
     let claimed = claims.volume;
     require(claimed.inner.0 <= least, || format!("the inner volume is at least {}", claimed.inner.0))?;
     require(claimed.boundary.0 >= undecided, || format!("the boundary's volume is at most {}", claimed.boundary.0))?;
@@ -77,13 +89,15 @@ fn volume<B: Backend>(boxes: &[Sides<B>], integer: &[bool]) -> [f64; 2] {
             _ => sum(&terms[..terms.len() / 2]) + sum(&terms[terms.len() / 2..]),
         }
     }
-    let solid = boxes.iter().filter(|sides| sides.iter().zip(integer).all(|(side, &integer)| integer || !side.is_point()));
+    let solid =
+        boxes.iter().filter(|sides| sides.iter().zip(integer).all(|(side, &integer)| integer || !side.is_point()));
     if solid.clone().flatten().any(|side| !side.is_bounded()) {
         return [f64::INFINITY; 2];
     }
     let length = |(side, &integer): (&Interval<B>, &bool)| {
         Interval::<B>::point(side.hi()) - Interval::point(side.lo()) + Interval::point(f64::from(u8::from(integer)))
     };
-    let volumes = solid.map(|sides| sides.iter().zip(integer).map(length).fold(Interval::ONE, |product, next| product * next));
+    let volumes =
+        solid.map(|sides| sides.iter().zip(integer).map(length).fold(Interval::ONE, |product, next| product * next));
     sum(&volumes.collect::<Vec<_>>()).bounds()
 }

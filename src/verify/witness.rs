@@ -52,7 +52,12 @@ pub fn example<B: Backend>(runner: &Runner, model: &Model, saved: &Truth) -> Res
 }
 
 /// Narrows the outermost binders of one kind. Their old ranges become conditions, so a value outside them shows nothing.
-fn confine(formula: &Formula, kind: Quantifier, value_of: &impl Fn(&Binding) -> Option<Bounds>, graph: &mut Graph) -> Formula {
+fn confine(
+    formula: &Formula,
+    kind: Quantifier,
+    value_of: &impl Fn(&Binding) -> Option<Bounds>,
+    graph: &mut Graph,
+) -> Formula {
     let mut all = |parts: &[Formula]| parts.iter().map(|part| confine(part, kind, value_of, graph)).collect();
     match formula {
         Formula::And(parts) => Formula::And(all(parts)),

@@ -71,7 +71,10 @@ pub fn quantified(rng: &mut Rng, variables: usize) -> Formula {
         1 => (format!("exists u in [-1, 2]: 1/u = {e}"), is(&e, "<=", -100).or(is(&e, ">=", 50))),
         2 => {
             let size = Expr::Call("abs", e.clone().into());
-            (format!("exists u in [-1, 1]: sign(u) + u = {e}"), is(&size, ">", 100).and(is(&size, "<=", 200)).or(is(&e, "=", 0)))
+            (
+                format!("exists u in [-1, 1]: sign(u) + u = {e}"),
+                is(&size, ">", 100).and(is(&size, "<=", 200)).or(is(&e, "=", 0)),
+            )
         }
         3 => (format!("exists u in [-2, 1]: u^2 = {e}"), within(&e, 0, 400)),
         4 => (format!("exists u in [-9, 9]: sin(u) = {e} and u >= 1"), within(&e, -100, 100)),
@@ -83,11 +86,17 @@ pub fn quantified(rng: &mut Rng, variables: usize) -> Formula {
             let text = format!("exists r in [0.5, 2], a in [-4, 4]: r*cos(a) = {e} and r*sin(a) = {f}");
             (text, within(&join(square(&e), "+", square(&f)), 25, 400))
         }
-        7 => (format!("forall u in [-1, 1]: {e}*u + {f} <= 1"), is(&join(Expr::Call("abs", e.into()), "+", f), "<=", 100)),
+        7 => (
+            format!("forall u in [-1, 1]: {e}*u + {f} <= 1"),
+            is(&join(Expr::Call("abs", e.into()), "+", f), "<=", 100),
+        ),
         8 => (format!("forall u in [0, 1]: exists v in [-1, 2]: v - u = {e}"), within(&e, -100, 100)),
         9 => (format!("exists u in [0, 1]: forall v in [-0.5, 0.5]: u + v < {e}"), is(&e, ">", 50)),
         10 => (format!("forall u in [0, 1]: u != {e}"), is(&e, "<", 0).or(is(&e, ">", 100))),
-        _ => (format!("exists u in [{e}, {f}]: sqrt(u) <= 1"), Formula::Compare(e.clone(), "<=", f.clone()).and(is(&e, "<=", 100)).and(is(&f, ">=", 0))),
+        _ => (
+            format!("exists u in [{e}, {f}]: sqrt(u) <= 1"),
+            Formula::Compare(e.clone(), "<=", f.clone()).and(is(&e, "<=", 100)).and(is(&f, ">=", 0)),
+        ),
     };
     let known = Formula::Known(text, equivalent.into());
     match rng.u8(..6) {

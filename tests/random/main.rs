@@ -46,7 +46,8 @@ struct Wasm(Child);
 impl Wasm {
     fn start() -> Option<Self> {
         let mut node = Command::new("node");
-        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/random/wasm.mjs")).arg(std::env::var("BOXWISE_WASM").ok()?);
+        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/random/wasm.mjs"))
+            .arg(std::env::var("BOXWISE_WASM").ok()?);
         Some(Self(node.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Node runs")))
     }
 

@@ -84,7 +84,11 @@ fn near(x: Float) -> Result<Real, Gap> {
 }
 
 fn exact(x: Rational) -> Result<Real, Gap> {
-    if x.denom().significant_bits().max(x.numer().significant_bits()) < 4000 { Ok(Real::Exact(x)) } else { near(Float::with_val(BITS, x)) }
+    if x.denom().significant_bits().max(x.numer().significant_bits()) < 4000 {
+        Ok(Real::Exact(x))
+    } else {
+        near(Float::with_val(BITS, x))
+    }
 }
 
 fn call(name: &str, x: &Real) -> Result<Real, Gap> {

@@ -77,9 +77,12 @@ pub fn truth(rng: &mut Rng) -> Case {
             let found = domain.samples(rng, 200).into_iter().find(refutes);
             return ensure(found.is_none(), || format!("{found:?} shows the opposite"));
         }
-        let witness: Option<Vec<f64>> = NAMES[..dimension].iter().map(|name| result["witness"][name].as_f64()).collect();
+        let witness: Option<Vec<f64>> =
+            NAMES[..dimension].iter().map(|name| result["witness"][name].as_f64()).collect();
         match witness.filter(|_| result["witnessBox"].is_null()) {
-            Some(point) => ensure(domain.holds(&point) && formula.at(&reals(&point)) != Some(!exists), || "bad witness".into()),
+            Some(point) => {
+                ensure(domain.holds(&point) && formula.at(&reals(&point)) != Some(!exists), || "bad witness".into())
+            }
             None => Ok(0),
         }
     })
@@ -117,7 +120,8 @@ pub fn roots(rng: &mut Rng) -> Case {
             let signs = values.clone().map(|value| value?.against(0.0));
             let small = values.iter().flatten().any(|value| value.may_lie_in([-1e-4, 1e-4]));
             let crosses = signs != [Ok(Less); 2] && signs != [Ok(Greater); 2];
-            checked += ensure(crosses && (small || signs.iter().any(Result::is_err)), || format!("no root in {side:?}"))?;
+            checked +=
+                ensure(crosses && (small || signs.iter().any(Result::is_err)), || format!("no root in {side:?}"))?;
         }
         Ok(checked)
     })
@@ -189,7 +193,12 @@ pub fn range(rng: &mut Rng) -> Case {
     })
 }
 
-fn holds_trajectory(result: &Value, rng: &mut Rng, whole_steps: bool, at: impl Fn(f64) -> Result<Vec<Real>, Gap>) -> Checked {
+fn holds_trajectory(
+    result: &Value,
+    rng: &mut Rng,
+    whole_steps: bool,
+    at: impl Fn(f64) -> Result<Vec<Real>, Gap>,
+) -> Checked {
     let slices = list(&result["slices"]);
     let mut claims = vec![(number(&result["reached"]), sides(&result["final"]))];
     for _ in 0..slices.len().min(30) {
@@ -198,7 +207,9 @@ fn holds_trajectory(result: &Value, rng: &mut Rng, whole_steps: bool, at: impl F
         claims.push((if whole_steps { time.round() } else { time }, sides(&slice["box"])));
     }
     let known = claims.iter().filter_map(|(time, sides)| Some((time, sides, at(*time).ok()?)));
-    known.map(|(time, sides, state)| ensure(may_hold(sides, &state), || format!("the trajectory is lost at {time}"))).sum()
+    known
+        .map(|(time, sides, state)| ensure(may_hold(sides, &state), || format!("the trajectory is lost at {time}")))
+        .sum()
 }
 
 /// `x' = g'(t) + h(x) - h(g(t))` has the solution `g`, whatever `h` is.
@@ -221,7 +232,8 @@ pub fn recurrence(rng: &mut Rng) -> Case {
     let next = [(); 2].map(|()| Expr::Call(pick(rng, &["sin", "atan"]), expression(rng, 2, 2, true).into()));
     let start = [(); 2].map(|()| hundredths(rng));
     let [x, y] = start.map(Expr::Number);
-    let text = format!("steps k in 0..8\nnext x = {}\nnext y = {}\nx(0) in [{x}, {x} + 0.01]\ny(0) = {y}", next[0], next[1]);
+    let text =
+        format!("steps k in 0..8\nnext x = {}\nnext y = {}\nx(0) in [{x}, {x} + 0.01]\ny(0) = {y}", next[0], next[1]);
     case(text, move |result, rng| {
         let advance = |state: Vec<Real>, _| next.iter().map(|next| next.at(&state)).collect();
         holds_trajectory(result, rng, true, |step| (0..step as u32).try_fold(start.map(exact).to_vec(), advance))

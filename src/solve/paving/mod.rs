@@ -9,6 +9,8 @@ mod outcome;
 mod pile;
 mod search;
 mod space;
+#[cfg(test)]
+mod tests;
 
 pub use outcome::*;
 

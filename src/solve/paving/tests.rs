@@ -1,0 +1,102 @@
+use serde_json::Value;
+
+use crate::share::Share;
+use crate::solve::{Bounds, Outcome};
+use crate::{BatchKind, Options, Solution, Solver, read};
+
+fn solver(text: &str) -> Solver {
+    let options = Options { boxes: true, stream: true, ..Options::default() };
+    Solver::new(&read(text, None).unwrap(), &options).unwrap()
+}
+
+fn paving_of(solution: Solution) -> super::Paving {
+    let Outcome::Paving(paving) = solution.outcome else { panic!("not a paving") };
+    paving
+}
+
+fn pave(text: &str) -> super::Paving {
+    let mut solver = solver(text);
+    solver.step(|| false);
+    paving_of(solver.solution())
+}
+
+const RING: &str = "var x, y in [-3, 3]\nprecision 0.002\n1 <= x^2 + y^2 <= 2";
+
+#[test]
+fn boundary_boxes_meet_the_precision() {
+    for (text, precision) in [
+        (RING, 0.002),
+        ("var x, y in [0.1, 0.9]\nprecision 0.003\nx + y <= 1.3", 0.003),
+        ("var x, y, z in [-1, 1]\nprecision 0.05\nx*y = z^3 or x + y + z > 1", 0.05),
+        ("var x, y in [-inf, inf]\nprecision 0.01\n(x - 5000)^2 + y^2 <= 1", 0.01),
+    ] {
+        let boundary = pave(text).boxes.unwrap().boundary;
+        let widest = boundary.iter().flatten().map(|side| side.hi - side.lo).fold(0.0, f64::max);
+        assert!(precision / 4.0 < widest && widest <= precision, "{text}: {widest}");
+    }
+}
+
+#[test]
+fn a_decimal_bound_is_covered_but_not_inside() {
+    let paving = pave("var x in [0.1, 0.3]\nx >= 0");
+    // The double 0.1 lies above one tenth, and the double 0.3 below three tenths.
+    assert_eq!(paving.boxes.unwrap().inner.iter().collect::<Vec<_>>(), [[Bounds { lo: 0.1, hi: 0.3 }]]);
+    assert_eq!(paving.hull.unwrap(), [Bounds { lo: 0.1f64.next_down(), hi: 0.3f64.next_up() }]);
+}
+
+#[test]
+fn integers_are_counted() {
+    let volume = pave("var m, n in -20..20\nm^2 + n^2 < 100.5").volume;
+    assert!(316.999 < volume.inner.0 && volume.outer.0 < 317.001, "{volume:?}");
+}
+
+#[test]
+fn an_unbounded_boundary_ends() {
+    let paving = pave("var x, y in [-inf, inf]\nprecision 0.5\ny <= sin(x)/(1 + x^2)");
+    assert_eq!(paving.volume.inner.0, f64::INFINITY);
+}
+
+#[test]
+fn a_paused_paving_holds_and_streamed_boxes_tile_the_domain() {
+    let (mut solver, mut area, mut inner) = (solver(RING), 0.0, 0);
+    while !solver.is_done() {
+        for batch in solver.step(|| true) {
+            area += batch.boxes.chunks(4).map(|it| (it[1] - it[0]) * (it[3] - it[2])).sum::<f64>();
+            inner += if batch.kind == BatchKind::Inner { batch.boxes.len() as u64 / 4 } else { 0 };
+        }
+        let paving = paving_of(solver.figures());
+        assert!((paving.volume.inner.0..paving.volume.outer.0).contains(&std::f64::consts::PI));
+        assert_eq!(paving.count.inner, inner);
+        assert!((solver.fraction() - area / 36.0).abs() < 1e-9);
+    }
+    assert!((area - 36.0).abs() < 1e-9);
+}
+
+#[test]
+fn shares_give_the_same_boxes() {
+    let sorted_boxes = |solution: Solution| {
+        let json: Value = serde_json::from_str(&solution.to_json()).unwrap();
+        ["inner", "boundary"].map(|kind| {
+            let mut boxes: Vec<_> = json["boxes"][kind].as_array().unwrap().iter().map(Value::to_string).collect();
+            boxes.sort();
+            boxes
+        })
+    };
+    for text in [RING, "var x, y in [-2, 2]\nprecision 0.003\nexists z in [-2, 2]: x^2 + y^2 + z^2 + x*y*z <= 1"] {
+        let mut leader = Share::leader(solver(text), 3);
+        let division = loop {
+            assert!(!leader.solver.is_done(), "{text} was never divided");
+            leader.step(|| true);
+            if let Some(division) = leader.divide() {
+                break division;
+            }
+        };
+        let followers = [1, 2].map(|index| Share::follower(solver(text), division, index));
+        let finish = |mut share: Share| {
+            share.step(|| false);
+            share.solver.solution()
+        };
+        let merged = Solution::merge([leader].into_iter().chain(followers).map(finish).collect()).unwrap();
+        assert_eq!(sorted_boxes(merged), sorted_boxes(finish(Share::leader(solver(text), 1))));
+    }
+}
