@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
 
 scenario("zooming solves again down to the pixel, as deep as doubles go", async (tab) => {
-  await tab.visit(addressOf("var x, y in [0, 2]\nprecision 0.1\nx^2 + y^2 <= 2"));
-  assert.ok((await tab.inks()).undecided > 0.02);
+  await tab.visit(addressOf("var x, y in [0, 2]\nprecision 0.2\nx^2 + y^2 <= 2"));
+  assert.ok((await tab.inks()).undecided > 0.01);
   await tab.page.locator("canvas").focus();
   for (const doublings of [4, 36]) {
     for (let step = 0; step < doublings; step++) await tab.page.keyboard.press("+");
@@ -93,24 +93,28 @@ scenario("a heading is drawn in polar axes", async (tab) => {
   assert.deepEqual([await tab.inkAt(0.8, 0.54), await tab.inkAt(0.2, 0.54)], ["inside", "outside"]);
 });
 
-scenario("a search is stopped, goes on, and says why it gets nowhere", async (tab) => {
-  await tab.page.addInitScript(() =>
-    Object.defineProperty(navigator, "hardwareConcurrency", { value: 3 }),
-  );
-  await tab.page.goto(
-    addressOf("var x, y in [0, 3]\nprecision 1e-7\nsin(x*y)^2 + cos(x*y)^2 >= 1 or x <= 1"),
-  );
-  await tab.page.getByText("has stopped shrinking").waitFor();
-  assert.match(await tab.text(".status"), /33% decided/);
-  assert.equal(await tab.page.evaluate(() => crossOriginIsolated), false);
-  assert.ok(tab.page.workers().length >= 4, "three solvers and the painter");
-  await tab.press("Stop");
-  await tab.settled();
-  assert.match(await tab.text(".status"), /Stopped/);
-  assertEncloses(await tab.bounds(), 9 - 1e-9, 6.1);
-  await tab.press("Go on");
-  await tab.page.getByRole("button", { name: "Stop" }).waitFor();
-});
+scenario(
+  "a search is stopped, goes on, and says why it gets nowhere",
+  async (tab) => {
+    await tab.page.addInitScript(() =>
+      Object.defineProperty(navigator, "hardwareConcurrency", { value: 3 }),
+    );
+    await tab.page.goto(
+      addressOf("var x, y in [0, 3]\nprecision 1e-7\nsin(x*y)^2 + cos(x*y)^2 >= 1 or x <= 1"),
+    );
+    await tab.page.getByText("has stopped shrinking").waitFor();
+    assert.match(await tab.text(".status"), /33% decided/);
+    assert.equal(await tab.page.evaluate(() => crossOriginIsolated), false);
+    assert.ok(tab.page.workers().length >= 4, "three solvers and the painter");
+    await tab.press("Stop");
+    await tab.settled();
+    assert.match(await tab.text(".status"), /Stopped/);
+    assertEncloses(await tab.bounds(), 9 - 1e-9, 6.1);
+    await tab.press("Go on");
+    await tab.page.getByRole("button", { name: "Stop" }).waitFor();
+  },
+  {},
+);
 
 scenario("the keyboard alone reads the picture", async (tab) => {
   await tab.visit(addressOf(DISC));

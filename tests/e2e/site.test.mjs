@@ -113,12 +113,16 @@ scenario("one script tag puts live problems in another page", async (tab) => {
   await tab.page.getByRole("heading", { name: "A disc" }).waitFor();
 });
 
-scenario("a browser without SIMD gets a plain message", async (tab) => {
-  await tab.page.addInitScript(() => (WebAssembly.validate = () => false));
-  await tab.page.goto(site.address);
-  assert.match(await tab.text("#unsupported:visible"), /cannot run Boxwise/);
-  assert.equal(await tab.page.locator("main").isVisible(), false);
-});
+scenario(
+  "a browser without SIMD gets a plain message",
+  async (tab) => {
+    await tab.page.addInitScript(() => (WebAssembly.validate = () => false));
+    await tab.page.goto(site.address);
+    assert.match(await tab.text("#unsupported:visible"), /cannot run Boxwise/);
+    assert.equal(await tab.page.locator("main").isVisible(), false);
+  },
+  {},
+);
 
 scenario(
   "the dark theme follows the system, and the choice of another is kept",

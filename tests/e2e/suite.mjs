@@ -1,4 +1,4 @@
-// One browser and one server for a file of tests, and a fresh profile for each test.
+// One browser and one server for a file of tests.
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
@@ -15,27 +15,45 @@ after(async () => {
   site.close();
 });
 
+/** @param {import("playwright-core").BrowserContextOptions} options */
+async function openTab(options) {
+  const viewport = { width: 1280, height: 760 };
+  const context = await browser.newContext({ viewport, serviceWorkers: "block", ...options });
+  context.setDefaultTimeout(PATIENCE_MS);
+  const tab = new Tab(await context.newPage());
+  context.on("request", (request) => {
+    const address = request.url();
+    if (/^https?:/.test(address) && !address.startsWith(site.address)) tab.faults.push(address);
+  });
+  return tab;
+}
+
+/** Leaves nothing of a test for the next one. */
+async function wipe({ page, faults }) {
+  await page.mouse.up();
+  await page.goto("about:blank");
+  const session = await page.context().newCDPSession(page);
+  const { origin } = new URL(site.address);
+  await session.send("Storage.clearDataForOrigin", { origin, storageTypes: "local_storage" });
+  faults.length = 0;
+}
+
+let sharedTab;
+
 /**
  * A test that also fails if the page logs an error or asks anything of another site.
  * @param {string} name
  * @param {(tab: Tab) => Promise<void>} steps
- * @param {import("playwright-core").BrowserContextOptions} options
+ * @param {import("playwright-core").BrowserContextOptions} [ownProfile] a new one takes seconds
  */
-export function scenario(name, steps, options = {}) {
+export function scenario(name, steps, ownProfile) {
   test(name, async () => {
-    const viewport = { width: 1280, height: 760 };
-    const context = await browser.newContext({ viewport, serviceWorkers: "block", ...options });
-    context.setDefaultTimeout(PATIENCE_MS);
-    const tab = new Tab(await context.newPage());
-    context.on("request", (request) => {
-      const address = request.url();
-      if (/^https?:/.test(address) && !address.startsWith(site.address)) tab.faults.push(address);
-    });
+    const tab = ownProfile ? await openTab(ownProfile) : (sharedTab ??= await openTab({}));
     try {
       await steps(tab);
       assert.deepEqual(tab.faults, []);
     } finally {
-      await context.close();
+      await (ownProfile ? tab.page.context().close() : wipe(tab));
     }
   });
 }

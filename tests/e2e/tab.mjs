@@ -18,7 +18,10 @@ export function findBrowser(variable, names) {
 
 export function launchChromium() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
-  return chromium.launch({ executablePath: findBrowser("CHROMIUM", names) });
+  return chromium.launch({
+    executablePath: findBrowser("CHROMIUM", names),
+    args: ["--disable-gpu"],
+  });
 }
 
 /**
@@ -53,7 +56,8 @@ export class Tab {
 
   /** @param {string} address */
   async visit(address) {
-    await this.page.goto("about:blank");
+    // Else a change of the fragment alone would not load the page afresh.
+    if (this.page.url() !== "about:blank") await this.page.goto("about:blank");
     await this.page.goto(address);
     await this.settled();
   }
