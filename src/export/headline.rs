@@ -14,9 +14,11 @@ pub fn headline(solution: &Solution) -> String {
         }
         Outcome::Roots(result) => roots(&result.roots),
         Outcome::Truth(result) => verdict(result.truth).into(),
+        Outcome::Optimum(result) if result.unbounded => "The optimum is unbounded, or beyond 1e300".into(),
         Outcome::Optimum(result) => result.optimum.map_or("No point is feasible".into(), |at| between("Optimum", at)),
         Outcome::Range(range) => {
-            let [lower, upper] = [range.lower, range.upper].map(|end| decimal::interval(end.lo, end.hi));
+            let Some(ends) = range.ends() else { return "The expression is defined nowhere".into() };
+            let [lower, upper] = ends.map(|end| decimal::interval(end.lo, end.hi));
             format!("Lower end in {lower}, upper end in {upper}")
         }
         Outcome::Tube(tube) if tube.r#final.is_none() => "No trajectory fits".into(),

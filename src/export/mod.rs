@@ -52,7 +52,10 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
         Outcome::Tube(result) => tube::draw(&mut sheet, result.slices.as_ref().ok_or(NEEDS_BOXES)?)?,
         Outcome::Roots(result) => marks::roots(&mut sheet, &result.roots)?,
         Outcome::Optimum(result) => marks::optimum(&mut sheet, result.point.as_deref())?,
-        Outcome::Range(result) => marks::range(&mut sheet, result.lower, result.upper),
+        Outcome::Range(result) => {
+            let [lower, upper] = result.ends().ok_or("there is no range to draw")?;
+            marks::range(&mut sheet, lower, upper);
+        }
         Outcome::Truth(result) => marks::truth(&mut sheet, result),
         Outcome::Monitor(result) => marks::alarms(&mut sheet, &result.alarms),
         Outcome::Narrow(result) => marks::enclosures(&mut sheet, result.hull.as_deref().unwrap_or_default()),

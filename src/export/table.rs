@@ -32,7 +32,7 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             let point = names().zip(result.point.iter().flatten().copied());
             table.named(result.optimum.map(|optimum| ("optimum", optimum)).into_iter().chain(point));
         }
-        Outcome::Range(range) => table.named([("lower", range.lower), ("upper", range.upper)]),
+        Outcome::Range(range) => table.named(["lower", "upper"].into_iter().zip(range.ends().into_iter().flatten())),
         Outcome::Narrow(result) => table.named(names().zip(result.hull.iter().flatten().copied())),
         Outcome::Truth(result) => {
             table.row(["name", "value"].map(text));

@@ -84,8 +84,7 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
         Task::Roots => roots::start(context, options),
         Task::Narrow => narrow::start(context, options),
         Task::Range(_) => range::start(context, options),
-        Task::Optimum(_) if model.extrema.is_empty() => optimum::start(context, options),
-        Task::Optimum(_) => minimax::start(context, options),
+        Task::Optimum(_) => optimum::start(context, options),
         Task::Paving | Task::Tube | Task::Monitor(_) => paving::start(context, options),
     }
 }

@@ -1,0 +1,155 @@
+//! The comparisons of a program as outputs of one tape, and the logic that joins them.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::program::Program;
+use crate::eval::{Evaluator, Tape};
+use crate::interval::{Backend, Interval, Regularity};
+use crate::model::{Formula, Graph, NodeId, Relation};
+
+/// The output that is the cost. It has an atom too, which says nothing.
+pub const COST: usize = 0;
+
+pub struct Atom {
+    pub node: NodeId,
+    pub relation: Relation,
+    /// The closure of the values that satisfy it; wider than zero for a relaxed equation.
+    pub target: [f64; 2],
+    /// The sides on which it depends.
+    pub sides: Vec<usize>,
+}
+
+enum Clause {
+    Atom(usize),
+    AtLeast(usize, Vec<Clause>),
+}
+
+/// Atom `k` is output `k` of the tape.
+pub struct Atoms {
+    pub list: Vec<Atom>,
+    pub tape: Rc<Tape>,
+    /// For each inner optimum, the cuts of all its samples.
+    pub cuts: Vec<Range<usize>>,
+    /// The work of one run of the tape.
+    pub work: usize,
+    clause: Clause,
+}
+
+impl Atom {
+    pub fn violation(&self, value: f64) -> f64 {
+        if value.is_nan() { f64::INFINITY } else { (self.target[0] - value).max(value - self.target[1]).max(0.0) }
+    }
+}
+
+impl Atoms {
+    pub fn new<B: Backend>(graph: &Graph, program: &Program<B>) -> Self {
+        /// An integration, in interval operations.
+        const STATE_WORK: usize = 20_000;
+        let mut compared = vec![(program.cost, Relation::NotEqual)];
+        let clause = Clause::new(&program.constraint, &mut compared);
+        let mut cuts = Vec::new();
+        for inner in &program.inner {
+            let first = compared.len();
+            compared
+                .extend(inner.samples.iter().flat_map(|sample| &sample.cuts).map(|&cut| (cut, Relation::LessEqual)));
+            cuts.push(first..compared.len());
+        }
+        let tape = program.tape(graph, &compared.iter().map(|&(node, _)| node).collect::<Vec<_>>());
+        let atom = |(node, relation): (NodeId, Relation)| {
+            let band = program.slack.filter(|_| relation == Relation::Equal).map(|slack| [-slack, slack]);
+            let target = band.unwrap_or(relation.closure::<B>().bounds());
+            Atom { node, relation, target, sides: program.sides_of(graph, node) }
+        };
+        let work = tape.size() + if tape.has_states() { STATE_WORK } else { 0 };
+        Self { list: compared.into_iter().map(atom).collect(), tape, cuts, work, clause }
+    }
+
+    /// Whether an atom holds on all of the box last evaluated, or nowhere on it.
+    pub fn decide<B: Backend>(&self, evaluator: &Evaluator<B>, index: usize) -> Option<bool> {
+        let Atom { relation, target: [lo, hi], .. } = self.list[index];
+        if relation != Relation::Equal {
+            return evaluator.decide(index, relation);
+        }
+        let (value, target) = (evaluator.value(index), Interval::new(lo, hi));
+        if value.intersect(target).is_empty() {
+            return Some(false);
+        }
+        (value.is_subset(target) && evaluator.regularity(index) >= Regularity::Defined).then_some(true)
+    }
+
+    /// What the atoms' truths prove of the constraints. If nothing, `open` gets the atoms on which that hangs.
+    pub fn truth(&self, of_atom: &impl Fn(usize) -> Option<bool>, open: &mut Vec<usize>) -> Option<bool> {
+        open.clear();
+        self.clause.truth(of_atom, open)
+    }
+
+    /// Atoms that together imply the constraints: of each choice, those that are least violated.
+    pub fn choose(&self, value_of: &impl Fn(usize) -> f64) -> Vec<usize> {
+        let mut chosen = Vec::new();
+        self.clause.choose(&|index| self.list[index].violation(value_of(index)), &mut chosen);
+        chosen
+    }
+}
+
+impl Clause {
+    fn new(formula: &Formula, compared: &mut Vec<(NodeId, Relation)>) -> Self {
+        let needed = match *formula {
+            Formula::Compare(node, relation) => {
+                compared.push((node, relation));
+                return Self::Atom(compared.len() - 1);
+            }
+            Formula::And(ref parts) => parts.len(),
+            Formula::Or(_) => 1,
+            Formula::AtLeast(count, _) => count,
+            Formula::Quantified(..) => unreachable!("a program keeps its quantified constraints apart"),
+        };
+        Self::AtLeast(needed, formula.parts().iter().map(|part| Self::new(part, compared)).collect())
+    }
+
+    fn truth(&self, of_atom: &impl Fn(usize) -> Option<bool>, open: &mut Vec<usize>) -> Option<bool> {
+        let (needed, parts) = match self {
+            &Self::Atom(index) => {
+                let truth = of_atom(index);
+                open.extend(truth.is_none().then_some(index));
+                return truth;
+            }
+            Self::AtLeast(needed, parts) => (*needed, parts),
+        };
+        let (before, mut sure, mut possible) = (open.len(), 0, 0);
+        for part in parts {
+            let truth = part.truth(of_atom, open);
+            sure += usize::from(truth == Some(true));
+            possible += usize::from(truth != Some(false));
+        }
+        let truth = (sure >= needed || possible < needed).then_some(sure >= needed);
+        if truth.is_some() {
+            open.truncate(before);
+        }
+        truth
+    }
+
+    /// Gives the total violation of the atoms that it adds.
+    fn choose(&self, violation: &impl Fn(usize) -> f64, chosen: &mut Vec<usize>) -> f64 {
+        match self {
+            &Self::Atom(index) => {
+                chosen.push(index);
+                violation(index)
+            }
+            Self::AtLeast(needed, parts) if *needed > parts.len() => f64::INFINITY,
+            Self::AtLeast(needed, parts) if *needed == parts.len() => {
+                parts.iter().map(|part| part.choose(violation, chosen)).sum()
+            }
+            Self::AtLeast(needed, parts) => {
+                let option = |part: &Self| {
+                    let mut atoms = Vec::new();
+                    (part.choose(violation, &mut atoms), atoms)
+                };
+                let mut options: Vec<_> = parts.iter().map(option).collect();
+                options.sort_by(|a, b| a.0.total_cmp(&b.0));
+                chosen.extend(options[..*needed].iter().flat_map(|(_, atoms)| atoms));
+                options[..*needed].iter().map(|(violation, _)| violation).sum()
+            }
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! Best-first branch and bound on one program.
+//!
+//! The parameters may be intervals. The bounds then hold for each of their values at which the program is feasible,
+//! and the incumbent's box holds a feasible point for every one.
+
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::atoms::Atoms;
+use super::cell::Cell;
+use super::program::Program;
+use super::pruning::Pruner;
+use super::quantified::Quantified;
+use super::restate::is_whole;
+use super::trial::Trials;
+use crate::contract::gain;
+use crate::eval::Context;
+use crate::interval::{Backend, Interval};
+use crate::solve::minimax::Adversaries;
+
+/// A cost below this is taken for a sign that there is no least one.
+const BOTTOMLESS: f64 = -1e300;
+/// Once the gap cannot close, this many cells may pass without a better incumbent.
+const PATIENCE: u64 = 2000;
+
+/// When a search is complete.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub relative: f64,
+    pub absolute: f64,
+    /// Whether the cells must go on covering every minimiser, so that they can be shown.
+    pub keep_ties: bool,
+    /// Whether cells may be cut down to what would beat the incumbent by the gap. The goal must then not tighten.
+    pub is_final: bool,
+}
+
+impl Goal {
+    /// A gap that is narrow enough for any interval that ends at `cost`.
+    pub fn gap(&self, cost: f64) -> f64 {
+        0.95 * self.absolute.max(self.relative / (1.0 + self.relative) * cost.abs().min(f64::MAX))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Progress {
+    Running,
+    Complete,
+    Unbounded,
+    /// The gap cannot be closed in double precision.
+    Stalled,
+}
+
+/// A box that holds a feasible point, and the cost on that box.
+#[derive(Clone)]
+pub struct Incumbent<B: Backend> {
+    pub sides: Vec<Interval<B>>,
+    pub cost: Interval<B>,
+}
+
+pub struct Minimiser<B: Backend> {
+    pub goal: Goal,
+    /// The cells examined since the start.
+    pub examined: u64,
+    pub(super) program: Rc<Program<B>>,
+    pub(super) pruner: Pruner<B>,
+    pub(super) trials: Trials<B>,
+    pub(super) adversaries: Adversaries<B>,
+    pub(super) quantified: Option<Quantified<B>>,
+    /// The sides of the first cell.
+    pub(super) start: Vec<Interval<B>>,
+    pub(super) incumbent: Option<Incumbent<B>>,
+    /// All the work done, over every start.
+    pub(super) work: usize,
+    is_whole: bool,
+    queue: BinaryHeap<Cell<B>>,
+    /// The cells that splitting cannot decide.
+    stuck: BinaryHeap<Cell<B>>,
+    lower: f64,
+    last_news: u64,
+    memory: usize,
+}
+
+impl<B: Backend> Minimiser<B> {
+    /// Call [`Self::restart`] before anything else.
+    pub fn new(context: &Rc<Context<B>>, program: Rc<Program<B>>, goal: Goal) -> Self {
+        let atoms = Rc::new(Atoms::new(&context.model.graph, &program));
+        let adversaries = Adversaries::new(context, program.clone());
+        let mut start = vec![Interval::ENTIRE; program.variables.len()];
+        start.iter_mut().zip(&program.domains).for_each(|(side, domain)| *side = domain.outer);
+        adversaries.seed(&mut start);
+        Self {
+            goal,
+            examined: 0,
+            pruner: Pruner::new(context, program.clone(), atoms.clone()),
+            trials: Trials::new(context, program.clone(), atoms),
+            quantified: Quantified::new(context, &program),
+            incumbent: None,
+            work: 0,
+            is_whole: is_whole(&context.model, program.cost),
+            queue: BinaryHeap::new(),
+            stuck: BinaryHeap::new(),
+            lower: f64::NEG_INFINITY,
+            last_news: 0,
+            memory: 0,
+            adversaries,
+            start,
+            program,
+        }
+    }
+
+    /// Starts afresh with these parameters, and first tries the last incumbent.
+    pub fn restart(&mut self, parameters: impl Iterator<Item = Interval<B>>) {
+        self.start[self.program.parameters.clone()].iter_mut().zip(parameters).for_each(|(side, value)| *side = value);
+        self.queue.clear();
+        self.stuck.clear();
+        (self.lower, self.examined, self.last_news, self.memory) = (f64::NEG_INFINITY, 0, 0, 0);
+        if let Some(last) = self.incumbent.take() {
+            self.trials.hint = Some(last.sides.iter().map(|side| side.mid()).collect());
+        }
+        if self.start.iter().all(|side| !side.is_empty()) {
+            let knowledge = self.quantified.as_ref().map(|quantified| Box::new(quantified.ignorance()));
+            self.push(Cell { sides: self.start.as_slice().into(), cost: Interval::ENTIRE, depth: 0, knowledge });
+        }
+        self.raise_lower();
+    }
+
+    pub fn incumbent(&self) -> Option<&Incumbent<B>> {
+        self.incumbent.as_ref()
+    }
+
+    /// Holds the minimum; empty if the program is proved infeasible.
+    pub fn minimum(&self) -> Interval<B> {
+        if self.lower == f64::INFINITY { Interval::EMPTY } else { Interval::new(self.lower, self.best()) }
+    }
+
+    /// The cells that may hold a point as good as the incumbent.
+    pub fn candidates(&self) -> impl Iterator<Item = &Cell<B>> {
+        self.queue.iter().chain(&self.stuck).filter(|cell| cell.cost.lo() <= self.best())
+    }
+
+    pub fn memory(&self) -> usize {
+        self.memory + self.adversaries.memory()
+    }
+
+    pub fn progress(&self) -> Progress {
+        if self.lower >= self.threshold() {
+            Progress::Complete
+        } else if self.lower == f64::NEG_INFINITY && self.best() < BOTTOMLESS {
+            Progress::Unbounded
+        } else if self.queue.peek().is_none_or(|cell| cell.cost.lo() >= self.threshold())
+            || !self.stuck.is_empty() && self.examined > self.last_news + PATIENCE
+        {
+            Progress::Stalled
+        } else {
+            Progress::Running
+        }
+    }
+
+    pub(super) fn best(&self) -> f64 {
+        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.cost.hi())
+    }
+
+    /// The search is complete once nothing can cost less than this.
+    pub(super) fn threshold(&self) -> f64 {
+        let best = self.best();
+        if best.is_finite() { (best - self.goal.gap(best)).next_up().min(best) } else { best }
+    }
+
+    /// Points that cost more than this are of no interest.
+    fn cutoff(&self) -> f64 {
+        match self.goal.is_final && !self.goal.keep_ties {
+            true if self.is_whole && self.incumbent.is_some() => self.threshold().next_down().floor(),
+            true => self.threshold(),
+            false => self.best(),
+        }
+    }
+
+    /// Examines the most promising cell, and gives the work that took.
+    pub fn advance(&mut self) -> usize {
+        let Some(mut cell) = self.queue.pop() else { return 1 };
+        let (work, best) = (self.work, self.best());
+        self.memory -= cell.memory();
+        self.examined += 1;
+        cell.depth += 1;
+        let (sides, lower) = (cell.sides.clone(), cell.cost.lo());
+        if self.examine(&mut cell) {
+            let unknowns: Vec<usize> = (0..self.program.unknowns()).filter(|&side| !sides[side].is_point()).collect();
+            let has_risen = !self.program.inner.is_empty() && cell.cost.lo() - lower > 0.3 * (self.best() - lower);
+            let is_moving = has_risen || gain(&sides, &cell.sides, &unknowns) > 0.5;
+            self.file(cell, is_moving);
+        }
+        if self.best() < best - self.goal.gap(self.best()) {
+            self.last_news = self.examined;
+        }
+        self.raise_lower();
+        self.collect_work();
+        self.work += 50;
+        self.work - work
+    }
+
+    pub(super) fn collect_work(&mut self) {
+        self.work += self.pruner.take_work() + self.trials.take_work() + self.adversaries.take_work();
+        self.work += self.quantified.as_mut().map_or(0, |quantified| quantified.take_work());
+    }
+
+    /// False if the cell can be dropped.
+    fn examine(&mut self, cell: &mut Cell<B>) -> bool {
+        let cutoff = self.cutoff();
+        if let Some(quantified) = &mut self.quantified
+            && !(self.pruner.propagate(cell, cutoff) && quantified.narrow(cell))
+        {
+            return false;
+        }
+        if !self.pruner.prune(cell, cutoff, self.goal.keep_ties) {
+            return false;
+        }
+        self.try_points(cell);
+        if !self.program.inner.is_empty() {
+            let gap = self.goal.gap(self.best().min(cell.cost.mig()));
+            if !(self.adversaries.narrow(cell, gap) && self.pruner.propagate(cell, self.cutoff())) {
+                return false;
+            }
+        }
+        if self.is_whole {
+            cell.cost = cell.cost.integers();
+        }
+        !cell.cost.is_empty() && cell.cost.lo() <= self.cutoff()
+    }
+
+    /// Queues a cell again, whole or in halves, or sets it aside as stuck.
+    fn file(&mut self, mut cell: Cell<B>, is_moving: bool) {
+        let is_retried = self.adversaries.take_retry();
+        if is_moving || cell.cost.lo() >= self.threshold() {
+            return self.push(cell);
+        }
+        match self.pruner.split(&cell).filter(|_| !self.is_blurred(&cell)) {
+            Some((side, [left, right])) => {
+                let mut other = cell.clone();
+                (cell.sides[side], other.sides[side]) = (left, right);
+                self.push(cell);
+                self.push(other);
+            }
+            None if is_retried => self.push(cell),
+            None => {
+                if self.stuck.is_empty() {
+                    self.last_news = self.examined;
+                }
+                self.memory += cell.memory();
+                self.stuck.push(cell);
+            }
+        }
+    }
+
+    /// Whether the cell holds the incumbent and bounds the cost about as well as can be done at that one point.
+    fn is_blurred(&self, cell: &Cell<B>) -> bool {
+        let Some(Incumbent { sides, cost }) = self.incumbent.as_ref().filter(|_| self.program.inner.is_empty()) else {
+            return false;
+        };
+        cost.lo() < self.threshold()
+            && cell.cost.lo() >= cost.lo() - 0.1 * cost.width()
+            && sides[..self.program.unknowns()].iter().zip(&cell.sides).all(|(point, &side)| point.is_subset(side))
+    }
+
+    fn push(&mut self, cell: Cell<B>) {
+        self.memory += cell.memory();
+        self.queue.push(cell);
+    }
+
+    fn raise_lower(&mut self) {
+        // What was dropped for its cost lay above a cutoff, and cutoffs only fall.
+        let dropped =
+            if self.is_whole && self.cutoff() < self.best() { self.cutoff().next_up().ceil() } else { self.cutoff() };
+        let kept = [&self.queue, &self.stuck].into_iter().filter_map(|cells| Some(cells.peek()?.cost.lo()));
+        self.lower = self.lower.max(kept.fold(dropped.min(self.best()), f64::min));
+    }
+}

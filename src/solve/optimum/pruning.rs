@@ -1,0 +1,151 @@
+//! Narrows a cell and bounds the cost on it, spending effort on the methods that have been paying.
+
+use std::rc::Rc;
+
+use super::atoms::Atoms;
+use super::cell::Cell;
+use super::optimality::Optimality;
+use super::program::Program;
+use crate::contract::{Relaxation, Shaving, System, gain};
+use crate::eval::Context;
+use crate::interval::{Backend, Interval};
+
+/// A side narrower than this share of its size is not split.
+const FINEST: f64 = 4.0 * f64::EPSILON;
+
+/// Skips a method more and more often while it keeps failing.
+#[derive(Default)]
+struct Backoff {
+    failures: u32,
+    skips: u32,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        let is_due = self.skips == 0;
+        self.skips = self.skips.saturating_sub(1);
+        is_due
+    }
+
+    fn record(&mut self, paid: bool) {
+        const TOLERATED: u32 = 8;
+        self.failures = if paid { self.failures / 2 } else { (self.failures + 1).min(100) };
+        self.skips = self.failures.saturating_sub(TOLERATED);
+    }
+}
+
+pub struct Pruner<B: Backend> {
+    program: Rc<Program<B>>,
+    system: System<B>,
+    optimality: Optimality<B>,
+    shaving: Shaving<B>,
+    relaxation: Relaxation<B>,
+    relaxing: Backoff,
+    tightening: Backoff,
+    has_states: bool,
+    /// The unknowns that can be split, most promising first.
+    order: Vec<usize>,
+    /// A point of the cell last pruned at which the cost may be low.
+    pub guess: Vec<f64>,
+}
+
+impl<B: Backend> Pruner<B> {
+    pub fn new(context: &Rc<Context<B>>, program: Rc<Program<B>>, atoms: Rc<Atoms>) -> Self {
+        Self {
+            system: System::new(context, &program.consequences, &program.variables, &[program.cost]),
+            has_states: atoms.tape.has_states(),
+            optimality: Optimality::new(context, program.clone(), atoms),
+            shaving: Shaving::default(),
+            relaxation: Relaxation::default(),
+            relaxing: Backoff::default(),
+            tightening: Backoff::default(),
+            order: Vec::new(),
+            guess: vec![0.0; program.variables.len()],
+            program,
+        }
+    }
+
+    pub fn take_work(&mut self) -> usize {
+        self.system.take_work() + self.relaxation.take_work() + std::mem::take(&mut self.optimality.work)
+    }
+
+    /// Constraint propagation alone. False if no feasible point of the cell costs `cutoff` or less.
+    pub fn propagate(&mut self, cell: &mut Cell<B>, cutoff: f64) -> bool {
+        self.system.load(&cell.sides);
+        self.system.restrict(0, Interval::new(f64::NEG_INFINITY, cutoff)) && self.system.propagate() && self.read(cell)
+    }
+
+    /// Every method that is due. False if the cell can be dropped.
+    pub fn prune(&mut self, cell: &mut Cell<B>, cutoff: f64, keep_ties: bool) -> bool {
+        if !self.propagate(cell, cutoff) {
+            return false;
+        }
+        let in_doubt = cell.knowledge.is_some();
+        cell.cost = cell.cost.intersect(self.optimality.narrow(&mut cell.sides, cutoff, in_doubt, keep_ties));
+        if cell.cost.is_empty() {
+            return false;
+        }
+        let system = &mut self.system;
+        if !(cell.sides.iter().enumerate().all(|(index, &side)| system.cut(index, side)) && system.propagate()) {
+            return false;
+        }
+        self.rank();
+        let is_coupled = self.optimality.is_constrained() || !self.program.inner.is_empty();
+        if !self.has_states && self.program.inner.is_empty() && !self.shaving.contract(&mut self.system, &self.order) {
+            return false;
+        }
+        if !self.read(cell) {
+            return false;
+        }
+        self.guess.iter_mut().zip(&cell.sides).for_each(|(value, side)| *value = side.mid());
+        !is_coupled || !self.relaxing.is_due() || self.relax(cell, cutoff)
+    }
+
+    fn read(&self, cell: &mut Cell<B>) -> bool {
+        cell.sides.copy_from_slice(self.system.sides());
+        cell.cost = cell.cost.intersect(self.system.range(0));
+        !cell.cost.is_empty()
+    }
+
+    /// Bounds the cost, and then the sides, by linear programming.
+    fn relax(&mut self, cell: &mut Cell<B>, cutoff: f64) -> bool {
+        self.relaxation.build(&self.system);
+        let (plain, lower) = (self.system.range(0), self.relaxation.lower_bound(0));
+        let above = if lower == f64::INFINITY { Interval::EMPTY } else { Interval::new(lower, f64::INFINITY) };
+        cell.cost = cell.cost.intersect(above);
+        let mut paid = cell.cost.is_empty() || lower - plain.lo() > 0.1 * plain.width();
+        let mut remains = !cell.cost.is_empty();
+        self.relaxation.point(&mut self.guess);
+        if remains && lower <= cutoff && self.tightening.is_due() {
+            remains = self.relaxation.contract(&mut self.system, &self.order);
+            let has_narrowed = !remains || gain(&cell.sides, self.system.sides(), &self.order) > 0.1;
+            self.tightening.record(has_narrowed);
+            paid |= has_narrowed;
+            remains = remains && self.read(cell);
+        }
+        self.relaxing.record(paid);
+        remains
+    }
+
+    fn rank(&mut self) {
+        let Optimality { smears, extents, .. } = &self.optimality;
+        // Smears are shares, which do not fall as a side shrinks; the extent keeps a narrow side from starving the rest.
+        let score = |side: usize| smears[side] * extents[side].sqrt().sqrt();
+        self.order.clear();
+        self.order.extend((0..self.program.unknowns()).filter(|&side| score(side) > 0.0));
+        self.order.sort_by(|&a, &b| score(b).total_cmp(&score(a)));
+    }
+
+    /// The side along which to split the cell last pruned, and its two parts.
+    pub fn split(&self, cell: &Cell<B>) -> Option<(usize, [Interval<B>; 2])> {
+        self.order.iter().find_map(|&index| {
+            let side = cell.sides[index];
+            if self.program.domains[index].integer && side.mig() < 1.0 / FINEST {
+                let cut = side.bisect()?.0.hi().floor();
+                return Some((index, [Interval::new(side.lo(), cut), Interval::new(cut.next_up().ceil(), side.hi())]));
+            }
+            let (left, right) = side.bisect().filter(|_| side.width() > FINEST * side.mig() + 1e-305)?;
+            Some((index, [left, right]))
+        })
+    }
+}

@@ -1,0 +1,206 @@
+//! Equivalent statements of a minimisation that are quicker to solve.
+
+use rustc_hash::FxHashMap;
+
+use super::program::Hulls;
+use crate::eval::Context;
+use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
+use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Relation, Sense, VariableId};
+
+/// The most parts into which one `forall`, or one inner cost, is taken apart.
+const MOST_PARTS: usize = 8;
+
+/// Minimise `cost` over the points of `bindings` at which it is defined and `constraint` holds.
+pub struct Statement {
+    pub bindings: Vec<Binding>,
+    pub constraint: Formula,
+    pub cost: NodeId,
+}
+
+pub fn to_minimise(graph: &mut Graph, sense: Sense, node: NodeId) -> NodeId {
+    if sense == Sense::Minimize { node } else { graph.neg(node) }
+}
+
+/// Makes unknowns of the variables that are chosen in the minimiser's favour: those of an `exists` among the
+/// constraints, and those of an inner optimum that pulls the cost down.
+pub fn merge_choices(model: &mut Model, statement: &mut Statement) {
+    let mut pending = vec![std::mem::take(&mut statement.constraint)];
+    for extremum in model.extrema.iter().rev() {
+        let helpful = if extremum.sense == Sense::Minimize { 1.0 } else { -1.0 };
+        if trend(&model.graph, statement.cost, extremum.value) == Some(helpful) && is_new(statement, &extremum.bindings)
+        {
+            let body = |variable| (variable == extremum.value).then_some(extremum.body);
+            statement.cost = model.graph.substitute(statement.cost, body);
+            statement.bindings.extend(&extremum.bindings);
+            pending.push(extremum.condition.clone());
+        }
+    }
+    let mut conjuncts = Vec::new();
+    while let Some(formula) = pending.pop() {
+        match formula {
+            Formula::And(parts) => pending.extend(parts.into_iter().rev()),
+            Formula::Quantified(Quantifier::Exists, bindings, body) if is_new(statement, &bindings) => {
+                statement.bindings.extend(bindings);
+                pending.push(*body);
+            }
+            other => conjuncts.push(other),
+        }
+    }
+    statement.constraint = Formula::all(conjuncts);
+}
+
+/// A `let` that is used twice may bring the same bound variables twice.
+fn is_new(statement: &Statement, bindings: &[Binding]) -> bool {
+    bindings.iter().all(|new| statement.bindings.iter().all(|old| old.variable != new.variable))
+}
+
+/// 1 if the expression plainly never falls as the variable grows, -1 if it never rises; in both cases continuously, and
+/// without the variable bearing on where it is defined.
+pub fn trend(graph: &Graph, root: NodeId, variable: VariableId) -> Option<f64> {
+    // Nodes without the variable have no entry, and those of unknown trend have NaN.
+    let mut trends: FxHashMap<NodeId, f64> = FxHashMap::default();
+    for id in graph.reachable(&[root]) {
+        let of = |operand: &NodeId| trends.get(operand).copied();
+        let sign = |operand: &NodeId| {
+            graph.enclosure(*operand).filter(|value| !value.contains(0.0)).map_or(f64::NAN, |value| value.hi().signum())
+        };
+        let agreed = |a: Option<f64>, b: Option<f64>| if a.is_some() && b.is_some() && a != b { None } else { a.or(b) };
+        let trend = match graph.node(id) {
+            Node::Variable(own) if *own == variable => Some(1.0),
+            node if node.operands().iter().all(|operand| of(operand).is_none()) => continue,
+            Node::Unary(Unary::Neg, x) => of(x).map(|trend| -trend),
+            Node::Unary(Unary::Exp | Unary::Sinh | Unary::Asinh, x) => of(x),
+            Node::Binary(Binary::Add | Binary::Min | Binary::Max, a, b) => agreed(of(a), of(b)),
+            Node::Binary(Binary::Sub, a, b) => agreed(of(a), of(b).map(|trend| -trend)),
+            Node::Binary(Binary::Mul, a, b) if of(a).is_none() => of(b).map(|trend| trend * sign(a)),
+            Node::Binary(Binary::Mul | Binary::Div, a, b) => of(a).map(|trend| trend * sign(b)),
+            _ => None,
+        };
+        trends.insert(id, trend.unwrap_or(f64::NAN));
+    }
+    trends.get(&root).copied().filter(|trend| !trend.is_nan())
+}
+
+/// Expressions of which `cost` is the least. They are smooth where it has kinks.
+pub fn pieces_of_minimum(graph: &mut Graph, cost: NodeId) -> Vec<NodeId> {
+    let (mut pending, mut pieces) = (vec![(cost, false)], Vec::new());
+    while let Some((node, negated)) = pending.pop() {
+        let has_room = pieces.len() + pending.len() + 2 <= MOST_PARTS;
+        match (graph.node(node), negated) {
+            (&Node::Unary(Unary::Neg, x), _) => pending.push((x, !negated)),
+            (&Node::Unary(Unary::Abs, x), true) if has_room => pending.extend([(x, true), (x, false)]),
+            (&Node::Binary(Binary::Min, a, b), false) | (&Node::Binary(Binary::Max, a, b), true) if has_room => {
+                pending.extend([(a, negated), (b, negated)]);
+            }
+            _ => pieces.push(if negated { graph.neg(node) } else { node }),
+        }
+    }
+    pieces
+}
+
+/// A greatest violation, and how it must compare with zero.
+pub type Demand = (Extremum, Option<Relation>);
+
+/// Turns `forall v: g <= 0` into a demand on `max(v: g)` where that is the same. Also gives the other formulas.
+pub fn universals_as_extrema<B: Backend>(
+    context: &mut Context<B>,
+    formulas: Vec<Formula>,
+    hulls: &mut Hulls<B>,
+) -> (Vec<Demand>, Vec<Formula>) {
+    let (mut demands, mut others) = (Vec::new(), Vec::new());
+    for formula in formulas {
+        match as_demands(context, &formula, hulls) {
+            Some(found) => demands.extend(found),
+            None => others.push(formula),
+        }
+    }
+    (demands, others)
+}
+
+fn as_demands<B: Backend>(context: &mut Context<B>, formula: &Formula, hulls: &mut Hulls<B>) -> Option<Vec<Demand>> {
+    let (mut bindings, mut body) = (Vec::new(), formula);
+    while let Formula::Quantified(Quantifier::Forall, own, inner) = body {
+        bindings.extend_from_slice(own);
+        body = inner;
+    }
+    let mut is_compact = true;
+    for binding in &bindings {
+        let (inner, outer): (Interval<B>, _) =
+            (binding.inner(&context.model.graph), binding.outer(&context.model.graph));
+        if if context.model.variable(binding.variable).integer { inner.integers() } else { inner }.is_empty() {
+            return None;
+        }
+        hulls.set(binding.variable, outer);
+        is_compact &= outer.is_bounded();
+    }
+    let is_small = body.conjuncts().len() <= MOST_PARTS;
+    let parts = if is_small { body.conjuncts() } else { std::slice::from_ref(body) };
+    let demand = |part: &Formula| {
+        let (violation, relation) = violation(&mut context.model.graph, part)?;
+        // A strict bound on every value is one on the greatest only if that is reached.
+        let needed = if relation == Relation::Less { Regularity::Continuous } else { Regularity::Defined };
+        if bindings.is_empty()
+            || hulls.enclose(context, violation).1 < needed
+            || relation == Relation::Less && !is_compact
+        {
+            return None;
+        }
+        let (value, bindings) = (context.model.add_variable("violation", false), bindings.clone());
+        let extremum = Extremum { value, sense: Sense::Maximize, bindings, condition: Formula::TRUE, body: violation };
+        Some((extremum, Some(relation)))
+    };
+    parts.iter().map(demand).collect()
+}
+
+/// An expression that, where it is defined, is below zero (or at most zero) exactly if the formula holds.
+fn violation(graph: &mut Graph, formula: &Formula) -> Option<(NodeId, Relation)> {
+    let operator = match *formula {
+        Formula::Compare(node, relation @ (Relation::Less | Relation::LessEqual)) => return Some((node, relation)),
+        Formula::Compare(node, Relation::Greater) => return Some((graph.neg(node), Relation::Less)),
+        Formula::Compare(node, Relation::GreaterEqual) => return Some((graph.neg(node), Relation::LessEqual)),
+        Formula::And(_) => Binary::Max,
+        Formula::Or(_) => Binary::Min,
+        _ => return None,
+    };
+    let (first, rest) = formula.parts().split_first()?;
+    rest.iter().try_fold(violation(graph, first)?, |(joined, relation), part| {
+        let (next, _) = violation(graph, part).filter(|&(_, own)| own == relation)?;
+        Some((graph.binary(operator, joined, next), relation))
+    })
+}
+
+/// In increasing order.
+pub fn free_variables(graph: &Graph, formula: &Formula) -> Vec<VariableId> {
+    let mut free = Vec::new();
+    match formula {
+        Formula::Compare(node, _) => return graph.variables_of(&[*node]),
+        _ => formula.parts().iter().for_each(|part| free.extend(free_variables(graph, part))),
+    }
+    if let Formula::Quantified(_, bindings, _) = formula {
+        for binding in bindings.iter().rev() {
+            free.retain(|&variable| variable != binding.variable);
+            free.extend([binding.lower, binding.upper].iter().flatten().flat_map(|&end| graph.variables_of(&[end])));
+        }
+    }
+    free.sort_unstable();
+    free.dedup();
+    free
+}
+
+/// Whether the expression plainly takes only whole values.
+pub fn is_whole(model: &Model, root: NodeId) -> bool {
+    let mut whole: FxHashMap<NodeId, bool> = FxHashMap::default();
+    for id in model.graph.reachable(&[root]) {
+        let is_whole = match model.graph.node(id) {
+            Node::Constant(_) => model.graph.exact(id).is_some_and(|value| value.is_integer()),
+            Node::Variable(variable) => model.variable(*variable).integer,
+            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _) => true,
+            Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqr | Unary::Powi(0..), x) => whole[x],
+            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max, a, b)
+            | Node::Select([_, a, b]) => whole[a] && whole[b],
+            _ => false,
+        };
+        whole.insert(id, is_whole);
+    }
+    whole[&root]
+}

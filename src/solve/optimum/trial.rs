@@ -1,0 +1,179 @@
+//! The search for incumbents: which points to try, and how much work to give local search.
+
+use std::rc::Rc;
+
+use super::atoms::{Atoms, COST};
+use super::cell::Cell;
+use super::feasible::Prover;
+use super::local::{Local, Patch, room};
+use super::minimiser::{Incumbent, Minimiser};
+use super::program::Program;
+use crate::eval::Context;
+use crate::interval::{Backend, Interval};
+
+/// The shares of all work that may go to projecting points on the constraints, and to descending from them.
+const RESTORING_SHARE: f64 = 0.15;
+const DESCENDING_SHARE: f64 = 0.15;
+
+pub struct Trials<B: Backend> {
+    atoms: Rc<Atoms>,
+    local: Local<B>,
+    prover: Prover<B>,
+    /// A point to try before any other.
+    pub hint: Option<Vec<f64>>,
+    restoring: usize,
+    descending: usize,
+}
+
+impl<B: Backend> Trials<B> {
+    pub fn new(context: &Rc<Context<B>>, program: Rc<Program<B>>, atoms: Rc<Atoms>) -> Self {
+        Self {
+            local: Local::new(context, atoms.clone(), program.variables.len()),
+            prover: Prover::new(context, program, atoms.clone()),
+            hint: None,
+            restoring: 0,
+            descending: 0,
+            atoms,
+        }
+    }
+
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.local.work) + std::mem::take(&mut self.prover.work)
+    }
+
+    fn work(&self) -> usize {
+        self.local.work + self.prover.work
+    }
+}
+
+impl<B: Backend> Minimiser<B> {
+    /// Tries for a better incumbent from a cell that has just been pruned.
+    pub(super) fn try_points(&mut self, cell: &mut Cell<B>) {
+        let hint = self.trials.hint.take();
+        let mut guess = self.pruner.guess.clone();
+        if cell.knowledge.is_some() && cell.depth % 2 == 0 {
+            // The relaxation knows nothing of the quantified constraints, and its vertex tends to break them.
+            guess.iter_mut().zip(&cell.sides).for_each(|(value, side)| *value = side.mid());
+        }
+        if !self.program.inner.is_empty() {
+            return self.try_against_adversaries(cell, guess);
+        }
+        for point in hint.into_iter().chain([guess]) {
+            self.try_point(cell, point);
+        }
+    }
+
+    /// Puts a point into the domain, and chooses the sides that may move from it and the atoms to satisfy.
+    fn patch_at(&mut self, cell: &Cell<B>, point: &mut [f64]) -> Patch {
+        let program = &*self.program;
+        let stays_in_cell = self.quantified.is_some() || !program.inner.is_empty();
+        let mut free = Vec::with_capacity(program.unknowns());
+        for (side, domain) in program.domains.iter().enumerate() {
+            let own = domain.inner.intersect(cell.sides[side]);
+            let range = if stays_in_cell && !own.is_empty() { own } else { domain.inner };
+            let value = if domain.integer { point[side].round() } else { point[side] };
+            point[side] = if range.is_empty() { domain.outer.mid() } else { value.max(range.lo()).min(range.hi()) };
+            free.extend(room(side, range).filter(|_| !domain.integer));
+        }
+        program.parameters.clone().for_each(|side| point[side] = self.start[side].mid());
+        let Trials { atoms, local, .. } = &mut self.trials;
+        local.evaluate(point);
+        let goals = atoms.choose(&|atom| local.value(atom)).into_iter().map(|atom| (atom, atoms.list[atom].target));
+        Patch { free, goals: goals.collect() }
+    }
+
+    fn try_point(&mut self, cell: &mut Cell<B>, mut point: Vec<f64>) {
+        let may = |spent: usize, share: f64| spent as f64 <= share * self.work as f64;
+        let may_descend = |share| cell.knowledge.is_none() && may(self.trials.descending, share);
+        let (may_explore, may_polish) = (may_descend(DESCENDING_SHARE), may_descend(3.0 * DESCENDING_SHARE));
+        let may_restore = may(self.trials.restoring, RESTORING_SHARE);
+        let patch = self.patch_at(cell, &mut point);
+        let Trials { atoms, local, .. } = &self.trials;
+        let is_feasible = patch.goals.iter().all(|&(atom, _)| atoms.list[atom].violation(local.value(atom)) == 0.0);
+
+        let (start, is_first) = (self.trials.work(), self.examined == 1 && cell.knowledge.is_none());
+        let mut has_improved = false;
+        if is_feasible {
+            has_improved = self.offer(cell, &patch, &mut point.clone());
+        } else if may_restore || cell.sides[..self.program.unknowns()].iter().all(|side| side.width() < 1e-12) {
+            has_improved =
+                self.trials.local.restore(&patch, &mut point) && self.offer(cell, &patch, &mut point.clone());
+            self.trials.restoring += self.trials.work() - start;
+        }
+        let is_wanted = cell.cost.lo() < self.threshold() && !patch.free.is_empty();
+        if is_wanted && (may_explore || has_improved && (may_polish || is_first)) {
+            let (start, goal) = (self.trials.work(), self.goal);
+            self.trials.local.descend(&patch, &mut point, |cost| 0.01 * goal.gap(cost));
+            if self.trials.local.restore(&patch, &mut point) {
+                self.offer(cell, &patch, &mut point);
+            }
+            self.trials.descending += self.trials.work() - start;
+        }
+    }
+
+    /// Makes an incumbent of the point last evaluated, or of one close by, if it can be proved better.
+    fn offer(&mut self, cell: &Cell<B>, patch: &Patch, point: &mut [f64]) -> bool {
+        // With intervals for parameters, the cost at their middle flatters the point, so this loses nothing.
+        let guess = self.trials.local.value(COST);
+        if guess >= self.best() - 1e-3 * self.goal.gap(guess) {
+            return false;
+        }
+        let Some(sides) = self.prove(cell, patch, point) else { return false };
+        let cost = self.trials.prover.cost(&sides);
+        cost.is_some_and(|cost| self.adopt(Incumbent { sides, cost }))
+    }
+
+    /// A box near the point that holds one within the domain and the constraints; the inner optima are left open.
+    fn prove(&mut self, cell: &Cell<B>, patch: &Patch, point: &mut [f64]) -> Option<Vec<Interval<B>>> {
+        let mut sides = self.start.clone();
+        let Trials { local, prover, .. } = &mut self.trials;
+        let is_proved = prover.prove(local, patch, point, &mut sides)
+            && self.quantified.as_mut().is_none_or(|quantified| quantified.hold_on(&sides, cell));
+        is_proved.then_some(sides)
+    }
+
+    fn adopt(&mut self, candidate: Incumbent<B>) -> bool {
+        let is_better = !candidate.cost.is_empty() && candidate.cost.hi() < self.best();
+        if is_better {
+            self.incumbent = Some(candidate);
+        }
+        is_better
+    }
+
+    /// One round of the exchange method: the best point against the cell's samples, then the best answers to it.
+    fn try_against_adversaries(&mut self, cell: &mut Cell<B>, mut point: Vec<f64>) {
+        let patch = self.patch_at(cell, &mut point);
+        let Trials { atoms, local, .. } = &mut self.trials;
+        if let Some(sampled) = self.adversaries.sampled_patch(&patch, &atoms.cuts).filter(|_| cell.knowledge.is_none())
+        {
+            let goal = self.goal;
+            local.descend(&sampled, &mut point, |cost| 0.01 * goal.gap(cost));
+            local.restore(&sampled, &mut point);
+        }
+        local.restore(&patch, &mut point);
+        let proved = self.prove(cell, &patch, &mut point);
+        let is_feasible = proved.is_some();
+        let mut sides = proved.unwrap_or_else(|| {
+            let mut sides = self.start.clone();
+            sides.iter_mut().zip(&point[..self.program.unknowns()]).for_each(|(side, &value)| *side = value.into());
+            sides
+        });
+        let (goal, best, lower) = (self.goal, self.best(), cell.cost.lo());
+        let prover = &mut self.trials.prover;
+        let cost = self.adversaries.appraise(&mut sides, goal.gap(best.min(cell.cost.mig())), |sides| {
+            let cost = prover.cost(sides);
+            let is_sharp = |cost: Interval<B>| {
+                let enough =
+                    (0.25 * goal.gap(cost.hi())).max(0.03 * (cost.hi() - lower).min(best - cost.lo()).min(cost.mig()));
+                cost.lo() >= best - 0.25 * goal.gap(best) || cost.is_bounded() && cost.width() <= enough
+            };
+            (cost, !is_feasible || cost.is_some_and(is_sharp))
+        });
+        let Trials { atoms, local, .. } = &mut self.trials;
+        local.evaluate(&point);
+        self.adversaries.learn(cell, &sides, &atoms.cuts, |cut| local.value(cut));
+        if let Some(cost) = cost.filter(|_| is_feasible) {
+            self.adopt(Incumbent { sides, cost });
+        }
+    }
+}
