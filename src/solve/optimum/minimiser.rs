@@ -179,7 +179,8 @@ impl<B: Backend> Minimiser<B> {
     pub fn advance(&mut self) -> usize {
         let Some(mut cell) = self.queue.pop() else { return 1 };
         let (work, best) = (self.work, self.best());
-        self.memory -= cell.memory();
+        // What cells know is partly shared, so a cell may have grown while it waited.
+        self.memory = self.memory.saturating_sub(cell.memory());
         self.examined += 1;
         cell.depth += 1;
         let (sides, lower) = (cell.sides.clone(), cell.cost.lo());
