@@ -9,7 +9,7 @@ use crate::syntax::limits::{TOKENS, too_many_tokens};
 pub const RESERVED: [&str; 10] = ["and", "or", "not", "in", "forall", "exists", "atleast", "if", "then", "else"];
 
 /// Each operator with its other spellings. Longer spellings come before their prefixes.
-const SYMBOLS: [(&str, &[&str]); 31] = [
+const SYMBOLS: [(&str, &[&str]); 33] = [
     ("+-", &["+-", "+/-", "+−", "±"]),
     ("->", &["->", "−>", "–>", "==>", "→", "⇒", "⟹"]),
     ("..", &["..", "…"]),
@@ -39,20 +39,21 @@ const SYMBOLS: [(&str, &[&str]); 31] = [
     ("or", &["||", "∨"]),
     ("not", &["!", "¬"]),
     ("in", &["∈", "∊"]),
+    ("∉", &["∉"]),
+    ("√", &["√"]),
     ("forall", &["∀"]),
     ("exists", &["∃"]),
 ];
 
 /// Signs that stand for a word.
-const SIGNS: [(&str, &str); 5] = [("π", "pi"), ("∞", "inf"), ("√", "sqrt"), ("∑", "sum"), ("∏", "prod")];
+const SIGNS: [(&str, &str); 4] = [("π", "pi"), ("∞", "inf"), ("∑", "sum"), ("∏", "prod")];
 
 /// Habits from other notations, and what to write here.
-const FOREIGN: [(&str, &str); 7] = [
+const FOREIGN: [(&str, &str); 6] = [
     ("=>", "write `>=` to compare, or `->` for \"implies\""),
     ("=<", "write `<=`"),
     ("//", "a comment starts with `#`"),
     ("/*", "a comment starts with `#`"),
-    ("∉", "write `not in`"),
     ("\\", "write names and functions without it, and indent a line to go on from the one before"),
     ("°", "angles are in radians; multiply by `pi/180`"),
 ];

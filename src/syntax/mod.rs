@@ -12,6 +12,8 @@ mod limits;
 mod lower;
 mod minibex;
 mod miso;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 pub use bw::print;

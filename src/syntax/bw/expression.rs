@@ -89,6 +89,7 @@ impl Parser<'_> {
             Lexeme::Symbol(".." | "+-") => Some(Level::Range),
             Lexeme::Symbol("->") => Some(Level::Implies),
             Lexeme::Symbol("not") if *self.ahead(1) == Lexeme::Symbol("in") => Some(Level::Compare),
+            Lexeme::Symbol("∉") => Some(Level::Compare),
             other if relation(other).is_some() => Some(Level::Compare),
             other => link(other).map(|(chain, _)| Level::of_chain(chain).0),
         }
@@ -126,8 +127,12 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn comparison(&mut self, first: Expr, start: Span) -> Result<Expr> {
-        let negated = self.eat("not");
+        let negated = self.eat("not") || self.at("∉");
         let (mut operands, mut relations) = (vec![first], Vec::new());
+        if self.eat("∉") {
+            relations.push(Relation::In);
+            operands.push(self.expression(Level::Range)?);
+        }
         while let Some(relation) = relation(self.peek()) {
             self.advance();
             relations.push(relation);
@@ -175,7 +180,9 @@ impl Parser<'_> {
         match (self.peek(), self.ahead(1)) {
             (Lexeme::Symbol("("), _) => self.bracketed(),
             (Lexeme::Symbol("[" | "{"), _) => self.interval_or_list(),
-            (Lexeme::Symbol("+" | "-" | "not"), _) | (Lexeme::Word("next"), Lexeme::Word(_)) => self.prefixed(),
+            (Lexeme::Symbol("+" | "-" | "not"), _) => self.prefixed(),
+            (Lexeme::Word("next"), _) if self.name_is_ahead() => self.prefixed(),
+            (Lexeme::Symbol("√"), _) => self.radical(),
             (Lexeme::Symbol("if"), _) => self.conditional(),
             (Lexeme::Word("cases"), Lexeme::Symbol("(")) => self.cases(),
             _ => match self.form() {
@@ -246,6 +253,15 @@ impl Parser<'_> {
         })
     }
 
+    /// `√x` takes a name, a number or a bracket. In `√x²` and `√x[i]` it takes what is attached to that, too.
+    #[inline(never)]
+    fn radical(&mut self) -> Result<Expr> {
+        let start = self.span();
+        self.advance();
+        let operand = if self.at("(") { self.bracketed() } else { self.expression(Level::Power) }?;
+        Ok(Expr::call("sqrt", vec![operand], self.since(start)))
+    }
+
     /// After a number the `else` branch is a number too, so a comparison ends it.
     #[inline(never)]
     fn conditional(&mut self) -> Result<Expr> {
@@ -277,13 +293,21 @@ impl Parser<'_> {
     fn form(&self) -> Option<Form> {
         match (self.peek(), self.ahead(1)) {
             (Lexeme::Symbol(word), _) => Form::from_word(word),
-            (Lexeme::Word(word), Lexeme::Word(next)) if !matches!(*next, "of" | "where") => {
+            (Lexeme::Word(word), _) if self.name_is_ahead() => {
                 Form::from_word(word).filter(|form| form.is_quantifier())
             }
             (Lexeme::Word(word), Lexeme::Symbol("(")) => {
                 Form::from_word(word).filter(|form| !form.is_quantifier() && self.binder_is_ahead(2))
             }
             _ => None,
+        }
+    }
+
+    /// Whether a name comes after the next token, which makes a keyword of `all`, `any` or `next`.
+    fn name_is_ahead(&self) -> bool {
+        match self.ahead(1) {
+            Lexeme::Word("of" | "where" | "polar") => matches!(self.ahead(2), Lexeme::Symbol("in" | "," | "=")),
+            other => matches!(other, Lexeme::Word(_)),
         }
     }
 

@@ -7,6 +7,7 @@ mod statement;
 pub(super) use expression::{is_callable, signed};
 pub use print::print;
 pub(super) use print::{comment, quoted, starts_with_word};
+pub(super) use statement::after_keyword;
 
 use super::error::Result;
 use super::lexer::{Dialect, Lexer};

@@ -260,8 +260,6 @@ fn level_of(expr: &Expr) -> Level {
         Kind::Unary(Unary::Negate | Unary::Reciprocal | Unary::Next, _) => Level::Negate,
         Kind::Chain(chain, _) => Level::of_chain(*chain).0,
         Kind::Compare(..) => Level::Compare,
-        // Bare, these names would start a quantifier or a recurrence if a word such as `polar` followed.
-        Kind::Name(name) if matches!(name.as_str(), "all" | "any" | "next") => Level::Quantifier,
         _ => Level::Postfix,
     }
 }

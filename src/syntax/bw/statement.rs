@@ -1,6 +1,7 @@
 //! Parses statements. Most keywords count only at the start of one and before a name, so they stay free as names.
 
 use super::expression::Level;
+use super::print::{quoted, starts_with_word};
 use crate::model::problem::{Expr, Name, Role, Span, Statement};
 use crate::syntax::error::{Result, fail, quote, suggest};
 use crate::syntax::lexer::Lexeme;
@@ -83,12 +84,18 @@ impl<'a> Parser<'a> {
             "time" => Statement::Time(self.name()?, self.range()?),
             "steps" => Statement::Steps(self.name()?, self.range()?),
             "data" => self.data()?,
-            "windows" => Statement::Windows(self.separated(Self::formula)?),
-            "plot" => Statement::Plot { axes: self.separated(Self::formula)?, polar: self.eat("polar") },
-            "relax" => Statement::Relax(self.formula()?),
+            "windows" => Statement::Windows(self.keyword_list()?),
+            "plot" => Statement::Plot { axes: self.keyword_list()?, polar: self.eat("polar") },
+            "relax" => Statement::Relax(after_keyword(self.formula()?)?),
             "gap" => self.gap()?,
             _ => Statement::Narrow,
         }])
+    }
+
+    fn keyword_list(&mut self) -> Result<Vec<Expr>> {
+        let mut items = self.separated(Self::formula)?;
+        items[0] = after_keyword(items[0].clone())?;
+        Ok(items)
     }
 
     fn constraint(&mut self) -> Result<Statement> {
@@ -177,5 +184,14 @@ impl<'a> Parser<'a> {
         self.expect(",")?;
         self.expect("absolute")?;
         Ok(Statement::Gap { relative, absolute: self.formula()? })
+    }
+}
+
+/// A word such as `relax` opens a statement only before a name or a number.
+pub fn after_keyword(expr: Expr) -> Result<Expr> {
+    if starts_with_word(&expr) {
+        Ok(expr)
+    } else {
+        fail(expr.span, format!("{} must start with a name or a number", quoted(&expr)))
     }
 }

@@ -88,7 +88,7 @@ fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Re
             gaps.finish()?;
             gap
         }
-        "relax" => Statement::Relax(after_keyword(own.expression()?)?),
+        "relax" => Statement::Relax(bw::after_keyword(own.expression()?)?),
         "plot" => Statement::Plot { axes: keyword_list(own)?, polar: fields.flag("polar")? },
         "time" => Statement::Time(own.name()?, fields.expression("in")?),
         "steps" => Statement::Steps(own.name()?, fields.expression("in")?),
@@ -104,15 +104,6 @@ fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Re
 
 fn keyword_list(node: Node) -> Result<Vec<Expr>> {
     let mut items = node.some_items()?.into_iter().map(Node::expression).collect::<Result<Vec<_>>>()?;
-    items[0] = after_keyword(items[0].clone())?;
+    items[0] = bw::after_keyword(items[0].clone())?;
     Ok(items)
-}
-
-/// In `.bw`, a word such as `relax` opens a statement only before a name or a number.
-fn after_keyword(expr: Expr) -> Result<Expr> {
-    if bw::starts_with_word(&expr) {
-        Ok(expr)
-    } else {
-        fail(expr.span, format!("{} must start with a name or a number", bw::quoted(&expr)))
-    }
 }

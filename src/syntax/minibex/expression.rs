@@ -44,7 +44,9 @@ impl<'a> Translator<'a> {
         if value.count() > 1 {
             return fail(span, format!("expected a scalar, but this is {}", describe(value.size())));
         }
-        self.builder.cell(value, 0, span)
+        let mut scalar = self.builder.cell(value, 0, span)?;
+        scalar.expr.span = span;
+        Ok(scalar)
     }
 
     pub fn whole(&mut self, term: &'a Term) -> Result<i64> {

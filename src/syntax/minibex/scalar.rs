@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
 
 use crate::interval::{Binary as Operator, Unary as Function};
 use crate::model::problem::{Binary, Chain, Expr, Kind, Relation, Span, Unary};
@@ -50,6 +51,7 @@ impl Scalar {
 #[derive(Default)]
 pub struct Builder {
     graph: Graph,
+    numerals: FxHashMap<String, NodeId>,
     spent: usize,
 }
 
@@ -60,9 +62,13 @@ impl Builder {
     }
 
     pub fn number(&mut self, text: &str, span: Span) -> Result<Scalar> {
-        let exact = decimal::parse(text).or_else(|cause| fail(span, cause))?;
-        self.spend(1 + cost(exact.numer().bits() + exact.denom().bits()) / 16, span)?;
-        Ok(Scalar { value: Some(self.graph.rational(exact)), ..Scalar::symbolic(signed(text, span), false) })
+        self.spend(1 + text.len() / 64, span)?;
+        if !self.numerals.contains_key(text) {
+            let exact = decimal::parse(text).or_else(|cause| fail(span, cause))?;
+            self.spend(cost(exact.numer().bits() + exact.denom().bits()) / 4, span)?;
+            self.numerals.insert(text.to_owned(), self.graph.rational(exact));
+        }
+        Ok(Scalar { value: Some(self.numerals[text]), ..Scalar::symbolic(signed(text, span), false) })
     }
 
     pub fn pi(&mut self, span: Span) -> Scalar {
