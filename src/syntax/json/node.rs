@@ -1,5 +1,6 @@
 //! JSON values as stretches of the source, so that numbers stay exact and errors have a place.
 
+use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
@@ -9,6 +10,7 @@ use crate::model::problem::{Expr, Name, Span};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::error::{Error, Result, fail, quote, suggest};
 use crate::syntax::lexer::is_name;
+use crate::syntax::limits;
 
 /// Bytes between the places that [`Source`] remembers.
 const STRIDE: usize = 64;
@@ -18,6 +20,8 @@ pub struct Source<'a> {
     text: &'a str,
     /// The cursor at the last character boundary up to each multiple of [`STRIDE`].
     marks: Vec<Cursor<'a>>,
+    /// The work done, in values. Each level of nesting scans its text again, which counts too.
+    spent: Cell<usize>,
 }
 
 impl<'a> Source<'a> {
@@ -27,7 +31,7 @@ impl<'a> Source<'a> {
             cursor = move_to(cursor, text, byte);
             cursor
         });
-        Self { text, marks: marks.collect() }
+        Self { text, marks: marks.collect(), spent: Cell::new(0) }
     }
 
     fn span(&self, start: usize, end: usize) -> Span {
@@ -110,8 +114,17 @@ impl<'a> Node<'a> {
         if is_name(&text) { Ok(Name::new(text, self.span())) } else { Err(self.expected("a name")) }
     }
 
+    /// Pays for a look inside this value, which found `count` others.
+    fn spend(self, count: usize) -> Result<()> {
+        let spent = self.source.spent.get() + count + self.raw.len() / 256;
+        self.source.spent.set(spent);
+        if spent > limits::TOKENS { Err(limits::too_many_tokens(self.span())) } else { Ok(()) }
+    }
+
     pub fn items(self) -> Result<Vec<Self>> {
-        Ok(self.parse::<Vec<&RawValue>>("an array")?.into_iter().map(|raw| self.child(raw)).collect())
+        let items: Vec<&RawValue> = self.parse("an array")?;
+        self.spend(items.len())?;
+        Ok(items.into_iter().map(|raw| self.child(raw)).collect())
     }
 
     pub fn some_items(self) -> Result<Vec<Self>> {
@@ -121,6 +134,7 @@ impl<'a> Node<'a> {
 
     pub fn fields(self) -> Result<Fields<'a>> {
         let Pairs(pairs) = self.parse("an object")?;
+        self.spend(pairs.len())?;
         let pairs =
             pairs.into_iter().map(|(key, value)| Ok((self.child(key).string()?, self.child(key), self.child(value))));
         Ok(Fields { object: self, left: pairs.collect::<Result<_>>()?, asked: Vec::new() })

@@ -58,7 +58,7 @@ impl<'a> Translator<'a> {
                 let values = self.matrices(arguments)?;
                 let is_scalar = values.len() == function.parameters.len() && values.iter().all(|own| own.count() == 1);
                 // Written out, a call on constants has a value, which an index may need.
-                let is_constant = self.open.is_empty() && values.iter().all(Matrix::is_known);
+                let is_constant = is_scalar && self.open.is_empty() && values.iter().all(Matrix::is_known);
                 match defined.filter(|_| is_scalar && !is_constant) {
                     Some(defined) => self.call_defined(&defined, &values, span),
                     None => self.inline(function, self.globals[name.as_str()].0, values, span),

@@ -117,9 +117,10 @@ impl<'a> Translator<'a> {
     /// Runs `step` once, with the counter standing for any of its values. That fails if `step` needs to know which.
     fn with_open<T>(&mut self, counter: &'a Counter, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<(Binder, T)> {
         let (binder, value) = self.binder(counter)?;
-        self.open.push(binder.names[0].name.text.clone());
+        let own = &binder.names[0].name.text;
+        self.open.insert(own.clone());
         let result = self.with(&counter.name, value, step);
-        self.open.pop();
+        self.open.remove(own);
         Ok((binder, result?))
     }
 

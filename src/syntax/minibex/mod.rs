@@ -70,7 +70,7 @@ struct Translator<'a> {
     taken: FxHashSet<String>,
     suffixes: FxHashMap<String, usize>,
     /// The names in `.bw` of the counters and parameters that stand for no particular value at the moment.
-    open: Vec<String>,
+    open: FxHashSet<String>,
     /// The names given to global statements so far.
     defined: FxHashSet<String>,
     has_equations: bool,
@@ -118,7 +118,7 @@ impl<'a> Translator<'a> {
     /// Runs one level of recursion.
     fn nested<T>(&mut self, span: Span, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.builder.spend(1, span)?;
-        if self.depth >= limits::RECURSION {
+        if self.depth > limits::NESTING {
             return Err(limits::too_deep(span));
         }
         self.depth += 1;
@@ -161,8 +161,8 @@ impl<'a> Translator<'a> {
     }
 
     fn free_name(&mut self, stem: &str) -> String {
-        let is_used = self.defined.contains(stem) || self.open.iter().any(|own| own == stem);
-        if !is_used && !RESERVED.contains(&stem) && !matches!(stem, "between" | "all" | "any" | "next" | "cases") {
+        let is_used = self.defined.contains(stem) || self.open.contains(stem);
+        if !is_used && !RESERVED.contains(&stem) && !matches!(stem, "between" | "cases") {
             return stem.to_owned();
         }
         let stem: String = stem.chars().take(limits::NAME_LENGTH - 10).collect();

@@ -3,8 +3,8 @@
 use super::{assert_refused, model, print, read, try_model};
 use crate::syntax::limits::{FILE_SIZE, NESTING};
 
-/// Half of wasm's, which leaves room for the callers.
-const STACK: usize = 512 << 10;
+/// What wasm has by default, and the main thread on Windows.
+const STACK: usize = 1 << 20;
 
 fn on_small_stack(work: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(STACK).spawn(work).unwrap().join().unwrap();
