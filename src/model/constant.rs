@@ -1,7 +1,8 @@
 //! Real constants: always an enclosure, and the exact value while it is a rational of moderate size.
 
-use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_bigint::BigInt;
+use num_rational::{BigRational, Ratio};
+use num_traits::{Num, Signed, ToPrimitive, Zero};
 
 use crate::interval::{Binary, Interval, Regularity, Tight, Unary};
 
@@ -18,20 +19,18 @@ fn bits(value: &BigRational) -> u64 {
     value.numer().bits() + value.denom().bits()
 }
 
-/// The tightest enclosure. The nearest double is only a starting point: exact comparisons decide.
+/// The fraction in machine integers, if its parts are exact doubles. Sums and products of two cannot overflow then.
+fn short(value: &BigRational) -> Option<Ratio<i128>> {
+    let part = |part: &BigInt| part.to_i64().filter(|_| part.bits() <= f64::MANTISSA_DIGITS.into()).map(i128::from);
+    Some(Ratio::new_raw(part(value.numer())?, part(value.denom())?))
+}
+
 fn enclose(value: &BigRational) -> Interval<Tight> {
-    if let Some(small) = value.is_integer().then(|| value.numer().to_i32()).flatten() {
-        return Interval::point(small.into());
+    match short(value).map(|short| [*short.numer(), *short.denom()].map(|part| Interval::point(part as f64))) {
+        Some([whole, _]) if value.is_integer() => whole,
+        Some([numerator, denominator]) => Binary::Div.enclose(numerator, denominator),
+        None => Interval::from_rational(value),
     }
-    let nearest = value.to_f64().unwrap_or(0.0).clamp(f64::MIN, f64::MAX);
-    let (mut lo, mut hi) = (nearest, nearest);
-    while BigRational::from_float(lo).is_some_and(|bound| bound > *value) {
-        lo = lo.next_down();
-    }
-    while BigRational::from_float(hi).is_some_and(|bound| bound < *value) {
-        hi = hi.next_up();
-    }
-    Interval::new(lo, hi)
 }
 
 impl Constant {
@@ -80,13 +79,43 @@ fn exact_unary(operator: Unary, x: &BigRational) -> Option<BigRational> {
 }
 
 fn exact_binary(operator: Binary, a: &BigRational, b: &BigRational) -> Option<BigRational> {
+    let Some((a, b)) = short(a).zip(short(b)) else { return fraction_binary(operator, a, b) };
+    let (numerator, denominator) = fraction_binary(operator, &a, &b)?.into_raw();
+    Some(BigRational::new_raw(numerator.into(), denominator.into()))
+}
+
+fn fraction_binary<T: Clone + Ord + Num>(operator: Binary, a: &T, b: &T) -> Option<T> {
+    let (a, b) = (a.clone(), b.clone());
     match operator {
         Binary::Add => Some(a + b),
         Binary::Sub => Some(a - b),
         Binary::Mul => Some(a * b),
         Binary::Div if !b.is_zero() => Some(a / b),
-        Binary::Min => Some(a.min(b).clone()),
-        Binary::Max => Some(a.max(b).clone()),
+        Binary::Min => Some(a.min(b)),
+        Binary::Max => Some(a.max(b)),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_fractions_agree_with_long_ones() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut fraction = || {
+            let [numerator, denominator] = [(); 2].map(|()| random.i64(..) >> random.u32(8..64));
+            BigRational::new(numerator.into(), (denominator | 1).into())
+        };
+        for _ in 0..2000 {
+            let (a, b) = (fraction(), fraction());
+            assert_eq!(enclose(&a).bounds(), Interval::<Tight>::from_rational(&a).bounds(), "{a}");
+            for operator in [Binary::Add, Binary::Sub, Binary::Mul, Binary::Div, Binary::Min, Binary::Max] {
+                let [short, long] =
+                    [exact_binary, fraction_binary].map(|apply| apply(operator, &a, &b).map(Ratio::into_raw));
+                assert_eq!(short, long);
+            }
+        }
     }
 }

@@ -42,7 +42,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn eat(&mut self, prefix: &str) -> bool {
-        let found = self.rest.starts_with(prefix);
+        let found = self.rest.bytes().next() == prefix.bytes().next() && self.rest.starts_with(prefix);
         if found {
             self.advance(prefix.len());
         }

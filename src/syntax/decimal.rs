@@ -1,7 +1,7 @@
 //! Decimals as exact rationals.
 
 use num_bigint::BigInt;
-use num_rational::BigRational;
+use num_rational::{BigRational, Ratio};
 
 use super::error::quote;
 use super::limits::{DIGITS, EXPONENT};
@@ -21,11 +21,21 @@ pub fn parse(text: &str) -> Result<BigRational, String> {
     let Some(exponent) = exponent.parse::<i64>().ok().filter(|size| (-EXPONENT..=EXPONENT).contains(size)) else {
         return Err(format!("the exponent of {} is beyond the limit of {EXPONENT}", quote(text)));
     };
+    if let Some(small) = short(&digits, exponent - fraction.len() as i64) {
+        return Ok(if mantissa.starts_with('-') { -small } else { small });
+    }
     let size = BigInt::parse_bytes(digits.as_bytes(), 10).unwrap_or_default();
     let value = if mantissa.starts_with('-') { -size } else { size };
     let exponent = exponent - fraction.len() as i64;
     let scale = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
     Ok(if exponent >= 0 { BigRational::from_integer(value * scale) } else { BigRational::new(value, scale) })
+}
+
+/// `digits` times a power of ten, if machine integers can work it out.
+fn short(digits: &str, exponent: i64) -> Option<BigRational> {
+    let (size, scale) = (digits.parse::<u64>().ok()?, 10_u64.checked_pow(exponent.unsigned_abs() as u32)?);
+    let value = if exponent >= 0 { Ratio::from_integer(size.checked_mul(scale)?) } else { Ratio::new(size, scale) };
+    Some(BigRational::new_raw((*value.numer()).into(), (*value.denom()).into()))
 }
 
 /// The decimal that is exactly this finite double.

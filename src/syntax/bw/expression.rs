@@ -181,7 +181,7 @@ impl Parser<'_> {
             (Lexeme::Symbol("("), _) => self.bracketed(),
             (Lexeme::Symbol("[" | "{"), _) => self.interval_or_list(),
             (Lexeme::Symbol("+" | "-" | "not"), _) => self.prefixed(),
-            (Lexeme::Word("next"), _) if self.name_is_ahead() => self.prefixed(),
+            (Lexeme::Word("next"), _) if self.name_is_ahead() => self.next_value(),
             (Lexeme::Symbol("√"), _) => self.radical(),
             (Lexeme::Symbol("if"), _) => self.conditional(),
             (Lexeme::Word("cases"), Lexeme::Symbol("(")) => self.cases(),
@@ -242,8 +242,7 @@ impl Parser<'_> {
         let (operator, level) = match self.peek() {
             Lexeme::Symbol("+") => (None, Level::Negate),
             Lexeme::Symbol("-") => (Some(Unary::Negate), Level::Negate),
-            Lexeme::Symbol(_) => (Some(Unary::Not), Level::Not),
-            _ => (Some(Unary::Next), Level::Postfix),
+            _ => (Some(Unary::Not), Level::Not),
         };
         self.advance();
         let operand = self.expression(level)?;
@@ -251,6 +250,19 @@ impl Parser<'_> {
             Some(operator) => Expr::unary(operator, operand, self.since(start)),
             None => operand,
         })
+    }
+
+    /// `next x` or `next x[i]`
+    #[inline(never)]
+    fn next_value(&mut self) -> Result<Expr> {
+        let start = self.span();
+        self.advance();
+        let name = self.span();
+        let mut state = self.leaf()?;
+        while self.at("[") {
+            state = check_height(self.postfix(state, name)?)?;
+        }
+        Ok(Expr::unary(Unary::Next, state, self.since(start)))
     }
 
     /// `√x` takes a name, a number or a bracket. In `√x²` and `√x[i]` it takes what is attached to that, too.

@@ -23,9 +23,9 @@ impl Node<'_> {
     }
 
     /// An expression, or a divisor in a product.
-    fn operand(self) -> Result<Expr> {
-        // A level of the tree takes up to three of JSON: an object, its binders, and one binder.
-        if self.depth > 3 * limits::NESTING + 10 {
+    fn operand(mut self) -> Result<Expr> {
+        self.depth += 1;
+        if self.depth > limits::NESTING + 10 {
             return Err(limits::too_deep(self.span()));
         }
         check_height(match self.raw().as_bytes()[0] {

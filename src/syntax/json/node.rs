@@ -69,7 +69,7 @@ fn cause(error: &serde_json::Error) -> String {
 pub struct Node<'a> {
     raw: &'a str,
     source: &'a Source<'a>,
-    /// How many arrays and objects it lies in.
+    /// How many expressions it lies in.
     pub depth: u32,
 }
 
@@ -88,7 +88,7 @@ impl<'a> Node<'a> {
     }
 
     fn child(self, raw: &'a RawValue) -> Self {
-        Self { raw: raw.get(), depth: self.depth + 1, ..self }
+        Self { raw: raw.get(), ..self }
     }
 
     fn parse<T: Deserialize<'a>>(self, wanted: &str) -> Result<T> {

@@ -278,7 +278,8 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     pub fn check_order(&mut self, range: Range, written: &Expr) -> Result<()> {
         let Some((lower, upper)) = range.lower.zip(range.upper) else { return Ok(()) };
-        if range.bounds().all(|bound| self.model.graph.enclosure(bound).is_some()) {
+        let enclosures = self.model.graph.enclosure(lower).zip(self.model.graph.enclosure(upper));
+        if enclosures.is_some_and(|(lower, upper)| lower.hi() > upper.lo()) {
             let width = self.binary(Operator::Sub, upper, lower, written.span)?;
             if self.sign(width).is_some_and(|sign| sign.is_lt()) {
                 return fail(

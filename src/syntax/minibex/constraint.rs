@@ -138,7 +138,10 @@ impl<'a> Translator<'a> {
     }
 
     fn for_each(&mut self, counter: &'a Counter, mut step: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        for value in self.whole(&counter.ends[0])?..=self.whole(&counter.ends[1])? {
+        let [first, last] = [self.whole(&counter.ends[0])?, self.whole(&counter.ends[1])?];
+        let rounds = usize::try_from(last.saturating_sub(first).max(0)).unwrap_or(usize::MAX);
+        self.builder.spend(rounds, counter.ends[0].span.to(counter.ends[1].span))?;
+        for value in first..=last {
             let value = self.builder.number(&value.to_string(), counter.name.span)?;
             self.with(&counter.name, value, &mut step)?;
         }

@@ -58,7 +58,7 @@ pub struct Builder {
 impl Builder {
     pub fn spend(&mut self, terms: usize, span: Span) -> Result<()> {
         self.spent = self.spent.saturating_add(terms);
-        if self.spent > limits::TOKENS { Err(limits::too_many_tokens(span)) } else { Ok(()) }
+        if self.spent > limits::WRITTEN_OUT { Err(limits::too_large(span)) } else { Ok(()) }
     }
 
     pub fn number(&mut self, text: &str, span: Span) -> Result<Scalar> {
