@@ -1,4 +1,16 @@
-//! An interval solver with quantifiers.
+//! An interval solver with quantifiers: proved sets, roots, optima and tubes.
+//!
+//! [`read`] a problem, [`solve()`] it, and take the [`Solution`] as result JSON:
+//!
+//! ```
+//! let problem = boxwise::read("var x in [-3, 3]\nx^2 = 2", None)?;
+//! let solution = boxwise::solve(&problem, &boxwise::Options::default())?;
+//! let result: serde_json::Value = serde_json::from_str(&solution.to_json())?;
+//! assert_eq!(result["roots"].as_array().map(Vec::len), Some(2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Solver`] does the same in steps, for a time limit or a live picture.
 
 mod budget;
 #[cfg(not(target_arch = "wasm32"))]
@@ -26,5 +38,5 @@ pub use model::problem::Problem;
 pub use solve::batch::{Batch, BatchKind};
 pub use solve::options::{Arithmetic, Options};
 pub use solve::solution::{Solution, Status};
-pub use solver::Solver;
+pub use solver::{Solver, solve};
 pub use syntax::{Error, read};

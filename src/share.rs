@@ -47,7 +47,7 @@ impl Share {
     pub fn divide(&mut self) -> Option<Division> {
         let Stage::Leading { count } = self.stage else { return None };
         let position = self.solver.position().filter(|_| !self.solver.is_done())?;
-        self.solver.take_share(position, 0, count);
+        self.solver.take_share(0, count);
         self.stage = Stage::Working;
         Some(Division { position, count })
     }
@@ -73,7 +73,7 @@ impl Share {
         let reached = self.solver.position();
         assert!(reached <= Some(position) && !self.solver.is_done(), "a replay has passed its division");
         if reached == Some(position) {
-            self.solver.take_share(position, index, count);
+            self.solver.take_share(index, count);
             self.stage = Stage::Working;
         } else {
             self.solver.step(|| true);

@@ -20,7 +20,25 @@ const LOOKS_PER_MEMORY_CHECK: u32 = 32;
 /// The reason of a result that a shell's timeout stopped.
 pub(crate) const OUT_OF_TIME: &str = "the time limit was reached";
 
+/// Solves a problem to the end, on the calling thread.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
+    let mut solver = Solver::new(problem, &Options { stream: false, ..options.clone() })?;
+    solver.step(|| false);
+    Ok(solver.solution())
+}
+
 /// A search in progress. What it has proved holds whenever it is stopped.
+///
+/// ```
+/// use std::time::{Duration, Instant};
+///
+/// let problem = boxwise::read("var x, y in [-6, 6]\nprecision 1e-12\nsin(x*y) > 0.5", None)?;
+/// let mut solver = boxwise::Solver::new(&problem, &boxwise::Options::default())?;
+/// let deadline = Instant::now() + Duration::from_millis(20);
+/// solver.step(|| Instant::now() > deadline);
+/// assert_eq!(solver.solution().status(), boxwise::Status::Cancelled);
+/// # Ok::<(), boxwise::Error>(())
+/// ```
 pub struct Solver {
     search: Box<dyn Search>,
     state: Step,
@@ -121,9 +139,9 @@ impl Solver {
     }
 
     /// See [`solve::Divisible::take_share`]. Join the shares' results with [`Solution::merge`].
-    pub(crate) fn take_share(&mut self, position: u64, index: usize, count: usize) {
+    pub(crate) fn take_share(&mut self, index: usize, count: usize) {
         if let Some(search) = self.search.divisible() {
-            search.take_share(position, index, count);
+            search.take_share(index, count);
             self.memory_limit /= count;
         }
     }

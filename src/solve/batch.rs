@@ -55,10 +55,6 @@ impl Sink {
         self.batches[index].boxes.extend(sides.iter().flat_map(|side| side.bounds()));
     }
 
-    pub fn take_from(&mut self, other: &mut Self) {
-        self.batches.append(&mut other.batches);
-    }
-
     pub fn into_batches(self) -> Vec<Batch> {
         self.batches
     }

@@ -62,8 +62,8 @@ pub trait Divisible {
     /// How far the search has come; `None` while too little is pending to be dealt out evenly.
     fn position(&self) -> Option<u64>;
 
-    /// Goes on to `position`, then keeps every `count`th pending box. What was proved before goes to share 0.
-    fn take_share(&mut self, position: u64, index: usize, count: usize);
+    /// Keeps every `count`th pending box. What was proved before goes to share 0.
+    fn take_share(&mut self, index: usize, count: usize);
 }
 
 /// A search, or the reason for which the problem is refused.

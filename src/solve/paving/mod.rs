@@ -24,12 +24,12 @@ use crate::model::Model;
 pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started {
     let space = Space::new(&context.model, options.resolution.as_deref());
     if let Some(batched) = Batched::new(&mut context.model, &space) {
-        return Ok(Box::new(Paver::new(batched, space, options.boxes, options.stream)));
+        return Ok(Box::new(Paver::new(batched, space, options.boxes)));
     }
     let formula = context.model.constraint.clone();
     let free: Vec<_> = context.model.unknowns.iter().map(|unknown| unknown.variable).collect();
     let decider = Decider::new(&mut context, &formula, &free);
-    Ok(Box::new(Paver::new(decider, space, options.boxes, options.stream)))
+    Ok(Box::new(Paver::new(decider, space, options.boxes)))
 }
 
 /// The widest side that a boundary box may have when the problem does not say.

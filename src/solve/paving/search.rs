@@ -16,16 +16,14 @@ pub struct Paver<B: Backend, J: Judge<B>> {
     judge: J,
     pile: Pile<B, J::Knowledge>,
     rounds: u64,
-    /// Boxes settled on the way to a share, and not yet handed out.
-    backlog: Sink,
     cells: Vec<Cell<B, J::Knowledge>>,
     verdicts: Vec<Verdict<B>>,
 }
 
 impl<B: Backend, J: Judge<B>> Paver<B, J> {
-    pub fn new(judge: J, space: Space<B>, keep_boxes: bool, stream: bool) -> Self {
+    pub fn new(judge: J, space: Space<B>, keep_boxes: bool) -> Self {
         let pile = Pile::new(space, judge.ignorance(), keep_boxes);
-        Self { judge, pile, rounds: 0, backlog: Sink::new(stream), cells: Vec::new(), verdicts: Vec::new() }
+        Self { judge, pile, rounds: 0, cells: Vec::new(), verdicts: Vec::new() }
     }
 
     /// Decides one batch of boxes, and returns the work done.
@@ -48,7 +46,6 @@ impl<B: Backend, J: Judge<B>> Paver<B, J> {
 
 impl<B: Backend, J: Judge<B>> Search for Paver<B, J> {
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
-        sink.take_from(&mut self.backlog);
         while !self.pile.pending.is_empty() {
             if budget.spend(self.round(sink)) {
                 break;
@@ -81,12 +78,7 @@ impl<B: Backend, J: Judge<B>> Divisible for Paver<B, J> {
         (self.pile.pending.len() >= ENOUGH_TO_SHARE).then_some(self.rounds)
     }
 
-    fn take_share(&mut self, position: u64, index: usize, count: usize) {
-        let mut sink = if index == 0 { std::mem::take(&mut self.backlog) } else { Sink::default() };
-        while self.rounds < position && !self.pile.pending.is_empty() {
-            self.round(&mut sink);
-        }
-        self.backlog = sink;
+    fn take_share(&mut self, index: usize, count: usize) {
         if index > 0 {
             self.pile.ledger.clear();
         }

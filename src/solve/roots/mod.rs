@@ -245,8 +245,7 @@ impl<B: Backend> Divisible for RootSearch<B> {
         (self.is_depth_first && self.pending.len() >= CELLS_TO_SHARE / 8).then_some(self.examined)
     }
 
-    fn take_share(&mut self, position: u64, index: usize, count: usize) {
-        while self.examined < position && self.advance(&mut Sink::default()).is_some() {}
+    fn take_share(&mut self, index: usize, count: usize) {
         let mut turns = (0..count).cycle();
         self.pending.retain(|_| turns.next() == Some(index));
         self.pending.iter_mut().for_each(|cell| cell.weight *= count as f64);
