@@ -124,7 +124,7 @@ scenario("fuzzed links open or are refused, without a fault", async (tab) => {
     mostly(() => Array.from({ length: pick([length, length, 1, 9]) }, () => mostly(number)));
   const texts = [
     `${DISC}precision 0.1`,
-    "var a in [0, 6]\nvar r, z in [0, 1]\nvar n in 1..3\nprecision 0.5\nr*n <= a + z",
+    "var a in [0, 2*pi]\nvar r, z in [0, 1]\nvar n in 1..3\nprecision 0.5\nr*n <= a + z",
     "time t in [0, 1]\nx' = v\nv' = -x\nx(0) = 1\nv(0) = 0",
     "var x, y, z in [-1, 1]\nx = y\ny = z\nz = 0.5",
     "var x, y in [-1, 1]\nminimize x^2 + y^2",

@@ -62,6 +62,7 @@ function main(): void {
   if (dataset.support === "no") return;
   const playground = new Playground();
   onClick("run", () => playground.run());
+  onClick("edit", () => playground.edit());
   setUpGallery(playground);
   setUpOpening(playground);
   setUpExport(playground);

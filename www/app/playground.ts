@@ -7,7 +7,7 @@ import { captionOf } from "../figure/caption.ts";
 import { dataFilesOf } from "../figure/data-files.ts";
 import { Figure } from "../figure/figure.ts";
 import { type Work, workFrom } from "../figure/work.ts";
-import { button, byId, element, fill } from "../ui/dom.ts";
+import { button, byId, element, fill, withCode } from "../ui/dom.ts";
 import { deleteDraft, type Draft, loadDraft, newDraftId, saveDraft } from "./drafts.ts";
 import { openFiles } from "./files.ts";
 import { exampleWork } from "./gallery.ts";
@@ -56,6 +56,12 @@ export class Playground {
   run(): void {
     clearTimeout(this.typingTimer);
     this.figure.change({ text: this.editor.text });
+  }
+
+  /** On a narrow screen the editor lies below the figure. */
+  edit(): void {
+    byId("input", HTMLElement).scrollIntoView();
+    this.editor.focus();
   }
 
   openExample(id: string): void {
@@ -129,7 +135,7 @@ export class Playground {
     const placed = fault && "span" in fault ? (fault as ProblemError) : null;
     const place = placed && button(`Line ${placed.line}`, () => this.editor.focus(placed.span[0]));
     this.editor.underline(placed);
-    fill(byId("fault", HTMLElement), fault && element("p", {}, place, fault.message));
+    fill(byId("fault", HTMLElement), fault && element("p", {}, place, ...withCode(fault.message)));
     if (outcome instanceof Error) return;
     this.precision.suggest(outcome.precision);
     const { title } = captionOf(this.editor.text);

@@ -2,7 +2,7 @@
 // and `<boxwise-plot>` each hold one.
 
 import { describe, type Options, type Outline, type Result, start } from "boxwise";
-import { element, fill } from "../ui/dom.ts";
+import { element, fill, withCode } from "../ui/dom.ts";
 import { toSpan } from "../ui/numbers.ts";
 import { createView } from "../views/index.ts";
 import type { Report, View, ViewHost } from "../views/view.ts";
@@ -191,6 +191,7 @@ export class Figure {
         integer,
         range: toSpan(range),
         note: first.notes.get(name),
+        angle: first.outline.plot?.polar && first.outline.plot.axes[0] === name,
       }),
       start: (options) => start(latest().text, { ...this.problem.options, ...options }),
       changed: () => this.events.onAdjust?.(),
@@ -210,7 +211,9 @@ export class Figure {
         element(
           "p",
           { class: "refusal" },
-          this.current.text.trim() ? error.message : "Type a problem, or pick an example.",
+          ...withCode(
+            this.current.text.trim() ? error.message : "Type a problem, or pick an example.",
+          ),
         ),
       );
       this.status.idle("");

@@ -86,3 +86,10 @@ export function byId<Kind extends HTMLElement>(id: string, kind: new () => Kind)
   if (!(found instanceof kind)) throw new Error(`the page has no ${kind.name} with the id ${id}`);
   return found;
 }
+
+/** A message of the solver's, which quotes code between backticks. */
+export function withCode(message: string): Child[] {
+  return message
+    .split("`")
+    .map((part, index) => (index % 2 === 1 ? element("code", {}, part) : part));
+}

@@ -1,5 +1,6 @@
 // The curve of each equation in two variables: the boxes, a pixel wide, that may hold a part of it.
 
+import type { Batch } from "boxwise";
 import { BoxSet } from "../painter/client.ts";
 import type { Grid, Scene } from "../painter/protocol.ts";
 import type { Colour, Palette } from "../ui/palette.ts";
@@ -42,18 +43,19 @@ export class Curves {
   /** Solves the visible part of each curve, and calls back when all are done. */
   trace(axes: number[], grid: Grid, done: () => void): void {
     this.cancel();
+    if (this.colours.length === 0) return done();
     const screen = { ...grid, ratio: grid.ratio / OVERSAMPLING };
     const detail = visibleDetail(
       this.variables,
       { mode: "flat", axes, slice: [null, null] },
       screen,
     );
-    if (!detail || this.colours.length === 0) return done();
+    if (!detail) return done();
     const sets = this.colours.map(() => new BoxSet([false, false]));
     this.drawings.begin({ sets, drop: () => sets.forEach((set) => set.drop()) });
     this.errands = sets.map(() => new Errand(this.host));
     this.errands.forEach((errand, curve) => {
-      const onBatch = ({ kind, boxes }: { kind: string; boxes: Float64Array }): void => {
+      const onBatch = ({ kind, boxes }: Batch): void => {
         if (kind === "outside") return;
         sets[curve].add("boundary", boxes);
         this.drawings.grow();

@@ -48,6 +48,8 @@ export interface ViewHost {
 
 export interface Variable extends AxisName {
   range: Span;
+  /** The problem asks for it to be drawn as an angle. */
+  angle?: boolean;
 }
 
 /** How to solve and draw so that the SVG export shows what the view does. */

@@ -36,13 +36,16 @@ export function initialArrangement(host: ViewHost, variables: Variable[]): Arran
 
 /** Polar axes are offered where the first axis could be an angle and the second a radius. */
 export function modesFor(variables: Variable[], axes: number[]): Mode[] {
-  const [angle, radius] = axes.map((axis) => variables[axis].range);
+  const [first, radius] = axes.map((axis) => variables[axis]);
+  const quarters = size(first.range) / (Math.PI / 2);
+  const turns = [1, 2, 3, 4].some((whole) => Math.abs(quarters - whole) < 0.02);
+  const angle = turns || (first.angle === true && quarters > 0 && quarters < Infinity);
   const polar =
+    angle &&
     axes.length > 1 &&
-    size(angle) > 1.5 &&
-    size(angle) < 7 &&
-    radius[0] >= 0 &&
-    radius[1] < Infinity;
+    radius.range[0] >= 0 &&
+    radius.range[1] > 0 &&
+    radius.range[1] < Infinity;
   const modes: (Mode | false)[] = ["flat", polar && "polar", variables.length > 2 && "solid"];
   return modes.filter((mode) => mode !== false);
 }

@@ -32,7 +32,7 @@ export function layoutOf(variables: Variable[], current: () => Arrangement): Lay
       home: square(CUBE_REACH),
     };
   }
-  if (mode === "polar") return { label, axes: polarAxes(x, y), home: square(1.17 * y.range[1]) };
+  if (mode === "polar") return { label, axes: polarAxes(x, y), home: square(1.22 * y.range[1]) };
   const home = extentOf(variables.map(drawnRange), axes);
   if (!y)
     return {

@@ -1,10 +1,12 @@
 // What a paving proves, in words and figures, and why it may have stopped getting better.
 
 import type { PavingResult } from "boxwise";
+import { projectedSides } from "../../painter/shade.ts";
 import { size } from "../../plot/frame.ts";
 import { count, interval, outward, percent, toNumber, toSpan } from "../../ui/numbers.ts";
 import { drawnRange } from "../boxes.ts";
 import type { LegendEntry, Report, Variable } from "../view.ts";
+import type { Arrangement } from "./arrangement.ts";
 
 const MEASURES = ["Length", "Area"];
 const MOST_RANGES = 6;
@@ -12,11 +14,13 @@ const MOST_RANGES = 6;
 export function pavingReport(
   result: PavingResult,
   variables: Variable[],
-  projected: boolean,
+  arrangement: Arrangement,
 ): Report {
   const { volume, hull } = result;
   const bounds = outward([toNumber(volume.inner), toNumber(volume.outer)]);
   const decided = decidedShare(result, variables);
+  // Polar axes distort areas, so the figure is not that of the picture.
+  const measured = arrangement.mode === "polar" ? "of the region, on flat axes" : "of the region";
   const counting = variables.every(({ integer }) => integer);
   const ranges = (hull ?? [])
     .slice(0, MOST_RANGES)
@@ -25,13 +29,13 @@ export function pavingReport(
       interval(toSpan(side)),
     ]);
   return {
-    subject: counting ? "Solutions" : `${MEASURES[variables.length - 1] ?? "Volume"} of the region`,
+    subject: counting ? "Solutions" : `${MEASURES[variables.length - 1] ?? "Volume"} ${measured}`,
     answer: hull === null ? "Empty" : bounds[0] === bounds[1] ? bounds[0] : bounds,
     remark:
       hull === null
         ? "Proved: no point satisfies the formula."
         : "Proved box by box, rounding errors included. Nothing is sampled.",
-    legend: legend(projected),
+    legend: legend(projectedSides(arrangement).length > 0),
     details: [
       ...ranges,
       ["Boxes", (result.count.inner + result.count.boundary).toLocaleString("en")],
@@ -69,8 +73,8 @@ function decidedShare({ volume, count }: PavingResult, variables: Variable[]): n
   );
 }
 
-/** A search is stuck if four times as long has left this share of what was undecided. */
-const STUCK_SHARE = 0.85;
+/** A search is stuck if twice as long has left this share of what was undecided. */
+const STUCK_SHARE = 0.93;
 const PATIENCE_SECONDS = 1.5;
 
 /** Follows the undecided volume of one run. */
@@ -80,7 +84,7 @@ export class StallWatch {
   advice(result: PavingResult, variables: Variable[], quantified: boolean): string | undefined {
     const { seconds, status, volume } = result;
     const undecided = toNumber(volume.boundary);
-    const earlier = this.samples.findLast((sample) => sample.seconds <= seconds / 4);
+    const earlier = this.samples.findLast((sample) => sample.seconds <= seconds / 2);
     this.samples.push({ seconds, undecided });
     const complete = status === "complete";
     const stuck = complete
@@ -104,8 +108,8 @@ function likelyCause(
 ): string {
   if (undecided === Infinity)
     return "An unbounded range may never be settled far out: give each variable finite bounds.";
-  const coarse = complete ? "The precision may be too coarse. Or the" : "The";
-  const tight = `${coarse} formula may hold with nothing to spare over a whole region, or vary faster than boxes can follow.`;
+  const precision = complete ? "too coarse" : "too fine to finish";
+  const tight = `The precision may be ${precision}. Or the formula may hold with nothing to spare over a whole region, or vary faster than boxes can follow.`;
   if (quantified)
     return `${tight} Equations under exists also need as many witnesses as there are equations.`;
   return variables.length > 3

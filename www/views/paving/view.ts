@@ -100,11 +100,7 @@ export class PavingView implements View<PavingResult> {
   }
 
   update(result: PavingResult): Report {
-    const report = pavingReport(
-      result,
-      this.variables,
-      projectedSides(this.arrangement).length > 0,
-    );
+    const report = pavingReport(result, this.variables, this.arrangement);
     return {
       ...report,
       advice: this.stalls.advice(result, this.variables, this.host.outline.quantified),
