@@ -1,10 +1,45 @@
 //! Validated flows and recurrences.
+//!
+//! A [`Flow`] carries a [`set::Set`] of states through a [`System`], one proved [`Step`] at a time. Tubes are made of
+//! such steps, and so are the functions `x(t)` that other tasks call.
 
-use crate::eval::Context;
-use crate::interval::Backend;
-use crate::model::Model;
+pub mod boxes;
+mod conditions;
+mod crossing;
+mod equations;
+mod expansion;
+mod faces;
+mod first_order;
+mod flow;
+mod recurrence;
+mod rough;
+mod sensitivity;
+mod set;
+mod start;
+mod step;
+mod system;
+mod trajectories;
+mod worst_case;
 
-/// Makes the states of a model with `var`s into functions that evaluators can call.
-pub fn through_dynamics<B: Backend>(_: Model) -> Result<Context<B>, String> {
-    Err("solving through dynamics is not supported yet".into())
+pub use conditions::Conditions;
+pub use equations::Equations;
+pub use flow::{Accuracy, Flow};
+pub use recurrence::retrace;
+pub use start::{Initial, Start};
+pub use step::{Gate, Step};
+pub use system::System;
+pub use worst_case::through_dynamics;
+
+/// Why a set cannot be followed further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// The right side of this state's equation may be undefined.
+    Domain(usize),
+    /// No guard of this state holds somewhere.
+    Gap(usize),
+    Escape,
+    /// The enclosure is too wide for a step to be proved.
+    Width,
+    /// The steps are too short for the end ever to be reached.
+    Stiffness,
 }

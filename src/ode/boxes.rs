@@ -1,0 +1,39 @@
+//! Boxes, side by side.
+
+use smallvec::SmallVec;
+
+use crate::interval::{Backend, Interval};
+
+pub type Sides<B> = SmallVec<[Interval<B>; 6]>;
+
+pub fn filled<B: Backend>(side: Interval<B>, size: usize) -> Sides<B> {
+    smallvec::smallvec![side; size]
+}
+
+pub fn is_bounded<B: Backend>(sides: &[Interval<B>]) -> bool {
+    sides.iter().all(|side| side.is_bounded() && !side.is_empty())
+}
+
+pub fn is_empty<B: Backend>(sides: &[Interval<B>]) -> bool {
+    sides.iter().any(|side| side.is_empty())
+}
+
+/// Cuts the sides that both boxes have. False if nothing is left.
+pub fn intersect<B: Backend>(sides: &mut [Interval<B>], other: &[Interval<B>]) -> bool {
+    sides.iter_mut().zip(other).for_each(|(side, other)| *side = side.intersect(*other));
+    !is_empty(sides)
+}
+
+/// Widens the sides that both boxes have.
+pub fn include<B: Backend>(sides: &mut [Interval<B>], other: &[Interval<B>]) {
+    sides.iter_mut().zip(other).for_each(|(side, other)| *side = side.hull(*other));
+}
+
+/// `start + time * rates`, for as many sides as there are rates.
+pub fn moved<B: Backend>(start: &[Interval<B>], time: Interval<B>, rates: &[Interval<B>]) -> Sides<B> {
+    start.iter().zip(rates).map(|(&side, &rate)| side + time * rate).collect()
+}
+
+pub fn middle<B: Backend>(sides: &[Interval<B>]) -> Sides<B> {
+    sides.iter().map(|side| Interval::point(side.mid())).collect()
+}

@@ -1,0 +1,187 @@
+//! One validated Taylor step of a smooth field.
+
+use super::boxes::{self, Sides};
+use super::set::{Set, Transfer, symmetric};
+use crate::eval::taylor::Series;
+use crate::interval::{Backend, Interval, Matrix};
+
+/// What is asked of a step.
+pub struct Request<'a> {
+    pub time: f64,
+    /// The step ends no later than this.
+    pub until: f64,
+    /// No step is better than one shorter than this.
+    pub shortest: f64,
+    pub order: usize,
+    /// The size that the remainder may have, for each state.
+    pub tolerances: &'a [f64],
+    /// Whether the derivative of the flow itself is needed, and not only that of its Taylor polynomial.
+    pub slopes: bool,
+}
+
+/// The flow from a set, as polynomials in the time since the start. Each matrix has one polynomial in each row.
+pub struct Expansion<B: Backend> {
+    pub end: f64,
+    /// Holds every trajectory throughout the step.
+    pub range: Sides<B>,
+    /// Hold the first and the second derivatives by time throughout the step.
+    pub rates: Sides<B>,
+    pub curvature: Sides<B>,
+    /// From the centre and from the whole hull; the last coefficient is the remainder's.
+    centre: Matrix<Interval<B>>,
+    whole: Matrix<Interval<B>>,
+    /// The derivatives of the polynomial of each state by each coordinate.
+    jacobian: Matrix<Interval<B>>,
+    /// The coefficient of their remainder.
+    tail: Option<Matrix<Interval<B>>>,
+}
+
+#[inline]
+fn horner<B: Backend>(coefficients: &[Interval<B>], x: Interval<B>) -> Interval<B> {
+    coefficients.iter().rev().copied().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(Interval::ZERO)
+}
+
+/// The step for which a term `size * step^order` is `tolerance`; the same on every target.
+fn step_for(tolerance: f64, size: f64, order: usize) -> f64 {
+    let ratio = tolerance / size;
+    if ratio.is_finite() { fpmath::pow(ratio, 1.0 / order as f64) } else { f64::INFINITY }
+}
+
+impl<B: Backend> Expansion<B> {
+    /// `None` if the field is not smooth on the set, or no step is proved. Adds to `work` in either case.
+    pub fn new(series: &mut Series<B>, set: &Set<B>, request: &Request, work: &mut usize) -> Option<Self> {
+        let &Request { time, order, tolerances, .. } = request;
+        let (states, mut centre) = (set.hull.len(), set.centre()?);
+        let coordinates = centre.len();
+        let mut domain = set.domain();
+        domain.push(time.into());
+        centre.push(time.into());
+
+        *work += 200 + series.work(order) * (2 + 2 * coordinates);
+        series.expand(&domain, order - 1, true).then_some(())?;
+        let whole = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
+        let jacobian =
+            Matrix::from_fn(states * coordinates, order, |row, k| series.derivatives(row / coordinates, row % coordinates)[k]);
+        series.expand(&centre, order, false).then_some(())?;
+        let centre = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
+        let predicted = (0..states).map(|i| step_for(tolerances[i], centre[(i, order)].mag(), order));
+        let length = predicted.fold(f64::INFINITY, f64::min);
+
+        let none = Sides::new;
+        let mut expansion =
+            Self { end: time, range: none(), rates: none(), curvature: none(), centre, whole, jacobian, tail: None };
+        expansion.validate(series, &domain, length, request, work).then_some(expansion)
+    }
+
+    /// Finds the remainder. If the polynomial over the step, plus the last term on a box, lies in that box's interior,
+    /// then the trajectories exist and stay in the box (Corliss and Rihm).
+    fn validate(
+        &mut self,
+        series: &mut Series<B>,
+        domain: &[Interval<B>],
+        mut length: f64,
+        request: &Request,
+        work: &mut usize,
+    ) -> bool {
+        let &Request { time, until, shortest, order, tolerances, slopes } = request;
+        let (states, coordinates) = (tolerances.len(), domain.len() - 1);
+        let mut place: Sides<B> = domain.into();
+        loop {
+            let end = until.min(time + length);
+            if end < until && end - time < shortest {
+                return false;
+            }
+            length = end - time;
+            let elapsed = Interval::new(time, end) - time;
+            let swept: Sides<B> = (0..states).map(|i| horner(&self.whole.row(i)[..order], elapsed)).collect();
+            for i in 0..states {
+                place[i] = swept[i].inflate(0.0, 2.0 * tolerances[i] + 1e-15 * swept[i].mag());
+            }
+            place[coordinates] = Interval::new(time, end);
+            *work += series.work(order) * if slopes { 1 + 2 * coordinates } else { 1 };
+            if !boxes::is_bounded(&place) || !series.expand(&place, order, slopes) {
+                length /= 4.0;
+                continue;
+            }
+            let slope_size = |i| (0..states).map(|j| series.derivatives(i, j)[order].mag()).sum::<f64>();
+            let allowed = |i: usize| {
+                let for_value = step_for(tolerances[i], series.coefficients(i)[order].mag(), order);
+                if slopes { for_value.min(step_for(SLOPE_TOLERANCE, slope_size(i), order)) } else { for_value }
+            };
+            let allowed = (0..states).map(allowed).fold(f64::INFINITY, f64::min);
+            if allowed < 0.6 * length {
+                // The box was needlessly large, and with it the remainder.
+                length = (allowed * length).sqrt().clamp(length / 16.0, 0.7 * length);
+                continue;
+            }
+            self.end = if allowed < length { end.min(time + allowed) } else { end };
+            let elapsed = Interval::new(time, self.end) - time;
+            let power = elapsed.powi(order as i32);
+            self.range = (0..states).map(|i| swept[i] + power * series.coefficients(i)[order]).collect();
+            let is_inside = self.range.iter().zip(&place).all(|(range, side)| range.is_interior(*side));
+            if self.end > time && is_inside && (!slopes || self.bound_tail(series, elapsed, order)) {
+                break;
+            }
+            length /= 2.0;
+        }
+        for i in 0..states {
+            let coefficients = series.coefficients(i);
+            (self.centre[(i, order)], self.whole[(i, order)]) = (coefficients[order], coefficients[order]);
+            self.rates.push(coefficients[1]);
+            self.curvature.push(coefficients[2] * 2.0);
+        }
+        true
+    }
+
+    /// The derivative `W` of the flow is its polynomial `P` plus `t^order R W`, with `R` the derivative of the last
+    /// coefficient on the range. So a column of `W` is at most that of `P` over `1 - t^order |R|`.
+    fn bound_tail(&mut self, series: &Series<B>, elapsed: Interval<B>, order: usize) -> bool {
+        let states = self.range.len();
+        let coordinates = self.jacobian.rows() / states;
+        let power = elapsed.powi(order as i32);
+        let last = |i: usize, j: usize| series.derivatives(i, j)[order];
+        let row_sizes: Vec<f64> = (0..states).map(|i| (0..states).map(|j| last(i, j).abs()).sum::<Interval<B>>().hi()).collect();
+        let margin = Interval::ONE - power * row_sizes.iter().fold(0.0, |a: f64, &b| a.max(b));
+        if margin.is_empty() || margin.lo() < 0.5 {
+            return false;
+        }
+        // A constant's own row of `W` is that of the identity.
+        let direct = |i: usize, j: usize| if j < states { Interval::ZERO } else { last(i, j) };
+        let column_size = |j: usize| {
+            let entry = |i: usize| horner(self.jacobian.row(i * coordinates + j), elapsed) + power * direct(i, j);
+            symmetric::<B>((0..states).map(|i| entry(i).mag()).fold(0.0, f64::max)) / margin
+        };
+        let columns: Sides<B> = (0..coordinates).map(column_size).collect();
+        self.tail = Some(Matrix::from_fn(states, coordinates, |i, j| columns[j] * row_sizes[i] + direct(i, j)));
+        true
+    }
+
+    pub fn transfer(&self, elapsed: Interval<B>) -> Transfer<B> {
+        let states = self.range.len();
+        Transfer {
+            image: (0..states).map(|i| horner(self.centre.row(i), elapsed)).collect(),
+            jacobian: self.polynomial_jacobian(elapsed),
+            bound: (0..states).map(|i| horner(self.whole.row(i), elapsed).intersect(self.range[i])).collect(),
+        }
+    }
+
+    /// Encloses the derivative of the flow by the coordinates, if that was asked for.
+    pub fn slopes(&self, elapsed: Interval<B>) -> Option<Matrix<Interval<B>>> {
+        let (tail, polynomial) = (self.tail.as_ref()?, self.polynomial_jacobian(elapsed));
+        let power = elapsed.powi(self.jacobian.columns() as i32);
+        Some(Matrix::from_fn(tail.rows(), tail.columns(), |i, j| polynomial[(i, j)] + power * tail[(i, j)]))
+    }
+
+    pub fn memory(&self) -> usize {
+        16 * (self.jacobian.entries().len() + 2 * self.whole.entries().len())
+    }
+
+    fn polynomial_jacobian(&self, elapsed: Interval<B>) -> Matrix<Interval<B>> {
+        let states = self.range.len();
+        let coordinates = self.jacobian.rows() / states;
+        Matrix::from_fn(states, coordinates, |i, j| horner(self.jacobian.row(i * coordinates + j), elapsed))
+    }
+}
+
+/// The relative error that one step may add to the derivative of the flow.
+const SLOPE_TOLERANCE: f64 = 1e-5;
