@@ -44,7 +44,12 @@ fn horner<B: Backend>(coefficients: &[Interval<B>], x: Interval<B>) -> Interval<
 /// The step for which a term `size * step^order` is `tolerance`; the same on every target.
 fn step_for(tolerance: f64, size: f64, order: usize) -> f64 {
     let ratio = tolerance / size;
-    if ratio.is_finite() { fpmath::pow(ratio, 1.0 / order as f64) } else { f64::INFINITY }
+    if ratio.is_finite() { rounded(fpmath::pow(ratio, 1.0 / order as f64)) } else { f64::INFINITY }
+}
+
+/// A length cut to seven bits, so that the last bits of a backend seldom change a step.
+fn rounded(length: f64) -> f64 {
+    f64::from_bits(length.to_bits() & !((1 << 46) - 1))
 }
 
 impl<B: Backend> Expansion<B> {

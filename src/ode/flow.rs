@@ -67,6 +67,11 @@ impl<B: Backend> Flow<B> {
         }
     }
 
+    /// The same set at the opposite time, for the equations reversed.
+    pub fn reversed(&self) -> Self {
+        Self::new(self.set.clone(), -self.time, self.accuracy)
+    }
+
     /// Takes one step, which ends no later than `until`.
     pub fn advance(&mut self, system: &mut System<B>, until: f64) -> Result<Step<B>, Obstacle> {
         let plan = if system.discrete { recurrence::plan(system, &self.set, self.time) } else { self.plan(system, until) };

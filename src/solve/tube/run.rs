@@ -1,0 +1,290 @@
+//! Follows one cell of starts through all of time, a step at a time.
+
+use super::setting::{Motions, Setting};
+use super::sweep::{Ending, Sweep};
+use super::trace::{Grid, Trace};
+use crate::interval::{Backend, Interval};
+use crate::ode::boxes::{self, Sides};
+use crate::ode::{Flow, Obstacle, Step, retrace};
+
+/// How often a cell that observations have narrowed is run again.
+const REPEATS: usize = 12;
+
+/// The most steps of a recurrence that are narrowed backwards.
+const RETRACED: f64 = 1e6;
+
+#[derive(Clone)]
+pub struct Cell<B: Backend> {
+    /// Its place among the origins.
+    pub origin: usize,
+    /// The states, the constants and the time.
+    pub sides: Sides<B>,
+}
+
+/// What is proved of the trajectories from a cell that fit the observations.
+#[derive(Clone)]
+pub struct Piece<B: Backend> {
+    pub cell: Cell<B>,
+    /// The time up to which they are enclosed, their states then, and what stopped them if that is not the last time.
+    pub reached: f64,
+    pub last: Sides<B>,
+    pub obstacle: Option<Obstacle>,
+    /// One for each grid.
+    pub traces: Vec<Trace<B>>,
+    /// Holds every time at which one may change its branch.
+    pub switches: Vec<Interval<B>>,
+    /// Whether, from any start of the cell, one is proved to exist and to fit.
+    pub is_proved: bool,
+    /// A guess at how much of the width each side of the cell is to blame for.
+    pub influence: Vec<f64>,
+    /// A guess at whether each state grows with each side, at each time of the first grid.
+    pub rises: Vec<bool>,
+}
+
+enum Phase<B: Backend> {
+    Ready,
+    Forward(Sweep<B>),
+    /// From the start back to the first time.
+    Before(Sweep<B>),
+    /// From an observation back to the one before it, into traces of its own.
+    Back(Sweep<B>),
+}
+
+pub struct Run<B: Backend> {
+    pub piece: Piece<B>,
+    /// Its place among the setting's motions.
+    motions: usize,
+    phase: Phase<B>,
+    repeats: usize,
+    /// The flow at the start and after each observation.
+    sighted: Vec<Flow<B>>,
+    proved: usize,
+    backward: Vec<Trace<B>>,
+    /// The states of a recurrence at each step since the start.
+    history: Vec<Interval<B>>,
+    /// Holds the derivatives over the enclosure of the last time.
+    last_rates: Sides<B>,
+}
+
+/// The cell holds no trajectory that fits.
+pub struct Refuted;
+
+impl<B: Backend> Run<B> {
+    pub fn new(setting: &Setting<B>, cell: Cell<B>, motions: usize, grids: &[Grid]) -> Self {
+        let states = setting.states();
+        let piece = Piece {
+            reached: setting.first_time(),
+            last: boxes::filled(Interval::ENTIRE, states),
+            obstacle: None,
+            traces: grids.iter().map(|grid| Trace::new(grid, states)).collect(),
+            switches: Vec::new(),
+            is_proved: false,
+            influence: vec![0.0; cell.sides.len()],
+            rises: Vec::new(),
+            cell,
+        };
+        let (sighted, backward, history) = Default::default();
+        let last_rates = boxes::filled(Interval::ZERO, states);
+        Self { piece, motions, phase: Phase::Ready, repeats: 0, sighted, proved: 0, backward, history, last_rates }
+    }
+
+    /// Does one step's work. True once the piece is finished.
+    pub fn advance(&mut self, setting: &mut Setting<B>) -> Result<bool, Refuted> {
+        let Motions { forward, backward } = &mut setting.motions[self.motions];
+        let outcome = match (&mut self.phase, backward) {
+            (Phase::Forward(sweep), _) => sweep.advance(forward, &mut setting.observed, &mut self.piece.traces),
+            (Phase::Before(sweep), Some(back)) => sweep.advance(back, &mut setting.observed, &mut self.piece.traces),
+            (Phase::Back(sweep), Some(back)) => sweep.advance(back, &mut setting.observed, &mut self.backward),
+            _ => return self.launch(setting),
+        };
+        let ending = match outcome {
+            Ok(step) => {
+                self.note(setting, &step);
+                return Ok(false);
+            }
+            Err(Ending::Refuted) => return Err(Refuted),
+            Err(ending) => ending,
+        };
+        match std::mem::replace(&mut self.phase, Phase::Ready) {
+            Phase::Forward(sweep) => self.end_forward(setting, sweep, ending),
+            Phase::Before(sweep) => {
+                self.piece.traces.iter_mut().for_each(|trace| trace.forget(setting.first_time(), -sweep.flow.time));
+                self.piece.is_proved &= ending == Ending::Arrived && sweep.flow.is_total;
+                self.proved += sweep.proved;
+                self.go_back(setting)
+            }
+            Phase::Back(sweep) => {
+                let Some(earlier) = self.sighted.last_mut() else { return Ok(true) };
+                self.backward.iter_mut().for_each(|trace| trace.forget(earlier.time, -sweep.flow.time));
+                if ending == Ending::Arrived && !earlier.set.restrict(&sweep.flow.set.place()) {
+                    return Err(Refuted);
+                }
+                self.go_back(setting)
+            }
+            Phase::Ready => Ok(true),
+        }
+    }
+
+    /// Whether the piece holds so far: the first sweep is under way, and began at the first time.
+    pub fn is_presentable(&self, setting: &Setting<B>) -> bool {
+        self.sighted.first().is_some_and(|start| start.time <= setting.first_time()) && matches!(self.phase, Phase::Forward(_))
+    }
+
+    pub fn looks_stiff(&self) -> bool {
+        matches!(&self.phase, Phase::Forward(sweep) if sweep.looks_stiff())
+    }
+
+    fn launch(&mut self, setting: &mut Setting<B>) -> Result<bool, Refuted> {
+        let (first_time, last_time, piece) = (setting.first_time(), setting.last_time(), &mut self.piece);
+        let (origin, system) = (&mut setting.origins[piece.cell.origin], &mut setting.motions[self.motions].forward);
+        let sides = &mut piece.cell.sides;
+        if !origin.condition.contract(0, sides) {
+            return Err(Refuted);
+        }
+        sides.iter_mut().zip(&origin.is_whole).filter(|side| *side.1).for_each(|(side, _)| *side = side.integers());
+        if boxes::is_empty(sides) || boxes::is_empty(&origin.start.states(sides)) {
+            return Err(Refuted);
+        }
+        origin.condition.look_at(sides);
+        piece.is_proved = origin.condition.decide(0) == Some(true);
+        let times = sides[system.coordinates];
+        let launch = if system.discrete && !times.is_point() {
+            Err(Obstacle::Width)
+        } else {
+            origin.start.launch(system, sides, setting.accuracy)
+        };
+        let flow = match launch {
+            Ok(launch) => launch.flow,
+            Err(obstacle) => {
+                piece.traces.iter_mut().for_each(|trace| trace.forget(first_time, last_time));
+                (piece.obstacle, piece.is_proved, piece.influence[system.coordinates]) = (Some(obstacle), false, 1.0);
+                return Ok(true);
+            }
+        };
+        (piece.reached, piece.last) = (flow.time, flow.set.hull.clone());
+        self.sighted = vec![flow.clone()];
+        self.phase = Phase::Forward(Sweep::new(flow, 1.0, last_time, setting.sightings.iter().copied()));
+        Ok(false)
+    }
+
+    /// Takes from a step what the piece keeps beside its traces.
+    fn note(&mut self, setting: &Setting<B>, step: &Step<B>) {
+        let piece = &mut self.piece;
+        if step.plan.may_switch && !matches!(self.phase, Phase::Back(_)) {
+            let times = Interval::new(step.start, step.end());
+            let times = if matches!(self.phase, Phase::Before(_)) { -times } else { times };
+            let times = if setting.equations.discrete { step.start.into() } else { times };
+            match piece.switches.last_mut().filter(|last| !last.intersect(times).is_empty()) {
+                Some(last) => *last = last.hull(times),
+                None => piece.switches.push(times),
+            }
+        }
+        let Phase::Forward(Sweep { flow, .. }) = &self.phase else { return };
+        let (set, states) = (&flow.set, setting.states());
+        piece.reached = flow.time;
+        piece.last.clone_from(&set.hull);
+        if step.end() > setting.ends[1].lo() {
+            boxes::include(&mut self.last_rates, &step.plan.rates);
+        }
+        if setting.equations.discrete && is_retraced(setting) {
+            self.history.extend(&step.from.hull);
+        }
+        let gates = piece.traces[0].grid.partition_point(|&time| time <= flow.time);
+        let seeds = set.seeds.len();
+        while piece.rises.len() < gates * states * seeds {
+            piece.rises.extend((0..states * seeds).map(|entry| set.trend(entry / seeds, entry % seeds) >= 0.0));
+        }
+        let weight = (step.end() - step.start) / setting.accuracy.span;
+        for (seed, side) in set.seeds.iter().enumerate() {
+            let share = |state: usize| set.trend(state, seed).abs() * side.width() / set.hull[state].width();
+            piece.influence[seed] += weight * (0..states).map(share).fold(0.0, f64::max).min(1.0);
+        }
+    }
+
+    fn end_forward(&mut self, setting: &mut Setting<B>, sweep: Sweep<B>, ending: Ending) -> Result<bool, Refuted> {
+        let (piece, set) = (&mut self.piece, &sweep.flow.set);
+        let narrows = |(old, new): (&Interval<B>, &Interval<B>)| new.width() < 0.75 * old.width();
+        let is_narrowed = piece.cell.sides.iter().zip(&set.seeds).any(narrows);
+        boxes::intersect(&mut piece.cell.sides, &set.seeds);
+        if is_narrowed && self.repeats < REPEATS {
+            let grids: Vec<Grid> = piece.traces.iter().map(|trace| trace.grid.clone()).collect();
+            *self = Self { repeats: self.repeats + 1, ..Self::new(setting, piece.cell.clone(), self.motions, &grids) };
+            return Ok(false);
+        }
+        piece.last = set.hull.clone();
+        if let Ending::Blocked(obstacle) = ending {
+            piece.obstacle = Some(obstacle);
+        } else if !setting.ends[1].is_point() {
+            piece.last = boxes::moved(&set.hull, setting.ends[1] - setting.last_time(), &self.last_rates);
+        }
+        piece.is_proved &= ending == Ending::Arrived && sweep.flow.is_total;
+        self.proved = sweep.proved;
+        let start = self.sighted[0].clone();
+        if setting.equations.discrete {
+            self.history.extend(&set.hull);
+            self.piece.is_proved &= start.time == setting.first_time() && self.proved == setting.sightings.len();
+            return self.retrace(setting, start.time, &sweep.flow).map(|()| true);
+        }
+        self.sighted.extend(sweep.sighted);
+        if let Some(last) = self.sighted.last().filter(|_| self.sighted.len() > 1) {
+            self.backward = piece.traces.iter().map(|trace| Trace::new(&trace.grid, setting.states())).collect();
+            for trace in &mut self.backward {
+                trace.forget(setting.first_time(), start.time);
+                trace.forget(last.time, setting.last_time());
+            }
+        }
+        if start.time <= setting.first_time() {
+            return self.go_back(setting);
+        }
+        let earlier = setting.sightings.iter().copied().filter(|sighting| sighting.window.lo() < start.time);
+        self.phase = Phase::Before(Sweep::new(start.reversed(), -1.0, -setting.first_time(), earlier));
+        Ok(false)
+    }
+
+    /// Starts the next sweep back from an observation, or ends the run.
+    fn go_back(&mut self, setting: &Setting<B>) -> Result<bool, Refuted> {
+        if let [.., earlier, later] = &self.sighted[..] {
+            self.phase = Phase::Back(Sweep::new(later.reversed(), -1.0, -earlier.time, std::iter::empty()));
+            self.sighted.pop();
+            return Ok(false);
+        }
+        self.piece.traces.iter_mut().zip(&self.backward).for_each(|(trace, backward)| trace.meet(backward));
+        self.piece.is_proved &= self.proved == setting.sightings.len();
+        Ok(true)
+    }
+
+    /// Narrows each step of a recurrence by the one after it, and records them all anew.
+    fn retrace(&mut self, setting: &mut Setting<B>, start: f64, end: &Flow<B>) -> Result<(), Refuted> {
+        let (states, first_time, traces) = (setting.states(), setting.first_time(), &mut self.piece.traces);
+        if !is_retraced(setting) {
+            traces.iter_mut().for_each(|trace| trace.forget(first_time, start));
+            return Ok(());
+        }
+        traces.iter_mut().for_each(|trace| *trace = Trace::new(&trace.grid, states));
+        let system = &mut setting.motions[self.motions].forward;
+        let (mut next, mut time) = (end.set.place(), end.time);
+        loop {
+            for trace in traces.iter_mut() {
+                trace.mark(time, &next);
+                trace.sweep(time, time, &next);
+            }
+            time -= 1.0;
+            if time < first_time {
+                return Ok(());
+            }
+            let mut place = system.place(&boxes::filled(Interval::ENTIRE, states), &next[states..], time.into());
+            if time >= start {
+                boxes::intersect(&mut place, &self.history[(time - start) as usize * states..][..states]);
+            }
+            let mut now = setting.sightings.iter().filter(|sighting| sighting.window == time.into());
+            if !retrace(system, &mut place, &next) || !now.all(|sighting| setting.observed.contract(sighting.formula, &mut place)) {
+                return Err(Refuted);
+            }
+            next = place[..system.coordinates].into();
+        }
+    }
+}
+
+fn is_retraced<B: Backend>(setting: &Setting<B>) -> bool {
+    setting.accuracy.span <= RETRACED && setting.looks_back
+}
