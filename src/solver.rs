@@ -153,7 +153,7 @@ impl Solver {
 
     fn report(&self, boxes: bool) -> Solution {
         let (status, reason) = match &self.state {
-            Step::Paused => (Status::Cancelled, None),
+            Step::Paused => (Status::Cancelled, self.search.hindrance()),
             Step::Complete => (Status::Complete, None),
             Step::Limit(reason) => (Status::Limit, Some(reason.clone())),
         };

@@ -218,7 +218,9 @@ fn narrow<B: Backend>(evaluator: &mut Evaluator<B>, logic: &Logic, place: &mut [
             Some(holds) => holds,
             None => evaluator.contract([(*atom, relation.closure())], place),
         },
-        Logic::AtLeast(count, parts) if *count == parts.len() => parts.iter().all(|part| narrow(evaluator, part, place)),
+        Logic::AtLeast(count, parts) if *count == parts.len() => {
+            parts.iter().all(|part| narrow(evaluator, part, place))
+        }
         Logic::AtLeast(count, parts) => {
             let (mut hull, mut possible) = (vec![Interval::EMPTY; place.len()], 0);
             for part in parts {

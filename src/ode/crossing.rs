@@ -157,13 +157,21 @@ impl<B: Backend> Flow<B> {
             if let Some(mode) = sliding {
                 let [below, above] = surface.speeds();
                 needed = (-value / below).max(value / -above).hi();
-                sides = [(0, value.lo() <= 0.0), (1, value.hi() >= 0.0)].iter().filter(|side| side.1).map(|side| side.0).collect();
+                sides = [(0, value.lo() <= 0.0), (1, value.hi() >= 0.0)]
+                    .iter()
+                    .filter(|side| side.1)
+                    .map(|side| side.0)
+                    .collect();
                 (after, is_through) = (mode, passed.lo() > needed);
                 is_whole = is_through;
             } else {
                 let is_rising = speed.lo() > 0.0;
                 let oriented = |value: Interval<B>| if is_rising { value } else { -value };
-                system.look_at(&system.place(&boxes::moved(states, passed, &reach.motion.rates), constants, end.into()));
+                system.look_at(&system.place(
+                    &boxes::moved(states, passed, &reach.motion.rates),
+                    constants,
+                    end.into(),
+                ));
                 let behind = -oriented(system.guards.value(atom)).lo();
                 needed = passed.hi() + behind / speed.mig();
                 (sides, after) = (vec![usize::from(!is_rising)], surface.modes[usize::from(is_rising)].clone());

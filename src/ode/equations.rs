@@ -69,7 +69,8 @@ impl Equations {
     /// hold, the first applies, or the last.
     pub fn resolved(&self, inputs: &[f64], last_branch: bool) -> Self {
         let (mut resolved, first_input) = (self.clone(), self.coordinates() + 1);
-        resolved.replace(|graph, variable| Some(graph.number(*inputs.get(variable.index().checked_sub(first_input)?)?)));
+        resolved
+            .replace(|graph, variable| Some(graph.number(*inputs.get(variable.index().checked_sub(first_input)?)?)));
         resolved.inputs.clear();
         for branches in &mut resolved.states {
             if last_branch {
@@ -98,7 +99,10 @@ pub fn substituted(
     root: NodeId,
     value_of: &impl Fn(&mut Graph, VariableId) -> Option<NodeId>,
 ) -> NodeId {
-    graph.rewrite(&[root], |graph, node| if let Node::Variable(variable) = node { value_of(graph, *variable) } else { None })[0]
+    graph.rewrite(
+        &[root],
+        |graph, node| if let Node::Variable(variable) = node { value_of(graph, *variable) } else { None },
+    )[0]
 }
 
 /// The branch cut at its kinks and jumps, so that each piece has a Taylor series; uncut if that makes too many.
@@ -118,7 +122,8 @@ pub fn smooth_pieces(graph: &mut Graph, branch: &Branch) -> Vec<Branch> {
         let kink = graph.node(kink).clone();
         for (relation, side) in sides {
             let value = graph.rewrite(&[piece.value], |_, node| (*node == kink).then_some(side))[0];
-            pending.push(Branch { guard: Formula::all([piece.guard.clone(), Formula::Compare(atom, relation)]), value });
+            pending
+                .push(Branch { guard: Formula::all([piece.guard.clone(), Formula::Compare(atom, relation)]), value });
         }
     }
     pieces

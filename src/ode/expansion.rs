@@ -65,8 +65,9 @@ impl<B: Backend> Expansion<B> {
         *work += 200 + series.work(order) * (2 + 2 * coordinates);
         series.expand(&domain, order - 1, true).then_some(())?;
         let whole = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
-        let jacobian =
-            Matrix::from_fn(states * coordinates, order, |row, k| series.derivatives(row / coordinates, row % coordinates)[k]);
+        let jacobian = Matrix::from_fn(states * coordinates, order, |row, k| {
+            series.derivatives(row / coordinates, row % coordinates)[k]
+        });
         series.expand(&centre, order, false).then_some(())?;
         let centre = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
         let predicted = (0..states).map(|i| step_for(tolerances[i], centre[(i, order)].mag(), order));
@@ -145,7 +146,8 @@ impl<B: Backend> Expansion<B> {
         let coordinates = self.jacobian.rows() / states;
         let power = elapsed.powi(order as i32);
         let last = |i: usize, j: usize| series.derivatives(i, j)[order];
-        let row_sizes: Vec<f64> = (0..states).map(|i| (0..states).map(|j| last(i, j).abs()).sum::<Interval<B>>().hi()).collect();
+        let row_sizes: Vec<f64> =
+            (0..states).map(|i| (0..states).map(|j| last(i, j).abs()).sum::<Interval<B>>().hi()).collect();
         let margin = Interval::ONE - power * row_sizes.iter().fold(0.0, |a: f64, &b| a.max(b));
         if margin.is_empty() || margin.lo() < 0.5 {
             return false;

@@ -74,7 +74,8 @@ impl<B: Backend> Flow<B> {
 
     /// Takes one step, which ends no later than `until`.
     pub fn advance(&mut self, system: &mut System<B>, until: f64) -> Result<Step<B>, Obstacle> {
-        let plan = if system.discrete { recurrence::plan(system, &self.set, self.time) } else { self.plan(system, until) };
+        let plan =
+            if system.discrete { recurrence::plan(system, &self.set, self.time) } else { self.plan(system, until) };
         let step = Step { start: self.time, from: self.set.clone(), plan: plan? };
         self.set = step.to();
         system.work += 100 + self.set.memory() / 8 * system.states;
@@ -135,7 +136,8 @@ impl<B: Backend> Flow<B> {
         let tolerances: Vec<f64> = self.set.hull.iter().map(|side| tolerance * side.mag().max(unit)).collect();
         // The order at which a given accuracy costs least (Jorba and Zou).
         let order = ((1.0 - fpmath::ln(tolerance) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);
-        let request = Request { time: self.time, until, shortest: self.shortest(), order, tolerances: &tolerances, slopes };
+        let request =
+            Request { time: self.time, until, shortest: self.shortest(), order, tolerances: &tolerances, slopes };
         let mut work = 0;
         let expansion = Expansion::new(system.series(mode)?, &self.set, &request, &mut work);
         system.work += work;

@@ -14,7 +14,8 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
         return Err(obstacle);
     }
     let next = &motion.rates;
-    let mut transfer = Transfer { image: next.clone(), jacobian: Matrix::zeros(states, coordinates), bound: next.clone() };
+    let mut transfer =
+        Transfer { image: next.clone(), jacobian: Matrix::zeros(states, coordinates), bound: next.clone() };
     let mut linearised = 0;
     if let Some(centre) = set.centre().filter(|_| boxes::is_bounded(&system.inputs)) {
         let domain = set.domain();

@@ -103,7 +103,11 @@ fn reference_mode<B: Backend>(system: &mut System<B>, reach: &Reach<B>, centre: 
             evaluator.evaluate(&reach.place);
             evaluator.regularity(0) == Regularity::Smooth
         };
-        preferred.into_iter().chain(reach.motion.pieces[state].iter().copied()).find(is_smooth).map_or(Law::Rest, Law::Piece)
+        preferred
+            .into_iter()
+            .chain(reach.motion.pieces[state].iter().copied())
+            .find(is_smooth)
+            .map_or(Law::Rest, Law::Piece)
     };
     (0..reach.motion.pieces.len()).map(law).collect()
 }

@@ -39,7 +39,9 @@ impl<B: Backend> Sensitivity<B> {
         let hull = &self.column.hull;
         let mapped = |column: &[Interval<B>]| {
             let direct = |i| if self.seed < hull.len() { Interval::ZERO } else { slopes[(i, self.seed)] };
-            (0..hull.len()).map(|i| dot(slopes.row(i).iter().copied().zip(column.iter().copied())) + direct(i)).collect()
+            (0..hull.len())
+                .map(|i| dot(slopes.row(i).iter().copied().zip(column.iter().copied())) + direct(i))
+                .collect()
         };
         let image = mapped(self.column.centre().as_ref().unwrap_or(hull));
         Transfer { image, jacobian: slopes.clone(), bound: mapped(hull) }

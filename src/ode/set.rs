@@ -195,7 +195,8 @@ impl<B: Backend> Set<B> {
 
     pub fn after(&self, transfer: &Transfer<B>) -> Self {
         let affine = self.affine.as_ref().and_then(|affine| {
-            let linear = Matrix::from_fn(self.hull.len(), self.seeds.len(), |i, j| self.carried(affine, transfer, i, j));
+            let linear =
+                Matrix::from_fn(self.hull.len(), self.seeds.len(), |i, j| self.carried(affine, transfer, i, j));
             self.rounded(&transfer.image, &linear, &affine.errors, &transfer.jacobian)
         });
         let (seeds, origin) = (self.seeds.clone(), self.origin.clone());
@@ -208,7 +209,9 @@ impl<B: Backend> Set<B> {
     #[must_use]
     pub fn restrict(&mut self, place: &[Interval<B>]) -> bool {
         let (size, first_constant) = (self.hull.len(), self.seeds.len() - self.constants);
-        if !boxes::intersect(&mut self.hull, place) || !boxes::intersect(&mut self.seeds[first_constant..], &place[size..]) {
+        if !boxes::intersect(&mut self.hull, place)
+            || !boxes::intersect(&mut self.seeds[first_constant..], &place[size..])
+        {
             return false;
         }
         for (i, j) in (0..size).flat_map(|i| (0..first_constant + self.constants).map(move |j| (i, j))) {

@@ -10,11 +10,21 @@ use crate::interval::{Backend, Interval, Matrix};
 pub enum Course<B: Backend> {
     Smooth(Expansion<B>),
     /// Near a smooth flow, from which it departs by at most `drift` for each unit of time.
-    Rough { expansion: Option<Expansion<B>>, drift: Sides<B>, faces: Faces<B> },
+    Rough {
+        expansion: Option<Expansion<B>>,
+        drift: Sides<B>,
+        faces: Faces<B>,
+    },
     /// Across a guard. The transfer is the whole step's; `meanwhile` holds the flow's derivative at any time of it.
-    Crossing { transfer: Transfer<B>, meanwhile: Matrix<Interval<B>> },
+    Crossing {
+        transfer: Transfer<B>,
+        meanwhile: Matrix<Interval<B>>,
+    },
     /// One step of a recurrence. Its transfer may hold the derivative.
-    Jump { transfer: Transfer<B>, has_slopes: bool },
+    Jump {
+        transfer: Transfer<B>,
+        has_slopes: bool,
+    },
 }
 
 /// A step before it is taken.

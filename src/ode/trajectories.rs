@@ -94,7 +94,8 @@ impl<B: Backend> Integrator<B> {
             if flow.is_total {
                 regularity = if slopes.is_some() { Regularity::Lipschitz } else { Regularity::Defined };
             }
-            let first = |slopes| self.sides.iter().map(|&side| Sensitivity::new(&slopes, self.system.states, side)).collect();
+            let first =
+                |slopes| self.sides.iter().map(|&side| Sensitivity::new(&slopes, self.system.states, side)).collect();
             sensitivities.extend(slopes.map(first));
             flow
         });
@@ -144,7 +145,13 @@ impl<B: Backend> Record<B> {
     }
 
     /// Writes the derivatives of a state by the seeds.
-    fn seed_slopes(&mut self, state: usize, steps: Range<usize>, times: Interval<B>, slopes: &mut [Interval<B>]) -> Option<()> {
+    fn seed_slopes(
+        &mut self,
+        state: usize,
+        steps: Range<usize>,
+        times: Interval<B>,
+        slopes: &mut [Interval<B>],
+    ) -> Option<()> {
         while self.sensitivities.len() <= steps.start.max(steps.end.saturating_sub(1)) {
             let (last, step) = (self.sensitivities.last()?, &self.steps[self.sensitivities.len() - 1]);
             let matrix = step.slopes(step.end().into())?;

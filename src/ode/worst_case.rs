@@ -27,7 +27,8 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
     let initial = Initial::new(&mut model.graph, &dynamics.initial, &states);
 
     let branches = dynamics.states.iter().flat_map(|state| &state.branches);
-    let mut roots: Vec<NodeId> = branches.flat_map(|branch| branch.guard.expressions().into_iter().chain([branch.value])).collect();
+    let mut roots: Vec<NodeId> =
+        branches.flat_map(|branch| branch.guard.expressions().into_iter().chain([branch.value])).collect();
     roots.extend(&initial.values);
     let used = model.graph.variables_of(&roots);
     let declared = dynamics.parameters.iter().chain(&model.unknowns).map(|binding| binding.variable);
@@ -66,7 +67,12 @@ struct Uncertainty {
 }
 
 impl Uncertainty {
-    fn new<B: Backend>(model: &mut Model, mut bindings: Vec<Binding>, rest: &Formula, arguments: Vec<VariableId>) -> Self {
+    fn new<B: Backend>(
+        model: &mut Model,
+        mut bindings: Vec<Binding>,
+        rest: &Formula,
+        arguments: Vec<VariableId>,
+    ) -> Self {
         let mut hull = boxes::filled(Interval::<B>::ENTIRE, model.variables.len());
         for binding in bindings.iter().chain(&model.unknowns) {
             hull[binding.variable.index()] = binding.outer(&model.graph);
@@ -113,7 +119,11 @@ impl Uncertainty {
         let mut parts = self.demands.clone();
         if self.condition != Formula::TRUE {
             let binder = self.binder(model);
-            parts.push(Formula::Quantified(Quantifier::Exists, binder.bindings.clone(), Box::new(binder.formula(model, &self.condition))));
+            parts.push(Formula::Quantified(
+                Quantifier::Exists,
+                binder.bindings.clone(),
+                Box::new(binder.formula(model, &self.condition)),
+            ));
         }
         let (binder, mut robust) = (self.binder(model), Vec::new());
         for part in model.constraint.clone().conjuncts() {
@@ -177,7 +187,8 @@ impl Uncertainty {
     }
 
     fn binder(&self, model: &mut Model) -> Binder {
-        let mut binder = Binder { bindings: self.bindings.clone(), renamed: FxHashMap::default(), arguments: Vec::new() };
+        let mut binder =
+            Binder { bindings: self.bindings.clone(), renamed: FxHashMap::default(), arguments: Vec::new() };
         for binding in &mut binder.bindings {
             let original = model.variable(binding.variable).clone();
             let fresh = model.add_variable(original.name, original.integer);

@@ -45,6 +45,11 @@ pub trait Search: Any {
     /// What is proved so far; valid before the first step and after any. Quick unless `boxes` asks for the box lists.
     fn outcome(&self, boxes: bool) -> Outcome;
 
+    /// What makes the search slow, if it knows: a sentence to go with a time limit.
+    fn hindrance(&self) -> Option<String> {
+        None
+    }
+
     /// A rough share of the work done, from 0 to 1.
     fn fraction(&self) -> f64;
 

@@ -42,6 +42,8 @@ pub struct Options {
     pub(crate) region: Option<Vec<super::Bounds>>,
     /// Replaces a paving's precision with one for each `var`.
     pub(crate) resolution: Option<Vec<f64>>,
+    /// The number of slices of a tube.
+    pub(crate) slices: Option<usize>,
     /// Decide the formula at this point, and give its witness, instead of the problem's own task.
     pub(crate) witness_at: Option<Vec<f64>>,
     /// Pave this top-level equation alone, counted from 0, instead of the problem's own task.

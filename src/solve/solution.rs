@@ -73,7 +73,7 @@ impl Solution {
     pub(crate) fn stop_at_limit(&mut self, reason: &str) {
         if self.status == Status::Cancelled {
             self.status = Status::Limit;
-            self.reason = Some(reason.into());
+            self.reason = Some(self.reason.take().map_or(reason.into(), |hindrance| format!("{reason}; {hindrance}")));
         }
     }
 
@@ -82,7 +82,7 @@ impl Solution {
     pub(crate) fn drop_boxes(&mut self) {
         match &mut self.outcome {
             Outcome::Paving(paving) => paving.boxes = None,
-            Outcome::Tube(tube) => tube.slices = None,
+            Outcome::Tube(tube) => (tube.slices, tube.inner) = (None, None),
             _ => {}
         }
     }

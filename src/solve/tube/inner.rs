@@ -35,7 +35,8 @@ impl Inner {
     }
 
     pub fn instants(&self) -> Option<Vec<Slice>> {
-        let instant = |(&time, levels): (&f64, &[Bounds])| Slice { time: Bounds { lo: time, hi: time }, r#box: levels.into() };
+        let instant =
+            |(&time, levels): (&f64, &[Bounds])| Slice { time: Bounds { lo: time, hi: time }, r#box: levels.into() };
         (!self.levels.is_empty()).then(|| self.grid.iter().zip(self.levels.chunks(self.states)).map(instant).collect())
     }
 }

@@ -41,10 +41,13 @@ impl Marks {
 
         let mut marks = Self::default();
         // The two ends of a range arrive as two observations.
-        for group in dynamics.observations.chunk_by(|a, b| a.earliest == a.latest && [b.earliest, b.latest] == [a.latest; 2]) {
+        for group in
+            dynamics.observations.chunk_by(|a, b| a.earliest == a.latest && [b.earliest, b.latest] == [a.latest; 2])
+        {
             let formula = Formula::all(group.iter().map(|observation| observation.formula.clone()));
             let formula = formula.map_expressions(&mut |root| equations.renumbered(root));
-            let ends = [group[0].earliest, group[0].latest].map(|end| model.graph.enclosure(end).unwrap_or(Interval::<Tight>::ENTIRE));
+            let ends = [group[0].earliest, group[0].latest]
+                .map(|end| model.graph.enclosure(end).unwrap_or(Interval::<Tight>::ENTIRE));
             let (time, mut fitting) = (Bounds { lo: ends[0].mid(), hi: ends[1].mid() }, place.clone());
             fitting[coordinates] = ends[0].hull(ends[1]).cast();
             if Conditions::new(&mut equations.graph, &[formula]).contract(0, &mut fitting) {
@@ -56,7 +59,10 @@ impl Marks {
         for atom in 0..guards.atoms.len() {
             guards.look_at(&place);
             let is_constant = |slope: &Interval| slope.is_bounded() && slope.width() <= 1e-9 * slope.mag();
-            let Some(gradient) = guards.gradient(atom, Regularity::Smooth).filter(|all| all.iter().all(is_constant)) else { continue };
+            let Some(gradient) = guards.gradient(atom, Regularity::Smooth).filter(|all| all.iter().all(is_constant))
+            else {
+                continue;
+            };
             let mut zero = place.clone();
             (0..states).chain([coordinates]).for_each(|side| zero[side] = Interval::ZERO);
             guards.look_at(&zero);
@@ -66,7 +72,8 @@ impl Marks {
             for constant in constants.into_iter().filter(|constant| constant.is_finite()) {
                 let states: Vec<f64> = gradient[..states].iter().map(|slope| slope.mid()).collect();
                 let plane = Plane { constant, time: gradient[coordinates].mid(), states };
-                if plane.states.iter().chain([&plane.time]).any(|&slope| slope != 0.0) && !marks.guards.contains(&plane) {
+                if plane.states.iter().chain([&plane.time]).any(|&slope| slope != 0.0) && !marks.guards.contains(&plane)
+                {
                     marks.guards.push(plane);
                 }
             }

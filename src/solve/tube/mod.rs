@@ -149,7 +149,9 @@ impl<B: Backend> TubeSearch<B> {
     }
 
     fn accept(&mut self, mut piece: Piece<B>) {
-        if self.stage == Stage::Witness || self.stage == Stage::Cover && !piece.cell.sides.iter().copied().any(is_uncertain) {
+        if self.stage == Stage::Witness
+            || self.stage == Stage::Cover && !piece.cell.sides.iter().copied().any(is_uncertain)
+        {
             self.inner.add(&piece);
         }
         if let Some(fine) = piece.traces.drain(1..).next().filter(|_| self.stage != Stage::Witness) {
@@ -268,7 +270,8 @@ impl<B: Backend> Search for TubeSearch<B> {
     }
 
     fn fraction(&self) -> f64 {
-        let covered = |run: &Run<B>| (run.piece.reached - self.setting.first_time()) / self.setting.accuracy.span.max(1e-300);
+        let covered =
+            |run: &Run<B>| (run.piece.reached - self.setting.first_time()) / self.setting.accuracy.span.max(1e-300);
         match self.stage {
             Stage::Cover => 0.3 * self.run.as_ref().map_or(0.0, covered),
             Stage::Probe | Stage::Split(_) => 0.3 + 0.5 * (self.work as f64 / TIGHTENING_WORK as f64).sqrt().min(1.0),
@@ -278,7 +281,11 @@ impl<B: Backend> Search for TubeSearch<B> {
     }
 
     fn memory(&self) -> usize {
-        let each = self.pieces.first().map_or(0, |piece| piece.traces[0].memory() + piece.rises.len() + 16 * piece.switches.len());
-        (self.pieces.len() + self.finished.len() + self.refinement.probes.len()) * each + 4 * self.drawing.as_ref().map_or(0, Trace::memory)
+        let each = self
+            .pieces
+            .first()
+            .map_or(0, |piece| piece.traces[0].memory() + piece.rises.len() + 16 * piece.switches.len());
+        (self.pieces.len() + self.finished.len() + self.refinement.probes.len()) * each
+            + 4 * self.drawing.as_ref().map_or(0, Trace::memory)
     }
 }

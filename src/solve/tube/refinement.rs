@@ -57,7 +57,9 @@ impl<B: Backend> Refinement<B> {
     pub fn next_probes(&mut self, setting: &mut Setting<B>, pieces: &[Piece<B>]) -> Vec<Cell<B>> {
         let mut ranked: Vec<(Excess, &Piece<B>)> = Vec::new();
         let horizon = self.horizon(setting);
-        if let Some(first) = pieces.iter().filter(|piece| piece.reached < horizon).min_by(|a, b| a.reached.total_cmp(&b.reached)) {
+        if let Some(first) =
+            pieces.iter().filter(|piece| piece.reached < horizon).min_by(|a, b| a.reached.total_cmp(&b.reached))
+        {
             let ends = [None, Some(false), Some(true)];
             return ends.into_iter().filter_map(|end| self.probe(setting, &first.cell, |_| end)).collect();
         }
@@ -90,7 +92,9 @@ impl<B: Backend> Refinement<B> {
         }
         let (scales, states) = (self.scales(setting, pieces), setting.states());
         let excess = |piece: &Piece<B>| {
-            let sizes = self.bounds(setting).map(|(gate, state, is_upper)| self.excess(piece, &scales, states, gate, state, is_upper).size);
+            let sizes = self
+                .bounds(setting)
+                .map(|(gate, state, is_upper)| self.excess(piece, &scales, states, gate, state, is_upper).size);
             sizes.fold(0.0, f64::max)
         };
         let candidates = pieces.iter().map(excess).enumerate().filter(|&(_, excess)| excess > 1.0);
@@ -112,7 +116,12 @@ impl<B: Backend> Refinement<B> {
 
     /// The point of a cell that is at the upper end, the lower end or the middle of each side, or one nearer the middle
     /// if that point is no start. `None` if it has been tried.
-    pub fn probe(&mut self, setting: &mut Setting<B>, cell: &Cell<B>, end: impl Fn(usize) -> Option<bool>) -> Option<Cell<B>> {
+    pub fn probe(
+        &mut self,
+        setting: &mut Setting<B>,
+        cell: &Cell<B>,
+        end: impl Fn(usize) -> Option<bool>,
+    ) -> Option<Cell<B>> {
         let origin = &mut setting.origins[cell.origin];
         for reach in [1.0, 1.0 - 1e-9, 0.7, 0.0] {
             let side = |(index, side): (usize, &Interval<B>)| {
@@ -120,7 +129,8 @@ impl<B: Backend> Refinement<B> {
                 if allowed.is_empty() {
                     return origin.cell[index];
                 }
-                let far = end(index).map(|is_upper| allowed.bounds()[usize::from(is_upper)]).filter(|far| far.is_finite());
+                let far =
+                    end(index).map(|is_upper| allowed.bounds()[usize::from(is_upper)]).filter(|far| far.is_finite());
                 let value = far.map_or(allowed.mid(), |far| far + (1.0 - reach) * (allowed.mid() - far));
                 Interval::point(if origin.is_whole[index] { value.round() } else { value })
             };
@@ -152,7 +162,8 @@ impl<B: Backend> Refinement<B> {
         pieces.iter().for_each(|piece| outer.join(&piece.traces[0]));
         let finite = |width: f64| if width.is_finite() { width } else { 0.0 };
         let width = |gate: usize, state: usize| finite(self.target.gate(gate)[state].width());
-        let greatest: Vec<f64> = (0..states).map(|state| (0..gates).map(|gate| width(gate, state)).fold(0.0, f64::max)).collect();
+        let greatest: Vec<f64> =
+            (0..states).map(|state| (0..gates).map(|gate| width(gate, state)).fold(0.0, f64::max)).collect();
         let scale = |index: usize| {
             let (gate, state) = (index / states, index % states);
             let [now, ever] = if gate + 1 == gates { LAST_SHARES } else { EARLIER_SHARES };
@@ -164,13 +175,25 @@ impl<B: Backend> Refinement<B> {
             let noise = self.probes.first().map_or(0.0, |probe| finite(probe.traces[0].gate(gate)[state].width()));
             let noise = if setting.equations.leaves_choices() { noise * 0.1 } else { noise * 4.0 };
             let rounding = 1e-10 * if target.is_empty() { finite(outer.mig()).max(1e-3) } else { target.mag() };
-            let width = if width(gate, state) > 10.0 * noise { width(gate, state) } else { width(gate, state).max(finite(outer.width()) / 2.0) };
+            let width = if width(gate, state) > 10.0 * noise {
+                width(gate, state)
+            } else {
+                width(gate, state).max(finite(outer.width()) / 2.0)
+            };
             (now * width).max(ever * greatest[state]).max(noise) + rounding + 1e-100
         };
         (0..gates * states).map(scale).collect()
     }
 
-    fn excess(&self, piece: &Piece<B>, scales: &[f64], states: usize, gate: usize, state: usize, is_upper: bool) -> Excess {
+    fn excess(
+        &self,
+        piece: &Piece<B>,
+        scales: &[f64],
+        states: usize,
+        gate: usize,
+        state: usize,
+        is_upper: bool,
+    ) -> Excess {
         let (own, target) = (piece.traces[0].gate(gate)[state], self.target.gate(gate)[state]);
         let beyond = if is_upper { own.hi() - target.hi() } else { target.lo() - own.lo() };
         let size = beyond.min(own.width()) / scales[gate * states + state];
@@ -200,18 +223,28 @@ fn halves<B: Backend>(setting: &Setting<B>, piece: &Piece<B>) -> Option<[Cell<B>
         let whole = origin.cell[index].width();
         sides[index].width() / if whole.is_finite() { whole } else { sides[index].mig().max(1.0) }
     };
-    if open.is_empty() || !open.iter().any(|&index| !sides[index].is_bounded()) && sides.iter().any(|side| !side.is_bounded()) {
+    if open.is_empty()
+        || !open.iter().any(|&index| !sides[index].is_bounded()) && sides.iter().any(|side| !side.is_bounded())
+    {
         return None;
     }
     let most_left = open.iter().map(|&index| left(index)).fold(0.0, f64::max);
     let score = |index: usize| {
         let turn = if index + 1 == sides.len() { 0.5 } else { 0.15 };
-        if sides[index].is_bounded() { piece.influence[index] + turn * left(index) / most_left } else { 2.0 + 1.0 / (1.0 + sides[index].mig()) }
+        if sides[index].is_bounded() {
+            piece.influence[index] + turn * left(index) / most_left
+        } else {
+            2.0 + 1.0 / (1.0 + sides[index].mig())
+        }
     };
     let index = open.iter().copied().max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
     let (lower, upper) = sides[index].bisect()?;
     let cut = lower.hi().floor();
-    let halves = if origin.is_whole[index] { [Interval::new(lower.lo(), cut), Interval::new(cut + 1.0, upper.hi())] } else { [lower, upper] };
+    let halves = if origin.is_whole[index] {
+        [Interval::new(lower.lo(), cut), Interval::new(cut + 1.0, upper.hi())]
+    } else {
+        [lower, upper]
+    };
     Some(halves.map(|half| {
         let mut cell = piece.cell.clone();
         cell.sides[index] = half;

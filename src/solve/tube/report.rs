@@ -16,14 +16,16 @@ impl<B: Backend> TubeSearch<B> {
         let mut picture = self.picture.as_ref().map(|(trace, reached)| (trace, *reached));
         let mut pieces = &self.pieces[..];
         if self.stage == Stage::Cover {
-            let run = self.run.as_ref().filter(|run| self.setting.origins.len() == 1 && run.is_presentable(&self.setting));
+            let run =
+                self.run.as_ref().filter(|run| self.setting.origins.len() == 1 && run.is_presentable(&self.setting));
             let Some(piece) = run.map(|run| &run.piece) else { return self.nothing_yet(with_slices) };
             (pieces, picture) = (std::slice::from_ref(piece), piece.traces.get(1).map(|trace| (trace, piece.reached)));
         }
         let reached = pieces.iter().map(|piece| piece.reached).fold(self.setting.last_time(), f64::min);
         let mut last = boxes::filled(Interval::EMPTY, states);
         for piece in pieces {
-            let own = if piece.reached == reached { piece.last.clone() } else { piece.traces[0].during(reached, reached) };
+            let own =
+                if piece.reached == reached { piece.last.clone() } else { piece.traces[0].during(reached, reached) };
             boxes::include(&mut last, &own);
         }
         let is_whole = reached == self.setting.last_time();
@@ -50,12 +52,16 @@ impl<B: Backend> TubeSearch<B> {
         let grid = &self.grids[self.grids.len() - 1];
         let slice = |lo: f64, hi: f64, drawn: Option<&[Interval<B>]>| {
             let mut states: Sides<B> = coarse.during(lo, hi);
-            boxes::intersect(&mut states, drawn.unwrap_or_default()).then(|| Slice { time: Bounds { lo, hi }, r#box: Bounds::of_box(&states) })
+            boxes::intersect(&mut states, drawn.unwrap_or_default())
+                .then(|| Slice { time: Bounds { lo, hi }, r#box: Bounds::of_box(&states) })
         };
         let drawn_to = |time: f64| picture.filter(|picture| time <= picture.1).map(|picture| picture.0);
         if self.setting.equations.discrete && grid.len() as f64 > self.setting.accuracy.span {
-            let steps = grid.iter().enumerate().take(self.setting.accuracy.span as usize + 1).filter(|step| *step.1 <= reached);
-            return steps.filter_map(|(index, &time)| slice(time, time, drawn_to(time).map(|trace| trace.gate(index)))).collect();
+            let steps =
+                grid.iter().enumerate().take(self.setting.accuracy.span as usize + 1).filter(|step| *step.1 <= reached);
+            return steps
+                .filter_map(|(index, &time)| slice(time, time, drawn_to(time).map(|trace| trace.gate(index))))
+                .collect();
         }
         let stretches = grid.windows(2).enumerate().filter(|(_, ends)| ends[0] < reached || ends[1] == reached);
         let stretch = |(index, ends): (usize, &[f64])| {
@@ -72,13 +78,16 @@ impl<B: Backend> TubeSearch<B> {
         // A set grows wide just before a trajectory in it meets a real obstacle.
         let is_near = |barrier: &(f64, Obstacle)| barrier.0 - reached <= 0.02 * (barrier.0 - self.setting.first_time());
         let obstacle = self.refinement.barrier().filter(is_near).map_or(own, |barrier| barrier.1);
-        let when = format!("after {} = {}", self.time_name, crate::export::decimal::down(reached));
+        let when = format!("after {} = {}", self.time_name, shortened(reached));
         Some(match obstacle {
             Obstacle::Domain(state) => {
                 format!("{when} a trajectory may leave the domain of the equation for `{}`", self.names[state])
             }
             Obstacle::Gap(state) => {
-                format!("{when} a trajectory may enter a gap between the guards of `{}`, where no branch applies", self.names[state])
+                format!(
+                    "{when} a trajectory may enter a gap between the guards of `{}`, where no branch applies",
+                    self.names[state]
+                )
             }
             Obstacle::Escape => format!("{when} a trajectory, or its speed, may escape to infinity"),
             Obstacle::Width => format!(
@@ -87,6 +96,12 @@ impl<B: Backend> TubeSearch<B> {
             Obstacle::Stiffness => format!("{when} the end is out of reach; {STIFF}"),
         })
     }
+}
+
+/// A time to about six digits, rounded down.
+fn shortened(time: f64) -> f64 {
+    let nearest = |time: f64| format!("{time:.5e}").parse().unwrap_or(time);
+    [nearest(time), nearest(time - 5e-6 * time.abs())].into_iter().find(|&short| short <= time).unwrap_or(time)
 }
 
 fn switches<B: Backend>(pieces: &[Piece<B>], reached: f64) -> Vec<Bounds> {

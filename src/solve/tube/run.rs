@@ -127,7 +127,8 @@ impl<B: Backend> Run<B> {
 
     /// Whether the piece holds so far: the first sweep is under way, and began at the first time.
     pub fn is_presentable(&self, setting: &Setting<B>) -> bool {
-        self.sighted.first().is_some_and(|start| start.time <= setting.first_time()) && matches!(self.phase, Phase::Forward(_))
+        self.sighted.first().is_some_and(|start| start.time <= setting.first_time())
+            && matches!(self.phase, Phase::Forward(_))
     }
 
     pub fn looks_stiff(&self) -> bool {
@@ -277,7 +278,9 @@ impl<B: Backend> Run<B> {
                 boxes::intersect(&mut place, &self.history[(time - start) as usize * states..][..states]);
             }
             let mut now = setting.sightings.iter().filter(|sighting| sighting.window == time.into());
-            if !retrace(system, &mut place, &next) || !now.all(|sighting| setting.observed.contract(sighting.formula, &mut place)) {
+            if !retrace(system, &mut place, &next)
+                || !now.all(|sighting| setting.observed.contract(sighting.formula, &mut place))
+            {
                 return Err(Refuted);
             }
             next = place[..system.coordinates].into();

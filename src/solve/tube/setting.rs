@@ -82,14 +82,16 @@ impl<B: Backend> Setting<B> {
             let sides: Vec<Binding> = parameters.iter().copied().chain([time]).collect();
             initials[index].iter().filter_map(|initial| Origin::new(&model, &mut equations, initial, &sides)).collect()
         };
-        let is_bounded = |origins: &Vec<Origin<B>>| origins.iter().all(|origin| boxes::is_bounded(&origin.cell[..states.len()]));
+        let is_bounded =
+            |origins: &Vec<Origin<B>>| origins.iter().all(|origin| boxes::is_bounded(&origin.cell[..states.len()]));
         let anchor = order.into_iter().map(|index| (index, origins_of(index))).find(|(_, origins)| is_bounded(origins));
         let (anchor, origins) = anchor.unwrap_or_else(|| (0, origins_of(0)));
         conditions.remove(anchor);
         conditions.retain(|condition| condition.formula != Formula::TRUE);
 
         let mut renumbered = |root: NodeId| equations.renumbered(root);
-        let formulas: Vec<_> = conditions.iter().map(|condition| condition.formula.map_expressions(&mut renumbered)).collect();
+        let formulas: Vec<_> =
+            conditions.iter().map(|condition| condition.formula.map_expressions(&mut renumbered)).collect();
         let sighting = |(formula, condition): (usize, &Observation)| {
             let [earliest, latest] = [condition.earliest, condition.latest].map(|node| model.graph.enclosure(node));
             let (earliest, latest) = earliest.zip(latest).ok_or("the time of an observation must be constant")?;
@@ -169,7 +171,8 @@ fn alternatives(formula: &Formula) -> Vec<Formula> {
             if products.len() * factors.len() > ROOTS {
                 factors = vec![part.clone()];
             }
-            let extended = |product: Formula| factors.iter().map(move |factor| Formula::all([product.clone(), factor.clone()]));
+            let extended =
+                |product: Formula| factors.iter().map(move |factor| Formula::all([product.clone(), factor.clone()]));
             products.into_iter().flat_map(extended).collect()
         }),
         _ => vec![formula.clone()],

@@ -70,7 +70,8 @@ impl<B: Backend> Sweep<B> {
         }
         self.steps += 1;
         if !system.discrete {
-            let is_idle = |(old, new): (&Interval<B>, &Interval<B>)| (old.mid() - new.mid()).abs() <= 0.01 * old.mag() + 1e-9;
+            let is_idle =
+                |(old, new): (&Interval<B>, &Interval<B>)| (old.mid() - new.mid()).abs() <= 0.01 * old.mag() + 1e-9;
             self.idle_steps += usize::from(step.from.hull.iter().zip(hull).all(is_idle));
             for trace in traces.iter_mut() {
                 system.work += trace.record(&step, hull, self.direction) * 20 * system.states * system.coordinates;
@@ -89,9 +90,16 @@ impl<B: Backend> Sweep<B> {
     }
 
     /// Applies the observations that end now. `is_instant` says that no step has covered the time since the last call.
-    fn settle(&mut self, observed: &mut Conditions<B>, traces: &mut [Trace<B>], is_instant: bool) -> Result<(), Ending> {
+    fn settle(
+        &mut self,
+        observed: &mut Conditions<B>,
+        traces: &mut [Trace<B>],
+        is_instant: bool,
+    ) -> Result<(), Ending> {
         let (time, pending) = (self.flow.time, self.watches.len());
-        for watch in self.watches.iter_mut().filter(|watch| watch.window.lo() <= time && (is_instant || watch.window.is_point())) {
+        for watch in
+            self.watches.iter_mut().filter(|watch| watch.window.lo() <= time && (is_instant || watch.window.is_point()))
+        {
             watch.glance(observed, time, &self.flow.set.place());
         }
         while let Some(watch) = self.watches.pop_if(|watch| watch.window.hi() <= time) {

@@ -34,7 +34,8 @@ pub struct Trace<B: Backend> {
 
 impl<B: Backend> Trace<B> {
     pub fn new(grid: &Grid, states: usize) -> Self {
-        let (gates, slices) = (vec![Interval::ENTIRE; grid.len() * states], vec![Interval::EMPTY; (grid.len() - 1) * states]);
+        let (gates, slices) =
+            (vec![Interval::ENTIRE; grid.len() * states], vec![Interval::EMPTY; (grid.len() - 1) * states]);
         Self { grid: grid.clone(), states, gates, slices }
     }
 
@@ -91,7 +92,8 @@ impl<B: Backend> Trace<B> {
             let next: Gate<B> = if passed == inside.len() {
                 (step.end(), last.into())
             } else {
-                let time = direction * self.grid[if direction > 0.0 { inside.start + passed } else { inside.end - 1 - passed }];
+                let time = direction
+                    * self.grid[if direction > 0.0 { inside.start + passed } else { inside.end - 1 - passed }];
                 (time, step.at(time))
             };
             let ends = [gate.0 * direction, next.0 * direction];

@@ -19,7 +19,11 @@ pub struct Sighting {
 
 impl Sighting {
     pub fn new(formula: usize, earliest: Interval<Tight>, latest: Interval<Tight>) -> Self {
-        Self { formula, window: Interval::new(earliest.lo(), latest.hi()), allowed: Interval::new(earliest.hi(), latest.lo()) }
+        Self {
+            formula,
+            window: Interval::new(earliest.lo(), latest.hi()),
+            allowed: Interval::new(earliest.hi(), latest.lo()),
+        }
     }
 }
 
@@ -65,7 +69,8 @@ impl<B: Backend> Watch<B> {
         let with_constants = |states: &[Interval<B>]| states.iter().chain(constants).copied().collect::<Sides<B>>();
         let mut gate: Gate<B> = (first, step.at(first));
         for part in 1..=parts {
-            let time = if part == parts { step.end() } else { first + (step.end() - first) * (part as f64 / parts as f64) };
+            let time =
+                if part == parts { step.end() } else { first + (step.end() - first) * (part as f64 / parts as f64) };
             let time = time.clamp(gate.0, step.end());
             let next = (time, step.at(time));
             let (times, states) = (Interval::new(gate.0, time), step.between(&gate, &next));
@@ -78,7 +83,8 @@ impl<B: Backend> Watch<B> {
                 boxes::intersect(&mut place, &next.1).then_some(place)
             };
             let earlier = self.seen.take().and_then(|place| carry(place, Interval::point(time) - gate.0));
-            let fresh = self.fitting(observed, times, &with_constants(&states)).and_then(|place| carry(place, times - gate.0));
+            let fresh =
+                self.fitting(observed, times, &with_constants(&states)).and_then(|place| carry(place, times - gate.0));
             self.seen = earlier.into_iter().chain(fresh).reduce(|mut hull, place| {
                 boxes::include(&mut hull, &place);
                 hull
