@@ -12,6 +12,7 @@ mod frontier;
 mod gradient;
 mod mean_value;
 mod point;
+mod tangent;
 mod tape;
 pub mod taylor;
 
@@ -21,4 +22,5 @@ pub use forward::Evaluator;
 pub use frontier::Frontier;
 pub use mean_value::MeanValue;
 pub use point::PointEvaluator;
+pub use tangent::Tangent;
 pub use tape::{Instruction, Slot, Tape};

@@ -7,7 +7,7 @@ use super::finding::{Finding, Influence};
 use super::linear::{Linear, half_width};
 use super::region::Region;
 use super::scope::Scope;
-use crate::eval::{Context, Evaluator};
+use crate::eval::{Context, Evaluator, Tangent};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::Relation;
 
@@ -19,13 +19,14 @@ const WORK_OF_A_STATE: usize = 2000;
 pub struct Atom<B: Backend> {
     pub comparison: Comparison,
     on_box: Evaluator<B>,
-    at_centre: Evaluator<B>,
+    tangent: Tangent<B>,
     /// For ties and the edges of domains. There is none for a trajectory.
     exact: Option<Evaluator<B::Tight>>,
     work: usize,
-    /// Whether the last box was left undecided; if not, the evaluators and `form` may speak of any box.
+    /// Whether the last box was examined and left undecided.
     open: bool,
-    form: Option<Linear<B>>,
+    /// The linear enclosure on the last box, if one was made.
+    pub form: Option<Linear<B>>,
 }
 
 impl<B: Backend> Atom<B> {
@@ -34,7 +35,7 @@ impl<B: Backend> Atom<B> {
         let tape = on_box.tape().clone();
         Self {
             comparison,
-            at_centre: on_box.clone(),
+            tangent: Tangent::new(on_box.clone()),
             on_box,
             work: 20 + tape.size() + if tape.has_states() { WORK_OF_A_STATE } else { 0 },
             exact: (!tape.has_states()).then(|| Evaluator::new(tape, None)),
@@ -43,29 +44,38 @@ impl<B: Backend> Atom<B> {
         }
     }
 
-    /// The linear enclosure on the last box, if that was left undecided and the expression is Lipschitz on it.
-    pub fn form(&self) -> Option<&Linear<B>> {
-        self.form.as_ref().filter(|_| self.open)
+    /// A linear enclosure on the scope's box, if the expression is Lipschitz there.
+    pub fn enclose(&mut self, scope: &mut Scope<B>) -> Option<&Linear<B>> {
+        self.evaluate(scope);
+        self.form = self.linearise(scope);
+        self.form.as_ref()
+    }
+
+    pub fn is_continuous(&mut self, scope: &mut Scope<B>) -> bool {
+        self.evaluate(scope);
+        self.on_box.regularity(0) >= Regularity::Continuous
     }
 
     pub fn examine(&mut self, scope: &mut Scope<B>) -> Finding<B> {
-        self.open = false;
         if let Some(truth) = self.decide(scope) {
             return Finding::settled(truth);
         }
         let mut finding =
             Finding { holds: Region::NOWHERE, fails: Region::NOWHERE, influences: SmallVec::new(), promise: 0.0 };
-        self.form = self.linearise(scope, &mut finding);
+        self.form = self.linearise(scope);
         let Some(form) = &self.form else {
             self.open = true;
             return self.without_slopes(scope);
         };
-        let [above, below] = [form.clone(), form.negated()].map(|form| Region::positive(form, &scope.bounds));
-        for (region, sign) in [(above, 1.0), (below, -1.0)] {
+        for (form, sign) in [(form.clone(), 1.0), (form.negated(), -1.0)] {
+            let region = Region::positive(form, &scope.bounds);
             let holds = self.comparison.relation.holds_between(sign, sign);
             if holds { finding.holds.join(region) } else { finding.fails.join(region) }
         }
         self.open = finding.truth().is_none();
+        if self.open && self.weigh(&scope.bounds, &mut finding).is_none() {
+            return self.without_slopes(scope);
+        }
         finding
     }
 
@@ -79,10 +89,15 @@ impl<B: Backend> Atom<B> {
         self.on_box.contract([(0, relation.closure())], bounds)
     }
 
-    /// What the natural enclosure proves.
-    fn decide(&mut self, scope: &mut Scope<B>) -> Option<bool> {
+    fn evaluate(&mut self, scope: &mut Scope<B>) {
+        (self.open, self.form) = (false, None);
         scope.work += self.work;
         self.on_box.evaluate(&scope.bounds);
+    }
+
+    /// What the natural enclosure proves.
+    fn decide(&mut self, scope: &mut Scope<B>) -> Option<bool> {
+        self.evaluate(scope);
         let (value, regularity) = (self.on_box.value(0), self.on_box.regularity(0));
         let truth = self.comparison.decide(value, regularity);
         let near_tie = value.lo().abs().min(value.hi().abs()) <= 1e-12 * (1.0 + value.mag().min(1e6));
@@ -95,17 +110,36 @@ impl<B: Backend> Atom<B> {
         self.comparison.decide(exact.value(0), exact.regularity(0))
     }
 
-    /// The mean-value form, with the spread of the slopes moved into the offset. Fills in the finding's guesses.
-    fn linearise(&mut self, scope: &mut Scope<B>, finding: &mut Finding<B>) -> Option<Linear<B>> {
-        let bounds = &scope.bounds;
-        let bounded = self.on_box.variables().iter().all(|variable| bounds[variable.index()].is_bounded());
+    /// The tangent plane at the centre of the box just evaluated, with its remainder.
+    fn linearise(&mut self, scope: &mut Scope<B>) -> Option<Linear<B>> {
+        let (bounds, variables) = (&scope.bounds, self.on_box.variables());
+        let bounded = variables.iter().all(|variable| bounds[variable.index()].is_bounded());
         if !bounded || self.on_box.regularity(0) < Regularity::Lipschitz {
             return None;
         }
-        scope.work += 3 * self.work;
-        self.at_centre.evaluate_with(|variable| Interval::point(bounds[variable.index()].mid()));
-        let central = self.at_centre.value(0);
-        let mut form = Linear { terms: SmallVec::new(), offset: central };
+        scope.work += 4 * self.work;
+        self.tangent.at_point.evaluate_with(|variable| Interval::point(bounds[variable.index()].mid()));
+        if self.tangent.at_point.regularity(0) < Regularity::Lipschitz {
+            return None;
+        }
+        let central = self.tangent.at_point.value(0);
+        let (gradient, remainder) = self.tangent.expand(&self.on_box, 0);
+        let mut form = Linear { terms: SmallVec::with_capacity(variables.len()), offset: central + remainder };
+        for (&variable, &slope) in variables.iter().zip(gradient) {
+            let side = bounds[variable.index()];
+            let coefficient = if slope.is_bounded() { slope.mid() } else { 0.0 };
+            let centre = Interval::point(side.mid());
+            form.offset += (slope - coefficient) * (side - centre) - centre * coefficient;
+            if coefficient != 0.0 {
+                form.terms.push((variable, coefficient));
+            }
+        }
+        form.offset.is_bounded().then_some(form)
+    }
+
+    /// What the slopes on the box just linearised tell of the variables, and the promise.
+    fn weigh(&mut self, bounds: &[Interval<B>], finding: &mut Finding<B>) -> Option<()> {
+        let central = self.tangent.at_point.value(0);
         let sense = self.sense();
         let mut spread = f64::MIN_POSITIVE;
         // An equation is best served by moving towards zero.
@@ -114,17 +148,11 @@ impl<B: Backend> Atom<B> {
             Relation::NotEqual => central.mid().signum(),
             _ => sense,
         };
-        for (&variable, &slope) in self.at_centre.variables().iter().zip(self.on_box.gradient(0)) {
+        for (&variable, &slope) in self.tangent.at_point.variables().iter().zip(self.on_box.gradient(0)) {
             if !slope.is_bounded() {
                 return None;
             }
-            let side = bounds[variable.index()];
-            let (coefficient, centre) = (slope.mid(), Interval::point(side.mid()));
-            form.offset += (slope - coefficient) * (side - centre) - centre * coefficient;
-            if coefficient != 0.0 {
-                form.terms.push((variable, coefficient));
-            }
-            let (radius, doubt) = (half_width(side), half_width(slope));
+            let (coefficient, radius, doubt) = (slope.mid(), half_width(bounds[variable.index()]), half_width(slope));
             spread += slope.mag() * radius;
             let [rises, falls] = [slope.hi() > 0.0, slope.lo() < 0.0];
             finding.influences.push(Influence {
@@ -135,13 +163,13 @@ impl<B: Backend> Atom<B> {
                 lean: (towards * coefficient / doubt.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0),
             });
         }
-        if !form.offset.is_bounded() || !spread.is_finite() {
+        if !spread.is_finite() {
             return None;
         }
         finding.influences.iter_mut().for_each(|influence| influence.blame /= spread);
         let margin = central.mid() / (spread + central.mag());
         finding.promise = if towards == 0.0 { -margin.abs() } else { towards * margin };
-        Some(form)
+        Some(())
     }
 
     /// Across a jump, a pole or an unbounded side, the widest variables take the blame.

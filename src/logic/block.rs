@@ -2,13 +2,14 @@
 
 use smallvec::SmallVec;
 
+use super::atom::Atom;
 use super::clause::{Clause, Comparison};
 use super::finding::Finding;
 use super::linear::{Linear, half_width};
 use super::region::Region;
 use super::scope::Scope;
-use super::system::{Solved, System, Unknown};
-use super::tree::{Memory, Test};
+use super::system::{Rows, Solved, System, Unknown};
+use super::tree::{Memory, Test, part_of};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::{Binding, Relation, VariableId};
@@ -16,6 +17,8 @@ use crate::model::{Binding, Relation, VariableId};
 /// A piece is examined again when a side shrinks to this share of its width.
 const WORTH_ANOTHER_LOOK: f64 = 0.35;
 const MOST_LOOKS: usize = 4;
+/// More variables than this cannot all be split.
+const CROWD: usize = 8;
 
 /// A value for each of a block's variables.
 pub type Point = SmallVec<[f64; 3]>;
@@ -94,6 +97,7 @@ impl<B: Backend> Block<B> {
         let solved_for = graph.variables_of(&values);
         let unknown = |range: &Range<B>| Unknown {
             variable: range.variable,
+            column: solved_for.partition_point(|&other| other < range.variable),
             range: range.inner.bounds(),
             scale: Some(half_width(range.outer)).filter(|scale| scale.is_normal()).unwrap_or(1.0),
         };
@@ -107,6 +111,11 @@ impl<B: Backend> Block<B> {
         }
     }
 
+    /// Whether there are quantifiers in the body.
+    pub fn is_nested(&self) -> bool {
+        self.body.is_quantified()
+    }
+
     pub fn whole(&self) -> Piece<B> {
         Piece { sides: self.ranges.iter().map(|range| range.outer).collect(), memory: Memory::Blank, generation: 0 }
     }
@@ -116,6 +125,7 @@ impl<B: Backend> Block<B> {
     /// Narrowing keeps a witness for each such point for which the piece had one.
     pub fn probe(&mut self, mut piece: Piece<B>, scope: &mut Scope<B>) -> Option<Probe<B>> {
         let mut looks = 0;
+        let mut solved = SmallVec::new();
         let mut finding = loop {
             self.enter(&piece.sides, scope);
             scope.pieces += 1;
@@ -124,7 +134,10 @@ impl<B: Backend> Block<B> {
             match finding.truth() {
                 Some(false) => return None,
                 Some(true) => break finding,
-                None => self.narrow(&mut finding, &piece.memory, scope)?,
+                None => {
+                    solved = self.precondition(&mut finding, &piece.memory, &scope.bounds).unwrap_or_default();
+                    self.narrow(&finding, &piece.memory, scope)?;
+                }
             }
             let mut shrunk = false;
             for (side, range) in piece.sides.iter_mut().zip(&self.ranges) {
@@ -138,9 +151,7 @@ impl<B: Backend> Block<B> {
         };
         let guess = self.guess(&finding, &scope.bounds);
         let split = self.choose_split(&finding, scope);
-        for range in &self.ranges {
-            finding.fails = finding.fails.for_every(range.variable, &scope.bounds);
-        }
+        finding.fails = finding.fails.for_every(self.ranges.iter().map(|range| range.variable), &solved, &scope.bounds);
         if finding.fails.is_everywhere() {
             return None;
         }
@@ -163,29 +174,31 @@ impl<B: Backend> Block<B> {
     }
 
     /// The points outside for which some value in the box, and in the true range, lies in the region.
-    pub fn for_some(&self, mut region: Region<B>, guess: &[f64], bounds: &[Interval<B>]) -> Region<B> {
-        for (range, &guess) in self.ranges.iter().zip(guess) {
-            let mut side = bounds[range.variable.index()].intersect(range.inner);
-            if range.integer {
-                side = side.intersect(Interval::point(guess));
-            }
-            if side.is_empty() {
-                return Region::NOWHERE;
-            }
-            region = region.for_some(range.variable, side, bounds);
+    pub fn for_some(&self, region: Region<B>, guess: &[f64], bounds: &[Interval<B>]) -> Region<B> {
+        let sides = self.ranges.iter().zip(guess).map(|(range, &guess)| {
+            let side = bounds[range.variable.index()].intersect(range.inner);
+            (range.variable, if range.integer { side.intersect(Interval::point(guess)) } else { side })
+        });
+        if region.is_nowhere() || sides.clone().any(|(_, side)| side.is_empty()) {
+            return Region::NOWHERE;
         }
-        region
+        region.for_some(sides, bounds)
     }
 
-    /// The equations, as last examined, solved for some of `candidates`.
-    pub fn solve(&mut self, candidates: &[VariableId], bounds: &[Interval<B>]) -> Option<Solved<B>> {
+    /// An equation of the system.
+    pub fn equation(&mut self, row: usize) -> Option<&mut Atom<B>> {
+        let Test::Count(_, parts) = &mut self.body else { return None };
+        if let Test::Atom(atom) = &mut parts[row] { Some(atom) } else { None }
+    }
+
+    /// Some equations, as last enclosed, solved for as many of `candidates`.
+    pub fn solve(&mut self, rows: &Rows, candidates: &[VariableId], bounds: &[Interval<B>]) -> Option<Solved<B>> {
         let (system, Test::Count(_, parts)) = (self.system.as_mut()?, &self.body) else { return None };
-        let forms =
-            parts[..system.equations].iter().map(|part| if let Test::Atom(atom) = part { atom.form() } else { None });
+        let forms = rows.iter().map(|&row| if let Test::Atom(atom) = &parts[row] { atom.form.as_ref() } else { None });
         system.solve(&forms.collect::<Option<SmallVec<[_; 4]>>>()?, candidates, bounds)
     }
 
-    fn binds(&self, variable: VariableId) -> bool {
+    pub fn binds(&self, variable: VariableId) -> bool {
         self.ranges.iter().any(|range| range.variable == variable)
     }
 
@@ -200,10 +213,7 @@ impl<B: Backend> Block<B> {
     }
 
     /// Narrows the block's sides of the box just examined; `None` if nothing is left.
-    fn narrow(&mut self, finding: &mut Finding<B>, memory: &Memory<B>, scope: &mut Scope<B>) -> Option<()> {
-        if self.system.as_ref().is_some_and(|system| system.equations > 1) && self.has_open_equations(memory) {
-            self.precondition(finding, &scope.bounds);
-        }
+    fn narrow(&mut self, finding: &Finding<B>, memory: &Memory<B>, scope: &mut Scope<B>) -> Option<()> {
         if finding.fails.is_nowhere() {
             self.propagate(memory, scope)?;
         }
@@ -233,21 +243,30 @@ impl<B: Backend> Block<B> {
         Some(())
     }
 
-    /// Whether each equation was examined on the last box, so that its enclosure speaks of that box.
-    fn has_open_equations(&self, memory: &Memory<B>) -> bool {
-        let equations = self.system.as_ref().map_or(0, |system| system.equations);
-        (0..equations).all(|index| !matches!(super::tree::part_of(memory, index), Memory::Settled(_)))
-    }
-
-    /// Adds that the body fails wherever an unknown differs from what the solved equations give for it.
-    fn precondition(&mut self, finding: &mut Finding<B>, bounds: &[Interval<B>]) {
+    /// Adds that the body fails wherever an unknown differs from what the solved equations give for it. Returns those
+    /// unknowns, if the body says no more about them.
+    fn precondition(
+        &mut self,
+        finding: &mut Finding<B>,
+        memory: &Memory<B>,
+        bounds: &[Interval<B>],
+    ) -> Option<SmallVec<[VariableId; 4]>> {
+        let equations = self.system.as_ref()?.equations;
+        // A settled part was not examined, so its enclosure is of another box.
+        let settled = |index| matches!(part_of(memory, index), Memory::Settled(_));
+        if equations == 1 || (0..equations).any(settled) {
+            return None;
+        }
         let candidates: SmallVec<[_; 4]> = self.unknowns.iter().map(|unknown| unknown.variable).collect();
-        let Some(solved) = self.solve(&candidates, bounds) else { return };
+        let solved = self.solve(&(0..equations).collect(), &candidates, bounds)?;
+        let pivots = solved.iter().map(|entry| entry.0).collect();
         let differences = solved.into_iter().flat_map(|(variable, mut value): (_, Linear<B>)| {
             value.terms.push((variable, -1.0));
             [value.negated(), value]
         });
         finding.fails.join(Region::of(true, differences, bounds));
+        let Test::Count(parts, _) = self.body else { return None };
+        (equations..parts).all(settled).then_some(pivots)
     }
 
     /// Forward-backward contraction, which needs neither slopes nor bounded sides.
@@ -262,7 +281,11 @@ impl<B: Backend> Block<B> {
 
     fn choose_split(&self, finding: &Finding<B>, scope: &Scope<B>) -> Option<usize> {
         let outside = finding.influences.iter().filter(|influence| !self.binds(influence.variable));
-        let mut best = (None, scope.effort.tolerance * outside.map(|influence| influence.blame).sum::<f64>());
+        let outside: f64 = outside.map(|influence| influence.blame).sum();
+        let inside = finding.influences.iter().map(|influence| influence.blame).sum::<f64>() - outside;
+        // Among very many small influences, halving one changes nothing that would show beside the box outside.
+        let crowd = if outside > 0.0 && self.ranges.len() > CROWD { inside / CROWD as f64 } else { 0.0 };
+        let mut best = (None, crowd.max(scope.effort.tolerance * outside));
         for (index, range) in self.ranges.iter().enumerate() {
             let side = scope.bounds[range.variable.index()];
             let Some(influence) = finding.influence(range.variable) else { continue };

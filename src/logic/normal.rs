@@ -8,7 +8,7 @@ use crate::interval::{Backend, Binary, Interval, Regularity, Tight, Unary};
 use crate::model::{Binding, Formula, Graph, Node, NodeId, Quantifier, Relation, VariableId};
 
 /// How many cases the alternatives under one quantifier may be written out into.
-const MOST_CASES: usize = 64;
+pub const MOST_CASES: usize = 64;
 
 pub struct Normaliser<'a, B: Backend> {
     pub context: &'a mut Context<B>,
@@ -28,6 +28,13 @@ impl<'a, B: Backend> Normaliser<'a, B> {
             domain[unknown.variable.index()] = unknown.outer(&model.graph);
         }
         Self { context, domain, needs_domain: false, originals: Vec::new() }
+    }
+
+    /// For a formula whose free variables have these values.
+    pub fn at(context: &'a mut Context<B>, values: &[(VariableId, f64)]) -> Self {
+        let mut normaliser = Self::new(context);
+        values.iter().for_each(|&(variable, value)| normaliser.domain[variable.index()] = Interval::point(value));
+        normaliser
     }
 
     /// The formula as it stands, but that each quantifier has new variables, with constant ranges.

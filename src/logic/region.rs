@@ -8,6 +8,10 @@ use crate::model::VariableId;
 
 /// The planes that a region keeps.
 const MOST_PLANES: usize = 8;
+/// The planes of a union that outlast a quantifier.
+const PLANES_PASSED_ON: usize = 2;
+/// Along how many of a quantifier's variables planes are combined.
+const MOST_PAIRINGS: usize = 6;
 
 /// The points at which all of a linear enclosure is above zero.
 #[derive(Clone, Debug)]
@@ -170,53 +174,78 @@ impl<B: Backend> Region<B> {
         self.map(bounds, |form| form.substitute(variable, value, bounds))
     }
 
-    /// The points that are in the region for some real value of the variable in `side`, a part of its side of the box.
-    pub fn for_some(self, variable: VariableId, side: Interval<B>, bounds: &[Interval<B>]) -> Self {
-        let pairs = !self.is_union() && !side.is_point();
-        let best = |coefficient: f64| Interval::point(if coefficient > 0.0 { side.hi() } else { side.lo() });
-        let mut region = self.eliminate(variable, pairs, best, bounds);
+    /// The points that are in the region for some real values of the variables, each in a part of its side of the box.
+    pub fn for_some(self, sides: impl Iterator<Item = (VariableId, Interval<B>)>, bounds: &[Interval<B>]) -> Self {
+        let mut region = self.eliminate(false, sides, &[], bounds);
         region.tidy(bounds);
         region
     }
 
-    /// The points that are in the region for every value of the variable in the box.
-    pub fn for_every(self, variable: VariableId, bounds: &[Interval<B>]) -> Self {
-        let side = bounds[variable.index()];
-        let pairs = !self.is_intersection() && !side.is_point();
-        let mut region = self.eliminate(variable, pairs, |_| side, bounds);
+    /// The points that are in the region for all values of the variables in the box. Two planes are not worth pairing
+    /// along those that are `solved` for.
+    pub fn for_every(
+        self,
+        variables: impl Iterator<Item = VariableId>,
+        solved: &[VariableId],
+        bounds: &[Interval<B>],
+    ) -> Self {
+        let mut region =
+            self.eliminate(true, variables.map(|variable| (variable, bounds[variable.index()])), solved, bounds);
         if region.union {
-            region.keep_deepest(MOST_PLANES);
+            region.keep_deepest(PLANES_PASSED_ON);
         }
         region
     }
 
-    /// Fourier-Motzkin elimination. Each half space bounds the variable from one side. Such rays and a segment have a
+    /// Fourier-Motzkin elimination. Each half space bounds a variable from one side. Such rays and a segment have a
     /// common point if each two of them have; and they cover the segment if one does, or two opposite ones overlap.
     fn eliminate(
-        self,
-        variable: VariableId,
-        pairs: bool,
-        value: impl Fn(f64) -> Interval<B>,
+        mut self,
+        every: bool,
+        sides: impl Iterator<Item = (VariableId, Interval<B>)>,
+        unpaired: &[VariableId],
         bounds: &[Interval<B>],
     ) -> Self {
-        if self.halves.iter().all(|half| half.form.coefficient(variable) == 0.0) {
+        if self.halves.is_empty() {
             return self;
         }
-        let mut sums = Vec::new();
-        if pairs {
-            let leaning = |sign: f64| {
-                let all = self.halves.iter().map(move |half| (sign * half.form.coefficient(variable), &half.form));
-                all.filter(|part| part.0 > 0.0).map(|(size, form)| (Interval::point(size).recip(), form))
-            };
-            for rising in leaning(1.0) {
-                sums.extend(leaning(-1.0).map(|falling| Linear::combine([rising, falling], Some(variable), bounds)));
+        let mut paired = 0;
+        for (variable, side) in sides {
+            let mut sums = Vec::new();
+            let mut side = side;
+            if self.union == every && self.halves.len() > 1 && !side.is_point() && !unpaired.contains(&variable) {
+                let leaning = |sign: f64| {
+                    let all = self.halves.iter().map(move |half| (sign * half.form.coefficient(variable), &half.form));
+                    all.filter(|part| part.0 > 0.0).map(|(size, form)| (Interval::point(size).recip(), form))
+                };
+                if paired < MOST_PAIRINGS {
+                    for rising in leaning(1.0) {
+                        sums.extend(
+                            leaning(-1.0).map(|falling| Linear::combine([rising, falling], Some(variable), bounds)),
+                        );
+                    }
+                } else if !every && leaning(1.0).next().is_some() && leaning(-1.0).next().is_some() {
+                    side = Interval::point(side.mid());
+                }
+            }
+            for Half { form, .. } in &mut self.halves {
+                let coefficient = form.take(variable);
+                if coefficient != 0.0 {
+                    let best = Interval::point(if coefficient > 0.0 { side.hi() } else { side.lo() });
+                    form.offset += (if every { side } else { best }) * coefficient;
+                }
+            }
+            if !sums.is_empty() {
+                paired += 1;
+                self = Self::of(self.union, self.halves.into_iter().map(|half| half.form).chain(sums), bounds);
+                if self.union {
+                    self.keep_deepest(MOST_PLANES);
+                } else if self.halves.len() > MOST_PLANES {
+                    self.fold_to(MOST_PLANES, bounds);
+                }
             }
         }
-        let ends = self.halves.into_iter().map(|Half { mut form, .. }| {
-            form.absorb(variable, value(form.coefficient(variable)));
-            form
-        });
-        Self::of(self.union, ends.chain(sums), bounds)
+        self.map(bounds, |_| {})
     }
 
     fn map(self, bounds: &[Interval<B>], change: impl Fn(&mut Linear<B>)) -> Self {

@@ -12,13 +12,17 @@ pub struct Effort {
     pub splits: usize,
     /// A quantified variable is split while its blame exceeds this share of that of the variables outside it.
     pub tolerance: f64,
+    /// Whether work may be left to the parts of the box.
+    pub may_defer: bool,
 }
 
 impl Effort {
     /// For a box whose parts will carry the search on.
-    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0 };
+    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0, may_defer: true };
     /// For a box that is not split again.
-    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5 };
+    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5, may_defer: false };
+    /// For a box that has resisted that.
+    pub const UTMOST: Self = Self { pieces: 5000, splits: 400, tolerance: 0.25, may_defer: false };
 }
 
 pub struct Scope<B: Backend> {
@@ -26,8 +30,10 @@ pub struct Scope<B: Backend> {
     pub bounds: Vec<Interval<B>>,
     /// Room for a point, indexed likewise.
     pub point: Vec<f64>,
-    /// Half the width of each variable's whole range, or 1 if that is of no use as a scale.
-    scales: Vec<f64>,
+    /// Each variable's whole range.
+    pub domain: Vec<Interval<B>>,
+    /// How many quantifiers are being searched, one inside the other.
+    pub depth: usize,
     pub effort: Effort,
     /// A quantified variable is not split below this width.
     pub finest: f64,
@@ -38,12 +44,11 @@ pub struct Scope<B: Backend> {
 
 impl<B: Backend> Scope<B> {
     pub fn new(domain: Vec<Interval<B>>) -> Self {
-        let scale = |&side| Some(half_width(side)).filter(|scale| scale.is_normal()).unwrap_or(1.0);
-        let scales = domain.iter().map(scale).collect();
         Self {
             point: vec![0.0; domain.len()],
-            bounds: domain,
-            scales,
+            bounds: domain.clone(),
+            domain,
+            depth: 0,
             effort: Effort::PASSING,
             finest: 0.0,
             pieces: 0,
@@ -56,8 +61,9 @@ impl<B: Backend> Scope<B> {
         self.pieces = 0;
     }
 
+    /// Half the width of the whole range, or 1 if that is of no use as a scale.
     pub fn scale(&self, variable: VariableId) -> f64 {
-        self.scales[variable.index()]
+        Some(half_width(self.domain[variable.index()])).filter(|scale| scale.is_normal()).unwrap_or(1.0)
     }
 
     /// Finite, and smaller for an unbounded side the farther out it starts, so that such sides take turns.

@@ -7,23 +7,29 @@ use super::finding::Finding;
 use super::region::Region;
 use super::scope::Scope;
 use super::tree::Memory;
+use super::witness::Attempt;
 use crate::interval::Backend;
 
 /// A piece that is this much less urgent than one that cannot be improved is not what holds the result back.
 const SLACK: f64 = 0.05;
 const SPLITS_PER_ATTEMPT: usize = 4;
+/// On how many nested boxes in a row the pieces may be left as they are.
+const MOST_DEFERRALS: usize = 2;
 
 /// For each point of the box outside that has a witness, one of the pieces holds one.
 pub struct Remainder<B: Backend> {
     pieces: Vec<Piece<B>>,
     /// The guess that proved the most.
     witness: Option<Point>,
+    deferrals: usize,
+    /// Roughly the bytes held.
+    pub size: usize,
 }
 
 impl<B: Backend> Remainder<B> {
-    pub fn size(&self) -> usize {
+    fn new(pieces: Vec<Piece<B>>, witness: Option<Point>, deferrals: usize) -> Self {
         let own = |piece: &Piece<B>| size_of_val(piece) + size_of_val(&piece.sides[..]) + piece.memory.size();
-        size_of::<Self>() + self.pieces.iter().map(own).sum::<usize>()
+        Self { size: size_of::<Self>() + pieces.iter().map(own).sum::<usize>(), pieces, witness, deferrals }
     }
 }
 
@@ -33,6 +39,8 @@ struct Hunt<B: Backend> {
     probes: Vec<(Probe<B>, bool)>,
     holds: Region<B>,
     witness: Option<(Point, f64)>,
+    /// Whether a witness seems to exist at the centre of the box.
+    plausible: bool,
 }
 
 impl<B: Backend> Hunt<B> {
@@ -63,9 +71,16 @@ impl<B: Backend> Hunt<B> {
         }
     }
 
-    fn record(&mut self, guess: Point, region: Region<B>) {
-        if region.depth() > self.witness.as_ref().map_or(-1.0, |witness| witness.1) {
-            self.witness = Some((guess, region.depth()));
+    /// Whether it is the width of the box that stands in the way: nothing is proved, and it cannot be refuted.
+    fn is_premature(&self, scope: &Scope<B>) -> bool {
+        self.plausible && self.holds.is_nowhere() && scope.effort.may_defer
+    }
+
+    fn record(&mut self, guess: Point, Attempt { region, plausible }: Attempt<B>) {
+        self.plausible |= plausible;
+        let merit = region.depth() + if plausible { 0.01 } else { 0.0 };
+        if merit > self.witness.as_ref().map_or(-1.0, |witness| witness.1) {
+            self.witness = Some((guess, merit));
         }
         self.holds.join(region);
     }
@@ -81,11 +96,18 @@ impl<B: Backend> Hunt<B> {
 
 impl<B: Backend> Block<B> {
     pub fn search(&mut self, memory: &mut Memory<B>, scope: &mut Scope<B>) -> Finding<B> {
-        let mut hunt = Hunt { probes: Vec::new(), holds: Region::NOWHERE, witness: None };
+        let mut hunt = Hunt { probes: Vec::new(), holds: Region::NOWHERE, witness: None, plausible: false };
         if let Memory::Search(known) = std::mem::take(memory) {
             if let Some(mut guess) = known.witness.clone().filter(|_| known.pieces.len() > 2) {
                 let region = self.attempt(&mut guess, None, scope);
                 hunt.record(guess, region);
+                // An outer quantifier needs the influences, which only the pieces give.
+                if hunt.is_premature(scope) && scope.depth == 1 && known.deferrals < MOST_DEFERRALS {
+                    let witness = hunt.witness.map(|witness| witness.0);
+                    *memory =
+                        Memory::Search(Rc::new(Remainder::new(known.pieces.clone(), witness, known.deferrals + 1)));
+                    return Finding { fails: Region::NOWHERE, ..Finding::settled(false) };
+                }
             }
             hunt.probes.reserve(known.pieces.len() + 2);
             known.pieces.iter().for_each(|piece| hunt.add(self, piece.clone(), scope));
@@ -96,7 +118,9 @@ impl<B: Backend> Block<B> {
             if splits % SPLITS_PER_ATTEMPT == 0 {
                 hunt.attempt(self, scope);
             }
-            let done = hunt.holds.is_everywhere() || scope.pieces >= scope.effort.pieces;
+            let done = hunt.holds.is_everywhere()
+                || scope.pieces >= scope.effort.pieces
+                || (splits > 0 && hunt.is_premature(scope));
             let Some(index) = hunt.next().filter(|_| !done) else { break };
             let (Probe { piece, split, .. }, _) = hunt.probes.swap_remove(index);
             for half in split.map(|side| self.split(piece, side)).into_iter().flatten() {
@@ -118,7 +142,7 @@ impl<B: Backend> Block<B> {
             pieces.push(piece);
         }
         total.fails.tidy(&scope.bounds);
-        *memory = Memory::Search(Rc::new(Remainder { pieces, witness: hunt.witness.map(|witness| witness.0) }));
+        *memory = Memory::Search(Rc::new(Remainder::new(pieces, hunt.witness.map(|witness| witness.0), 0)));
         total
     }
 }

@@ -32,7 +32,7 @@ impl<B: Backend> Memory<B> {
             Self::Parts(parts) => {
                 (size_of_val(&**parts) + parts.iter().map(Self::size).sum::<usize>()) / Rc::strong_count(parts)
             }
-            Self::Search(remainder) => remainder.size() / Rc::strong_count(remainder),
+            Self::Search(remainder) => remainder.size / Rc::strong_count(remainder),
         }
     }
 }
@@ -64,6 +64,14 @@ impl<B: Backend> Test<B> {
         Self::Count(needed, parts)
     }
 
+    pub fn is_quantified(&self) -> bool {
+        match self {
+            Self::Atom(_) => false,
+            Self::Count(_, parts) => parts.iter().any(Self::is_quantified),
+            Self::Exists { .. } => true,
+        }
+    }
+
     pub fn examine(&mut self, memory: &mut Memory<B>, scope: &mut Scope<B>) -> Finding<B> {
         if let Memory::Settled(truth) = *memory {
             return Finding::settled(truth);
@@ -71,8 +79,12 @@ impl<B: Backend> Test<B> {
         let finding = match self {
             Self::Atom(atom) => atom.examine(scope),
             Self::Count(needed, parts) => count(*needed, parts, memory, scope),
-            Self::Exists { denied: false, block } => block.search(memory, scope),
-            Self::Exists { denied: true, block } => block.search(memory, scope).complement(),
+            Self::Exists { denied, block } => {
+                scope.depth += 1;
+                let finding = block.search(memory, scope);
+                scope.depth -= 1;
+                if *denied { finding.complement() } else { finding }
+            }
         };
         let Some(truth) = finding.truth() else { return finding };
         *memory = Memory::Settled(truth);

@@ -7,11 +7,24 @@ use super::finding::Finding;
 use super::linear::{Linear, half_width};
 use super::region::Region;
 use super::scope::Scope;
+use super::system::{Rows, Solved};
 use super::tree::{Memory, Test, count};
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
 
 const INFLATIONS: usize = 3;
+/// How much wider than its linear prediction the first box for a solution is.
+const MARGIN: f64 = 1.3;
+/// A box whose image is this much wider will not come to hold it.
+const RUNAWAY: f64 = 2.0;
+
+/// What comes of trying a guess.
+pub struct Attempt<B: Backend> {
+    /// The points of the box outside for which a witness is proved.
+    pub region: Region<B>,
+    /// Whether floating point solved the equations for the centre of that box, within the ranges.
+    pub plausible: bool,
+}
 
 impl<B: Backend> Block<B> {
     /// A point of the box just examined at which the body is likeliest to hold, the variables outside being central.
@@ -22,9 +35,12 @@ impl<B: Backend> Block<B> {
             side(index).mid() + if side(index).is_bounded() { lean * half_width(side(index)) } else { 0.0 }
         };
         let mut point: Point = (0..self.ranges.len()).map(leaning).collect();
-        if finding.holds.halves().len() > 1 && finding.holds.is_intersection() {
+        // One comparison's own curvature guides better than its tangent plane.
+        let guided = finding.influences.iter().any(|influence| influence.lean != 0.0) && !self.is_nested();
+        let enough = usize::from(guided);
+        if finding.holds.halves().len() > enough && finding.holds.is_intersection() {
             self.balance(&finding.holds, 1.0, &mut point, bounds);
-        } else if finding.fails.halves().len() > 1 && finding.fails.is_union() {
+        } else if finding.fails.halves().len() > enough && finding.fails.is_union() {
             self.balance(&finding.fails, -1.0, &mut point, bounds);
         }
         for (index, (value, range)) in point.iter_mut().zip(&self.ranges).enumerate() {
@@ -34,105 +50,149 @@ impl<B: Backend> Block<B> {
         point
     }
 
-    /// The points of the box outside for which `guess`, or a solution of the equations near it, is proved a witness.
-    /// That solution replaces the guess. `known` is a piece's memory with its sides.
+    /// Tries to prove `guess` a witness, or a solution of the equations near it, which then replaces the guess.
+    /// `known` is a piece's memory with its sides.
     pub fn attempt(
         &mut self,
         guess: &mut Point,
         known: Option<(&Memory<B>, &[Interval<B>])>,
         scope: &mut Scope<B>,
-    ) -> Region<B> {
+    ) -> Attempt<B> {
         scope.pieces += 1;
-        let sides: SmallVec<[_; 4]> = guess.iter().map(|&value| Interval::point(value)).collect();
-        self.enter(&sides, scope);
-        if self.system.is_some() {
-            if let Some(region) = self.attempt_equations(guess, scope) {
-                return region;
+        let mut plausible = false;
+        if let Some(equations) = self.system.as_ref().map(|system| system.equations) {
+            let mut region = Region::NOWHERE;
+            if self.unknowns.len() >= equations {
+                if self.approach(guess, scope) {
+                    plausible = guess.iter().zip(&self.ranges).all(|(&value, range)| range.inner.contains(value));
+                    region = self.prove_solution(guess, scope).unwrap_or(region);
+                }
+                if region.is_nowhere() && !self.is_sharp(scope) {
+                    region = self.prove_crossing(guess, scope).unwrap_or(region);
+                }
             }
             // An exact solution needs no theorem, but can only serve a single point outside.
-            let sides: SmallVec<[_; 4]> = guess.iter().map(|&value| Interval::point(value)).collect();
-            self.enter(&sides, scope);
-            let mut variables = self.system.iter().flat_map(|system| system.variables());
-            if !variables.all(|variable| scope.bounds[variable.index()].is_point()) {
-                return Region::NOWHERE;
+            if !region.is_nowhere() || !self.is_sharp(scope) {
+                return Attempt { region, plausible };
             }
         }
+        self.enter_point(guess, scope);
         let covers = |sides: &[Interval<B>]| sides.iter().zip(&*guess).all(|(side, &value)| side.contains(value));
         let mut memory = known.filter(|known| covers(known.1)).map_or(Memory::Blank, |known| known.0.clone());
         let holds = self.body.examine(&mut memory, scope).holds;
-        self.for_some(holds, guess, &scope.bounds)
+        Attempt { region: self.for_some(holds, guess, &scope.bounds), plausible }
     }
 
-    /// Krawczyk's test on a box inflated around a floating-point solution; spare witnesses stay points.
-    fn attempt_equations(&mut self, guess: &mut Point, scope: &mut Scope<B>) -> Option<Region<B>> {
-        let system = self.system.as_mut()?;
-        let (equations, point) = (system.equations, &mut scope.point);
-        system.variables().iter().for_each(|variable| point[variable.index()] = scope.bounds[variable.index()].mid());
-        if self.unknowns.len() < equations || !system.approach(&self.unknowns, point, &mut scope.work) {
-            return None;
+    /// Makes the guess the block's sides of the box, and puts the centre of that box in the scope's point.
+    pub fn enter_point(&self, guess: &Point, scope: &mut Scope<B>) {
+        for (range, &value) in self.ranges.iter().zip(guess) {
+            scope.bounds[range.variable.index()] = Interval::point(value);
         }
+        for variable in self.system.iter().flat_map(|system| system.variables()) {
+            scope.point[variable.index()] = scope.bounds[variable.index()].mid();
+        }
+    }
+
+    /// Copies the unknowns from the scope's point.
+    pub fn read_point(&self, guess: &mut Point, scope: &Scope<B>) {
         for (value, range) in guess.iter_mut().zip(&self.ranges) {
             if self.unknowns.iter().any(|unknown| unknown.variable == range.variable) {
-                *value = point[range.variable.index()];
-                scope.bounds[range.variable.index()] = Interval::point(*value);
+                *value = scope.point[range.variable.index()];
             }
         }
-        let reaches = system.sensitivities(&self.unknowns, point, &scope.bounds)?;
-        for &(variable, reach) in &reaches {
-            let side = scope.bounds[variable.index()];
-            let inflated = side.inflate(0.0, 1.3 * reach + 1e-12 * (side.mag() + scope.scale(variable).min(1.0)));
+    }
+
+    /// The sides of the equations' variables that the block does not bind.
+    fn outside<'a>(&'a self, scope: &'a Scope<B>) -> impl Iterator<Item = Interval<B>> + 'a {
+        let variables = self.system.iter().flat_map(|system| system.variables());
+        variables.filter(|&&variable| !self.binds(variable)).map(|variable| scope.bounds[variable.index()])
+    }
+
+    /// Whether the equations see a single point outside.
+    fn is_sharp(&self, scope: &Scope<B>) -> bool {
+        self.outside(scope).all(Interval::is_point)
+    }
+
+    /// Moves the guess to a floating-point solution for the centre of the box outside.
+    fn approach(&mut self, guess: &mut Point, scope: &mut Scope<B>) -> bool {
+        self.enter_point(guess, scope);
+        // The error is about the square of the last step, and need only be small beside the box.
+        let accuracy = self.outside(scope).map(|side| side.width() / (1.0 + side.mag())).fold(1e-9, f64::max).min(1e-3);
+        let Some(system) = &mut self.system else { return false };
+        let found = system.approach(&self.unknowns, &mut scope.point, accuracy, &mut scope.work);
+        if found {
+            self.read_point(guess, scope);
+        }
+        found
+    }
+
+    /// Krawczyk's test on a box inflated around that solution; spare witnesses stay points.
+    fn prove_solution(&mut self, guess: &Point, scope: &mut Scope<B>) -> Option<Region<B>> {
+        self.enter_point(guess, scope);
+        let (pivots, margins) = self.system.as_mut()?.sensitivities(&self.unknowns, &scope.point, &scope.bounds)?;
+        for (&variable, margin) in pivots.iter().zip(margins) {
+            let (side, scale) = (scope.bounds[variable.index()], scope.scale(variable));
+            let inflated = side.inflate(0.0, MARGIN * margin + 1e-12 * (side.mag() + scale.min(1.0)));
             let range = self.ranges.iter().find(|range| range.variable == variable)?;
             if !inflated.is_bounded() || inflated.intersect(range.inner).is_empty() {
                 return None;
             }
             scope.bounds[variable.index()] = inflated;
         }
-        let pivots: SmallVec<[VariableId; 4]> = reaches.iter().map(|reach| reach.0).collect();
-        let solved = self.enclose_solution(&pivots, scope)?;
+        let solved = self.enclose_solution(&(0..pivots.len()).collect(), &pivots, scope)?;
+        Some(self.admissible(&solved, scope))
+    }
 
-        let Test::Count(_, parts) = &mut self.body else { return None };
+    /// The points outside for which every solution in the box is in range and satisfies the rest of the body.
+    pub fn admissible(&mut self, solved: &Solved<B>, scope: &mut Scope<B>) -> Region<B> {
+        let equations = self.system.as_ref().map_or(0, |system| system.equations);
+        let Test::Count(_, parts) = &mut self.body else { return Region::NOWHERE };
         let others = &mut parts[equations..];
         let mut region = count(others.len(), others, &mut Memory::Blank, scope).holds.into_intersection();
-        for range in self.ranges.iter().filter(|range| pivots.contains(&range.variable)) {
+        let bounds = &scope.bounds;
+        for range in self.ranges.iter().filter(|range| !bounds[range.variable.index()].is_subset(range.inner)) {
             for (sign, end) in [(1.0, range.inner.lo()), (-1.0, range.inner.hi())] {
                 if end.is_finite() {
                     let terms = smallvec::smallvec![(range.variable, sign)];
-                    let within = Linear { terms, offset: Interval::point(-sign * end) };
-                    region.meet(Region::positive(within, &scope.bounds), &scope.bounds);
+                    region
+                        .meet(Region::positive(Linear { terms, offset: Interval::point(-sign * end) }, bounds), bounds);
                 }
             }
         }
-        for (variable, value) in &solved {
-            region = region.substitute(*variable, value, &scope.bounds);
+        for (variable, value) in solved {
+            region = region.substitute(*variable, value, bounds);
         }
-        Some(self.for_some(region, guess, &scope.bounds))
+        region.for_every(self.ranges.iter().map(|range| range.variable), &[], bounds)
     }
 
     /// Widens the pivots' sides until they are proved to hold a solution for each value of the other variables.
-    fn enclose_solution(&mut self, pivots: &[VariableId], scope: &mut Scope<B>) -> Option<super::system::Solved<B>> {
+    pub fn enclose_solution(&mut self, rows: &Rows, pivots: &[VariableId], scope: &mut Scope<B>) -> Option<Solved<B>> {
         for _ in 0..INFLATIONS {
-            let Test::Count(_, parts) = &mut self.body else { return None };
-            for part in &mut parts[..pivots.len()] {
-                if part.examine(&mut Memory::Blank, scope).truth().is_some() {
-                    return None;
-                }
-            }
-            let solved = self.solve(pivots, &scope.bounds)?;
-            let images: SmallVec<[_; 4]> =
-                solved.iter().map(|(_, value)| value.span(&scope.bounds) + value.offset).collect();
+            let solved = self.solve_afresh(rows, pivots, scope)?;
+            let image = |(_, value): &(VariableId, Linear<B>)| value.span(&scope.bounds) + value.offset;
+            let images: SmallVec<[_; 4]> = solved.iter().map(image).collect();
             let sides = || solved.iter().map(|entry| entry.0.index()).zip(&images);
             if sides().all(|(index, image)| !image.is_empty() && image.is_interior(scope.bounds[index])) {
                 return Some(solved);
             }
             for (index, image) in sides() {
                 let side = &mut scope.bounds[index];
-                if !image.is_bounded() || (image.width() > 4.0 * side.width() && side.width() > 1e-6 * side.mag()) {
+                let runaway = image.width() > RUNAWAY * side.width() && side.width() > 1e-6 * (1.0 + side.mag());
+                if !image.is_bounded() || runaway {
                     return None;
                 }
                 *side = image.hull(*side).inflate(0.2, 0.0);
             }
         }
         None
+    }
+
+    /// Some equations on the scope's box, solved for the pivots.
+    pub fn solve_afresh(&mut self, rows: &Rows, pivots: &[VariableId], scope: &mut Scope<B>) -> Option<Solved<B>> {
+        for &row in rows {
+            self.equation(row)?.enclose(scope)?;
+        }
+        self.solve(rows, pivots, &scope.bounds)
     }
 
     /// Raises the least of some planes, each times `sign`, by moving one variable at a time.
