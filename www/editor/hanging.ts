@@ -3,7 +3,7 @@
 import {
   Decoration,
   type DecorationSet,
-  type EditorView,
+  EditorView,
   ViewPlugin,
   type ViewUpdate,
 } from "@codemirror/view";
@@ -16,13 +16,19 @@ function decorate({ state, viewport }: EditorView): DecorationSet {
   for (let at = viewport.from; at <= viewport.to;) {
     const line = state.doc.lineAt(at);
     const columns = Math.min(MOST_COLUMNS, line.text.search(/\S|$/) + EXTRA_COLUMNS);
-    lines.push(Decoration.line({ attributes: { style: `--hang: ${columns}ch` } }).range(line.from));
+    lines.push(Decoration.line({ class: `hang-${columns}` }).range(line.from));
     at = line.to + 1;
   }
   return Decoration.set(lines);
 }
 
-export const hangingIndent = ViewPlugin.define(
+// Classes, since a browser copies a line's attributes as it edits, and the policy refuses a copied style.
+const depths = Array.from({ length: MOST_COLUMNS + 1 }, (_, columns) => [
+  `.hang-${columns}`,
+  { "--hang": `${columns}ch` },
+]);
+
+const plugin = ViewPlugin.define(
   (view) => ({
     decorations: decorate(view),
     update(update: ViewUpdate) {
@@ -31,3 +37,5 @@ export const hangingIndent = ViewPlugin.define(
   }),
   { decorations: (plugin) => plugin.decorations },
 );
+
+export const hangingIndent = [plugin, EditorView.theme(Object.fromEntries(depths))];

@@ -6,12 +6,7 @@ export const theme = EditorView.theme({
   "&": { height: "100%", color: "var(--ink)", fontSize: "13px" },
   "&.cm-focused": { outline: "none" },
   ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.62", scrollbarWidth: "thin" },
-  // Typing over coloured text, Chromium would keep the colour in a style that the policy refuses.
-  ".cm-content": {
-    padding: "20px 0",
-    caretColor: "var(--ink)",
-    WebkitUserModify: "read-write-plaintext-only",
-  },
+  ".cm-content": { padding: "20px 0", caretColor: "var(--ink)" },
   // A wrapped line hangs under its own indentation.
   ".cm-line": {
     padding: "0 16px 0 calc(4px + var(--hang, 0ch))",

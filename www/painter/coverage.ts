@@ -42,11 +42,7 @@ export class Coverage {
     const row = new Float64Array(width);
     let start = 0;
     return () => {
-      let sum = 0;
-      for (let x = 0; x < width; x++) {
-        sum += corners[start + x];
-        row[x] += sum;
-      }
+      addRunningSums(row, corners, start);
       start += width + 2;
       return row;
     };
@@ -55,7 +51,8 @@ export class Coverage {
   private corner(x: number, y: number, weight: number): void {
     const stride = this.width + 2;
     const at = (y >> STEP_BITS) * stride + (x >> STEP_BITS);
-    const [pastX, pastY] = [x & (STEPS - 1), y & (STEPS - 1)];
+    const pastX = x & (STEPS - 1);
+    const pastY = y & (STEPS - 1);
     this.corners[at] += weight * (STEPS - pastX) * (STEPS - pastY);
     this.corners[at + 1] += weight * pastX * (STEPS - pastY);
     this.corners[at + stride] += weight * (STEPS - pastX) * pastY;
@@ -65,4 +62,16 @@ export class Coverage {
 
 function snap(position: number, size: number): number {
   return (clamp(position, 0, size) * STEPS + 0.5) | 0;
+}
+
+function addRunningSums(
+  row: Float64Array,
+  corners: Int32Array | Float64Array,
+  start: number,
+): void {
+  let sum = 0;
+  for (let x = 0; x < row.length; x++) {
+    sum += corners[start + x];
+    row[x] += sum;
+  }
 }

@@ -104,18 +104,9 @@ class Section extends Shader {
     this.take("boundary", holds, () => this.boundary.add(this.placement));
 
     const { width, height } = this.grid;
-    const { inside, doubt } = this.shade;
     const [nextInner, nextOutside] = [this.inner.rows(), this.outside.rows()];
-    const marks = this.boundary.read();
-    for (let y = 0, at = 0; y < height; y++) {
-      const [inner, outside] = [nextInner(), nextOutside()];
-      for (let x = 0; x < width; x++, at++) {
-        const decided = inner[x] + outside[x];
-        const open = decided >= FULL ? 0 : Math.max(LEAST_DOUBT, 255 - (255 * decided) / FULL);
-        doubt[at] = Math.max(open, marks[at]);
-        inside[at] = inner[x] === 0 ? 0 : outside[x] === 0 ? 255 : (255 * inner[x]) / decided;
-      }
-    }
+    this.shade.doubt.set(this.boundary.read());
+    for (let y = 0; y < height; y++) shadeRow(this.shade, y * width, nextInner(), nextOutside());
     return this.shade;
   }
 
@@ -124,16 +115,37 @@ class Section extends Shader {
     const size = Math.min(right - left, bottom - top) / ratio;
     if (size < LEAST_OUTLINED) return;
     const strength = Math.min(255, 96 + 12 * size);
-    const [x0, x1, y0, y1] = [left, right, top, bottom].map(Math.floor);
-    const [fromX, toX] = [Math.max(x0, 0), Math.min(x1, width)];
-    const [fromY, toY] = [Math.max(y0, 0), Math.min(y1, height)];
     const { outline } = this.shade;
-    for (const y of [y0, y1]) {
-      if (y > 0 && y < height && fromX < toX)
-        outline.fill(strength, y * width + fromX, y * width + toX);
+    const x0 = Math.floor(left);
+    const x1 = Math.floor(right);
+    const y0 = Math.floor(top);
+    const y1 = Math.floor(bottom);
+    for (let x = Math.max(x0, 0); x < Math.min(x1, width); x++) {
+      if (y0 > 0 && y0 < height) outline[y0 * width + x] = strength;
+      if (y1 > 0 && y1 < height) outline[y1 * width + x] = strength;
     }
-    for (const x of [x0, x1]) {
-      for (let y = fromY; x > 0 && x < width && y < toY; y++) outline[y * width + x] = strength;
+    for (let y = Math.max(y0, 0); y < Math.min(y1, height); y++) {
+      if (x0 > 0 && x0 < width) outline[y * width + x0] = strength;
+      if (x1 > 0 && x1 < width) outline[y * width + x1] = strength;
+    }
+  }
+}
+
+/** Adds the doubt that gaps between the boxes leave. Nearly every pixel takes one of the first two branches. */
+function shadeRow(
+  { inside, doubt }: Shade,
+  start: number,
+  inner: Float64Array,
+  outside: Float64Array,
+): void {
+  for (let x = 0, at = start; x < inner.length; x++, at++) {
+    if (inner[x] === 0 && outside[x] >= FULL) inside[at] = 0;
+    else if (outside[x] === 0 && inner[x] >= FULL) inside[at] = 255;
+    else {
+      const decided = inner[x] + outside[x];
+      inside[at] = decided > 0 ? (255 * inner[x]) / decided : 0;
+      if (decided < FULL)
+        doubt[at] = Math.max(doubt[at], LEAST_DOUBT, 255 - (255 * decided) / FULL);
     }
   }
 }

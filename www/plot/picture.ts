@@ -5,6 +5,9 @@ import { Sheet } from "../painter/client.ts";
 import type { Grid, Scene } from "../painter/protocol.ts";
 import { type Pen, size } from "./frame.ts";
 
+/** On a dense screen, a changing picture is painted in CSS pixels, and sharply once still for this long. */
+const STILL_MS = 140;
+
 export class Picture {
   private readonly sheet = new Sheet();
   private readonly onArrival: () => void;
@@ -12,6 +15,7 @@ export class Picture {
   private requested = "";
   private outdated = false;
   private painting = false;
+  private sharpening = 0;
   private disposed = false;
 
   constructor(onArrival: () => void) {
@@ -19,7 +23,7 @@ export class Picture {
   }
 
   get busy(): boolean {
-    return this.painting;
+    return this.painting || this.sharpening !== 0;
   }
 
   /** Says that the scene's boxes have changed. */
@@ -33,7 +37,26 @@ export class Picture {
     if (this.painting || (wanted === this.requested && !this.outdated)) return;
     this.requested = wanted;
     this.outdated = false;
-    this.paint(scene, grid).catch(reportError);
+    this.stopSharpening();
+    this.paintInTurn(scene, grid).catch(reportError);
+  }
+
+  private async paintInTurn(scene: Scene, grid: Grid): Promise<void> {
+    if (grid.ratio <= 1) return this.paint(scene, grid);
+    const [width, height] = [grid.width, grid.height].map((length) =>
+      Math.ceil(length / grid.ratio),
+    );
+    await this.paint(scene, { ...grid, width, height, ratio: 1 });
+    if (this.painting || this.disposed) return;
+    this.sharpening = window.setTimeout(() => {
+      this.sharpening = 0;
+      if (!this.outdated) this.paint(scene, grid).catch(reportError);
+    }, STILL_MS);
+  }
+
+  private stopSharpening(): void {
+    clearTimeout(this.sharpening);
+    this.sharpening = 0;
   }
 
   async paint(scene: Scene, grid: Grid): Promise<void> {
@@ -54,12 +77,13 @@ export class Picture {
     const { image, grid } = this.latest;
     const width = (frame.width * size(grid.x)) / size(frame.extent.x);
     const height = (frame.height * size(grid.y)) / size(frame.extent.y);
-    context.imageSmoothingEnabled = width < 0.99 * frame.width;
+    context.imageSmoothingEnabled = width < 0.99 * frame.width || grid.ratio < frame.ratio;
     context.drawImage(image, frame.across(grid.x[0]), frame.down(grid.y[1]), width, height);
   }
 
   dispose(): void {
     this.disposed = true;
+    this.stopSharpening();
     this.latest?.image.close();
     this.latest = null;
     this.sheet.forget();

@@ -115,6 +115,9 @@ export class Plot {
   /** Has the scene painted again, as its boxes have changed. */
   repaint(): void {
     this.picture.invalidate();
+    // Waiting for the next frame to ask would cost a frame.
+    const [frame, palette] = [this.frame(), paletteOf(this.element)];
+    if (frame && palette) this.requestPicture(frame, palette);
     this.redraw();
   }
 
@@ -166,14 +169,18 @@ export class Plot {
       paletteOf(this.element),
     ];
     if (frame && context && palette) {
-      const scene = this.options.scene?.(palette);
-      if (scene) this.picture.request(scene, frame.grid);
+      this.requestPicture(frame, palette);
       this.clear(context, frame);
       this.compose({ context, frame, palette }, this.picture);
       if (this.pointer === "middle") drawCrosshair({ context, frame, palette });
       if (!this.picture.busy) this.explain(frame);
     }
     this.element.ariaBusy = String(this.picture.busy);
+  }
+
+  private requestPicture(frame: Frame, palette: Palette): void {
+    const scene = this.options.scene?.(palette);
+    if (scene) this.picture.request(scene, frame.grid);
   }
 
   private clear(context: CanvasRenderingContext2D, frame: Frame): void {

@@ -1,7 +1,8 @@
 // Hands a picture over from one run to the next without a flash: the old boxes stay on show until
 // the new run has ended or has had a moment to get somewhere.
 
-const HANDOVER_MS = 150;
+/** The longest wait for a new run's first boxes, and the wait for more after those. */
+const [HANDOVER_MS, HEAD_START_MS] = [250, 10];
 /** Painting competes with solving, so arriving boxes are shown only this often. */
 const REPAINT_MS = 70;
 
@@ -24,11 +25,15 @@ export class Relay<Boxes extends { drop(): void }> {
     if (this.latest !== this.shown) this.latest?.drop();
     this.latest = boxes;
     clearTimeout(this.timer);
-    this.timer = window.setTimeout(() => this.flush(), this.shown ? HANDOVER_MS : 0);
+    this.timer = window.setTimeout(() => this.flush(), HANDOVER_MS);
   }
 
   /** Says that the latest run has more boxes. */
   grow(): void {
+    if (this.shown !== this.latest && !this.grown) {
+      clearTimeout(this.timer);
+      this.timer = window.setTimeout(() => this.flush(), HEAD_START_MS);
+    }
     this.grown = true;
     this.timer ||= window.setTimeout(() => this.flush(), REPAINT_MS);
   }
