@@ -66,6 +66,9 @@ pub struct Graph {
     interned: FxHashMap<Node, NodeId>,
     /// Constants are shared by exact value, never by enclosure: two reals may have the same enclosure.
     rationals: FxHashMap<(num_bigint::BigInt, num_bigint::BigInt), NodeId>,
+    /// Variables and the counters of loops come in order, so tables find them without a hash's cache misses.
+    variables: Vec<Option<NodeId>>,
+    naturals: Vec<Option<NodeId>>,
     pi: Option<NodeId>,
 }
 
@@ -102,6 +105,25 @@ impl Graph {
         self.add_constant(Constant::rational(value))
     }
 
+    pub fn integer(&mut self, value: i64) -> NodeId {
+        let place = usize::try_from(value).ok().filter(|&place| place <= 2 * self.nodes.len());
+        if let Some(&Some(known)) = place.and_then(|place| self.naturals.get(place)) {
+            return known;
+        }
+        let node = self.rational(BigRational::from_integer(value.into()));
+        if let Some(place) = place {
+            self.naturals.resize(self.naturals.len().max(place + 1), None);
+            self.naturals[place] = Some(node);
+        }
+        node
+    }
+
+    /// The value of a constant that is a whole number of 32 bits.
+    pub fn small_integer(&self, id: NodeId) -> Option<i64> {
+        let [lo, hi] = self.enclosure(id)?.bounds();
+        (lo == hi && f64::from(lo as i32) == lo).then_some(lo as i64)
+    }
+
     /// Exactly this finite double.
     pub fn number(&mut self, value: f64) -> NodeId {
         self.enclosed(Interval::point(value))
@@ -125,7 +147,10 @@ impl Graph {
     }
 
     pub fn variable(&mut self, variable: VariableId) -> NodeId {
-        self.intern(Node::Variable(variable), true)
+        let place = variable.index();
+        self.variables.resize(self.variables.len().max(place + 1), None);
+        let node = self.variables[place].unwrap_or_else(|| self.push(Node::Variable(variable), true));
+        *self.variables[place].insert(node)
     }
 
     pub fn unary(&mut self, operator: Unary, operand: NodeId) -> NodeId {
@@ -151,6 +176,12 @@ impl Graph {
     pub fn binary(&mut self, operator: Binary, left: NodeId, right: NodeId) -> NodeId {
         if let Some(simpler) = self.simplify(operator, left, right) {
             return simpler;
+        }
+        match (operator, self.small_integer(left), self.small_integer(right)) {
+            (Binary::Add, Some(a), Some(b)) => return self.integer(a + b),
+            (Binary::Sub, Some(a), Some(b)) => return self.integer(a - b),
+            (Binary::Mul, Some(a), Some(b)) => return self.integer(a * b),
+            _ => {}
         }
         let commutes = matches!(operator, Binary::Add | Binary::Mul | Binary::Hypot | Binary::Min | Binary::Max);
         let (left, right) = if commutes && left > right { (right, left) } else { (left, right) };

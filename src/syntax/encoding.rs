@@ -51,5 +51,14 @@ fn single_bytes(bytes: &[u8]) -> String {
         0x80..=0x9f => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),
     };
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(windows).collect(), str::to_owned)
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
+    // UTF-8 with a few stray bytes, as pasting between editors leaves it, keeps its own characters.
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|own| !own.is_ascii()).count();
+    if wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(windows))).collect()
+    } else {
+        bytes.iter().map(windows).collect()
+    }
 }

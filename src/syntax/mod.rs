@@ -28,7 +28,7 @@ pub fn read(text: &str, file_name: Option<&str>) -> Result<Problem, Error> {
     limits::check_file_size(text.len())?;
     let text = text.trim_start_matches('\u{feff}');
     let extension = file_name.and_then(|name| name.rsplit_once('.')).map(|(_, extension)| extension.to_lowercase());
-    match extension.as_deref() {
+    let problem = match extension.as_deref() {
         Some("bch" | "mbx") => minibex::read(text),
         Some("miso") => miso::read(text),
         Some("json") => json::read(text),
@@ -37,5 +37,6 @@ pub fn read(text: &str, file_name: Option<&str>) -> Result<Problem, Error> {
         _ if minibex::is_likely(text) => minibex::read(text),
         _ if miso::is_likely(text) => miso::read(text),
         _ => bw::read(text),
-    }
+    }?;
+    if problem.statements.is_empty() { Err(Error::general(lower::NOTHING_TO_SOLVE)) } else { Ok(problem) }
 }

@@ -36,7 +36,7 @@ pub fn starts_with_word(expr: &Expr) -> bool {
 
 /// A comment that keeps to one line, and to itself, when it is printed.
 pub fn comment(text: &str) -> Statement {
-    let plain = |character: char| if character.is_control() { ' ' } else { character };
+    let plain = |character: char| if character.is_control() || character.is_whitespace() { ' ' } else { character };
     Statement::Comment(text.chars().map(plain).collect::<String>().trim_matches(is_blank).to_owned())
 }
 
@@ -127,9 +127,13 @@ impl Printer {
     /// A formula that starts with a name such as `precision` is put in brackets, or it would read as that statement.
     fn constraint(&mut self, formula: &Expr) -> &mut Self {
         let start = self.text.len();
-        self.whole(formula);
-        let first = self.text[start..].split(|character| !continues_name(character)).next().unwrap_or_default();
-        if KEYWORDS.contains(&first) || matches!(first, "minimise" | "maximise") {
+        self.whole(formula)
+            .bracket_if(start, |first| KEYWORDS.contains(&first) || matches!(first, "minimise" | "maximise"))
+    }
+
+    /// Brackets the text from `start` on if its first name would read as a keyword.
+    fn bracket_if(&mut self, start: usize, is_keyword: fn(&str) -> bool) -> &mut Self {
+        if self.text[start..].split(|character| !continues_name(character)).next().is_some_and(is_keyword) {
             self.text.insert(start, '(');
             self.put(")");
         }
@@ -156,7 +160,8 @@ impl Printer {
 
     fn binder(&mut self, binder: &Binder) -> &mut Self {
         self.separated(&binder.names, |printer, declared| printer.whole(&declared.to_expr()));
-        self.put(if binder.dual { " in dual " } else { " in " }).expression(&binder.range, Level::Range)
+        let start = self.put(if binder.dual { " in dual " } else { " in " }).text.len();
+        self.expression(&binder.range, Level::Range).bracket_if(start, |first| first == "dual")
     }
 
     /// Writes `expr` where only operators of at least `level` may stand bare.

@@ -36,7 +36,7 @@ pub fn read(text: &str) -> Result<Problem> {
     let source = Source::new(text);
     let mut fields = source.root()?.fields()?;
     let format = fields.required("format")?;
-    if format.raw() != FORMAT.to_string() {
+    if format.raw().parse() != Ok(f64::from(FORMAT)) {
         return fail(format.span(), format!("this release reads format {FORMAT}, not {}", quote(format.raw())));
     }
     fields.optional("$schema");

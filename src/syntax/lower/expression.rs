@@ -55,6 +55,9 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     fn numeral(&mut self, digits: &'a str, span: Span) -> Result<NodeId> {
         self.spend(digits.len() / 64, span)?;
+        if let Ok(whole) = digits.parse() {
+            return Ok(self.integer_node(whole));
+        }
         if let Some(&known) = self.numerals.get(digits) {
             return Ok(known);
         }

@@ -32,6 +32,8 @@ use scope::{Global, Local};
 use uses::Uses;
 use value::Value;
 
+pub(super) const NOTHING_TO_SOLVE: &str = "there is nothing to solve; start with a line such as `var x in [-1, 1]`";
+
 /// What a problem takes from outside its text.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {

@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
         Ok(match (model.unknowns.is_empty(), model.dynamics.is_some()) {
             (true, true) => Task::Tube,
             (true, false) if self.requirements().next().is_none() => {
-                return fail(Span::START, "there is nothing to solve; start with a line such as `var x in [-1, 1]`");
+                return fail(Span::START, super::NOTHING_TO_SOLVE);
             }
             (true, false) => Task::Truth,
             (false, false) if equations.count() >= reals.count() => Task::Roots,

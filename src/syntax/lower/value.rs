@@ -115,6 +115,9 @@ impl<'a> Lowering<'a> {
 
     /// The value of a node that is exactly a whole number. Beyond 64 bits it saturates, which every limit then refuses.
     pub fn as_whole(&self, node: NodeId) -> Option<i64> {
+        if let Some(small) = self.model.graph.small_integer(node) {
+            return Some(small);
+        }
         let value = self.model.graph.exact(node).filter(|value| value.is_integer())?.numer();
         Some(value.to_i64().unwrap_or(if value.sign() == num_bigint::Sign::Minus { i64::MIN } else { i64::MAX }))
     }
@@ -125,6 +128,6 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn integer_node(&mut self, value: i64) -> NodeId {
-        self.model.graph.rational(num_rational::BigRational::from_integer(value.into()))
+        self.model.graph.integer(value)
     }
 }

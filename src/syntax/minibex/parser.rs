@@ -194,7 +194,7 @@ impl Reader<'_> {
                 Lexeme::Word("integer") => return depth,
                 Lexeme::Symbol(symbol) if follows_operand && Relation::from_symbol(symbol).is_some() => {
                     let is_counter = distance >= 3 && *self.0.ahead(distance - 3) == Lexeme::Word("sum");
-                    if !is_counter && !(*symbol == ">" && std::mem::take(&mut in_ball)) {
+                    if !(is_counter || *symbol == ">" && std::mem::take(&mut in_ball)) {
                         return depth;
                     }
                 }

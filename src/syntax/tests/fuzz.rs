@@ -122,7 +122,7 @@ fn damaged_bytes() {
 
 /// Any construct inside any other, with or without brackets.
 fn expression(depth: u32, random: &mut Rng) -> String {
-    const LEAVES: [&str; 10] = ["x", "y", "p", "1", "2.", ".5", "inf", "all", "next", "range"];
+    const LEAVES: [&str; 11] = ["x", "y", "p", "1", "2.", ".5", "inf", "all", "next", "range", "+dual"];
     const FORMS: &str = "@ + @|@ - @|@*@|@/@|@^@|-@|@²|(@)|(@)|(@)|@ < @|@ = @ >= @|@ in @|@ not in @|not @|@ and @|@ or @|\
         @ -> @|[@, @]|@ +- @|@ .. @|{@, @}|p[@]|@[@]|sin(@)|max(@, @)|@'|next x|if @ then @ else @|cases(@: @)|√@|\
         forall u in @: @|any i in @ where @: @|atleast @ of i in @: @|sum(i in @: @)|min(u in @ where @: @)";

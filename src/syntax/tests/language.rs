@@ -41,6 +41,7 @@ fn constants_are_exact() {
     assert_pairs(&[
         ("x < 0.1 + 0.2", "x < 3/10"),
         ("x < 1e30 + 1 - 1e30", "x < 1"),
+        ("x < 2147483647*2147483647 + 1 - -2147483648", "x < 4611686016279904258"),
         ("x^(0.1*20) < 1", "x^2 < 1"),
         ("x < between(0.5, 1/2)", "x < 0.5"),
     ]);
@@ -128,5 +129,6 @@ fn every_encoding_gives_the_same_text() {
         assert_eq!(decode(&bytes).unwrap(), text);
     }
     assert_same(&text, &stored("paving.bw"));
+    assert_eq!(decode(&["θ ≤ 1 # ".as_bytes(), b"\xe9"].concat()).unwrap(), "θ ≤ 1 # é");
     assert!(decode(b"PK\x03\x04\x14\x00\x06\x00\x08\x01\x01\x01!").is_err());
 }
