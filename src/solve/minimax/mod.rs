@@ -13,7 +13,16 @@ use crate::interval::{Backend, Interval};
 
 /// The work that one point may take at first, and at most. A search cannot pause meanwhile.
 const LEAST_EFFORT: usize = 200_000;
-const MOST_EFFORT: usize = 200_000_000;
+const MOST_EFFORT: usize = 100_000_000;
+
+/// What the outer search makes of the cost at a point.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Judgement {
+    /// The point will not be an incumbent.
+    Hopeless,
+    Sharp,
+    Blurred,
+}
 
 struct Adversary<B: Backend> {
     search: Minimiser<B>,
@@ -122,7 +131,7 @@ impl<B: Backend> Adversaries<B> {
         &mut self,
         sides: &mut [Interval<B>],
         mut gap: f64,
-        mut judge: impl FnMut(&[Interval<B>]) -> (Option<Interval<B>>, bool),
+        mut judge: impl FnMut(&[Interval<B>]) -> (Option<Interval<B>>, Judgement),
     ) -> Option<Interval<B>> {
         let pairs = || self.program.inner.iter();
         gap /= 8.0;
@@ -148,11 +157,12 @@ impl<B: Backend> Adversaries<B> {
                 return None;
             }
             let is_proved = verdicts().all(|verdict| verdict == Some(true));
-            let (cost, is_content) = judge(sides);
+            let (cost, judgement) = judge(sides);
             let is_idle = self.work == before;
             let is_spent = self.work - start > self.effort;
-            if is_content && is_proved || is_spent || is_idle && refinements == 6 {
-                self.retry = is_spent && !is_content && self.effort < MOST_EFFORT;
+            if judgement != Judgement::Blurred && is_proved || is_spent || is_idle && refinements == 6 {
+                let is_done = judgement == Judgement::Sharp && is_proved;
+                self.retry = is_spent && !is_done && judgement != Judgement::Hopeless && self.effort < MOST_EFFORT;
                 self.effort *= if self.retry { 2 } else { 1 };
                 return cost.filter(|_| is_proved);
             }
@@ -211,10 +221,7 @@ impl<B: Backend> Adversaries<B> {
             let search = &mut adversary.search;
             // The spread of the cost at one point is as closely as the optimum can be known on the cell.
             let is_sharp = |search: &Minimiser<B>| {
-                search.incumbent().is_some_and(|best| {
-                    inner.adverse && inner.program.is_unconstrained() && search.examined > 2
-                        || search.minimum().width() <= 2.0 * best.cost.width()
-                })
+                search.incumbent().is_some_and(|best| search.minimum().width() <= 2.0 * best.cost.width())
             };
             while search.examined < u64::from(4 + 2 * cell.depth)
                 && search.progress() == Progress::Running

@@ -45,7 +45,7 @@ impl Atom {
 impl Atoms {
     pub fn new<B: Backend>(graph: &Graph, program: &Program<B>) -> Self {
         /// An integration, in interval operations.
-        const STATE_WORK: usize = 20_000;
+        const STATE_WORK: usize = 100_000;
         let mut compared = vec![(program.cost, Relation::NotEqual)];
         let clause = Clause::new(&program.constraint, &mut compared);
         let mut cuts = Vec::new();

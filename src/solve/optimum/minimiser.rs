@@ -19,7 +19,7 @@ use crate::interval::{Backend, Interval};
 use crate::solve::minimax::Adversaries;
 
 /// A cost below this is taken for a sign that there is no least one.
-const BOTTOMLESS: f64 = -1e300;
+pub const BOTTOMLESS: f64 = -1e300;
 /// Once the gap cannot close, this many cells may pass without a better incumbent.
 const PATIENCE: u64 = 2000;
 
@@ -76,6 +76,8 @@ pub struct Minimiser<B: Backend> {
     /// The cells that splitting cannot decide.
     stuck: BinaryHeap<Cell<B>>,
     lower: f64,
+    /// Nothing that was dropped for its cost lay below this.
+    dropped: f64,
     last_news: u64,
     memory: usize,
 }
@@ -100,6 +102,7 @@ impl<B: Backend> Minimiser<B> {
             queue: BinaryHeap::new(),
             stuck: BinaryHeap::new(),
             lower: f64::NEG_INFINITY,
+            dropped: f64::INFINITY,
             last_news: 0,
             memory: 0,
             adversaries,
@@ -114,6 +117,7 @@ impl<B: Backend> Minimiser<B> {
         self.queue.clear();
         self.stuck.clear();
         (self.lower, self.examined, self.last_news, self.memory) = (f64::NEG_INFINITY, 0, 0, 0);
+        self.dropped = f64::INFINITY;
         if let Some(last) = self.incumbent.take() {
             self.trials.hint = Some(last.sides.iter().map(|side| side.mid()).collect());
         }
@@ -148,6 +152,7 @@ impl<B: Backend> Minimiser<B> {
         } else if self.lower == f64::NEG_INFINITY && self.best() < BOTTOMLESS {
             Progress::Unbounded
         } else if self.queue.peek().is_none_or(|cell| cell.cost.lo() >= self.threshold())
+            || self.lower > -BOTTOMLESS && self.incumbent.is_none()
             || !self.stuck.is_empty() && self.examined > self.last_news + PATIENCE
         {
             Progress::Stalled
@@ -207,6 +212,7 @@ impl<B: Backend> Minimiser<B> {
     /// False if the cell can be dropped.
     fn examine(&mut self, cell: &mut Cell<B>) -> bool {
         let cutoff = self.cutoff();
+        self.dropped = self.dropped.min(if self.is_whole { cutoff.next_up().ceil() } else { cutoff });
         if let Some(quantified) = &mut self.quantified
             && !(self.pruner.propagate(cell, cutoff) && quantified.narrow(cell))
         {
@@ -218,14 +224,14 @@ impl<B: Backend> Minimiser<B> {
         self.try_points(cell);
         if !self.program.inner.is_empty() {
             let gap = self.goal.gap(self.best().min(cell.cost.mig()));
-            if !(self.adversaries.narrow(cell, gap) && self.pruner.propagate(cell, self.cutoff())) {
+            if !(self.adversaries.narrow(cell, gap) && self.pruner.propagate(cell, cutoff)) {
                 return false;
             }
         }
         if self.is_whole {
             cell.cost = cell.cost.integers();
         }
-        !cell.cost.is_empty() && cell.cost.lo() <= self.cutoff()
+        !cell.cost.is_empty() && cell.cost.lo() <= self.best()
     }
 
     /// Queues a cell again, whole or in halves, or sets it aside as stuck.
@@ -268,10 +274,7 @@ impl<B: Backend> Minimiser<B> {
     }
 
     fn raise_lower(&mut self) {
-        // What was dropped for its cost lay above a cutoff, and cutoffs only fall.
-        let dropped =
-            if self.is_whole && self.cutoff() < self.best() { self.cutoff().next_up().ceil() } else { self.cutoff() };
         let kept = [&self.queue, &self.stuck].into_iter().filter_map(|cells| Some(cells.peek()?.cost.lo()));
-        self.lower = self.lower.max(kept.fold(dropped.min(self.best()), f64::min));
+        self.lower = self.lower.max(kept.fold(self.dropped.min(self.best()), f64::min));
     }
 }

@@ -67,11 +67,6 @@ impl<B: Backend> Optimality<B> {
         }
     }
 
-    /// Whether some constraint was undecided on the cell last narrowed.
-    pub fn is_constrained(&self) -> bool {
-        !self.open.is_empty()
-    }
-
     /// Narrows a cell and encloses the cost on it; empty if nothing is left. With `keep_ties`, no minimiser is lost.
     /// `in_doubt` says that the quantified constraints are not known to hold on the cell.
     pub fn narrow(&mut self, sides: &mut [Interval<B>], cutoff: f64, in_doubt: bool, keep_ties: bool) -> Interval<B> {

@@ -40,6 +40,8 @@ pub struct Program<B: Backend> {
     pub inner: Vec<InnerOptimum<B>>,
     /// The partial derivative of the cost by each unknown; empty if they cannot be had at a fair price.
     pub partials: Vec<NodeId>,
+    /// Likewise, each piece of which the cost is the least, followed by its partial derivatives.
+    pub jets: Vec<NodeId>,
     places: FxHashMap<VariableId, usize>,
 }
 
@@ -76,9 +78,15 @@ impl<B: Backend> Program<B> {
         let Statement { bindings, constraint, cost } = statement;
         let mut conjuncts = constraint.conjuncts().to_vec();
         let domains = bindings.iter().map(|binding| hulls.declare(context, binding, &mut conjuncts)).collect();
-        let (plain, quantified): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(Formula::is_quantifier_free);
+        let cost = restate::bound_entropies(context, cost, hulls);
+        let (mut plain, quantified): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(Formula::is_quantifier_free);
+        if context.model.relaxation.is_none() {
+            restate::pair_inequalities(&mut plain);
+        }
         let (demands, quantified) = restate::universals_as_extrema(context, quantified, hulls);
-        let (constraint, mut quantified) = (Formula::all(plain), Formula::all(quantified));
+        let constraint =
+            Formula::all(plain).map_expressions(&mut |node| restate::bound_entropies(context, node, hulls));
+        let mut quantified = Formula::all(quantified);
         let slack = context.model.relaxation;
         if let Some(slack) = slack {
             quantified = quantified.relaxed(&mut context.model.graph, slack);
@@ -103,6 +111,7 @@ impl<B: Backend> Program<B> {
             parameters: 0..0,
             inner: Vec::new(),
             partials: Vec::new(),
+            jets: Vec::new(),
             places: FxHashMap::default(),
             consequences: Formula::TRUE,
             domains,
@@ -194,9 +203,16 @@ impl<B: Backend> Program<B> {
     fn differentiate(&mut self, graph: &mut Graph) {
         const MOST_NODES: usize = 100_000;
         let unknowns = &self.variables[..self.unknowns()];
-        if self.inner.is_empty() && unknowns.len() * graph.reachable(&[self.cost]).len() <= MOST_NODES {
-            let partials = unknowns.iter().map(|&unknown| graph.derivative(self.cost, unknown));
-            self.partials = partials.collect::<Option<_>>().unwrap_or_default();
+        if !self.inner.is_empty() || unknowns.len() * graph.reachable(&[self.cost]).len() > MOST_NODES {
+            return;
+        }
+        let pieces = restate::pieces_of_minimum(graph, self.cost);
+        let mut gradient =
+            |node| unknowns.iter().map(|&unknown| graph.derivative(node, unknown)).collect::<Option<Vec<_>>>();
+        self.partials = gradient(self.cost).unwrap_or_default();
+        if !self.partials.is_empty() {
+            let jets = pieces.into_iter().map(|piece| Some([vec![piece], gradient(piece)?].concat()));
+            self.jets = jets.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
         }
     }
 

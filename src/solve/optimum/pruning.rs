@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
-use super::atoms::Atoms;
+use super::atoms::{Atoms, COST};
+use super::bernstein::Bernstein;
 use super::cell::Cell;
+use super::curvature::Curvature;
 use super::optimality::Optimality;
 use super::program::Program;
 use crate::contract::{Relaxation, Shaving, System, gain};
@@ -42,6 +44,9 @@ pub struct Pruner<B: Backend> {
     relaxation: Relaxation<B>,
     relaxing: Backoff,
     tightening: Backoff,
+    bernstein: Option<(Bernstein<B>, Backoff)>,
+    curvature: Option<(Curvature<B>, Backoff)>,
+    work: usize,
     has_states: bool,
     /// The unknowns that can be split, most promising first.
     order: Vec<usize>,
@@ -51,8 +56,12 @@ pub struct Pruner<B: Backend> {
 
 impl<B: Backend> Pruner<B> {
     pub fn new(context: &Rc<Context<B>>, program: Rc<Program<B>>, atoms: Rc<Atoms>) -> Self {
+        let graph = &context.model.graph;
         Self {
             system: System::new(context, &program.consequences, &program.variables, &[program.cost]),
+            bernstein: Bernstein::new(graph, program.cost, &atoms.list[COST].sides).zip(Some(Backoff::default())),
+            curvature: Curvature::new(graph, &program).zip(Some(Backoff::default())),
+            work: 0,
             has_states: atoms.tape.has_states(),
             optimality: Optimality::new(context, program.clone(), atoms),
             shaving: Shaving::default(),
@@ -66,7 +75,8 @@ impl<B: Backend> Pruner<B> {
     }
 
     pub fn take_work(&mut self) -> usize {
-        self.system.take_work() + self.relaxation.take_work() + std::mem::take(&mut self.optimality.work)
+        let own = std::mem::take(&mut self.work) + std::mem::take(&mut self.optimality.work);
+        own + self.system.take_work() + self.relaxation.take_work()
     }
 
     /// Constraint propagation alone. False if no feasible point of the cell costs `cutoff` or less.
@@ -82,7 +92,7 @@ impl<B: Backend> Pruner<B> {
         }
         let in_doubt = cell.knowledge.is_some();
         cell.cost = cell.cost.intersect(self.optimality.narrow(&mut cell.sides, cutoff, in_doubt, keep_ties));
-        if cell.cost.is_empty() {
+        if cell.cost.is_empty() || !self.expand(cell, cutoff) {
             return false;
         }
         let system = &mut self.system;
@@ -90,7 +100,7 @@ impl<B: Backend> Pruner<B> {
             return false;
         }
         self.rank();
-        let is_coupled = self.optimality.is_constrained() || !self.program.inner.is_empty();
+
         if !self.has_states && self.program.inner.is_empty() && !self.shaving.contract(&mut self.system, &self.order) {
             return false;
         }
@@ -98,7 +108,27 @@ impl<B: Backend> Pruner<B> {
             return false;
         }
         self.guess.iter_mut().zip(&cell.sides).for_each(|(value, side)| *value = side.mid());
-        !is_coupled || !self.relaxing.is_due() || self.relax(cell, cutoff)
+        !self.relaxing.is_due() || self.relax(cell, cutoff)
+    }
+
+    /// Bounds the cost by the forms of higher order. False if that leaves nothing.
+    fn expand(&mut self, cell: &mut Cell<B>, cutoff: f64) -> bool {
+        let Cell { sides, cost, .. } = cell;
+        let mut attempt = |backoff: &mut Backoff, enclose: &mut dyn FnMut() -> (Interval<B>, usize)| {
+            if !cost.is_empty() && backoff.is_due() {
+                let (plain, (enclosure, work)) = (*cost, enclose());
+                *cost = plain.intersect(enclosure);
+                self.work += work;
+                backoff.record(cost.lo() - plain.lo() > 0.3 * (plain.hi().min(cutoff) - plain.lo()));
+            }
+        };
+        if let Some((form, backoff)) = &mut self.curvature {
+            attempt(backoff, &mut || (form.enclose(sides), form.work()));
+        }
+        if let Some((form, backoff)) = &mut self.bernstein {
+            attempt(backoff, &mut || (form.enclose(sides), form.work()));
+        }
+        !cost.is_empty()
     }
 
     fn read(&self, cell: &mut Cell<B>) -> bool {

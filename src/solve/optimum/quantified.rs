@@ -7,6 +7,9 @@ use crate::interval::{Backend, Interval};
 use crate::logic::{Decider, Knowledge, Verdict};
 use crate::model::Formula;
 
+/// Each attempt to decide a point goes on from the last.
+const ATTEMPTS: usize = 3;
+
 pub struct Quantified<B: Backend> {
     decider: Decider<B>,
     /// The sides of a cell that the decider is shown.
@@ -59,6 +62,8 @@ impl<B: Backend> Quantified<B> {
             Some(knowledge) if is_inside => Knowledge::clone(knowledge),
             _ => self.ignorance(),
         };
-        matches!(self.decider.decide(&self.shown(sides), &mut knowledge, true), Verdict::Holds)
+        let shown = self.shown(sides);
+        let mut verdicts = (0..ATTEMPTS).map(|_| self.decider.decide(&shown, &mut knowledge, true));
+        matches!(verdicts.find(|verdict| !matches!(verdict, Verdict::Open { .. })), Some(Verdict::Holds))
     }
 }

@@ -1,5 +1,7 @@
 //! Equivalent statements of a minimisation that are quicker to solve.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::program::Hulls;
@@ -49,6 +51,20 @@ pub fn merge_choices(model: &mut Model, statement: &mut Statement) {
     statement.constraint = Formula::all(conjuncts);
 }
 
+/// Joins `e <= 0` and `e >= 0` into an equation, as only an existence test can show both.
+pub fn pair_inequalities(conjuncts: &mut Vec<Formula>) {
+    let with = |wanted: Relation| {
+        let node = |part: &Formula| match *part {
+            Formula::Compare(node, relation) if relation == wanted => Some(node),
+            _ => None,
+        };
+        conjuncts.iter().filter_map(node).collect::<BTreeSet<NodeId>>()
+    };
+    let paired = &with(Relation::LessEqual) & &with(Relation::GreaterEqual);
+    conjuncts.retain(|part| !matches!(part, Formula::Compare(node, Relation::LessEqual | Relation::GreaterEqual) if paired.contains(node)));
+    conjuncts.extend(paired.into_iter().map(|node| Formula::Compare(node, Relation::Equal)));
+}
+
 /// A `let` that is used twice may bring the same bound variables twice.
 fn is_new(statement: &Statement, bindings: &[Binding]) -> bool {
     bindings.iter().all(|new| statement.bindings.iter().all(|old| old.variable != new.variable))
@@ -79,6 +95,45 @@ pub fn trend(graph: &Graph, root: NodeId, variable: VariableId) -> Option<f64> {
         trends.insert(id, trend.unwrap_or(f64::NAN));
     }
     trends.get(&root).copied().filter(|trend| !trend.is_nan())
+}
+
+/// The same function, with `x·log(x)` bounded below where `x` may reach zero; the plain product is not.
+pub fn bound_entropies<B: Backend>(context: &mut Context<B>, root: NodeId, hulls: &Hulls<B>) -> NodeId {
+    let graph = &context.model.graph;
+    let logarithm_of = |node| match *graph.node(node) {
+        Node::Unary(Unary::Log | Unary::Log2 | Unary::Log10, x) => Some(x),
+        _ => None,
+    };
+    let entropy = |id: NodeId| {
+        let Node::Binary(Binary::Mul, a, b) = *graph.node(id) else { return None };
+        [(a, b), (b, a)].into_iter().find_map(|(multiple, logarithm)| {
+            let x = logarithm_of(logarithm)?;
+            let is_multiple = match *graph.node(multiple) {
+                Node::Unary(Unary::Neg, own) if own == x => true,
+                Node::Binary(Binary::Mul, a, b) => {
+                    [(a, b), (b, a)].iter().any(|&(a, b)| a == x && graph.enclosure(b).is_some())
+                }
+                _ => false,
+            };
+            let is_found = (multiple == x || is_multiple) && hulls.enclose(context, x).0.lo() <= 0.0;
+            is_found.then(|| (graph.node(id).clone(), [x, multiple, logarithm]))
+        })
+    };
+    let found: FxHashMap<Node, [NodeId; 3]> = graph.reachable(&[root]).into_iter().filter_map(entropy).collect();
+    let replace = |graph: &mut Graph, node: &Node| {
+        let &[x, multiple, logarithm] = found.get(node)?;
+        let one = graph.number(1.0);
+        let factor = graph.rewrite(&[multiple], {
+            let original = graph.node(x).clone();
+            move |_, node| (*node == original).then_some(one)
+        })[0];
+        // In each base, x·log(x) is at least -1.07·sqrt(x).
+        let (product, root, slope) = (graph.mul(x, logarithm), graph.unary(Unary::Sqrt, x), graph.number(-2.0));
+        let floor = graph.mul(slope, root);
+        let bounded = graph.binary(Binary::Max, product, floor);
+        Some(graph.mul(factor, bounded))
+    };
+    context.model.graph.rewrite(&[root], replace)[0]
 }
 
 /// Expressions of which `cost` is the least. They are smooth where it has kinks.

@@ -52,6 +52,13 @@ fn finds_known_optima() {
         ("var x, y in [-2, 2]\nx^2 + y^2 = 1\nmaximize x + y", root2),
         ("var x, y in [0, 1]\nx*y = 0\nmaximize x + 2*y", 2.0),
         ("var x in [-3, 3]\nx^2 = 2 or x = 1\nminimize abs(x - 1.3)", root2 - 1.3),
+        // Parts that share no unknown, with minima that cancel; and a polynomial that cancels within itself.
+        ("var x[30] in [-2, 2]\nminimize sum(i in 1..30: x[i]^4 - 2*x[i]^2)", -30.0),
+        ("var x, y in [0, 4]\ny >= 1\nminimize 1000*(cos(x) + y^2)", 0.0),
+        ("var x, y in [-2, 2]\nminimize x^4*y^2 + x^2*y^4 - 3*x^2*y^2", -1.0),
+        ("var p, q in [0, 1]\np + q = 1\nmaximize -p*log2(p) - q*log2(q)", 1.0),
+        // Two inequalities that leave no room.
+        ("var x, y in [-2, 2]\nx + y in [0.3, 0.3]\nminimize x^2 + y^2", 0.045),
         // Integers.
         ("var a, b in 0..20\n3*a + 5*b = 22\nminimize a + b", 6.0),
         ("var n in 1..9\nvar x in [0, 9]\nx^2 = n\nminimize abs(x - 1.5)", 1.5 - root2),
@@ -91,6 +98,7 @@ fn finds_known_ranges() {
         ("range u in [-1, 1], v in dual [-1, 1]: (u + v)^2", [1.0, 0.0]),
         ("range u in [1, 3], v in dual [0, 1]: u - v", [1.0, 2.0]),
         ("range x in [-4, 4]: sqrt(x)", [0.0, 2.0]),
+        ("range x in [0, 2]: x^5 - 5*x^4 + 10*x^3 - 10*x^2 + 5*x + (1 - x)^5", [1.0, 1.0]),
     ];
     for (text, [lower, upper]) in cases {
         let Outcome::Range(range) = complete(text, false).outcome else { panic!("not a range") };

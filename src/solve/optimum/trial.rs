@@ -10,6 +10,7 @@ use super::minimiser::{Incumbent, Minimiser};
 use super::program::Program;
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
+use crate::solve::minimax::Judgement;
 
 /// The shares of all work that may go to projecting points on the constraints, and to descending from them.
 const RESTORING_SHARE: f64 = 0.15;
@@ -87,7 +88,7 @@ impl<B: Backend> Minimiser<B> {
         let may_descend = |share| cell.knowledge.is_none() && may(self.trials.descending, share);
         let (may_explore, may_polish) = (may_descend(DESCENDING_SHARE), may_descend(3.0 * DESCENDING_SHARE));
         let may_restore = may(self.trials.restoring, RESTORING_SHARE);
-        let patch = self.patch_at(cell, &mut point);
+        let mut patch = self.patch_at(cell, &mut point);
         let Trials { atoms, local, .. } = &self.trials;
         let is_feasible = patch.goals.iter().all(|&(atom, _)| atoms.list[atom].violation(local.value(atom)) == 0.0);
 
@@ -100,9 +101,17 @@ impl<B: Backend> Minimiser<B> {
                 self.trials.local.restore(&patch, &mut point) && self.offer(cell, &patch, &mut point.clone());
             self.trials.restoring += self.trials.work() - start;
         }
-        let is_wanted = cell.cost.lo() < self.threshold() && !patch.free.is_empty();
-        if is_wanted && (may_explore || has_improved && (may_polish || is_first)) {
+        if cell.cost.lo() < self.threshold() && (may_explore || has_improved && (may_polish || is_first)) {
             let (start, goal) = (self.trials.work(), self.goal);
+            let integers =
+                self.program.domains.iter().enumerate().filter(|(_, domain)| domain.integer && !has_improved);
+            let fractions: Vec<_> = integers.filter_map(|(side, _)| room(side, cell.sides[side])).collect();
+            if !fractions.is_empty() {
+                // Round the best point that has fractions for integers.
+                patch.free.extend(fractions);
+                self.trials.local.descend(&patch, &mut point, |cost| goal.gap(cost));
+                patch = self.patch_at(cell, &mut point);
+            }
             self.trials.local.descend(&patch, &mut point, |cost| 0.01 * goal.gap(cost));
             if self.trials.local.restore(&patch, &mut point) {
                 self.offer(cell, &patch, &mut point);
@@ -163,11 +172,16 @@ impl<B: Backend> Minimiser<B> {
         let cost = self.adversaries.appraise(&mut sides, goal.gap(best.min(cell.cost.mig())), |sides| {
             let cost = prover.cost(sides);
             let is_sharp = |cost: Interval<B>| {
-                let enough =
-                    (0.25 * goal.gap(cost.hi())).max(0.03 * (cost.hi() - lower).min(best - cost.lo()).min(cost.mig()));
-                cost.lo() >= best - 0.25 * goal.gap(best) || cost.is_bounded() && cost.width() <= enough
+                let stake = (cost.hi() - lower).min(best - cost.lo()).min(cost.mig());
+                cost.is_bounded() && cost.width() <= (0.25 * goal.gap(cost.hi())).max(0.03 * stake)
             };
-            (cost, !is_feasible || cost.is_some_and(is_sharp))
+            let judgement = match cost {
+                _ if !is_feasible => Judgement::Hopeless,
+                Some(cost) if cost.lo() >= best - 0.25 * goal.gap(best) => Judgement::Hopeless,
+                Some(cost) if is_sharp(cost) => Judgement::Sharp,
+                _ => Judgement::Blurred,
+            };
+            (cost, judgement)
         });
         let Trials { atoms, local, .. } = &mut self.trials;
         local.evaluate(&point);
