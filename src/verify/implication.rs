@@ -24,9 +24,10 @@ pub fn check<B: Backend>(runner: &Runner, model: &Model, saved: &Outcome) -> Che
     let excess = runner.until::<B, _>(model, |fresh| match (fresh, saved, &model.task) {
         (Outcome::Roots(fresh), Outcome::Roots(saved), _) => roots(&fresh.roots, &saved.roots),
         (Outcome::Truth(fresh), Outcome::Truth(saved), _) => truth(fresh.truth, saved.truth),
-        (Outcome::Range(fresh), Outcome::Range(saved), _) => {
-            inside(&[fresh.lower, fresh.upper], &[saved.lower, saved.upper], 0.0, "the range's two ends lie in")
-        }
+        (Outcome::Range(fresh), Outcome::Range(saved), _) => match (fresh.ends(), saved.ends()) {
+            (Some(fresh), Some(saved)) => inside(&fresh, &saved, 0.0, "the range's two ends lie in"),
+            (fresh, _) => proved(fresh.is_none(), || "the expression is defined nowhere".into()),
+        },
         (Outcome::Optimum(fresh), Outcome::Optimum(saved), Task::Optimum(goal)) => bound(fresh, saved, goal.sense),
         (Outcome::Tube(fresh), Outcome::Tube(saved), _) => tube(fresh, saved),
         (Outcome::Narrow(fresh), Outcome::Narrow(saved), _) => {
