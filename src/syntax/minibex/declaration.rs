@@ -132,7 +132,11 @@ impl<'a> Translator<'a> {
         if is_infinite(&bound.expr) || self.builder.as_whole(bound).is_some() {
             return Ok(bound.clone());
         }
-        self.builder.call(direction, vec![bound.clone()], bound.expr.span)
+        let rounded = self.builder.call(direction, vec![bound.clone()], bound.expr.span)?;
+        match self.builder.as_whole(&rounded) {
+            Some(whole) => self.builder.number(&whole.to_string(), bound.expr.span),
+            None => Ok(rounded),
+        }
     }
 
     fn list(&mut self, value: &Matrix, span: Span) -> Result<Expr> {

@@ -40,7 +40,14 @@ pub fn read(text: &str) -> Result<Problem> {
         Algorithm::Minimax => minimax(&commands),
         Algorithm::Sqt => monitor::translate(&commands),
     }?;
-    Ok(with_comments(statements, &lexer.comments))
+    let mut problem = with_comments(statements, &lexer.comments);
+    // MISO's comments are mostly headings, such as `% Parameters`, and those make no title.
+    let is_title =
+        |(text, span): &(&str, Span)| span.line < commands.span.line && !text.trim().eq_ignore_ascii_case("parameters");
+    if lexer.comments.first().is_some_and(|first| !is_title(first)) {
+        problem.statements.insert(0, (Statement::Comment("A MISO problem".to_owned()), Span::START));
+    }
+    Ok(problem)
 }
 
 fn declare(role: Role, binders: Vec<Binder>) -> impl Iterator<Item = (Statement, Span)> {

@@ -39,6 +39,13 @@ measure Y error 5%; input uncertain1 in [0.09, 0.11]; next Y = A*Y + uncertain1*
 }
 
 #[test]
+fn a_miso_heading_is_no_title() {
+    let title = |text: &str| model(text).title.unwrap();
+    assert_eq!(title(&stored("qsi.miso")), "A ring");
+    assert_eq!(title(&stored("qsi.miso").replace("A ring", "Parameters")), "A MISO problem");
+}
+
+#[test]
 fn miso_misprints_are_named() {
     for (name, [right, wrong], place, words) in [
         ("qrcs", ["[1,4]", "[4,1]"], "5:5", "`[4, 1]` is reversed"),
