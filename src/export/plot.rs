@@ -8,6 +8,8 @@ pub type Span = [f64; 2];
 
 /// Beyond this, differences of coordinates could overflow.
 const FAR: f64 = 1e300;
+/// Scales that differ by more than this factor are left to differ.
+const MOST_STRETCH: f64 = 1.35;
 
 /// A finite span of positive width around the finite ones among `values`, with a margin.
 pub fn span_around(values: impl IntoIterator<Item = f64>) -> Span {
@@ -38,6 +40,17 @@ impl Plot {
 
     fn y(&self, value: f64) -> f64 {
         self.area.bottom - share(value, self.view[1]) * self.area.height()
+    }
+
+    /// Gives both axes one scale, so that a circle is round, where that costs little room.
+    pub fn even_scales(&mut self) {
+        let [across, up] = self.view.map(|[lo, hi]| hi - lo);
+        let stretch = (self.area.width() / across) / (self.area.height() / up);
+        if (1.0..MOST_STRETCH).contains(&stretch) {
+            self.area.right = self.area.left + (self.area.width() / stretch).round();
+        } else if (1.0..MOST_STRETCH).contains(&stretch.recip()) {
+            self.area.bottom = self.area.top + (self.area.height() * stretch).round();
+        }
     }
 
     /// The visible part of a box, if any.

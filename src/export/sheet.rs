@@ -25,7 +25,7 @@ pub struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     pub fn new(solution: &'a Solution, figure: &'a Figure) -> Result<Self, String> {
-        let usual = if figure.thumbnail { (240.0, 160.0) } else { (760.0, 680.0) };
+        let usual = if figure.thumbnail { (240.0, 160.0) } else { (720.0, 760.0) };
         let (width, height) = (figure.width.unwrap_or(usual.0), figure.height.unwrap_or(usual.1));
         if !SIDES.contains(&width) || !SIDES.contains(&height) {
             return Err(format!("a picture's sides must be between {} and {} pixels", SIDES.start(), SIDES.end()));
@@ -96,13 +96,17 @@ impl<'a> Sheet<'a> {
     /// A plot of two variables, or a strip for one.
     pub fn plot(&mut self, x: (&str, Span), y: Option<(&str, Span)>) -> Plot {
         match y {
-            Some(y) => self.panels(x, &[y]).remove(0),
+            Some(y) => self.stack(x, &[y], true).remove(0),
             None => self.strip(x),
         }
     }
 
     /// Plots one above the other that share their horizontal axis.
-    pub fn panels(&mut self, (x_name, x_span): (&str, Span), rows: &[(&str, Span)]) -> Vec<Plot> {
+    pub fn panels(&mut self, x: (&str, Span), rows: &[(&str, Span)]) -> Vec<Plot> {
+        self.stack(x, rows, false)
+    }
+
+    fn stack(&mut self, (x_name, x_span): (&str, Span), rows: &[(&str, Span)], is_map: bool) -> Vec<Plot> {
         let (above, below) = if self.figure.thumbnail { (0.0, 0.0) } else { (NAME_ROOM, AXIS_ROOM) };
         let pitch = (self.body.height() - below) / rows.len() as f64;
         let panel = |(row, &(_, y_span)): (usize, &(&str, Span))| {
@@ -113,6 +117,9 @@ impl<'a> Sheet<'a> {
         let indent = plots.iter().map(Plot::y_label_width).fold(0.0, f64::max).min(self.body.width() / 2.0);
         for (row, plot) in plots.iter_mut().enumerate().filter(|_| !self.figure.thumbnail) {
             plot.area.left += indent.ceil();
+            if is_map {
+                plot.even_scales();
+            }
             plot.draw_frame(&mut self.svg, (row + 1 == rows.len()).then_some(x_name), Some(rows[row].0));
         }
         plots

@@ -61,6 +61,9 @@ impl Options {
         if let Some(width) = widths.find(|width| !(width.is_finite() && **width > 0.0)) {
             return Err(format!("the precision must be a positive number, not {width}"));
         }
+        if let Some(name) = self.sliders.keys().find(|&name| model.sliders.iter().all(|slider| slider.name != *name)) {
+            return Err(format!("a value is given for `{name}`, which is not a slider of this problem"));
+        }
         let lengths = [
             ("region", self.region.as_ref().map(Vec::len)),
             ("resolution", self.resolution.as_ref().map(Vec::len)),
