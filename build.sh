@@ -3,12 +3,13 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 . scripts/toolchain.sh
+. scripts/lanes.sh
 
 usage() {
     cat <<'END'
 ./build.sh                  the site in dist/ and the command line in target/release/boxwise
 ./build.sh serve [--port N] build, then serve the playground on this machine
-./build.sh test [PART...]   lint, module, native, wasm, page, package; all of them by default
+./build.sh test [PART...]   style, clippy, native, wasm, module, page, package; all of them by default
 ./build.sh test conformance the IEEE 1788 vectors in the folder that BOXWISE_ITF1788 names
 ./build.sh bench [FILTER]   measure, and print Markdown tables
 ./build.sh cli|module|site  build one piece
@@ -44,10 +45,7 @@ build_site() {
 build_all() {
     need_native
     need_wasm
-    build_cli &
-    local cli=$!
-    build_site
-    wait $cli
+    side_by_side build_cli build_site
 }
 
 case ${1:-all} in

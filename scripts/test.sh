@@ -1,25 +1,36 @@
 # The parts of `./build.sh test`. Sourced by build.sh.
 # shellcheck shell=bash
 
-PARTS=(lint module native wasm page package)
 WASM_TESTS=(--test wasm_arithmetic --test wasm_page --test wasm_worker)
 
-# In the release profile, whose build scripts and macros the other native builds need too.
-test_lint() {
-    need_native
-    need_wasm
+test_style() {
     need_node_modules
     cargo fmt --check
     npx prettier --check --log-level warn .
     npx eslint --max-warnings 0
     npx tsc
+}
+
+# Native tests and lints take the release profile, so that the dependencies are compiled once.
+test_clippy() {
+    need_native
+    need_wasm
     cargo clippy --release --all-targets -- -D warnings
     wasm_cargo clippy --lib "${WASM_TESTS[@]}" -- -D warnings
 }
 
 test_native() {
+    unit_tests
+    cargo test --release --test random
+    cargo test --release --doc
+}
+
+# They compile the whole crate a second time, so less thoroughly, and with its assertions on.
+unit_tests() {
     need_native
-    BOXWISE_REQUIRE_ORACLE=1 cargo test --release
+    local own=profile.release.package.boxwise
+    BOXWISE_REQUIRE_ORACLE=1 cargo test --release --lib --config $own.opt-level=1 \
+        --config $own.debug-assertions=true --config $own.overflow-checks=true "$@"
 }
 
 test_wasm() {
@@ -43,30 +54,39 @@ wasm_tests() {
 # The IEEE 1788 vectors of the ITF1788 project, which are not part of this one.
 test_conformance() {
     [[ -d ${BOXWISE_ITF1788:-} ]] || die "set BOXWISE_ITF1788 to the folder of ITF1788's .itl files"
-    need_native
     BOXWISE_ITF1788=$(realpath "$BOXWISE_ITF1788")
-    cargo test --release --lib itf1788 -- --ignored --nocapture
+    unit_tests itf1788 -- --ignored --nocapture
     wasm_tests --test wasm_arithmetic -- itf1788 --include-ignored --nocapture
 }
 
-node_tests() {
-    [[ -n ${BUILT:-} ]] || build_all
-    BUILT=yes
-    node --test --test-reporter=spec "${@:2}" "$1"/*.test.mjs
-}
+node_tests() { node --test --test-reporter=spec --test-concurrency="$2" "$1"/*.test.mjs; }
 
-test_module() { node_tests tests/module --test-concurrency=2; }
-test_page() { need_browsers; node_tests tests/e2e --test-concurrency=1; }
-test_package() { need_browsers; node_tests tests/package --test-concurrency=2; }
+test_module() { node_tests tests/module 2; }
+test_page() { need_browsers; node_tests tests/e2e 1; }
+test_package() { need_browsers; node_tests tests/package 1; }
 
-run_tests() {
-    (($#)) || set -- "${PARTS[@]}"
-    for part; do
-        declare -F "test_$part" >/dev/null || die "there are no tests called '$part'; see ./build.sh help"
-    done
+run_parts() {
     for part; do
         say "Testing: $part (after $SECONDS s)"
         "test_$part"
     done
+}
+
+# Much of a build keeps only one core busy, hence two lanes.
+run_everything() {
+    need_native
+    need_wasm
+    need_browsers
+    run_parts style
+    side_by_side "build_cli; run_parts native" "build_site; run_parts wasm package"
+    side_by_side "run_parts module page" "run_parts clippy"
+}
+
+run_tests() {
+    for part; do
+        declare -F "test_$part" >/dev/null || die "there are no tests called '$part'; see ./build.sh help"
+    done
+    [[ " $* " =~ \ (module|page|package)\  ]] && build_all
+    if (($#)); then run_parts "$@"; else run_everything; fi
     say "All passed in $SECONDS s"
 }
