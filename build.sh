@@ -9,7 +9,7 @@ usage() {
     cat <<'END'
 ./build.sh                  the site in dist/ and the command line in target/release/boxwise
 ./build.sh serve [--port N] build, then serve the playground on this machine
-./build.sh test [PART...]   style, clippy, native, wasm, module, page, package; all of them by default
+./build.sh test [PART...]   style, clippy, native, wasm, random, module, page, package; all by default
 ./build.sh test conformance the IEEE 1788 vectors in the folder that BOXWISE_ITF1788 names
 ./build.sh bench [FILTER]   measure, and print Markdown tables
 ./build.sh cli|module|site  build one piece

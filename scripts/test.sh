@@ -21,9 +21,10 @@ test_clippy() {
 
 test_native() {
     unit_tests
-    cargo test --release --test random
     cargo test --release --doc
 }
+
+test_random() { BOXWISE_WASM=dist/boxwise.js cargo test --release --test random; }
 
 # They compile the whole crate a second time, so less thoroughly, and with its assertions on.
 unit_tests() {
@@ -79,14 +80,14 @@ run_everything() {
     need_browsers
     run_parts style
     side_by_side "build_cli; run_parts native" "build_site; run_parts wasm package"
-    side_by_side "run_parts module page" "run_parts clippy"
+    side_by_side "run_parts module page" "run_parts random clippy"
 }
 
 run_tests() {
     for part; do
         declare -F "test_$part" >/dev/null || die "there are no tests called '$part'; see ./build.sh help"
     done
-    [[ " $* " =~ \ (module|page|package)\  ]] && build_all
+    [[ " $* " =~ \ (random|module|page|package)\  ]] && build_all
     if (($#)); then run_parts "$@"; else run_everything; fi
     say "All passed in $SECONDS s"
 }

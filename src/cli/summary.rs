@@ -3,6 +3,7 @@
 use crate::export::{counted, decimal, headline};
 use crate::solve::roots::Root;
 use crate::solve::solution::{Solution, Status};
+use crate::solve::tube::Tube;
 use crate::solve::{Bounds, Outcome};
 
 /// Longer lists are cut short; `--json` has them whole.
@@ -45,7 +46,7 @@ fn details(solution: &Solution) -> Vec<String> {
             result.witness.iter().flatten().map(value).collect()
         }
         Outcome::Optimum(result) => under("A feasible point that good lies within", &result.point),
-        Outcome::Tube(tube) => under("The state then lies within", &tube.r#final),
+        Outcome::Tube(tube) => [under("The state then lies within", &tube.r#final), tube_notes(names, tube)].concat(),
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
         Outcome::Monitor(result) => result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect(),
     }
@@ -63,6 +64,17 @@ fn enclosures(names: &[String], sides: &[Bounds]) -> Vec<String> {
 fn root_lines(names: &[String], root: &Root, number: usize) -> Vec<String> {
     let heading = format!("{number}. {}", if root.unique { "Exactly one solution" } else { "Undecided" });
     [vec![heading], enclosures(names, &root.r#box)].concat()
+}
+
+fn tube_notes(names: &[String], tube: &Tube) -> Vec<String> {
+    let spread = |(name, side): (&String, &Bounds)| {
+        // Rounded inward, as this is what trajectories are proved to reach.
+        let (low, high) = (decimal::directed(side.lo, 6, true), decimal::directed(side.hi, 6, false));
+        (side.hi - side.lo > 1e-4 * side.lo.abs())
+            .then(|| format!("Some trajectory ends with {name} <= {low}, and some with {name} >= {high}"))
+    };
+    let switch = |time: &Bounds| format!("A branch may change in {}", decimal::interval(time.lo, time.hi));
+    names.iter().zip(tube.spread.iter().flatten()).filter_map(spread).chain(tube.switches.iter().map(switch)).collect()
 }
 
 fn alarm_line(run: &[usize]) -> String {

@@ -5,9 +5,10 @@ use super::headline::verdict;
 use super::plot::{Plot, span_around};
 use super::sheet::{Sheet, face};
 use super::svg::{Paint, Rect, Type, colour};
-use crate::solve::Bounds;
+use crate::solve::optimum::Optimum;
 use crate::solve::roots::Root;
 use crate::solve::truth::Truth;
+use crate::solve::{Bounds, BoxList};
 
 const LINE_HEIGHT: f64 = 22.0;
 
@@ -22,10 +23,12 @@ pub fn roots(sheet: &mut Sheet, roots: &[Root]) -> Result<(), String> {
     Ok(())
 }
 
-pub fn optimum(sheet: &mut Sheet, point: Option<&[Bounds]>) -> Result<(), String> {
+pub fn optimum(sheet: &mut Sheet, result: &Optimum) -> Result<(), String> {
     if !sheet.names.is_empty() {
-        scatter(sheet, point.map(|point| (point, colour::INSIDE)).as_slice())?;
-        sheet.legend(&[(colour::INSIDE, "a feasible point that good")]);
+        let candidates = result.candidates.iter().flat_map(BoxList::iter).map(|sides| (sides, colour::UNDECIDED));
+        let point = result.point.as_deref().map(|point| (point, colour::INSIDE));
+        scatter(sheet, &candidates.chain(point).collect::<Vec<_>>())?;
+        sheet.legend(&[(colour::INSIDE, "a feasible point that good"), (colour::UNDECIDED, "may hold an optimum")]);
     }
     Ok(())
 }

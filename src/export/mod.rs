@@ -49,9 +49,12 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
     let mut sheet = Sheet::new(solution, figure)?;
     match &solution.outcome {
         Outcome::Paving(result) => paving::draw(&mut sheet, result.boxes.as_ref().ok_or(NEEDS_BOXES)?)?,
-        Outcome::Tube(result) => tube::draw(&mut sheet, result.slices.as_ref().ok_or(NEEDS_BOXES)?)?,
+        Outcome::Tube(result) => {
+            let inner = result.inner.as_deref().unwrap_or_default();
+            tube::draw(&mut sheet, result.slices.as_ref().ok_or(NEEDS_BOXES)?, inner)?;
+        }
         Outcome::Roots(result) => marks::roots(&mut sheet, &result.roots)?,
-        Outcome::Optimum(result) => marks::optimum(&mut sheet, result.point.as_deref())?,
+        Outcome::Optimum(result) => marks::optimum(&mut sheet, result)?,
         Outcome::Range(result) => {
             let [lower, upper] = result.ends().ok_or("there is no range to draw")?;
             marks::range(&mut sheet, lower, upper);

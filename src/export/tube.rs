@@ -9,8 +9,9 @@ use crate::solve::Bounds;
 use crate::solve::tube::Slice;
 
 const PANEL_HEIGHT: f64 = 90.0;
+const STROKE_PITCH: f64 = 4.0;
 
-pub fn draw(sheet: &mut Sheet, slices: &[Slice]) -> Result<(), String> {
+pub fn draw(sheet: &mut Sheet, slices: &[Slice], inner: &[Slice]) -> Result<(), String> {
     let axes = sheet.figure.axes;
     let state = |axis| if axis == TIME { Ok(None) } else { sheet.variable(axis).map(Some) };
     let (x, rows) = match axes {
@@ -25,14 +26,28 @@ pub fn draw(sheet: &mut Sheet, slices: &[Slice]) -> Result<(), String> {
     let x_axis = (name(x), sheet.span(0, along(x)));
     let y_axis = |&y| (name(y), if axes.is_some() { sheet.span(1, along(y)) } else { fitted(y) });
     let y_axes: Vec<(&str, Span)> = rows.iter().map(y_axis).collect();
+    let mut shows_spread = false;
     for (plot, y) in sheet.panels(x_axis, &y_axes).iter().zip(rows) {
         draw_slices(sheet, plot, slices.iter().map(|slice| [x, y].map(|state| side(slice, state))));
+        if x.is_none() {
+            shows_spread |= draw_spread(sheet, plot, inner.iter().map(|slice| [slice.time, side(slice, y)]));
+        }
     }
-    sheet.legend(&[
-        (colour::TUBE, "holds every trajectory"),
-        (colour::OUTSIDE, "no trajectory, up to the time reached"),
-    ]);
+    let mut legend =
+        vec![(colour::TUBE, "holds every trajectory"), (colour::OUTSIDE, "holds none, up to the time reached")];
+    legend.extend(shows_spread.then_some((colour::INSIDE, "least spread")));
+    sheet.legend(&legend);
     Ok(())
+}
+
+/// The inner estimate is proved at single times only, so it is drawn as upright strokes. Tells whether any shows.
+fn draw_spread(sheet: &mut Sheet, plot: &Plot, faces: impl Iterator<Item = [Bounds; 2]>) -> bool {
+    let proved = faces.filter(|[_, spread]| spread.lo < spread.hi);
+    let strokes = proved.filter_map(|face| plot.place(face.map(|side| [side.lo, side.hi])));
+    let mut strokes: Vec<_> = strokes.filter(|stroke| stroke.height() >= 1.0).collect();
+    strokes.dedup_by(|next, kept| (next.left - kept.left).abs() < STROKE_PITCH);
+    sheet.svg.draw(strokes.iter().copied(), Paint::bold(colour::INSIDE, 0.8));
+    !strokes.is_empty()
 }
 
 /// A state's enclosure, or the time.

@@ -78,6 +78,8 @@ export interface TubeResult extends Common {
   /** `null` if no trajectory fits. */
   final: Box | null;
   slices?: { time: Interval; box: Box }[];
+  /** At the last time, how far each state is proved to spread. */
+  spread?: Box;
   /** At some instants, how far each state is proved to spread; a side with `lo > hi` says nothing. */
   inner?: { time: Interval; box: Box }[];
   /** Enclosures of the times at which a trajectory may change its branch. */
