@@ -21,7 +21,7 @@ fn bits(value: &BigRational) -> u64 {
 
 /// The fraction in machine integers, if its parts are exact doubles. Sums and products of two cannot overflow then.
 fn short(value: &BigRational) -> Option<Ratio<i128>> {
-    let part = |part: &BigInt| part.to_i64().filter(|_| part.bits() <= f64::MANTISSA_DIGITS.into()).map(i128::from);
+    let part = |part: &BigInt| part.to_i64().filter(|_| part.bits() <= u64::from(f64::MANTISSA_DIGITS)).map(i128::from);
     Some(Ratio::new_raw(part(value.numer())?, part(value.denom())?))
 }
 

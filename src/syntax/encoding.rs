@@ -56,7 +56,7 @@ fn single_bytes(bytes: &[u8]) -> String {
     }
     // UTF-8 with a few stray bytes, as pasting between editors leaves it, keeps its own characters.
     let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|own| !own.is_ascii()).count();
-    if wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+    if wide > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() {
         bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(windows))).collect()
     } else {
         bytes.iter().map(windows).collect()
