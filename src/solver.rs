@@ -1,6 +1,5 @@
 //! From a problem to a solution, a step at a time. Every shell drives this.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 
 use crate::budget::Budget;
@@ -144,11 +143,6 @@ impl Solver {
             search.take_share(index, count);
             self.memory_limit /= count;
         }
-    }
-
-    /// The search itself, for a shell that feeds it.
-    pub(crate) fn search_mut<S: Search>(&mut self) -> Option<&mut S> {
-        (self.search.as_mut() as &mut dyn Any).downcast_mut()
     }
 
     fn report(&self, boxes: bool) -> Solution {

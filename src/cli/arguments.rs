@@ -61,7 +61,7 @@ pub struct Solve {
     /// Print result JSON instead of a summary
     #[arg(long)]
     pub json: bool,
-    /// List the boxes of a paving or the slices of a tube in the JSON
+    /// List the boxes of a paving, the slices of a tube or the envelopes of a monitor in the JSON
     #[arg(long)]
     pub boxes: bool,
     /// Replace the problem's precision
@@ -82,6 +82,9 @@ pub struct Solve {
     /// Give a slider a value; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, f64)>,
+    /// Read this in place of the problem's data file; with `-`, a monitor follows standard input
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<PathBuf>,
     /// Also write a picture (.svg, .png), a table (.csv) or the result with its boxes (.json); may be repeated
     #[arg(long, short, value_name = "FILE")]
     pub output: Vec<PathBuf>,

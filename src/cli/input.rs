@@ -38,13 +38,25 @@ impl Source {
         Failure(error.render(&self.name, &self.text))
     }
 
-    pub fn data_files(&self, problem: &Problem) -> Result<BTreeMap<String, Vec<u8>>, Failure> {
+    /// `substitute` is read in place of the file that the problem names.
+    pub fn data_files(
+        &self,
+        problem: &Problem,
+        substitute: Option<&Path>,
+    ) -> Result<BTreeMap<String, Vec<u8>>, Failure> {
         let mut files = BTreeMap::new();
         for (statement, span) in &problem.statements {
             if let Statement::Data(name) = statement {
                 let unread = |cause| self.failure(&Error::new(*span, format!("cannot read `{name}`: {cause}")));
-                files.insert(name.clone(), data(&self.folder.join(name)).map_err(unread)?);
+                let bytes = match substitute {
+                    Some(path) => whole(path).map_err(|cause| Failure::file("read", path, cause))?,
+                    None => data(&self.folder.join(name)).map_err(unread)?,
+                };
+                files.insert(name.clone(), bytes);
             }
+        }
+        if substitute.is_some() && files.is_empty() {
+            return Err(Failure::plain("--data needs a problem with a line such as `data \"readings.csv\"`"));
         }
         Ok(files)
     }

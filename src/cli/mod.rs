@@ -2,6 +2,7 @@
 
 mod arguments;
 mod failure;
+mod follow;
 mod input;
 mod output;
 mod progress;
@@ -48,15 +49,22 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
 fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     let source = Source::read(&arguments.file)?;
     let problem = source.problem()?;
+    let is_stream = arguments.data.as_deref() == Some(Path::new("-"));
+    if is_stream && arguments.file == Path::new("-") {
+        return Err(Failure::plain("standard input can carry the problem or its data, but not both"));
+    }
     let options = Options {
         precision: arguments.precision,
         boxes: (arguments.json && arguments.boxes) || !arguments.output.is_empty(),
         backend: arithmetic(arguments.backend)?,
         sliders: arguments.set.iter().cloned().collect(),
-        files: source.data_files(&problem)?,
+        files: if is_stream { Default::default() } else { source.data_files(&problem, arguments.data.as_deref())? },
         memory: arguments.memory.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize),
         ..Options::default()
     };
+    if is_stream {
+        return follow::follow(&source, &problem, &options, arguments).map(|()| ExitCode::SUCCESS);
+    }
     let outline = || crate::solver::describe(&problem, &options).map_err(|error| source.failure(&error));
     let outputs = if arguments.output.is_empty() { None } else { Some(Outputs::plan(arguments, &outline()?)?) };
 
@@ -86,7 +94,7 @@ fn verify(file: &Path, result: &Path) -> Result<ExitCode, Failure> {
     const FAULT_FOUND: u8 = 1;
     let source = Source::read(file)?;
     let problem = source.problem()?;
-    let options = Options { files: source.data_files(&problem)?, ..Options::default() };
+    let options = Options { files: source.data_files(&problem, None)?, ..Options::default() };
     let saved = serde_json::from_str(&input::result_text(result)?).map_err(|error| {
         let cause = error.to_string();
         let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);

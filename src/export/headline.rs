@@ -27,7 +27,7 @@ pub fn headline(solution: &Solution) -> String {
             Some(first) => {
                 format!("A fault is proved at {}, first at row {first}", counted(result.alarms.len(), "row"))
             }
-            None => "No fault is proved".into(),
+            None => format!("No fault is proved in {}", counted(result.rows, "row")),
         },
         Outcome::Narrow(result) => match &result.hull {
             Some(hull) => format!("Every solution is enclosed, in {}", counted(hull.len(), "variable")),

@@ -3,6 +3,7 @@
 pub mod decimal;
 mod headline;
 mod marks;
+mod monitor;
 mod paving;
 mod plot;
 mod polar;
@@ -60,7 +61,10 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
             marks::range(&mut sheet, lower, upper);
         }
         Outcome::Truth(result) => marks::truth(&mut sheet, result),
-        Outcome::Monitor(result) => marks::alarms(&mut sheet, &result.alarms),
+        Outcome::Monitor(result) => match &result.samples {
+            Some(samples) => monitor::draw(&mut sheet, samples, &result.alarms),
+            None => marks::alarms(&mut sheet, &result.alarms),
+        },
         Outcome::Narrow(result) => marks::enclosures(&mut sheet, result.hull.as_deref().unwrap_or_default()),
     }
     Ok(sheet.finish())

@@ -3,6 +3,7 @@
 use std::iter::once;
 
 use super::{NEEDS_BOXES, decimal};
+use crate::solve::monitor::Alarms;
 use crate::solve::solution::Solution;
 use crate::solve::{Bounds, Outcome};
 
@@ -39,6 +40,21 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             table.row([text("truth"), super::headline::verdict(result.truth).to_lowercase()]);
             for (name, &value) in result.witness.iter().flatten() {
                 table.row([text(name), decimal::exact(value)]);
+            }
+        }
+        Outcome::Monitor(Alarms { samples: Some(samples), alarms, .. }) => {
+            let parts = names().flat_map(|name| ["reading", "outer", "inner"].map(|part| format!("{name}_{part}")));
+            let parts: Vec<String> = parts.collect();
+            table.row(
+                ["row", "alarm", "window"].map(text).into_iter().chain(headings(parts.iter().map(String::as_str))),
+            );
+            for (sample, row) in samples.iter().zip(1..) {
+                let counts =
+                    [row, alarms.binary_search(&row).is_ok().into(), sample.window].map(|count| count.to_string());
+                let sides = sample.states.iter().flat_map(|own| [own.reading, own.outer, own.inner]);
+                let ends =
+                    sides.flat_map(|side| side.map(|side| [side.lo, side.hi].map(decimal::exact)).unwrap_or_default());
+                table.row(counts.into_iter().chain(ends));
             }
         }
         Outcome::Monitor(result) => {

@@ -15,8 +15,6 @@ pub mod solution;
 pub mod truth;
 pub mod tube;
 
-use std::any::Any;
-
 pub use batch::{BatchKind, Sink};
 pub use bounds::{Bounds, BoxList};
 pub use options::Options;
@@ -38,7 +36,7 @@ pub enum Step {
     Limit(String),
 }
 
-pub trait Search: Any {
+pub trait Search {
     /// Works until done or out of budget. Each call makes some progress, and results do not depend on where it pauses.
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step;
 

@@ -83,6 +83,7 @@ impl Solution {
         match &mut self.outcome {
             Outcome::Paving(paving) => paving.boxes = None,
             Outcome::Tube(tube) => (tube.slices, tube.inner) = (None, None),
+            Outcome::Monitor(monitor) => monitor.samples = None,
             _ => {}
         }
     }

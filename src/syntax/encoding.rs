@@ -22,7 +22,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
 }
 
 /// The text in `bytes`, without its byte-order mark. What is neither UTF-16 nor UTF-8 is taken as Windows-1252.
-pub(super) fn to_text(bytes: &[u8]) -> String {
+fn to_text(bytes: &[u8]) -> String {
     match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
@@ -46,7 +46,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     characters.chain(odd.iter().map(|_| char::REPLACEMENT_CHARACTER)).collect()
 }
 
-fn single_bytes(bytes: &[u8]) -> String {
+pub(super) fn single_bytes(bytes: &[u8]) -> String {
     let windows = |&byte: &u8| match byte {
         0x80..=0x9f => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),

@@ -88,7 +88,21 @@ export interface TubeResult extends Common {
 
 export interface MonitorResult extends Common {
   task: "monitor";
+  /** The rows at which a fault is proved, counted from 1 after the header. */
   alarms: number[];
+  /** For each alarm, the shortest window that proves it. */
+  alarmWindows: number[];
+  /** The number of rows examined. */
+  rows: number;
+  /** One for each of those rows; only with `boxes`. */
+  samples?: Sample[];
+}
+
+export interface Sample {
+  /** The window that proves a fault here, or else the longest that fits; 0 before any does. */
+  window: number;
+  /** For each state, what its reading allows, and the envelopes of its prediction. */
+  states: { reading: Interval | null; outer: Interval | null; inner: Interval | null }[];
 }
 
 export interface NarrowResult extends Common {

@@ -1,12 +1,81 @@
 //! Fault detection on recorded data.
 
+mod detector;
+mod limits;
 mod outcome;
+mod prediction;
+mod recurrence;
+mod shooting;
+#[cfg(test)]
+mod tests;
+mod window;
 
+pub use detector::Judge;
 pub use outcome::*;
 
-use super::{Options, Started};
-use crate::interval::Backend;
+use super::{Budget, Options, Outcome, Search, Sink, Started, Step};
+use crate::eval::Context;
+use crate::interval::{Backend, Interval, Tight};
+use crate::model::{Model, Monitor, Task};
+use detector::Detector;
 
-pub fn start<B: Backend>(_: crate::model::Model, _: &Options) -> Started {
-    Err("the monitor task is not supported yet".into())
+pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
+    let (judge, monitor) = judge_of::<B>(model)?;
+    let missing = || format!("the data file `{}` has not been provided", monitor.file);
+    Ok(Box::new(Review {
+        judge,
+        readings: monitor.readings.ok_or_else(missing)?,
+        columns: monitor.measures.len(),
+        found: Alarms::default(),
+        samples: options.boxes.then(Vec::new),
+    }))
+}
+
+/// A judge for the rows of a monitor's model, wherever they come from.
+pub fn judge_of<B: Backend>(mut model: Model) -> Result<(Box<dyn Judge>, Monitor), String> {
+    let (Task::Monitor(monitor), Some(dynamics)) = (std::mem::take(&mut model.task), model.dynamics.take()) else {
+        return Err("only a monitor can follow a stream of rows".into());
+    };
+    Ok((Box::new(Detector::<B>::new(Context::new(model), &dynamics, &monitor)?), monitor))
+}
+
+/// Goes through the rows of a file.
+struct Review {
+    judge: Box<dyn Judge>,
+    readings: Vec<Interval<Tight>>,
+    columns: usize,
+    found: Alarms,
+    samples: Option<Vec<Sample>>,
+}
+
+impl Search for Review {
+    fn step(&mut self, budget: &mut Budget, _: &mut Sink) -> Step {
+        for row in self.readings[self.found.rows * self.columns..].chunks_exact(self.columns) {
+            let verdict = self.judge.judge(row);
+            self.found.rows += 1;
+            self.found.alarms.extend(verdict.map(|_| self.found.rows));
+            self.found.alarm_windows.extend(verdict);
+            if let Some(samples) = &mut self.samples {
+                samples.push(self.judge.sample(verdict));
+            }
+            if budget.spend(10 + self.judge.take_work()) {
+                break;
+            }
+        }
+        if self.found.rows * self.columns == self.readings.len() { Step::Complete } else { Step::Paused }
+    }
+
+    fn outcome(&self, boxes: bool) -> Outcome {
+        Outcome::Monitor(Alarms { samples: self.samples.as_ref().filter(|_| boxes).cloned(), ..self.found.clone() })
+    }
+
+    fn fraction(&self) -> f64 {
+        (self.found.rows * self.columns) as f64 / self.readings.len().max(1) as f64
+    }
+
+    fn memory(&self) -> usize {
+        let sample = self.samples.iter().flatten().next();
+        let per_row = sample.map_or(0, |sample| size_of::<Sample>() + size_of_val(&sample.states[..]));
+        self.judge.memory() + self.found.rows * per_row + 2 * size_of_val(&self.found.alarms[..])
+    }
 }

@@ -22,7 +22,6 @@ pub(super) use expression::cost;
 pub(super) use function::{PLAIN, count, is_function};
 pub(super) use scope::{check_distinct, check_length};
 
-use super::data::Table;
 use super::error::{Result, fail};
 use super::limits;
 use crate::model::problem::{Problem, Span};
@@ -70,7 +69,6 @@ struct Lowering<'a> {
     choices: FxHashMap<VariableId, Vec<Branch>>,
     /// The time of `x([a, b])` stands in the graph as a variable until its comparison quantifies it.
     moments: FxHashMap<VariableId, Binding>,
-    table: Option<Table>,
     /// The work done, in terms, and the depth of recursion.
     spent: usize,
     depth: u32,
@@ -92,7 +90,6 @@ impl<'a> Lowering<'a> {
             motion: Motion::default(),
             choices: FxHashMap::default(),
             moments: FxHashMap::default(),
-            table: None,
             spent: 0,
             depth: 0,
         }

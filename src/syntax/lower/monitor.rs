@@ -8,7 +8,7 @@ use super::value::Value;
 use crate::model::problem::{Expr, Kind, Name, Span, Statement};
 use crate::model::{Binding, Measure, Monitor, NodeId};
 use crate::syntax::bw::quoted;
-use crate::syntax::data::Table;
+use crate::syntax::data;
 use crate::syntax::error::{Result, fail, quote};
 use crate::syntax::limits::WINDOW;
 
@@ -26,16 +26,13 @@ impl<'a> Lowering<'a> {
         let Some((file, span)) = self.data_file()? else {
             return fail(written.span, "`column` needs a line such as `data \"readings.csv\"`");
         };
-        let table = match (self.table.take(), self.inputs.files.get(file)) {
-            (Some(table), _) => table,
-            (None, Some(bytes)) => {
-                Table::read(bytes).or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?
-            }
-            (None, None) => return fail(span, format!("the data file {} has not been provided", quote(file))),
+        let Some(bytes) = self.inputs.files.get(file) else {
+            return fail(span, format!("the data file {} has not been provided", quote(file)));
         };
-        let cells = self.table.insert(table).column(name);
-        let cells = cells.or_else(|cause| fail(written.span, format!("in {}: {cause}", quote(file))))?;
-        self.spend(4 * cells.len() + self.problem.statements.len() / 16, written.span)?;
+        let mut cells = Vec::new();
+        data::read(bytes, &[name], |row| cells.extend(row))
+            .or_else(|cause| fail(written.span, format!("in {}: {cause}", quote(file))))?;
+        self.spend(4 * cells.len() + bytes.len() / 64 + self.problem.statements.len() / 16, written.span)?;
         let mut values = Vec::with_capacity(cells.len());
         for (row, cell) in (1..).zip(cells) {
             let Some(value) = cell else {
@@ -45,7 +42,7 @@ impl<'a> Lowering<'a> {
                     format!("in {file}: row {row} of column {name} is empty, and a list has no gaps"),
                 );
             };
-            values.push(Value::Number(self.model.graph.rational(value)));
+            values.push(Value::Number(self.model.graph.rational(value.exact())));
         }
         Ok(Value::List(self.list(values)))
     }
@@ -114,7 +111,14 @@ impl<'a> Lowering<'a> {
         let mut windows = lengths.iter().map(|length| self.window(length)).collect::<Result<Vec<_>>>()?;
         windows.sort_unstable();
         windows.dedup();
-        Ok(Monitor { file: file.to_owned(), bytes: self.inputs.files.get(file).cloned(), measures, windows })
+        let mut monitor = Monitor { file: file.to_owned(), readings: None, measures, windows };
+        if let Some(bytes) = self.inputs.files.get(file) {
+            let mut readings = Vec::new();
+            data::read(bytes, &monitor.columns(), |row| readings.extend(data::enclosures(row)))
+                .or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?;
+            monitor.readings = Some(readings);
+        }
+        Ok(monitor)
     }
 
     fn measure(&mut self, name: &Name, percent: Option<&'a Expr>, absolute: Option<&'a Expr>) -> Result<Measure> {

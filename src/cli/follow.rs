@@ -1,0 +1,86 @@
+//! `--data -`: judges a monitor's rows as they arrive on standard input, and keeps none of them.
+
+use std::io::{self, BufRead, ErrorKind, Write};
+
+use super::arguments::Solve;
+use super::failure::Failure;
+use super::input::Source;
+use crate::export::counted;
+use crate::interval::Soft;
+use crate::solve::monitor;
+use crate::syntax::data::{self, DataError, Reader, Row};
+use crate::{Arithmetic, Error, Options, Problem};
+
+pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: &Solve) -> Result<(), Failure> {
+    if arguments.boxes || arguments.timeout.is_some() || !arguments.output.is_empty() {
+        return Err(Failure::plain(
+            "`--data -` prints alarms as they come, and takes no --boxes, --output or --timeout",
+        ));
+    }
+    let model = crate::solver::lower(problem, options).map_err(|error| source.failure(&error))?;
+    let started = match options.backend {
+        #[cfg(hardware)]
+        Arithmetic::Hardware => monitor::judge_of::<crate::interval::Hardware>(model),
+        #[cfg(not(hardware))]
+        Arithmetic::Hardware => Err(crate::solver::NO_HARDWARE.into()),
+        Arithmetic::Soft => monitor::judge_of::<Soft>(model),
+    };
+    let (mut judge, monitor) = started.map_err(|cause| source.failure(&Error::general(cause)))?;
+    let mut log = Log { json: arguments.json, rows: 0, alarms: 0, state: Ok(()) };
+    let mut take = |log: &mut Log, row: Row| log.record(judge.judge(&data::enclosures(row).collect::<Vec<_>>()));
+    let unreadable = |cause: DataError| Failure::plain(format!("in standard input: {cause}"));
+
+    let (mut reader, mut input) = (Reader::new(&monitor.columns()), io::stdin().lock());
+    while log.state.is_ok() {
+        let bytes = input.fill_buf().map_err(|cause| Failure::plain(format!("cannot read standard input: {cause}")))?;
+        let length = bytes.len();
+        if length == 0 {
+            reader.finish(&mut |row| take(&mut log, row)).map_err(unreadable)?;
+            log.conclude();
+            break;
+        }
+        reader.push(bytes, &mut |row| take(&mut log, row)).map_err(unreadable)?;
+        input.consume(length);
+    }
+    match log.state {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::plain(format!("cannot print: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+struct Log {
+    json: bool,
+    rows: usize,
+    alarms: usize,
+    /// The first failure to print, which ends the run.
+    state: io::Result<()>,
+}
+
+impl Log {
+    fn record(&mut self, verdict: Option<usize>) {
+        self.rows += 1;
+        let (row, Some(window)) = (self.rows, verdict) else { return };
+        self.alarms += 1;
+        if self.json {
+            self.print(format!(r#"{{"alarm":{row},"window":{window}}}"#));
+        } else {
+            self.print(format!("Row {row}: a fault is proved, by the window of {window}"));
+        }
+    }
+
+    fn conclude(&mut self) {
+        let Self { rows, alarms, .. } = *self;
+        if self.json {
+            self.print(format!(r#"{{"rows":{rows},"alarmCount":{alarms}}}"#));
+        } else {
+            self.print(format!("{} in {}.", counted(alarms, "alarm"), counted(rows, "row")));
+        }
+    }
+
+    /// Standard output is flushed at each line end.
+    fn print(&mut self, line: String) {
+        if self.state.is_ok() {
+            self.state = writeln!(io::stdout(), "{line}");
+        }
+    }
+}
