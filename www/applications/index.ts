@@ -2,7 +2,11 @@
 
 import type { Task } from "boxwise";
 import type { PointAction, ViewFactory } from "../views/view.ts";
+import { MonitorView } from "./monitor/view.ts";
+import { sailing } from "./sailboat/action.ts";
 
-export const applicationViews: Partial<Record<Task, ViewFactory>> = {};
+export const applicationViews: Partial<Record<Task, ViewFactory>> = {
+  monitor: (host) => new MonitorView(host),
+};
 
-export const pointActions: PointAction[] = [];
+export const pointActions: PointAction[] = [sailing];
