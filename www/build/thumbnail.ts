@@ -1,6 +1,7 @@
 // Solves an example and paints its thumbnail, with the painter that the page itself uses.
 
 import { describe, type Options, type Outline, type Result, solve } from "boxwise";
+import { type Band, MonitorRecord } from "../applications/monitor/record.ts";
 import type { Work } from "../figure/work.ts";
 import { HOME_CAMERA } from "../painter/camera.ts";
 import type { Box, CoverLayer, Extent, PavingInks, Rgb, Scene, Span } from "../painter/protocol.ts";
@@ -101,7 +102,7 @@ class Sketch {
   async other(): Promise<Picture | Words> {
     const { outline, axes } = this;
     const result = await this.solve({
-      boxes: outline.task === "tube",
+      boxes: outline.task === "tube" || outline.task === "monitor",
       slices: outline.task === "tube" ? 2 * WIDTH : undefined,
     });
     if (result.task === "tube" && outline.time) {
@@ -127,6 +128,31 @@ class Sketch {
         4.5,
       );
       return this.cover([...curves, roots], extent);
+    }
+    if (result.task === "monitor" && result.samples) {
+      const record = new MonitorRecord(result);
+      const { outer, reading } = record.states[axes[0]];
+      const layers = [
+        this.layer(
+          barsOf(outer, () => true),
+          [0, 1],
+          PALE_BLUE,
+          0.5,
+        ),
+        this.layer(
+          barsOf(reading, (row) => record.alarms[row] === 0),
+          [0, 1],
+          BLUE,
+          0.5,
+        ),
+        this.layer(
+          barsOf(reading, (row) => record.alarms[row] === 1),
+          [0, 1],
+          RED,
+          1,
+        ),
+      ];
+      return this.cover(layers, { x: [0, record.rows], y: viewable(record.reach(axes[0]), 0.08) });
     }
     if (result.task === "narrow" && result.hull) {
       const hull = toBox(result.hull);
@@ -191,6 +217,14 @@ class Sketch {
       ...dimensions,
     };
   }
+}
+
+function barsOf({ low, high }: Band, isShown: (row: number) => boolean): Box[] {
+  const rows = [...low.keys()].filter((row) => isShown(row) && low[row] <= high[row]);
+  return rows.map((row) => [
+    [row, row + 1],
+    [low[row], high[row]],
+  ]);
 }
 
 function centred(reach: number): Extent {

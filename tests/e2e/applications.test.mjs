@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { scenario, site } from "./suite.mjs";
+
+/** Drops a file on the page, as from a file manager. */
+async function drop(tab, name, text) {
+  await tab.page.evaluate(
+    ([name, text]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], name));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    },
+    [name, text],
+  );
+  await tab.page.locator(".cm-content", { hasText: name }).waitFor();
+  await tab.settled();
+}
+
+scenario(
+  "a monitor draws envelopes, readings and alarms, and takes a dropped file",
+  async (tab) => {
+    await tab.visit(`${site.address}#example=control/tank-faults`);
+    assert.match(await tab.text(".figures"), /^Row 12\d$/);
+    const [healthy, leaking] = [
+      await tab.inks([0, 0], [0.38, 1]),
+      await tab.inks([0.42, 0], [0.5, 1]),
+    ];
+    assert.ok(healthy.tube > 0.01 && healthy.ink > 0.001, "envelopes and readings are drawn");
+    assert.ok(healthy.alarm === 0 && leaking.alarm > 0, "alarms stand where the tank leaks");
+    assert.match(await tab.hover(0.2, 0.5), /no alarm\nRead in .*\nPredicted in .* from row 4\d/);
+    assert.match(await tab.hover(0.47, 0.5), /a fault is proved/);
+
+    const rows = ["1,0;1,0;1", "1,0;;1", "1,0;1,0;1", "1,2;1,0;1"].map((row) => `1.5.2024;${row}`);
+    await drop(tab, "mine.csv", ["My tanks", "Day;Upper;Lower;Inflow", ...rows].join("\r\n"));
+    assert.equal(await tab.text(".figures"), "Row 4");
+    await drop(tab, "typo.csv", "upper,lower,inflow\n1,1,1\n1,l,1\n");
+    await tab.page.getByText("row 2 (line 3), column `lower`").first().waitFor();
+  },
+);
+
+scenario("the boat sails to a proved point of its polar diagram", async (tab) => {
+  await tab.visit(`${site.address}#example=control/sailboat`);
+  await tab.click(0.62, 0.44);
+  await tab.page.getByText("On course after").waitFor();
+  const picked = await tab.text(".inspector .coordinates");
+  const [heading, speed] = picked.match(/[\d.]+/g).map(Number);
+  const gauges = (await tab.page.locator(".voyage dd").allTextContents()).map(parseFloat);
+  assert.ok(Math.abs(gauges[0] - (heading * 180) / Math.PI) < 1, `${gauges} for ${picked}`);
+  assert.ok(Math.abs(gauges[1] - speed) < 0.02, `${gauges} for ${picked}`);
+  assert.match(await tab.text(".voyage"), /diagram is a proof.*a simulation/);
+
+  await tab.click(0.5, 0.8);
+  await tab.page.locator(".inspector .verdict.outside").waitFor();
+  assert.equal(await tab.page.locator(".voyage").count(), 0);
+});

@@ -1,0 +1,58 @@
+// A monitor's result, column by column, for drawing.
+
+import type { MonitorResult } from "boxwise";
+import type { Span } from "../../painter/protocol.ts";
+import { toNumber } from "../../ui/numbers.ts";
+
+/** The two ends of an interval at each row, counted from 0; NaN where there is none. */
+export interface Band {
+  low: Float64Array;
+  high: Float64Array;
+}
+
+export type Bands = Record<"reading" | "outer" | "inner", Band>;
+
+export class MonitorRecord {
+  readonly rows: number;
+  readonly windows: Float64Array;
+  /** 1 where a fault is proved. */
+  readonly alarms: Uint8Array;
+  readonly states: Bands[];
+
+  constructor({ samples = [], alarms, variables }: MonitorResult) {
+    this.rows = samples.length;
+    this.windows = Float64Array.from(samples, ({ window }) => window);
+    this.alarms = new Uint8Array(this.rows);
+    for (const row of alarms) this.alarms[row - 1] = 1;
+    this.states = variables.map((_, state) => {
+      const band = (part: keyof Bands): Band => {
+        const [low, high] = [0, 1].map(() => new Float64Array(this.rows).fill(NaN));
+        samples.forEach(({ states }, row) => {
+          const side = states[state][part];
+          if (side) [low[row], high[row]] = [toNumber(side[0]), toNumber(side[1])];
+        });
+        return { low, high };
+      };
+      return { reading: band("reading"), outer: band("outer"), inner: band("inner") };
+    });
+  }
+
+  /** Holds a state's readings, and as much of its envelope as does not dwarf them. */
+  reach(state: number): Span {
+    const [read, outer] = [this.states[state].reading, this.states[state].outer].map(finiteHull);
+    if (read[0] > read[1]) return outer[0] > outer[1] ? [-1, 1] : outer;
+    const room = 3 * (read[1] - read[0]) || Infinity;
+    return [
+      Math.max(read[0] - room, Math.min(read[0], outer[0])),
+      Math.min(read[1] + room, Math.max(read[1], outer[1])),
+    ];
+  }
+}
+
+function finiteHull({ low, high }: Band): Span {
+  const near = (end: number): boolean => Math.abs(end) < 1e100;
+  return [
+    low.reduce((least, end) => (near(end) && end < least ? end : least), Infinity),
+    high.reduce((most, end) => (near(end) && end > most ? end : most), -Infinity),
+  ];
+}

@@ -1,0 +1,61 @@
+// What a monitor has proved, in words.
+
+import type { MonitorResult } from "boxwise";
+import type { Span } from "../../painter/protocol.ts";
+import { type Child, element } from "../../ui/dom.ts";
+import { count, interval } from "../../ui/numbers.ts";
+import type { LegendEntry, Report } from "../../views/view.ts";
+import type { Band, MonitorRecord } from "./record.ts";
+
+const MOST_RUNS = 4;
+
+const LEGEND: LegendEntry[] = [
+  { colour: "ink", shape: "line", label: "Reading", meaning: "with its error" },
+  { colour: "tube", label: "Inner envelope", meaning: "the model reaches this far" },
+  { colour: "undecided", label: "Outer envelope", meaning: "and no further" },
+  { colour: "alarm", label: "Alarm", meaning: "nothing within the bounds explains the readings" },
+];
+
+export function monitorReport({ alarms, alarmWindows, rows }: MonitorResult): Report {
+  const common = { legend: LEGEND, progress: `${count(rows, "row")} examined` };
+  if (alarms.length === 0) {
+    const remark = "That does not prove the system sound: a fault may hide within the bounds.";
+    return { ...common, subject: "Faults proved", answer: "None", remark };
+  }
+  return {
+    ...common,
+    subject: "First fault proved at",
+    answer: `Row ${alarms[0]}`,
+    remark: `By the window of ${count(alarmWindows[0], "row")}.`,
+    details: [
+      ["Alarms", alarms.length.toLocaleString("en")],
+      ["At rows", runsOf(alarms)],
+    ],
+  };
+}
+
+function runsOf(alarms: number[]): string {
+  const firsts = alarms.filter((row, at) => alarms[at - 1] !== row - 1);
+  const lasts = alarms.filter((row, at) => alarms[at + 1] !== row + 1);
+  const runs = firsts
+    .slice(0, MOST_RUNS)
+    .map((first, at) => (first === lasts[at] ? `${first}` : `${first}–${lasts[at]}`));
+  return runs.join(", ") + (firsts.length > MOST_RUNS ? ", …" : "");
+}
+
+/** `row` counts from 1. */
+export function describeRow(record: MonitorRecord, row: number, state: number): Child[] {
+  const [window, alarm] = [record.windows[row - 1], record.alarms[row - 1] === 1];
+  const side = ({ low, high }: Band): Span => [low[row - 1], high[row - 1]];
+  const [read, predicted] = [record.states[state].reading, record.states[state].outer].map(side);
+  const apart = read[1] < predicted[0] || predicted[1] < read[0];
+  const lines = [
+    Number.isNaN(read[0]) ? "No reading" : `Read in ${interval(read)}`,
+    !Number.isNaN(predicted[0]) && `Predicted in ${interval(predicted)} from row ${row - window}`,
+    alarm && !apart && "The conflict involves other readings of this window.",
+  ];
+  return [
+    element("strong", {}, `Row ${row}: ${alarm ? "a fault is proved" : "no alarm"}`),
+    ...lines.map((line) => line !== false && element("span", { class: "coordinates" }, line)),
+  ];
+}
