@@ -15,7 +15,9 @@ export class Picture {
   private requested = "";
   private outdated = false;
   private painting = false;
-  private sharpening = 0;
+  private rough = false;
+  private still = false;
+  private stillTimer = 0;
   private disposed = false;
 
   constructor(onArrival: () => void) {
@@ -23,7 +25,7 @@ export class Picture {
   }
 
   get busy(): boolean {
-    return this.painting || this.sharpening !== 0;
+    return this.painting || this.rough;
   }
 
   /** Says that the scene's boxes have changed. */
@@ -33,30 +35,29 @@ export class Picture {
 
   /** Starts painting, unless the image is current or one is under way. */
   request(scene: Scene, grid: Grid): void {
+    if (this.painting) return;
     const wanted = JSON.stringify([scene, grid]);
-    if (this.painting || (wanted === this.requested && !this.outdated)) return;
-    this.requested = wanted;
-    this.outdated = false;
-    this.stopSharpening();
-    this.paintInTurn(scene, grid).catch(reportError);
+    if (wanted !== this.requested || this.outdated) {
+      this.requested = wanted;
+      this.outdated = false;
+      this.rough = grid.ratio > 1;
+      this.stopWaiting();
+      this.paint(scene, this.rough ? inCssPixels(grid) : grid).catch(reportError);
+    } else if (this.rough && this.still) {
+      this.rough = false;
+      this.paint(scene, grid).catch(reportError);
+    } else if (this.rough) {
+      this.stillTimer ||= window.setTimeout(() => {
+        this.still = true;
+        this.onArrival();
+      }, STILL_MS);
+    }
   }
 
-  private async paintInTurn(scene: Scene, grid: Grid): Promise<void> {
-    if (grid.ratio <= 1) return this.paint(scene, grid);
-    const [width, height] = [grid.width, grid.height].map((length) =>
-      Math.ceil(length / grid.ratio),
-    );
-    await this.paint(scene, { ...grid, width, height, ratio: 1 });
-    if (this.painting || this.disposed) return;
-    this.sharpening = window.setTimeout(() => {
-      this.sharpening = 0;
-      if (!this.outdated) this.paint(scene, grid).catch(reportError);
-    }, STILL_MS);
-  }
-
-  private stopSharpening(): void {
-    clearTimeout(this.sharpening);
-    this.sharpening = 0;
+  private stopWaiting(): void {
+    clearTimeout(this.stillTimer);
+    this.stillTimer = 0;
+    this.still = false;
   }
 
   async paint(scene: Scene, grid: Grid): Promise<void> {
@@ -83,9 +84,14 @@ export class Picture {
 
   dispose(): void {
     this.disposed = true;
-    this.stopSharpening();
+    this.stopWaiting();
     this.latest?.image.close();
     this.latest = null;
     this.sheet.forget();
   }
+}
+
+function inCssPixels(grid: Grid): Grid {
+  const [width, height] = [grid.width, grid.height].map((length) => Math.ceil(length / grid.ratio));
+  return { ...grid, width, height, ratio: 1 };
 }
