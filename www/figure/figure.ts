@@ -172,6 +172,7 @@ export class Figure {
     this.view = null;
     const view = createView(this.hostFor(problem));
     fill(this.stage, view.element);
+    this.report = null;
     this.rail.reset(view.aside);
     return view;
   }
@@ -204,8 +205,10 @@ export class Figure {
   private refuse(error: Error): void {
     this.run?.close();
     this.element.dataset.state = "error";
-    if (this.view) this.status.idle("This is the last picture that could be made.");
+    if (this.report) this.status.idle("This is the last picture that could be made.");
     else {
+      this.view?.dispose?.();
+      this.view = null;
       fill(
         this.stage,
         element(

@@ -16,11 +16,11 @@ export interface Scale {
   title: string;
 }
 
-/** At most about `most` ticks, at multiples of 1, 2 or 5 times a power of ten. */
+/** At least two ticks and at most about `most`, at multiples of 1, 2 or 5 times a power of ten. */
 export function scaleOf(name: string, span: Span, most: number, integer = false): Scale {
   const offset = offsetFor(span);
   const [low, high] = [span[0] - offset, span[1] - offset];
-  const step = Math.max(roundStep(size(span) / Math.max(2, most)), integer ? 1 : 0);
+  const step = Math.max(roundStep(size(span) / Math.max(5, most)), integer ? 1 : 0);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.max(0, Math.floor(high / step + 1e-9) - first + 1);
   const ticks = Array.from({ length }, (_, index): Tick => {

@@ -14,7 +14,7 @@ const MOST_COORDINATES = 12;
 
 export function optimumAnswer(
   { optimum, unbounded }: OptimumResult,
-  digits?: number,
+  digits = 12,
 ): Pick<Report, "subject" | "answer"> {
   if (optimum === null) return { subject: "The problem is", answer: "Infeasible" };
   if (unbounded) return { subject: "The problem is", answer: "Unbounded" };

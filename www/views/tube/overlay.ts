@@ -28,7 +28,7 @@ export function drawInner(
     context.lineTo(to, frame.down(next[side][1]));
     context.lineTo(to, frame.down(next[side][0]));
   });
-  context.fillStyle = palette.inside;
+  context.fillStyle = palette.reached;
   context.fill();
 }
 

@@ -24,11 +24,15 @@ export function tubeReport(
   }
   const [first, ...others]: Span[] = result.final.slice(0, MOST_STATES).map(toSpan);
   const [low, high] = outward(first, DIGITS);
+  // Against time, a guard on several states has no line to draw.
+  const guarded = (marks?.guards ?? []).some(
+    ({ states }) => !againstTime || states.filter(Boolean).length < 2,
+  );
   const legend: (LegendEntry | false)[] = [
     { colour: "tube", label: "Tube", meaning: "no trajectory leaves it" },
     againstTime &&
       Boolean(result.inner?.length) && {
-        colour: "inside",
+        colour: "reached",
         label: "Inner estimate",
         meaning: "trajectories spread at least this far",
       },
@@ -38,7 +42,7 @@ export function tubeReport(
         shape: "ring",
         label: "Observation",
       },
-    Boolean(marks?.guards.length) && {
+    guarded && {
       colour: "ink",
       shape: "line",
       label: "Guard",

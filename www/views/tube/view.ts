@@ -18,7 +18,7 @@ import { drawCursor, drawGuards, drawInner, drawObservations, drawSwitches } fro
 import { TubeRecord } from "./record.ts";
 import { tubeReport } from "./report.ts";
 
-export const SLICES = 1500;
+const SLICES = 900;
 const MOST_PANELS = 3;
 const MOST_READINGS = 8;
 const PADDING = 0.07;
