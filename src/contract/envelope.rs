@@ -67,6 +67,21 @@ pub(super) fn unary<B: Backend>(operator: Unary, [z, x]: [Column; 2], side: Inte
     }
 }
 
+/// Ties a higher power `z` to the square `q` of the same base, by parabolas that touch it at the midpoint `p` and meet it
+/// at an end `e`. The error is a third divided difference times `(x - p)²(x - e)`, so it shrinks with the width cubed.
+pub(super) fn power_by_square<B: Backend>(degree: i32, [z, x, q]: [Column; 3], side: Interval<B>, add: &mut impl Rows<B>) {
+    let (p, n) = (Interval::<B>::point(side.mid()), f64::from(degree));
+    let slope = p.powi(degree - 1) * n;
+    let third = side.powi(degree - 3) * (n * (n - 1.0) * (n - 2.0) / 6.0);
+    for e in side.bounds().map(Interval::<B>::point) {
+        // The divided difference on `p, p, e` is the sum of `(k + 1) p^k e^(degree - 2 - k)`.
+        let second = (1..=degree - 2).fold(Interval::ONE, |sum, k| sum * e + p.powi(k) * f64::from(k + 1));
+        let error = third * (side - p).sqr() * (side - e);
+        let range = p.powi(degree) - slope * p + second * p.sqr() + error;
+        add(&[(z, Interval::ONE), (x, second * (p + p) - slope), (q, -second)], range);
+    }
+}
+
 /// A convex function (`sign` 1) lies above its tangents and below its chord. Takes its values at the ends and between.
 fn bend<B: Backend>(
     sign: f64,

@@ -1,6 +1,7 @@
 //! Contractors: they narrow a box and lose no solution.
 
 mod envelope;
+mod factors;
 mod network;
 mod newton;
 mod relaxation;
@@ -9,6 +10,7 @@ mod shaving;
 mod simplex;
 mod system;
 
+pub(crate) use factors::share_products;
 pub(crate) use newton::Newton;
 pub(crate) use relaxation::Relaxation;
 pub(crate) use shaving::{Shaving, gain};

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::network::tape_on;
-use crate::eval::{Context, Evaluator};
+use crate::eval::{Context, Evaluator, Tape};
 use crate::interval::{Backend, Interval, Lu, Matrix, Pivoting, Regularity};
 use crate::model::{NodeId, VariableId};
 
@@ -98,6 +98,11 @@ impl<B: Backend> Newton<B> {
             sides.copy_from_slice(&trial);
         }
         found
+    }
+
+    /// The equations, reading each variable from its side of the box.
+    pub fn tape(&self) -> &Tape {
+        self.on_box.tape()
     }
 
     /// Adds to each unknown's score its share in the variation of each equation on the box (the relative smear).

@@ -6,10 +6,13 @@
 use super::network::{Column, Primitive};
 use super::simplex::{Ending, Simplex};
 use super::{System, envelope};
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Unary};
 
 /// With more columns than this, the dense method costs more than splitting does, and the relaxation is left empty.
 const MOST_COLUMNS: usize = 500;
+
+/// A bound is not worth seeking if it can move by less than this share of its side's radius.
+const LEAST_GAIN: f64 = 0.05;
 
 /// Marks a column that is too narrow or too wide to be an unknown of the programme.
 const FIXED: u32 = u32::MAX;
@@ -61,6 +64,12 @@ impl<B: Backend> Relaxation<B> {
         if self.unknowns.is_empty() {
             return;
         }
+        let mut squares = vec![None; columns.len()];
+        for primitive in &system.primitives {
+            if let Primitive::Unary(Unary::Sqr, [square, x]) = *primitive {
+                squares[x as usize] = Some(square);
+            }
+        }
         let mut sum = Vec::new();
         let mut add = |terms: &[(Column, Interval<B>)], range: Interval<B>| self.add_row(terms, range);
         for primitive in &system.primitives {
@@ -70,7 +79,13 @@ impl<B: Backend> Relaxation<B> {
                     sum.extend(terms.iter().map(|term| (term.column, term.factor)));
                     add(&sum, target);
                 }
-                Primitive::Unary(operator, [z, x]) => envelope::unary(operator, [z, x], columns[x as usize], &mut add),
+                Primitive::Unary(operator, [z, x]) => {
+                    let side = columns[x as usize];
+                    envelope::unary(operator, [z, x], side, &mut add);
+                    if let (Unary::Powi(degree @ 3..=32), Some(square), true) = (operator, squares[x as usize], side.is_bounded()) {
+                        envelope::power_by_square(degree, [z, x, square], side, &mut add);
+                    }
+                }
                 Primitive::Binary(operator, operands) => envelope::binary(operator, operands, columns, &mut add),
                 _ => {}
             }
@@ -113,7 +128,7 @@ impl<B: Backend> Relaxation<B> {
 
     /// A proved lower bound of a watched expression at the solutions; infinity if there are none.
     pub fn lower_bound(&mut self, watched: usize) -> f64 {
-        self.least(self.watched[watched] as usize, 1.0)
+        self.least(self.watched[watched] as usize, 1.0, f64::NEG_INFINITY)
     }
 
     /// Writes the sides' values at the last minimum: a guess, which is the midpoint if there was none.
@@ -136,13 +151,13 @@ impl<B: Backend> Relaxation<B> {
             let mut next = 0;
             if let Some(vertex) = self.simplex.vertex() {
                 let distance = |&(side, sign): &(usize, f64)| 1.0 + sign * vertex[self.places[side] as usize];
-                open.retain(|end| distance(end) > 0.02);
+                open.retain(|end| distance(end) > LEAST_GAIN);
                 let nearest = (0..open.len()).min_by(|&a, &b| distance(&open[a]).total_cmp(&distance(&open[b])));
                 let Some(nearest) = nearest else { break };
                 next = nearest;
             }
             let (side, sign) = open.swap_remove(next);
-            let least = self.least(side, sign);
+            let least = self.least(side, sign, LEAST_GAIN - 1.0);
             let above = Interval::new(least, f64::INFINITY);
             if least == f64::INFINITY || !system.cut(side, if sign > 0.0 { above } else { -above }) {
                 return false;
@@ -159,14 +174,14 @@ impl<B: Backend> Relaxation<B> {
         std::mem::take(&mut self.simplex.work)
     }
 
-    /// A proved lower bound of `sign` times a column.
-    fn least(&mut self, column: usize, sign: f64) -> f64 {
+    /// A proved lower bound of `sign` times a column. See [`Simplex::minimize`] for `floor`.
+    fn least(&mut self, column: usize, sign: f64, floor: f64) -> f64 {
         let plain = if sign > 0.0 { self.columns[column].lo() } else { -self.columns[column].hi() };
         if self.places[column] == FIXED {
             return plain;
         }
         let unknown = self.places[column] as usize;
-        let ending = self.simplex.minimize(unknown, sign);
+        let ending = self.simplex.minimize(unknown, sign, floor);
         self.residual.clear();
         self.residual.resize(self.unknowns.len(), Interval::ZERO);
         if ending == Ending::Infeasible {

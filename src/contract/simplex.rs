@@ -66,8 +66,8 @@ impl Simplex {
         self.is_feasible.then(|| &self.values[..self.size])
     }
 
-    /// Minimises `sign` times one unknown, from the last vertex if that was feasible.
-    pub fn minimize(&mut self, unknown: usize, sign: f64) -> Ending {
+    /// Minimises `sign` times one unknown, from the last vertex if that was feasible. It may stop at a cost below `floor`.
+    pub fn minimize(&mut self, unknown: usize, sign: f64, floor: f64) -> Ending {
         self.multipliers.clear();
         if !self.is_feasible && self.seek_feasibility(unknown, sign) == Ending::Infeasible {
             return Ending::Infeasible;
@@ -75,7 +75,7 @@ impl Simplex {
         self.prices.clear();
         self.prices.extend(self.edges.chunks_exact(self.size).map(|edge| sign * edge[unknown]));
         if self.is_feasible {
-            self.descend();
+            self.descend(|vertex| sign * vertex[unknown] < floor);
         }
         let rows = self.active.iter().zip(&self.prices).filter(|&(&(at, _), &price)| at >= self.size && price != 0.0);
         self.multipliers.extend(rows.map(|(&(at, _), &price)| (at - self.size, price)));
@@ -134,16 +134,19 @@ impl Simplex {
         Ending::Bounded
     }
 
-    /// The primal method.
-    fn descend(&mut self) {
+    /// The primal method, along the steepest edge.
+    fn descend(&mut self, is_enough: impl Fn(&[f64]) -> bool) {
         for _ in 0..self.most_pivots() {
-            let (mut leaving, mut steepest) = (usize::MAX, -OPTIMALITY);
+            let (mut leaving, mut steepest) = (usize::MAX, 0.0);
             for (k, (&(_, free), &price)) in self.active.iter().zip(&self.prices).enumerate() {
-                if free * price < steepest {
-                    (leaving, steepest) = (k, free * price);
+                if free * price < -OPTIMALITY {
+                    let steepness = price * price / squared_length(&self.edges[k * self.size..][..self.size]);
+                    if steepness > steepest {
+                        (leaving, steepest) = (k, steepness);
+                    }
                 }
             }
-            if leaving == usize::MAX {
+            if leaving == usize::MAX || is_enough(&self.values) {
                 return;
             }
             let direction = self.active[leaving].1;
@@ -205,6 +208,14 @@ impl Simplex {
 #[inline]
 fn dot(entries: &[(u32, f64)], vector: &[f64]) -> f64 {
     entries.iter().fold(0.0, |sum, &(at, entry)| sum + entry * vector[at as usize])
+}
+
+/// Four partial sums let the compiler use vector instructions.
+#[inline]
+fn squared_length(vector: &[f64]) -> f64 {
+    let (chunks, rest) = vector.as_chunks::<4>();
+    let sums = chunks.iter().fold([0.0; 4], |sums, chunk| std::array::from_fn(|i| sums[i] + chunk[i] * chunk[i]));
+    sums.iter().sum::<f64>() + rest.iter().map(|entry| entry * entry).sum::<f64>()
 }
 
 fn multiply(starts: &[usize], entries: &[(u32, f64)], vector: &[f64], product: &mut Vec<f64>) {

@@ -5,8 +5,8 @@
 
 use crate::interval::{Backend, Interval};
 
-/// A patch's grain doubles with each so many boxes.
-const BOXES_PER_DOUBLING: usize = 200;
+/// A patch's grain doubles with each so many boxes, divided by the dimension up to ten.
+const BOXES_PER_DOUBLING: usize = 2000;
 /// The search is depth first, so only the latest patches are near it.
 const PATCHES_KEPT: usize = 16;
 
@@ -37,7 +37,10 @@ impl<B: Backend> Grain<B> {
 
     /// Sides that spread no more than this are not to be split.
     pub fn at(&self, sides: &[Interval<B>]) -> f64 {
-        self.patch_near(sides).map_or(self.finest, |index| self.patches[index].grain)
+        let Some(patch) = self.patch_near(sides).map(|index| &self.patches[index]) else { return self.finest };
+        // A patch that reaches far out grows very coarse, and must not swallow what lies near zero.
+        let distance = sides.iter().zip(&self.units).map(|(side, unit)| side.mig() / unit).fold(1.0, f64::max);
+        if patch.spread > 1e9 { patch.grain.min(1e-3 * distance.sqrt().sqrt()) } else { patch.grain }
     }
 
     /// Notes a box that is left undecided.
@@ -48,7 +51,7 @@ impl<B: Backend> Grain<B> {
         patch.spread = patch.hull.iter().enumerate().map(|(axis, &side)| self.spread(axis, side)).fold(0.0, f64::max);
         patch.boxes += 1;
         // A patch that is only met again, under another root of an earlier block, does not grow.
-        if patch.boxes >= BOXES_PER_DOUBLING && 4.0 * patch.grain < patch.spread {
+        if patch.boxes * sides.len().min(10) >= BOXES_PER_DOUBLING && 4.0 * patch.grain < patch.spread {
             (patch.grain, patch.boxes) = ((2.0 * patch.grain).min(1e300), 0);
         }
         self.patches.insert(0, patch);
@@ -60,7 +63,7 @@ impl<B: Backend> Grain<B> {
         let is_near = |patch: &Patch<B>| {
             patch.hull.iter().zip(sides).zip(&self.units).all(|((hull, side), &unit)| {
                 let gap = (side.lo() - hull.hi()).max(hull.lo() - side.hi());
-                gap <= 4.0 * patch.spread.max(patch.grain) * side.mig().min(hull.mag()).max(unit)
+                gap <= 4.0 * patch.spread.max(patch.grain).min(1.0) * side.mig().min(hull.mag()).max(unit)
             })
         };
         let near = self.patches.iter().enumerate().rev().filter(|(_, patch)| is_near(patch));

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod grain;
+mod horizon;
 mod judge;
 mod outcome;
 mod plan;
@@ -16,7 +17,7 @@ use self::judge::Judge;
 use self::plan::Plan;
 use self::stage::{Fate, Stage};
 use super::{BatchKind, Bounds, Budget, Divisible, Options, Outcome, Search, Sink, Started, Step};
-use crate::contract::System;
+use crate::contract::{System, share_products};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
@@ -67,7 +68,8 @@ struct RootSearch<B: Backend> {
     memory: [usize; 2],
 }
 
-pub fn start<B: Backend>(context: Context<B>, _: &Options) -> Started {
+pub fn start<B: Backend>(mut context: Context<B>, _: &Options) -> Started {
+    context.model.constraint = share_products(&mut context.model.graph, &context.model.constraint);
     let model = &context.model;
     let precision = model.precision.unwrap_or(DEFAULT_PRECISION);
     let variables: Vec<VariableId> = model.unknowns.iter().map(|unknown| unknown.variable).collect();

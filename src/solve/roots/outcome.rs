@@ -68,7 +68,7 @@ impl Root {
         let widest = self.r#box.iter().map(|side| side.hi - side.lo).fold(0.0, f64::max);
         self.r#box.iter().map(move |side| {
             let side: Interval = side.interval();
-            if self.unique { side } else { side.inflate(0.0, widest.min(1e-4 * (1.0 + side.mig())).max(0.5 * gap)) }
+            if self.unique { side } else { side.inflate(0.0, widest.min(1e-3 * (1.0 + side.mig())).max(0.5 * gap)) }
         })
     }
 

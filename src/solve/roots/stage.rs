@@ -1,6 +1,7 @@
 //! Branch and prune on one block of unknowns, those of earlier blocks being known to within small intervals.
 
 use super::grain::Grain;
+use super::horizon;
 use crate::contract::{Newton, Relaxation, Shaving, System, gain};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
@@ -28,6 +29,25 @@ pub enum Fate<B: Backend> {
     Split(usize, [Interval<B>; 2]),
 }
 
+/// Spaces out the uses of a costly method while it keeps failing.
+#[derive(Default)]
+struct Backoff {
+    failures: usize,
+    wait: usize,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        self.wait = self.wait.saturating_sub(1);
+        self.wait == 0
+    }
+
+    fn record(&mut self, has_paid: bool) {
+        self.failures = if has_paid { self.failures / 2 } else { (self.failures + 1).min(32) };
+        self.wait = self.failures;
+    }
+}
+
 pub struct Stage<B: Backend> {
     /// For each side of the stage's boxes, its place in the problem's: first the unknowns of the block, then the others.
     pub places: Vec<usize>,
@@ -37,9 +57,11 @@ pub struct Stage<B: Backend> {
     newton: Option<Newton<B>>,
     shaving: Shaving<B>,
     relaxation: Relaxation<B>,
+    relaxing: Backoff,
     grain: Grain<B>,
     /// The unknowns, the most promising first.
     order: Vec<usize>,
+    work: usize,
 }
 
 impl<B: Backend> Stage<B> {
@@ -61,10 +83,12 @@ impl<B: Backend> Stage<B> {
             newton: equations.map(|equations| Newton::new(context, equations, &variables, &order)),
             shaving: Shaving::default(),
             relaxation: Relaxation::default(),
+            relaxing: Backoff::default(),
             grain: Grain::new(places[..size].iter().map(|&place| domain[place]), precision),
             places,
             size,
             order,
+            work: 0,
         }
     }
 
@@ -79,7 +103,8 @@ impl<B: Backend> Stage<B> {
     }
 
     pub fn take_work(&mut self) -> usize {
-        self.system.take_work() + self.relaxation.take_work() + self.newton.as_mut().map_or(0, Newton::take_work)
+        let newton = self.newton.as_mut().map_or(0, Newton::take_work);
+        std::mem::take(&mut self.work) + self.system.take_work() + self.relaxation.take_work() + newton
     }
 
     /// Works on the box that `system` holds. `known` has the earlier unknowns as they were proved.
@@ -87,29 +112,40 @@ impl<B: Backend> Stage<B> {
         if !self.system.propagate() {
             return Fate::Empty;
         }
-        if self.newton.is_none() {
-            return self.split_integers();
+        let Some(newton) = &self.newton else { return self.split_integers() };
+        if horizon::is_clear(newton.tape(), self.system.sides(), &mut self.work) {
+            return Fate::Empty;
         }
-        for _ in 0..20 {
+        for round in 0..20 {
             let before = self.system.sides().to_vec();
             if let Some(fate) = self.newton_steps(known) {
                 return fate;
             }
             self.rank();
-            if knob("SHAVE", 1.0) > 0.0 && !self.shaving.contract(&mut self.system, &self.order) {
+            if knob("SHAVE", 100.0) > round as f64 && !self.shaving.contract(&mut self.system, &self.order) {
                 return Fate::Empty;
             }
-            if knob("LP", 1.0) > 0.0 && self.size > 1 {
-                self.relaxation.build(&self.system);
-                if !self.relaxation.contract(&mut self.system, &self.order) {
-                    return Fate::Empty;
-                }
+            if !self.relax() {
+                return Fate::Empty;
             }
             if gain(&before, self.system.sides(), &self.order) < knob("AGAIN", 0.3) {
                 break;
             }
         }
         self.split(known)
+    }
+
+    /// Narrows the box to its linear relaxation, unless that has lately been of no use. False if it is empty.
+    fn relax(&mut self) -> bool {
+        if self.size == 1 || !self.relaxing.is_due() {
+            return true;
+        }
+        let before = self.system.sides().to_vec();
+        self.relaxation.build(&self.system);
+        let count = self.size.min(knob("SIDES", 1000.0) as usize);
+        let feasible = self.relaxation.contract(&mut self.system, &self.order[..count]);
+        self.relaxing.record(!feasible || gain(&before, self.system.sides(), &self.order) > knob("USE", 0.1));
+        feasible
     }
 
     /// Takes Newton steps while they pay. Gives the box's fate if that settles it.
@@ -129,7 +165,7 @@ impl<B: Backend> Stage<B> {
             if !((0..self.size).all(|side| self.system.cut(side, sides[side])) && self.system.propagate()) {
                 return Some(Fate::Empty);
             }
-            if gained < 0.2 {
+            if gained < knob("NEWT", 0.2) {
                 break;
             }
         }
