@@ -16,7 +16,7 @@ mod budget;
 #[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]
 pub mod cli;
-mod contract;
+pub mod contract;
 mod eval;
 mod export;
 mod interval;

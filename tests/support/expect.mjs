@@ -29,6 +29,9 @@ const EXPECTATIONS = {
   clusters: ({ roots }, limit) => roots.length <= limit,
   root: ({ roots }, ...point) =>
     roots.some(({ box }) => covers(box, point, 1e-8 * Math.max(1, ...point.map(Math.abs)))),
+  side: ({ hull }, place, lo, hi, slack) =>
+    [lo, hi].every((end) => holds(hull[place - 1], end)) &&
+    hull[place - 1].every((end) => holds([lo, hi], real(end), slack)),
   optimum: encloses("optimum"),
   lower: encloses("lower"),
   upper: encloses("upper"),

@@ -40,7 +40,7 @@ export interface PavingResult extends Common {
 
 export interface RootsResult extends Common {
   task: "roots";
-  roots: { box: Box; unique: boolean }[];
+  roots: { box: Box; unique: boolean; isolation?: Box }[];
 }
 
 export interface TruthResult extends Common {

@@ -5,7 +5,7 @@ mod outcome;
 pub use outcome::*;
 
 use super::{Bounds, Budget, Options, Outcome, Search, Sink, Started, Step};
-use crate::contract::{Relaxation, Shaving, System, gain};
+use crate::contract::{Relaxation, Shaving, System, gain, narrow_ends, share_products};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
@@ -42,7 +42,8 @@ struct Narrowing<B: Backend> {
     first_round: Option<usize>,
 }
 
-pub fn start<B: Backend>(context: Context<B>, _: &Options) -> Started {
+pub fn start<B: Backend>(mut context: Context<B>, _: &Options) -> Started {
+    context.model.constraint = share_products(&mut context.model.graph, &context.model.constraint);
     let model = &context.model;
     let variables: Vec<VariableId> = model.unknowns.iter().map(|unknown| unknown.variable).collect();
     let domain: Vec<Interval<B>> = model.unknowns.iter().map(|unknown| unknown.outer(&model.graph)).collect();
@@ -75,6 +76,7 @@ impl<B: Backend> Narrowing<B> {
             }
             Phase::Shaving(side) if self.work < ALLOWANCE => {
                 self.shaving.shave(&mut self.system, side).then_some(())?;
+                narrow_ends(&mut self.system, side, self.precision).then_some(())?;
                 if side + 1 < self.before.len() { Phase::Shaving(side + 1) } else { Phase::Relaxing }
             }
             Phase::Relaxing => {
@@ -116,5 +118,42 @@ impl<B: Backend> Search for Narrowing<B> {
 
     fn memory(&self) -> usize {
         self.system.memory()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Solver;
+
+    fn narrow(text: &str) -> Option<Vec<Bounds>> {
+        let mut solver = Solver::new(&crate::read(text, None).unwrap(), &Options::default()).unwrap();
+        solver.step(|| false);
+        let Outcome::Narrow(Narrowed { hull }) = solver.solution().outcome else { panic!("the task is not narrow") };
+        hull
+    }
+
+    #[test]
+    fn the_circuit_is_narrowed_to_its_hull() {
+        let hull = narrow(include_str!("../../../www/examples/estimation/circuit.bw")).unwrap();
+        let current = [124.0 / 26.0, 130.0 / 24.0];
+        let resistances = [[10.0 / current[1], 11.0 * 26.0 / 124.0], [14.0 / current[1], 16.0 / current[0]]];
+        for (side, [lo, hi]) in hull[hull.len() - 2..].iter().zip(resistances) {
+            assert!(side.lo <= lo && hi <= side.hi && (side.hi - side.lo) - (hi - lo) < 1e-3, "{hull:?}");
+        }
+    }
+
+    #[test]
+    fn news_travels_the_length_of_a_chain_both_ways() {
+        let chain = "var x[5001] in [-inf, inf]\nnarrow\nall i in 1..5000: x[i + 1] - x[i] in [1, 2]\nx[1] = 0\n";
+        let middle = narrow(&format!("{chain}x[5001] = 5001")).unwrap()[2500];
+        assert!((2500.0 - 1e-6..=2500.0).contains(&middle.lo) && (2501.0..2501.0 + 1e-6).contains(&middle.hi));
+        assert_eq!(narrow(&format!("{chain}x[5001] = 4999")), None);
+    }
+
+    #[test]
+    fn creeping_bounds_come_to_an_end() {
+        let hull = narrow("var x, y in [0, inf]\nnarrow\nprecision 1e-300\nx >= y + 1\ny >= x");
+        assert!(hull.is_none_or(|hull| hull[0].lo > 100.0));
     }
 }

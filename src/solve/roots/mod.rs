@@ -7,6 +7,8 @@ mod judge;
 mod outcome;
 mod plan;
 mod stage;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
