@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Lowering;
 use super::scope::Scope;
 use super::uses::Uses;
-use crate::model::problem::{Binder, Expr, Role, Span, Statement};
+use crate::model::problem::{Binder, Expr, Kind, Role, Span, Statement};
 use crate::model::{Formula, Modality, NodeId, Objective, Plot, Quantifier, RangeTask, Relation, Sense, Task};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
@@ -208,7 +208,24 @@ impl<'a> Lowering<'a> {
         fail(written.span, format!("{} must be greater than zero, and within the range of doubles", quoted(written)))
     }
 
+    /// The names, if the task is `narrow` and each axis is a whole vector of unknowns.
+    fn map_layers(&self, written: &[Expr]) -> Option<Vec<String>> {
+        let vector = |axis: &Expr| {
+            let Kind::Name(name) = &axis.kind else { return None };
+            let first = format!("{name}[1]");
+            let mut unknowns = self.model.unknowns.iter();
+            unknowns.any(|unknown| self.model.variable(unknown.variable).name == first).then(|| name.clone())
+        };
+        matches!(self.model.task, Task::Narrow).then(|| written.iter().map(vector).collect())?
+    }
+
     fn plot(&mut self, written: &'a [Expr], polar: bool, span: Span) -> Result<Plot> {
+        if let Some(axes) = self.map_layers(written).filter(|_| !polar) {
+            if axes.len() % 2 == 1 || axes.len() > 6 {
+                return fail(span, "a map takes up to three pairs of vectors, as in `plot x, y`");
+            }
+            return Ok(Plot { axes, polar });
+        }
         if written.len() > 3 || polar && written.len() != 2 {
             return fail(span, "`plot` takes up to three axes, and with `polar` two: the angle, then the radius");
         }
