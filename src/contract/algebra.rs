@@ -87,7 +87,8 @@ impl Contractor {
     /// Stronger than propagation where a variable occurs more than once in a constraint.
     pub fn box_consistency(problem: &Problem) -> Result<Self, Error> {
         let constraints = Constraints::of(problem)?;
-        let narrow = |system: &mut System<Soft>, sides: &[usize]| sides.iter().all(|&side| narrow_ends(system, side, 1e-6));
+        let narrow =
+            |system: &mut System<Soft>, sides: &[usize]| sides.iter().all(|&side| narrow_ends(system, side, 1e-6));
         let parts = constraints.context.model.constraint.conjuncts().iter();
         let mut parts: Vec<Self> = parts.map(|part| constraints.after_propagation(part, narrow)).collect();
         Ok(constraints.contractor(move |sides| parts.iter_mut().all(|part| (part.narrow)(sides))))
@@ -116,7 +117,9 @@ impl Contractor {
         let unknowns: Vec<usize> = (0..constraints.variables.len()).collect();
         let is_closed = constraints.context.model.extrema.is_empty();
         if equations.len() < unknowns.len() || !is_closed {
-            return Err(Error::general("Newton's method needs at least as many equations as variables, in those alone"));
+            return Err(Error::general(
+                "Newton's method needs at least as many equations as variables, in those alone",
+            ));
         }
         let mut newton = Newton::new(&constraints.context, &equations, &constraints.variables, &unknowns);
         Ok(constraints.contractor(move |sides| newton.contract(sides)))

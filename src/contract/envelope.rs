@@ -69,7 +69,12 @@ pub(super) fn unary<B: Backend>(operator: Unary, [z, x]: [Column; 2], side: Inte
 
 /// Ties a higher power `z` to the square `q` of the same base, by parabolas that touch it at the midpoint `p` and meet it
 /// at an end `e`. The error is a third divided difference times `(x - p)²(x - e)`, so it shrinks with the width cubed.
-pub(super) fn power_by_square<B: Backend>(degree: i32, [z, x, q]: [Column; 3], side: Interval<B>, add: &mut impl Rows<B>) {
+pub(super) fn power_by_square<B: Backend>(
+    degree: i32,
+    [z, x, q]: [Column; 3],
+    side: Interval<B>,
+    add: &mut impl Rows<B>,
+) {
     let (p, n) = (Interval::<B>::point(side.mid()), f64::from(degree));
     let slope = p.powi(degree - 1) * n;
     let third = side.powi(degree - 3) * (n * (n - 1.0) * (n - 2.0) / 6.0);

@@ -144,7 +144,8 @@ impl<B: Backend> Newton<B> {
         self.differentiate(sides);
         self.middle.set_from_fn(rows, size, |_, _| 0.0);
         for (equation, row) in self.jacobian.iter().enumerate() {
-            if self.on_box.regularity(equation) >= Regularity::Lipschitz && row.iter().all(|entry| entry.2.is_bounded()) {
+            if self.on_box.regularity(equation) >= Regularity::Lipschitz && row.iter().all(|entry| entry.2.is_bounded())
+            {
                 row.iter().for_each(|&(unknown, _, slope)| self.middle[(equation, unknown)] = slope.mid());
             }
         }
@@ -230,7 +231,8 @@ impl<B: Backend> Newton<B> {
         let comparison = |i, j| if i == j { matrix[(i, j)].mig() } else { -matrix[(i, j)].mag() };
         let mut weights = vec![1.0; size];
         let dominates = |weights: &[f64]| {
-            let row = |i: usize| (0..size).map(|j| Interval::<B>::point(comparison(i, j)) * weights[j]).sum::<Interval<B>>();
+            let row =
+                |i: usize| (0..size).map(|j| Interval::<B>::point(comparison(i, j)) * weights[j]).sum::<Interval<B>>();
             (0..size).map(row).zip(weights).all(|(sum, &weight)| weight > 0.0 && !sum.is_empty() && sum.lo() > 0.0)
         };
         self.work += size * size * (4 + size / 16) / 4;
@@ -254,7 +256,10 @@ impl<B: Backend> Newton<B> {
             let mut step: Vec<f64> = self.offsets.iter().map(|value| value.mid()).collect();
             self.lu.solve(&mut step);
             let length = step.iter().map(|step| step.abs()).sum::<f64>();
-            self.unknowns.iter().zip(step).for_each(|(&side, step)| point[side] = Interval::point(point[side].lo() - step));
+            self.unknowns
+                .iter()
+                .zip(step)
+                .for_each(|(&side, step)| point[side] = Interval::point(point[side].lo() - step));
             if is_at_noise || length < 1e-200 || (iteration > 4 && length >= last) {
                 break;
             }

@@ -82,7 +82,9 @@ impl<B: Backend> Relaxation<B> {
                 Primitive::Unary(operator, [z, x]) => {
                     let side = columns[x as usize];
                     envelope::unary(operator, [z, x], side, &mut add);
-                    if let (Unary::Powi(degree @ 3..=32), Some(square), true) = (operator, squares[x as usize], side.is_bounded()) {
+                    if let (Unary::Powi(degree @ 3..=32), Some(square), true) =
+                        (operator, squares[x as usize], side.is_bounded())
+                    {
                         envelope::power_by_square(degree, [z, x, square], side, &mut add);
                     }
                 }
@@ -123,7 +125,11 @@ impl<B: Backend> Relaxation<B> {
         self.simplex.add_row(self.terms[first..].iter().map(scaled), limits);
         // A finite range bears a multiplier whose sign is wrong by a rounding error.
         let finite = range.intersect(reach);
-        self.rows.push(Row { terms: first..self.terms.len(), range: if finite.is_empty() { range } else { finite }, scale });
+        self.rows.push(Row {
+            terms: first..self.terms.len(),
+            range: if finite.is_empty() { range } else { finite },
+            scale,
+        });
     }
 
     /// A proved lower bound of a watched expression at the solutions; infinity if there are none.

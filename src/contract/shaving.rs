@@ -11,6 +11,9 @@ const LESSONS: usize = 16;
 /// Shaving a side pays if it takes this share off the mean side.
 const USEFUL_GAIN: f64 = 0.01;
 
+/// A call shaves no further side after this much work, so that a large system stays responsive.
+const WORK_PER_CALL: usize = 10_000_000;
+
 /// Learns how many sides are worth shaving, so keep one for a whole search.
 #[derive(Default)]
 pub struct Shaving<B: Backend> {
@@ -35,13 +38,14 @@ impl<B: Backend> Shaving<B> {
             _ => self.depth,
         };
         self.calls += 1;
+        let limit = system.state.work.saturating_add(WORK_PER_CALL);
         let (mut useful, mut feasible) = (0, true);
         for (done, &side) in order.iter().cycle().take(depth).enumerate() {
             feasible = self.shave(system, side);
             if !feasible || gain(&self.start, system.sides(), order) > USEFUL_GAIN {
                 useful = done + 1;
             }
-            if !feasible {
+            if !feasible || system.state.work > limit {
                 break;
             }
         }

@@ -93,7 +93,8 @@ impl Simplex {
         self.edges.resize(size * size, 0.0);
         self.edges.iter_mut().step_by(size + 1).for_each(|entry| *entry = 1.0);
         self.prices.clear();
-        self.prices.extend((0..size).map(|k| if k == unknown { sign } else { 1e-7 * (1.0 + (0.618 * k as f64).fract()) }));
+        self.prices
+            .extend((0..size).map(|k| if k == unknown { sign } else { 1e-7 * (1.0 + (0.618 * k as f64).fract()) }));
         self.active.clear();
         self.active.extend(self.prices.iter().map(|price| price.signum()).enumerate());
         let corner: Vec<f64> = self.active.iter().map(|&(_, side)| -side).collect();
@@ -153,7 +154,8 @@ impl Simplex {
             self.find_rates(leaving);
             // The tolerance in the room favours, among near ties, the largest pivot.
             let (mut entering, mut least) = (usize::MAX, f64::INFINITY);
-            for (at, ((&rate, &value), &[lo, hi])) in self.rates.iter().zip(&self.values).zip(&self.limits).enumerate() {
+            for (at, ((&rate, &value), &[lo, hi])) in self.rates.iter().zip(&self.values).zip(&self.limits).enumerate()
+            {
                 let room = if direction * rate > 0.0 { hi - value } else { value - lo }.max(0.0) + 1e-11;
                 if room < least * rate.abs() && rate.abs() > SMALLEST_PIVOT {
                     (entering, least) = (at, room / rate.abs());

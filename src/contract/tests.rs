@@ -58,7 +58,8 @@ fn newton_does_not_step_across_a_pole() {
 
 #[test]
 fn union_and_intersection() {
-    let disc = |centre: f64| make(Contractor::propagation, &format!("var x, y in [-9, 9]\nhypot(x - {centre}, y) <= 1"));
+    let disc =
+        |centre: f64| make(Contractor::propagation, &format!("var x, y in [-9, 9]\nhypot(x - {centre}, y) <= 1"));
     assert_near(disc(0.0).union(disc(3.0)).contract(&PLANE), &[[-1.0, 4.0], [-1.0, 1.0]], 1e-12);
     assert_near(disc(0.0).intersection(disc(1.0)).contract(&PLANE), &[[0.0, 1.0], [-1.0, 1.0]], 1e-12);
     assert_eq!(disc(0.0).intersection(disc(3.0)).contract(&PLANE), None);

@@ -53,7 +53,16 @@ pub fn start<B: Backend>(mut context: Context<B>, _: &Options) -> Started {
     system.load(&domain);
     let phase = if system.sides().iter().any(|side| side.is_empty()) { Phase::Empty } else { Phase::Propagating };
     let (shaving, relaxation) = Default::default();
-    Ok(Box::new(Narrowing { system, shaving, relaxation, phase, precision, before: domain, work: 0, first_round: None }))
+    Ok(Box::new(Narrowing {
+        system,
+        shaving,
+        relaxation,
+        phase,
+        precision,
+        before: domain,
+        work: 0,
+        first_round: None,
+    }))
 }
 
 impl<B: Backend> Narrowing<B> {

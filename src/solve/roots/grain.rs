@@ -5,8 +5,8 @@
 
 use crate::interval::{Backend, Interval};
 
-/// A patch's grain doubles with each so many boxes, divided by the dimension up to ten.
-const BOXES_PER_DOUBLING: usize = 2000;
+/// A patch's grain grows fourfold with each so many boxes, divided by the dimension up to ten.
+const BOXES_PER_GROWTH: usize = 2000;
 /// The search is depth first, so only the latest patches are near it.
 const PATCHES_KEPT: usize = 16;
 
@@ -50,9 +50,11 @@ impl<B: Backend> Grain<B> {
         patch.hull.iter_mut().zip(sides).for_each(|(hull, &side)| *hull = hull.hull(side));
         patch.spread = patch.hull.iter().enumerate().map(|(axis, &side)| self.spread(axis, side)).fold(0.0, f64::max);
         patch.boxes += 1;
+        // Far out it is rounding that leaves boxes undecided, and finer ones would not help.
+        let haste = if sides.iter().any(|side| side.mig() > 1e15) { 50 } else { sides.len().min(10) };
         // A patch that is only met again, under another root of an earlier block, does not grow.
-        if patch.boxes * sides.len().min(10) >= BOXES_PER_DOUBLING && 4.0 * patch.grain < patch.spread {
-            (patch.grain, patch.boxes) = ((2.0 * patch.grain).min(1e300), 0);
+        if patch.boxes * haste >= BOXES_PER_GROWTH && 16.0 * patch.grain < patch.spread {
+            (patch.grain, patch.boxes) = ((4.0 * patch.grain).min(1e300), 0);
         }
         self.patches.insert(0, patch);
         self.patches.truncate(PATCHES_KEPT);

@@ -35,7 +35,8 @@ impl<B: Backend> Judge<B> {
         let inner = model.unknowns.iter().map(|unknown| unknown.inner(&model.graph)).collect();
         let outer = model.unknowns.iter().map(|unknown| unknown.outer(&model.graph)).collect();
         let (plain, quantified): (Vec<_>, Vec<_>) = others.into_iter().partition(Formula::is_quantifier_free);
-        let quantified = (!quantified.is_empty()).then(|| Decider::new(&mut context, &Formula::all(quantified), &variables));
+        let quantified =
+            (!quantified.is_empty()).then(|| Decider::new(&mut context, &Formula::all(quantified), &variables));
         let plain = Formula::all(plain);
         let evaluator = context.tight_evaluator(&plain.expressions());
         Self { context, variables, inner, outer, equations, conditions: (plain, evaluator), quantified }
@@ -63,7 +64,8 @@ impl<B: Backend> Judge<B> {
     /// a solution, and if so narrows `sides` to it.
     pub fn admits_exactly(&mut self, sides: &mut [Interval<B>], isolation: &[Interval<B>]) -> Option<bool> {
         [false, true].into_iter().find_map(|guess| {
-            let pins: Vec<Option<NodeId>> = (0..sides.len()).map(|place| self.pin(place, sides[place], guess)).collect();
+            let pins: Vec<Option<NodeId>> =
+                (0..sides.len()).map(|place| self.pin(place, sides[place], guess)).collect();
             self.admits_pinned(&pins, sides, isolation)
         })
     }
@@ -88,12 +90,18 @@ impl<B: Backend> Judge<B> {
         if side.is_point() {
             return Some(graph.number(side.lo()));
         }
-        let is_met = |&bound: &NodeId| graph.enclosure(bound).is_some_and(|bound| !side.intersect(bound.cast()).is_empty());
+        let is_met =
+            |&bound: &NodeId| graph.enclosure(bound).is_some_and(|bound| !side.intersect(bound.cast()).is_empty());
         let edge = [unknown.lower, unknown.upper].into_iter().flatten().find(is_met);
         edge.or_else(|| Some(graph.rational(simple_fraction(side).filter(|_| guess)?)))
     }
 
-    fn admits_pinned(&mut self, pins: &[Option<NodeId>], sides: &mut [Interval<B>], isolation: &[Interval<B>]) -> Option<bool> {
+    fn admits_pinned(
+        &mut self,
+        pins: &[Option<NodeId>],
+        sides: &mut [Interval<B>],
+        isolation: &[Interval<B>],
+    ) -> Option<bool> {
         let model = &mut self.context.model;
         let mut conditions = vec![self.conditions.0.clone()];
         let mut root = sides.to_vec();
@@ -110,7 +118,9 @@ impl<B: Backend> Judge<B> {
         }
         let conditions = Formula::all(conditions);
         let mut substitute = |nodes: &[NodeId]| {
-            model.graph.rewrite(nodes, |_, node| if let Node::Variable(id) = node { values.get(id).copied() } else { None })
+            model
+                .graph
+                .rewrite(nodes, |_, node| if let Node::Variable(id) = node { values.get(id).copied() } else { None })
         };
         let (mut equations, expressions) = (substitute(&self.equations), substitute(&conditions.expressions()));
         equations.retain(|&equation| !model.graph.is(equation, 0.0));
@@ -129,7 +139,13 @@ impl<B: Backend> Judge<B> {
     }
 
     /// Encloses a root of all the equations within `isolation`, moving only the `free` sides.
-    fn solve(&self, equations: &[NodeId], free: &[usize], sides: &mut [Interval<B>], isolation: &[Interval<B>]) -> bool {
+    fn solve(
+        &self,
+        equations: &[NodeId],
+        free: &[usize],
+        sides: &mut [Interval<B>],
+        isolation: &[Interval<B>],
+    ) -> bool {
         equations.len() == free.len()
             && free.len() <= LARGEST_WHOLE
             && (free.is_empty() || Newton::new(&self.context, equations, &self.variables, free).enclose_root(sides))

@@ -27,7 +27,7 @@ use crate::model::VariableId;
 const DEFAULT_PRECISION: f64 = 1e-8;
 
 /// The search is breadth first until this many cells are pending, so that they can be dealt out evenly.
-const CELLS_TO_SHARE: usize = 64;
+const CELLS_TO_SHARE: usize = 128;
 
 /// What the earlier stages found, as boxes of all the unknowns.
 #[derive(Clone)]
@@ -103,7 +103,7 @@ pub fn start<B: Backend>(mut context: Context<B>, _: &Options) -> Started {
 impl<B: Backend> RootSearch<B> {
     /// Examines the next cell, and gives the work that took; `None` if there is none.
     fn advance(&mut self, sink: &mut Sink) -> Option<usize> {
-        self.is_depth_first |= self.pending.len() >= CELLS_TO_SHARE;
+        self.is_depth_first |= self.pending.len() >= CELLS_TO_SHARE || self.pending.len() * self.memory[1] > 32 << 20;
         let Cell { stage: index, mut path, part, weight } =
             if self.is_depth_first { self.pending.pop_back() } else { self.pending.pop_front() }?;
         self.examined += 1;
@@ -215,7 +215,6 @@ impl<B: Backend> Search for RootSearch<B> {
                 return Step::Paused;
             }
         }
-        if stage::knob("TRACE", 0.0) > 0.0 { eprintln!("cells {}", self.examined); }
         if self.is_coarse {
             return Step::Limit("a root is too sensitive to rounding to be narrowed to the precision".into());
         }

@@ -22,7 +22,12 @@ pub struct Plan<B: Backend> {
 }
 
 impl<B: Backend> Plan<B> {
-    pub fn new(context: &Context<B>, variables: &[VariableId], domain: &[Interval<B>], precision: f64) -> Result<Self, String> {
+    pub fn new(
+        context: &Context<B>,
+        variables: &[VariableId],
+        domain: &[Interval<B>],
+        precision: f64,
+    ) -> Result<Self, String> {
         let model = &context.model;
         let place_of: FxHashMap<VariableId, usize> = variables.iter().copied().zip(0..).collect();
         let places_in = |formula: &Formula| -> Vec<usize> {
@@ -34,7 +39,8 @@ impl<B: Backend> Plan<B> {
         let (mut equations, mut pattern, mut others) = (Vec::new(), Vec::new(), Vec::new());
         let mut seen = FxHashSet::default();
         for part in model.constraint.conjuncts() {
-            let unknowns: Vec<usize> = places_in(part).iter().filter_map(|place| reals.binary_search(place).ok()).collect();
+            let unknowns: Vec<usize> =
+                places_in(part).iter().filter_map(|place| reals.binary_search(place).ok()).collect();
             match *part {
                 Formula::Compare(node, Relation::Equal) if !unknowns.is_empty() => {
                     if seen.insert(node) {
@@ -68,7 +74,8 @@ impl<B: Backend> Plan<B> {
         }
         let stage = |mut places: Vec<usize>, formula: &Formula, equations: Option<&[NodeId]>| {
             let size = places.len();
-            let known: Vec<usize> = places_in(formula).into_iter().filter(|place| places.binary_search(place).is_err()).collect();
+            let known: Vec<usize> =
+                places_in(formula).into_iter().filter(|place| places.binary_search(place).is_err()).collect();
             places.extend(known);
             Stage::new(context, (variables, domain), (places, size), formula, equations, precision)
         };

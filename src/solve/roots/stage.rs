@@ -7,22 +7,19 @@ use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, NodeId, VariableId};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(String, f64)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        if let Some(e) = k.iter().find(|e| e.0 == name) { return e.1; }
-        let v = std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-        k.push((name.into(), v));
-        v
-    })
-}
+/// The contractors run again on a box while they take this share off its mean side, and within this much work.
+const GAIN_TO_REPEAT: f64 = 0.4;
+const WORK_PER_BOX: usize = 10_000_000;
 
 /// What became of a box. The boxes here have one side for each unknown of the block.
 pub enum Fate<B: Backend> {
     Empty,
     /// Its solutions lie in `root`. For each value of the earlier unknowns, that holds a root of the block, and
     /// `isolation` holds no other.
-    Solved { root: Vec<Interval<B>>, isolation: Vec<Interval<B>> },
+    Solved {
+        root: Vec<Interval<B>>,
+        isolation: Vec<Interval<B>>,
+    },
     /// It is too small to split.
     Undecided(Vec<Interval<B>>),
     /// It is to be split on this side, into these parts.
@@ -76,10 +73,8 @@ impl<B: Backend> Stage<B> {
     ) -> Self {
         let variables: Vec<VariableId> = places.iter().map(|&place| variables[place]).collect();
         let order: Vec<usize> = (0..size).collect();
-        let mut system = System::new(context, formula, &variables, &[]);
-        system.set_sensitivity(knob("SENS", 0.1));
         Self {
-            system,
+            system: System::new(context, formula, &variables, &[]),
             newton: equations.map(|equations| Newton::new(context, equations, &variables, &order)),
             shaving: Shaving::default(),
             relaxation: Relaxation::default(),
@@ -116,19 +111,20 @@ impl<B: Backend> Stage<B> {
         if horizon::is_clear(newton.tape(), self.system.sides(), &mut self.work) {
             return Fate::Empty;
         }
-        for round in 0..20 {
+        for _ in 0..20 {
             let before = self.system.sides().to_vec();
             if let Some(fate) = self.newton_steps(known) {
                 return fate;
             }
             self.rank();
-            if knob("SHAVE", 100.0) > round as f64 && !self.shaving.contract(&mut self.system, &self.order) {
+            if !self.shaving.contract(&mut self.system, &self.order) {
                 return Fate::Empty;
             }
             if !self.relax() {
                 return Fate::Empty;
             }
-            if gain(&before, self.system.sides(), &self.order) < knob("AGAIN", 0.3) {
+            self.work = self.take_work();
+            if self.work > WORK_PER_BOX || gain(&before, self.system.sides(), &self.order) < GAIN_TO_REPEAT {
                 break;
             }
         }
@@ -142,9 +138,8 @@ impl<B: Backend> Stage<B> {
         }
         let before = self.system.sides().to_vec();
         self.relaxation.build(&self.system);
-        let count = self.size.min(knob("SIDES", 1000.0) as usize);
-        let feasible = self.relaxation.contract(&mut self.system, &self.order[..count]);
-        self.relaxing.record(!feasible || gain(&before, self.system.sides(), &self.order) > knob("USE", 0.1));
+        let feasible = self.relaxation.contract(&mut self.system, &self.order);
+        self.relaxing.record(!feasible || gain(&before, self.system.sides(), &self.order) > 0.1);
         feasible
     }
 
@@ -165,7 +160,7 @@ impl<B: Backend> Stage<B> {
             if !((0..self.size).all(|side| self.system.cut(side, sides[side])) && self.system.propagate()) {
                 return Some(Fate::Empty);
             }
-            if gained < knob("NEWT", 0.2) {
+            if gained < 0.2 {
                 break;
             }
         }
@@ -218,7 +213,7 @@ impl<B: Backend> Stage<B> {
         let grain = self.grain.at(sides);
         let spread = |side: usize| self.grain.spread(side, sides[side]);
         // No side is left far behind, whatever its slopes.
-        let least = grain.max(knob("LAG", 1e-6) * (0..self.size).map(spread).fold(0.0, f64::max).min(1.0));
+        let least = grain.max(1e-6 * (0..self.size).map(spread).fold(0.0, f64::max).min(1.0));
         let side = self.order.iter().copied().find(|&side| spread(side) > least);
         if let Some((side, parts)) = side.and_then(|side| Some((side, halves(sides[side])?))) {
             return Fate::Split(side, parts);
@@ -254,11 +249,7 @@ impl<B: Backend> Stage<B> {
 fn halves<B: Backend>(side: Interval<B>) -> Option<[Interval<B>; 2]> {
     let (lower, upper) = side.bisect()?;
     let [lo, hi] = side.bounds();
-    let mut cut = lo + knob("CUT", 0.4873) * (hi - lo);
-    let near = side.mig().max(1.0);
-    if side.mag() > knob("GEO", 1e30) * near && side.is_bounded() {
-        cut = if lo < -1.0 && hi > 1.0 { 0.0 } else { (near.sqrt() * side.mag().sqrt()).copysign(lo + hi) };
-    }
+    let cut = lo + 0.4873 * (hi - lo);
     let is_plain = side.is_bounded() && lower.hi() == side.mid() && lo < cut && cut < hi;
     Some(if is_plain { [Interval::new(lo, cut), Interval::new(cut, hi)] } else { [lower, upper] })
 }

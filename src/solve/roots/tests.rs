@@ -114,8 +114,10 @@ fn planted(rng: &mut Rng) -> (String, Vec<Vec<f64>>) {
     let (mut forms, mut points) = (Vec::new(), vec![Vec::new()]);
     for i in 0..size {
         let weights: Vec<f64> = (0..i).map(|_| f64::from(rng.i32(-2..=2)) / 2.0).collect();
-        let form = weights.iter().zip(1..).fold(format!("x[{}]", i + 1), |form, (w, j)| format!("{form} + ({w})*x[{j}]"));
-        let values: Vec<f64> = rng.choose_multiple(-4..=4, 3).into_iter().map(f64::from).take(rng.usize(1..=3)).collect();
+        let form =
+            weights.iter().zip(1..).fold(format!("x[{}]", i + 1), |form, (w, j)| format!("{form} + ({w})*x[{j}]"));
+        let values: Vec<f64> =
+            rng.choose_multiple(-4..=4, 3).into_iter().map(f64::from).take(rng.usize(1..=3)).collect();
         forms.push(values.iter().map(|value| format!("({form} - ({value}))")).collect::<Vec<_>>().join("*"));
         let extend = |point: &Vec<f64>, value: f64| {
             let rest: f64 = weights.iter().zip(point).map(|(w, x)| w * x).sum();
