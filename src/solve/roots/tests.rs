@@ -145,11 +145,11 @@ fn planted_roots_are_each_found_once() {
     }
 }
 
-const LATTICE: &str = "var x, y in [-6, 6]; sin(pi*(x + y)/2) = 0; sin(pi*(x - y)/2) = 0; hypot(x, y) < 5.9";
+const LATTICE: &str = "var x, y in [-16, 16]; sin(pi*(x + y)/2) = 0; sin(pi*(x - y)/2) = 0; hypot(x, y) < 15.9";
 
 fn lattice() -> impl Iterator<Item = [f64; 2]> {
-    let points = (-6..=6).flat_map(|x| (-6..=6).map(move |y| [x, y]));
-    points.filter(|[x, y]| (x + y) % 2 == 0 && x * x + y * y < 35).map(|point| point.map(f64::from))
+    let points = (-16..=16).flat_map(|x| (-16..=16).map(move |y| [x, y]));
+    points.filter(|[x, y]| (x + y) % 2 == 0 && x * x + y * y < 253).map(|point| point.map(f64::from))
 }
 
 #[test]
@@ -164,14 +164,13 @@ fn a_stopped_search_still_covers_every_root() {
 
 #[test]
 fn shares_add_up_to_the_whole() {
-    let mut first = solver(LATTICE);
-    while first.position().is_none() {
-        assert!(!first.is_done(), "the search never became divisible");
-        first.step(|| true);
-    }
-    let position = first.position().unwrap();
-    let shares = [first, solver(LATTICE), solver(LATTICE)].into_iter().enumerate().map(|(index, mut share)| {
-        share.take_share(position, index, 3);
+    let shares = (0..3).map(|index| {
+        let mut share = solver(LATTICE);
+        while share.position().is_none() {
+            assert!(!share.is_done(), "the search never became divisible");
+            share.step(|| true);
+        }
+        share.take_share(index, 3);
         share.step(|| false);
         share.solution()
     });
