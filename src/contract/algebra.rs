@@ -115,11 +115,8 @@ impl Contractor {
         let constraints = Constraints::of(problem)?;
         let equations: Vec<_> = constraints.context.model.equations().flat_map(Formula::expressions).collect();
         let unknowns: Vec<usize> = (0..constraints.variables.len()).collect();
-        let is_closed = constraints.context.model.extrema.is_empty();
-        if equations.len() < unknowns.len() || !is_closed {
-            return Err(Error::general(
-                "Newton's method needs at least as many equations as variables, in those alone",
-            ));
+        if equations.len() < unknowns.len() {
+            return Err(Error::general("Newton's method needs at least as many equations as variables"));
         }
         let mut newton = Newton::new(&constraints.context, &equations, &constraints.variables, &unknowns);
         Ok(constraints.contractor(move |sides| newton.contract(sides)))

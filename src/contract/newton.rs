@@ -74,12 +74,7 @@ impl<B: Backend> Newton<B> {
         }
     }
 
-    /// Whether the box is proved to hold at most one root for each value of the parameters.
-    pub fn is_injective(&mut self, sides: &[Interval<B>]) -> bool {
-        self.linearise(sides, true) && self.is_regular()
-    }
-
-    /// Right after [`Self::contract`]: whether the box it was given is [injective](Self::is_injective).
+    /// Right after [`Self::contract`]: whether its box had at most one root for each value of the parameters.
     pub fn was_injective(&mut self) -> bool {
         self.is_linearised && self.is_regular()
     }

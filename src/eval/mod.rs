@@ -3,7 +3,6 @@
 //! Every evaluator reads a slice indexed by [`crate::model::VariableId`], and touches only the entries that its
 //! expressions depend on.
 
-pub mod affine;
 mod backward;
 mod batch;
 mod context;
