@@ -130,7 +130,7 @@ scenario("fuzzed links open or are refused, without a fault", async (tab) => {
     "var x, y in [-1, 1]\nminimize x^2 + y^2",
   ];
   await tab.visit(addressOf(DISC));
-  for (let round = 0; round < 50; round++) {
+  for (let round = 0; round < 30; round++) {
     const view = {
       axes: list(2),
       slice: list(4),

@@ -19,7 +19,7 @@ scenario("a closed formula gets a verdict and a counterexample", async (tab) => 
 scenario("roots are listed, and marked where the curves cross", async (tab) => {
   await tab.visit(addressOf("var x, y in [-2, 2]\nx^2 + y^2 = 2\ny = x^3"));
   assert.equal(await tab.text(".figures"), "Exactly 2");
-  assert.equal(await tab.page.locator("tbody tr").count(), 2);
+  assert.equal(await tab.page.locator(".table tbody tr").count(), 2);
   const { inside, alarm } = await tab.inks();
   assert.ok(inside > 0.001 && alarm > 0.001, "both curves are drawn");
   assert.equal(await tab.inkAt(0.74, 0.74), "ink");
@@ -38,15 +38,15 @@ scenario("the bounds of an optimum close in, and its point is shown", async (tab
 
 scenario("a minimax shows the boxes where it is reached", async (tab) => {
   await tab.visit(
-    addressOf("var x, y in [-2, 2]\nminimize max(v in [-1, 1]: (x^2 - 1)^2 + (y - v)^2)"),
+    addressOf("var x, y in [-2, 2]\nminimize max(v in [-1, 1]: (x^2 - 1)^2 + (y - x*v)^2)"),
   );
-  assertEncloses(await tab.bounds(), 1, 1e-5);
+  assertEncloses(await tab.bounds(), 0.75, 1e-5);
   const marked = async (from, to) => {
     const { undecided, ink } = await tab.inks([from, 0.45], [to, 0.55]);
     return undecided + ink > 0;
   };
   assert.deepEqual(
-    [await marked(0.2, 0.3), await marked(0.4, 0.6), await marked(0.7, 0.8)],
+    [await marked(0.3, 0.4), await marked(0.4, 0.6), await marked(0.6, 0.7)],
     [true, false, true],
   );
 });
@@ -92,7 +92,11 @@ scenario("narrowing fills a table and a map", async (tab) => {
   await tab.visit(
     addressOf(`var x[60], y[60] in [-99, 99]\nnarrow\nplot x, y\nx[1] = 0\ny[1] = 0\n${steps}`),
   );
-  assertEncloses(numbersIn(await tab.text("tbody tr:nth-child(11) td:nth-child(2)")), 10, 0.3);
+  assertEncloses(
+    numbersIn(await tab.text(".table tbody tr:nth-child(11) td:nth-child(2)")),
+    10,
+    0.3,
+  );
   assert.ok((await tab.inks()).tube > 0.005);
   await tab.press("Next");
   assert.match(await tab.text(".pager"), /51–100 of 120/);

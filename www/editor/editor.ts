@@ -34,6 +34,22 @@ const completionKeys = [
   ...completionKeymap.filter(({ key }) => key !== "Enter"),
 ];
 
+/** Typing over coloured text, Chromium would keep the colour in a style that the page's policy refuses. */
+function typeOverSelection({ inputType, data }: InputEvent, view: EditorView): boolean {
+  const { from, to } = view.state.selection.main;
+  if (inputType !== "insertText" || data === null || from === to) return false;
+  const insert = () =>
+    view.state.update(view.state.replaceSelection(data), {
+      userEvent: "input.type",
+      scrollIntoView: true,
+    });
+  const handled = view.state
+    .facet(EditorView.inputHandler)
+    .some((handle) => handle(view, from, to, data, insert));
+  if (!handled) view.dispatch(insert());
+  return true;
+}
+
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
@@ -65,6 +81,7 @@ export class Editor {
       ]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "The problem" }),
+      EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
       // The page opens dropped files; the editor would paste them.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       EditorView.updateListener.of((update) => update.docChanged && events.onEdit(this.text)),

@@ -44,7 +44,11 @@ export function drawGuards(pen: Pen, guards: Marks["guards"], [across, up]: numb
       b !== 0
         ? frame.extent.x.map((x): Point => [x, -(constant + a * x) / b])
         : frame.extent.y.map((y): Point => [-constant / a, y]);
-    stroke(pen, palette.ink, ...ends.map(([x, y]): Point => [frame.across(x), frame.down(y)]));
+    stroke(
+      pen,
+      palette.ink,
+      ...ends.map(([x, y]): Point => [frame.crisp(frame.across(x)), frame.crisp(frame.down(y))]),
+    );
   }
   context.setLineDash([]);
 }
