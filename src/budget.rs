@@ -6,19 +6,25 @@ const WORK_PER_LOOK: usize = 10_000;
 pub struct Budget<'a> {
     should_pause: &'a mut dyn FnMut() -> bool,
     work: usize,
+    work_per_look: usize,
     spent: bool,
 }
 
 impl<'a> Budget<'a> {
     pub fn until(should_pause: &'a mut dyn FnMut() -> bool) -> Self {
-        Self { should_pause, work: 0, spent: false }
+        Self { should_pause, work: 0, work_per_look: WORK_PER_LOOK, spent: false }
+    }
+
+    /// If `is_costly`, looks at the clock after any work: an evaluation may hide a whole integration.
+    pub fn wary(self, is_costly: bool) -> Self {
+        Self { work_per_look: if is_costly { 1 } else { self.work_per_look }, ..self }
     }
 
     /// Records work, counted very roughly in interval operations, and tells whether it is time to pause.
     #[inline]
     pub fn spend(&mut self, work: usize) -> bool {
         self.work = self.work.saturating_add(work);
-        if self.work >= WORK_PER_LOOK && !self.spent {
+        if self.work >= self.work_per_look && !self.spent {
             self.work = 0;
             self.spent = (self.should_pause)();
         }

@@ -17,9 +17,6 @@ pub trait Trajectories<B: Backend> {
 
     /// A guess at the state, or NaN, and at its derivatives if they are asked for.
     fn approximate(&self, state: usize, arguments: &[f64], slopes: Option<&mut [f64]>) -> f64;
-
-    /// The work of integration since the last call, in the units of a [`crate::budget::Budget`].
-    fn take_work(&self) -> usize;
 }
 
 /// What a search is given. It may add nodes and variables to the model as it sees fit.

@@ -119,7 +119,8 @@ impl<B: Backend> Series<B> {
     fn begin(&mut self, lanes: usize) -> bool {
         let stride = self.coordinates + 1;
         for (slot, rule) in &self.rules {
-            let value = |slot: usize| self.rows[slot * stride][0];
+            // The rates at a point decide how fast rounding errors gather, so they get the tightest arithmetic.
+            let value = |slot: usize| self.rows[slot * stride][0].cast::<B::Tight>();
             let checked = |operator: Binary, a, b| (operator.enclose(a, b), operator.regularity(a, b));
             let (result, regularity) = match *rule {
                 Rule::Add(a, b) => (value(a) + value(b), Regularity::Smooth),
@@ -130,13 +131,13 @@ impl<B: Backend> Series<B> {
                 Rule::Div(a, b) => checked(Binary::Div, value(a), value(b)),
                 Rule::Chain(Function::Binary(operator, a, b), _) => checked(operator, value(a), value(b)),
                 Rule::Chain(Function::Unary(operator, a), _) => {
-                    (operator.enclose(value(a)), operator.regularity(value(a)))
+                    (operator.enclose(value(a).cast::<B>()).cast(), operator.regularity(value(a)))
                 }
             };
             if regularity != Regularity::Smooth {
                 return false;
             }
-            self.rows[slot * stride][0] = result;
+            self.rows[slot * stride][0] = result.cast();
         }
         for (slot, rule) in &self.rules {
             for lane in 1..lanes {

@@ -172,6 +172,15 @@ impl<B: Backend> Expansion<B> {
         }
     }
 
+    /// How far the centre moves.
+    pub fn change(&self, elapsed: Interval<B>) -> Sides<B> {
+        let tight = elapsed.cast::<B::Tight>();
+        let change = |row: &[Interval<B>]| {
+            (row[1].cast::<B::Tight>() + (horner(&row[2..], elapsed) * elapsed).cast::<B::Tight>()) * tight
+        };
+        (0..self.range.len()).map(|i| change(self.centre.row(i)).cast()).collect()
+    }
+
     /// Encloses the derivative of the flow by the coordinates, if that was asked for.
     pub fn slopes(&self, elapsed: Interval<B>) -> Option<Matrix<Interval<B>>> {
         let (tail, polynomial) = (self.tail.as_ref()?, self.polynomial_jacobian(elapsed));

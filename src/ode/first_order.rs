@@ -35,11 +35,11 @@ impl<B: Backend> Reach<B> {
             if is_bounded && !boxes::is_bounded(&swept) {
                 break;
             }
-            if swept.iter().zip(&place).all(|(swept, side)| swept.is_interior(*side)) {
+            if swept.iter().zip(&place).all(|(swept, side)| is_within(*swept, *side)) {
                 return Ok(Self { place, motion });
             }
             for (i, swept) in swept.into_iter().enumerate() {
-                if !swept.is_interior(place[i]) {
+                if !is_within(swept, place[i]) {
                     let travel = elapsed * motion.rates[i];
                     let outward = |gap: f64| 0.125 * gap + 1e-300;
                     let margin = Interval::new(-outward(-travel.lo()), outward(travel.hi()));
@@ -49,6 +49,12 @@ impl<B: Backend> Reach<B> {
         }
         Err(Obstacle::Width)
     }
+}
+
+/// Whether `inner` keeps away from each finite bound of `outer`.
+fn is_within<B: Backend>(inner: Interval<B>, outer: Interval<B>) -> bool {
+    (outer.lo() < inner.lo() || outer.lo() == f64::NEG_INFINITY)
+        && (inner.hi() < outer.hi() || outer.hi() == f64::INFINITY)
 }
 
 /// A smooth field on a place.

@@ -103,8 +103,9 @@ impl<B: Backend> Flow<B> {
 
     /// Whether the set is so wide, and its steps so much shorter than they were, that going on is of no use.
     fn has_diverged(&self) -> bool {
-        let is_wide = |side: &Interval<B>| side.width() > 4.0 * self.largest.max(1.0);
-        self.smooth_length < self.longest / 64.0 && self.set.hull.iter().any(is_wide)
+        let is_wide =
+            |state: usize| self.set.hull[state].width() > 2.0 * self.largest.max(1.0) && self.set.is_blurred(state);
+        self.smooth_length < self.longest / 12.0 && (0..self.set.hull.len()).any(is_wide)
     }
 
     fn divergence(&self) -> Obstacle {
@@ -132,7 +133,8 @@ impl<B: Backend> Flow<B> {
         // A problem whose states are all tiny is still followed to as many digits.
         let size = self.set.hull.iter().map(|side| side.mag()).fold(self.largest, f64::max);
         let unit = if size > 1e-100 { size.min(1.0) } else { 1.0 };
-        let tolerance = tolerance.clamp(1e-20, 1e-2);
+        // Who asks for the last digits is served by a remainder well below the rounding errors.
+        let tolerance = if tolerance < 1e-14 { tolerance / 256.0 } else { tolerance }.clamp(1e-20, 1e-2);
         let tolerances: Vec<f64> = self.set.hull.iter().map(|side| tolerance * side.mag().max(unit)).collect();
         // The order at which a given accuracy costs least (Jorba and Zou).
         let order = ((1.0 - fpmath::ln(tolerance) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);

@@ -16,8 +16,11 @@ mod rough;
 mod sensitivity;
 mod set;
 mod start;
+mod steering;
 mod step;
 mod system;
+#[cfg(test)]
+mod tests;
 mod trajectories;
 mod worst_case;
 
@@ -26,6 +29,7 @@ pub use equations::Equations;
 pub use flow::{Accuracy, Flow};
 pub use recurrence::retrace;
 pub use start::{Initial, Start};
+pub use steering::{Route, Steering};
 pub use step::{Gate, Step};
 pub use system::System;
 pub use worst_case::through_dynamics;

@@ -5,7 +5,11 @@ use super::boxes::{self, Sides};
 use super::set::{Set, Transfer};
 use super::step::{Course, Plan};
 use super::system::{Law, System};
+use crate::eval::Evaluator;
 use crate::interval::{Backend, Interval, Matrix, Regularity};
+
+/// How often a set is halved to bound a map that folds it.
+const HALVINGS: usize = 4;
 
 pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Result<Plan<B>, Obstacle> {
     let (states, coordinates) = (system.states, system.coordinates);
@@ -40,6 +44,12 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
                 }
             }
             transfer.image[state] = image;
+            let bend: f64 = (0..states).map(|j| transfer.jacobian[(state, j)].radius() * set.hull[j].width()).sum();
+            if bend > 0.25 * next[state].width() {
+                let range = range_in_parts(evaluator, place.clone(), states, HALVINGS);
+                transfer.bound[state] = transfer.bound[state].intersect(range);
+                system.work += (8 * tape.size()) << HALVINGS;
+            }
             linearised += 1;
         }
     }
@@ -51,6 +61,33 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
         is_total: motion.is_total,
         may_switch: motion.may_switch(),
     })
+}
+
+/// The hull of the mean value forms on parts of a place, for a function that is Lipschitz on it.
+fn range_in_parts<B: Backend>(
+    evaluator: &mut Evaluator<B>,
+    mut place: Sides<B>,
+    states: usize,
+    halvings: usize,
+) -> Interval<B> {
+    let (tape, middle) = (evaluator.tape().clone(), boxes::middle(&place));
+    evaluator.evaluate(&place);
+    let natural = evaluator.value(0);
+    let sides = tape.variables.iter().map(|variable| variable.index());
+    let terms: Sides<B> =
+        sides.clone().zip(evaluator.gradient(0)).map(|(side, &slope)| slope * (place[side] - middle[side])).collect();
+    let widest = sides.zip(&terms).filter(|term| term.0 < states).max_by(|a, b| a.1.width().total_cmp(&b.1.width()));
+    if let Some((side, (lower, upper))) =
+        widest.filter(|_| halvings > 0).and_then(|(side, _)| Some((side, place[side].bisect()?)))
+    {
+        let [lower, upper] = [lower, upper].map(|half| {
+            place[side] = half;
+            range_in_parts(evaluator, place.clone(), states, halvings - 1)
+        });
+        return lower.hull(upper);
+    }
+    evaluator.evaluate(&middle);
+    natural.intersect(terms.into_iter().fold(evaluator.value(0), |sum, term| sum + term))
 }
 
 /// Narrows a place to the points from which one step may lead into `next`. False if there are none.

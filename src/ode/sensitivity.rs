@@ -24,7 +24,7 @@ impl<B: Backend> Sensitivity<B> {
 
     /// After a stretch of time whose derivative, by the states and the constants, is `slopes`.
     pub fn after(&self, slopes: &Matrix<Interval<B>>) -> Self {
-        Self { column: self.column.after(&self.transfer(slopes)), seed: self.seed }
+        Self { column: self.column.after(&self.transfer(slopes), None), seed: self.seed }
     }
 
     pub fn value_after(&self, slopes: &Matrix<Interval<B>>) -> Sides<B> {

@@ -103,6 +103,11 @@ fn sum_up(sizes: impl Iterator<Item = f64>) -> f64 {
     if sum.is_nan() { f64::INFINITY } else { sum * (1.0 + count * f64::EPSILON) + 1e-150 }
 }
 
+/// An interval as its midpoint and the rest.
+fn centred<B: Backend>(side: Interval<B>) -> (f64, Interval<B>) {
+    (side.mid(), side - side.mid())
+}
+
 pub fn symmetric<B: Backend>(radius: f64) -> Interval<B> {
     Interval::new(-radius, radius)
 }
@@ -143,7 +148,12 @@ impl<B: Backend> Set<B> {
         let origin = seeds.iter().map(|side| side.mid()).collect();
         let mut set = Self { hull: start.bound, affine: None, seeds: seeds.into(), origin, constants, memory };
         let size = set.hull.len();
-        set.affine = set.rounded(&start.image, &start.jacobian, &Errors::none(size), &Matrix::identity(size));
+        set.affine = set.rounded(
+            start.image.into_iter().map(centred),
+            &start.jacobian,
+            &Errors::none(size),
+            &Matrix::identity(size),
+        );
         set
     }
 
@@ -165,6 +175,11 @@ impl<B: Backend> Set<B> {
     /// How much a state grows with a seed; a guess.
     pub fn trend(&self, state: usize, seed: usize) -> f64 {
         self.affine.as_ref().map_or(0.0, |affine| affine.linear[(state, seed)])
+    }
+
+    /// Whether errors make up most of a state's width.
+    pub fn is_blurred(&self, state: usize) -> bool {
+        self.affine.as_ref().is_some_and(|affine| affine.errors.range(state).width() > 0.75 * self.hull[state].width())
     }
 
     /// The transfer that moves each point by `elapsed` times any of the `rates`.
@@ -193,11 +208,22 @@ impl<B: Backend> Set<B> {
         (0..self.hull.len()).map(side).collect()
     }
 
-    pub fn after(&self, transfer: &Transfer<B>) -> Self {
+    /// `change`, if given, holds the image less the centre. It is small, so it is known to more digits than the image.
+    pub fn after(&self, transfer: &Transfer<B>, change: Option<&[Interval<B>]>) -> Self {
         let affine = self.affine.as_ref().and_then(|affine| {
             let linear =
                 Matrix::from_fn(self.hull.len(), self.seeds.len(), |i, j| self.carried(affine, transfer, i, j));
-            self.rounded(&transfer.image, &linear, &affine.errors, &transfer.jacobian)
+            let image = |i: usize| match change.filter(|change| change[i].is_bounded()) {
+                Some(change) => {
+                    let middle = affine.centre[i] + change[i].mid();
+                    (
+                        middle,
+                        (Interval::<B::Tight>::point(affine.centre[i]) - middle + change[i].cast::<B::Tight>()).cast(),
+                    )
+                }
+                None => centred(transfer.image[i]),
+            };
+            self.rounded((0..self.hull.len()).map(image), &linear, &affine.errors, &transfer.jacobian)
         });
         let (seeds, origin) = (self.seeds.clone(), self.origin.clone());
         let mut set = Self { hull: transfer.bound.clone(), affine, seeds, origin, ..*self };
@@ -248,20 +274,21 @@ impl<B: Backend> Set<B> {
     /// The form `image + linear s + matrix errors`, with the widths of its coefficients moved into the errors.
     fn rounded(
         &self,
-        image: &[Interval<B>],
+        image: impl Iterator<Item = (f64, Interval<B>)>,
         linear: &Matrix<Interval<B>>,
         errors: &Errors<B>,
         matrix: &Matrix<Interval<B>>,
     ) -> Option<Affine<B>> {
-        if !boxes::is_bounded(image) || !boxes::is_bounded(linear.entries()) || !boxes::is_bounded(&self.seeds) {
+        let (centre, rest): (Vec<f64>, Sides<B>) = image.unzip();
+        if !boxes::is_bounded(&rest) || !boxes::is_bounded(linear.entries()) || !boxes::is_bounded(&self.seeds) {
             return None;
         }
-        let (centre, middle): (Vec<f64>, _) = (image.iter().map(|side| side.mid()).collect(), linear.mid());
+        let middle = linear.mid();
         let lost = |i: usize| {
             let terms = (0..self.seeds.len()).map(|j| (linear[(i, j)] - middle[(i, j)], self.offset(j)));
-            image[i] - centre[i] + dot(terms)
+            rest[i] + dot(terms)
         };
-        let errors = errors.mapped(matrix, &(0..image.len()).map(lost).collect::<Sides<B>>(), self.memory)?;
+        let errors = errors.mapped(matrix, &(0..rest.len()).map(lost).collect::<Sides<B>>(), self.memory)?;
         Some(Affine { centre, linear: middle, errors })
     }
 
@@ -286,7 +313,7 @@ impl<B: Backend> Set<B> {
             let mask = Matrix::from_fn(size, size, |i, j| Interval::point(f64::from(i == j && !stale[i])));
             let none = Errors::none(size);
             let errors = self.affine.as_ref().filter(|_| stale.contains(&false)).map_or(&none, |affine| &affine.errors);
-            self.affine = self.rounded(&image.collect::<Sides<B>>(), &linear, errors, &mask);
+            self.affine = self.rounded(image.map(centred), &linear, errors, &mask);
         }
     }
 }

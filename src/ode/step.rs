@@ -64,8 +64,11 @@ impl<B: Backend> Step<B> {
     /// The set at the end.
     pub fn to(&self) -> Set<B> {
         match &self.plan.course {
-            Course::Crossing { transfer, .. } | Course::Jump { transfer, .. } => self.from.after(transfer),
-            _ => self.from.after(&self.transfer(self.end())),
+            Course::Crossing { transfer, .. } | Course::Jump { transfer, .. } => self.from.after(transfer, None),
+            Course::Smooth(expansion) => {
+                self.from.after(&self.transfer(self.end()), Some(&expansion.change(self.elapsed(self.end()))))
+            }
+            Course::Rough { .. } => self.from.after(&self.transfer(self.end()), None),
         }
     }
 
@@ -128,8 +131,12 @@ impl<B: Backend> Step<B> {
         size_of::<Self>() + self.from.memory() + expansion
     }
 
+    fn elapsed(&self, time: f64) -> Interval<B> {
+        (Interval::<B::Tight>::point(time) - self.start).cast()
+    }
+
     fn transfer(&self, time: f64) -> Transfer<B> {
-        let elapsed = Interval::point(time) - self.start;
+        let elapsed = self.elapsed(time);
         let mut bound = boxes::moved(&self.from.hull, elapsed, &self.plan.rates);
         boxes::intersect(&mut bound, &self.plan.range);
         let smooth = match &self.plan.course {

@@ -59,7 +59,9 @@ pub struct System<B: Backend> {
     pub states: usize,
     /// The number of states and constants, which is also the place of the time.
     pub coordinates: usize,
+    /// The values that the inputs may take now, within their whole ranges.
     pub inputs: Sides<B>,
+    pub input_ranges: Sides<B>,
     pub pieces: Vec<Vec<Piece<B>>>,
     pub guards: Conditions<B>,
     /// Roughly the interval operations done, until somebody takes them.
@@ -105,6 +107,7 @@ impl<B: Backend> System<B> {
             work: 0,
             written,
             moving: (0..states).chain([coordinates]).filter(|_| !equations.discrete).collect(),
+            input_ranges: inputs.clone(),
             inputs,
             graph,
             series: FxHashMap::default(),
@@ -233,7 +236,7 @@ impl<B: Backend> System<B> {
 
         let first_input = self.coordinates + 1;
         let mut whole: Sides<B> = region.into();
-        whole[first_input..].copy_from_slice(&self.inputs);
+        whole[first_input..].copy_from_slice(&self.input_ranges);
         evaluator.evaluate(&whole);
         if evaluator.regularity(0) < Regularity::Lipschitz || !boxes::is_bounded(&whole) {
             return natural;

@@ -105,6 +105,7 @@ impl<B: Backend> Integrator<B> {
 
     fn extend(&mut self, record: &mut Record<B>, time: f64) {
         let until = self.span().hi();
+        self.system.work = 0;
         while let Some(flow) = record.flow.as_mut().filter(|flow| flow.time < time && !record.is_stuck) {
             let Ok(step) = flow.advance(&mut self.system, until) else {
                 record.is_stuck = true;
@@ -201,10 +202,7 @@ impl<B: Backend> Trajectories<B> for Cache<B> {
                 system.look_at(&place);
                 slopes[0] = system.rate(state, &place).0;
             }
-            let known = record.sensitivities.len();
-            let found = record.seed_slopes(state, steps, times, &mut slopes[1..]);
-            system.work += 200 * (1 + record.sensitivities.len() - known) * slopes.len();
-            found
+            record.seed_slopes(state, steps, times, &mut slopes[1..])
         });
         if found.is_none() {
             slopes.fill(Interval::ENTIRE);
@@ -226,9 +224,5 @@ impl<B: Backend> Trajectories<B> for Cache<B> {
             slopes.iter_mut().zip(enclosures).for_each(|(slope, enclosure)| *slope = guess(enclosure));
         }
         guess(self.enclose(state, &point).0)
-    }
-
-    fn take_work(&self) -> usize {
-        std::mem::take(&mut self.0.borrow_mut().0.system.work)
     }
 }

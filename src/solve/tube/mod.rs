@@ -11,16 +11,18 @@ mod report;
 mod run;
 mod setting;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod watch;
 
 use std::collections::VecDeque;
 
-use inner::{Inner, extreme_choices};
+use inner::{Inner, extreme_choices, steered_runs};
 pub use marks::Marks;
 pub use outcome::*;
 use refinement::{Refinement, is_uncertain};
-use run::{Cell, Piece, Refuted, Run};
+use run::{Cell, Manner, Piece, Refuted, Run};
 use setting::Setting;
 use trace::{Grid, Trace, grid};
 
@@ -60,7 +62,7 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
         time_name: model.variable(dynamics.time.variable).name.clone(),
         last_time: last.unwrap_or(setting.ends[1].mid()).clamp(setting.ends[1].lo(), setting.last_time()),
         stage: Stage::Cover,
-        queue: cells.map(|cell| (cell, 0)).collect(),
+        queue: cells.map(|cell| (cell, Manner::default())).collect(),
         run: None,
         finished: Vec::new(),
         pieces: Vec::new(),
@@ -100,8 +102,7 @@ struct TubeSearch<B: Backend> {
     /// The coarse grid, and the fine one if slices are wanted.
     grids: Vec<Grid>,
     stage: Stage,
-    /// Each cell with the place of its equations among the setting's motions.
-    queue: VecDeque<(Cell<B>, usize)>,
+    queue: VecDeque<(Cell<B>, Manner)>,
     run: Option<Run<B>>,
     /// The pieces that this stage has made.
     finished: Vec<Piece<B>>,
@@ -115,7 +116,7 @@ struct TubeSearch<B: Backend> {
     /// The slices of the current run that have been handed out.
     streamed: usize,
     is_split: bool,
-    /// Not counting what the fine grid costs, so that the result does not depend on it.
+    /// Not counting the first stage, whose cost depends on the fine grid.
     work: usize,
 }
 
@@ -125,11 +126,11 @@ impl<B: Backend> TubeSearch<B> {
         let Some(run) = &mut self.run else {
             let is_drawn = !matches!(self.stage, Stage::Probe | Stage::Split(_));
             let grids = &self.grids[..if is_drawn { self.grids.len() } else { 1 }];
-            let Some((cell, motions)) = self.queue.pop_front() else {
+            let Some((cell, manner)) = self.queue.pop_front() else {
                 self.next_stage();
                 return 1000 + 200 * self.pieces.len();
             };
-            (self.run, self.streamed) = (Some(Run::new(&self.setting, cell, motions, grids)), 0);
+            (self.run, self.streamed) = (Some(Run::new(&self.setting, cell, manner, grids)), 0);
             return 1000;
         };
         let outcome = run.advance(&mut self.setting);
@@ -209,7 +210,7 @@ impl<B: Backend> TubeSearch<B> {
     fn plan_probes(&mut self) -> Stage {
         if self.pieces.iter().any(|piece| piece.cell.sides.iter().copied().any(is_uncertain)) {
             let cells = self.refinement.next_probes(&mut self.setting, &self.pieces);
-            self.queue.extend(cells.into_iter().map(|cell| (cell, 0)));
+            self.queue.extend(cells.into_iter().map(|cell| (cell, Manner { is_sample: true, ..Manner::default() })));
         }
         Stage::Probe
     }
@@ -222,11 +223,12 @@ impl<B: Backend> TubeSearch<B> {
         let mut splits = self.refinement.next_splits(&self.setting, &self.pieces);
         // Half a round would leave the tube as wide as it is.
         if !splits.is_empty() && splits.len() <= affordable {
-            self.queue.extend(splits.iter_mut().flat_map(|split| split.1.clone()).map(|cell| (cell, 0)));
+            self.queue
+                .extend(splits.iter_mut().flat_map(|split| split.1.clone()).map(|cell| (cell, Manner::default())));
             return Stage::Split(splits.into_iter().map(|split| split.0).collect());
         }
         if self.is_split && self.drawing.is_some() {
-            self.queue.extend(self.pieces.iter().map(|piece| (piece.cell.clone(), 0)));
+            self.queue.extend(self.pieces.iter().map(|piece| (piece.cell.clone(), Manner::default())));
             return Stage::Draw;
         }
         self.plan_witnesses()
@@ -245,7 +247,9 @@ impl<B: Backend> TubeSearch<B> {
         } else if self.grids.len() == 1 {
             probes.drain(..).take(WITNESSES).for_each(|probe| self.inner.add(probe));
         }
-        let runs = probes.iter().flat_map(|probe| motions.iter().map(|&motions| (probe.cell.clone(), motions)));
+        self.queue.extend(steered_runs(&mut self.setting, &probes));
+        let manner = |&motions: &usize| Manner { motions, steering: None, is_sample: true };
+        let runs = probes.iter().flat_map(|probe| motions.iter().map(|motions| (probe.cell.clone(), manner(motions))));
         self.queue.extend(runs.take(WITNESSES));
         Stage::Witness
     }
@@ -257,6 +261,9 @@ impl<B: Backend> Search for TubeSearch<B> {
             if budget.spend(self.advance(sink)) {
                 return Step::Paused;
             }
+        }
+        if std::env::var("ODE").is_ok() {
+            eprintln!("work {} pieces {} probes {}", self.work, self.pieces.len(), self.refinement.probes.len());
         }
         self.reason().map_or(Step::Complete, Step::Limit)
     }
@@ -284,7 +291,7 @@ impl<B: Backend> Search for TubeSearch<B> {
         let each = self
             .pieces
             .first()
-            .map_or(0, |piece| piece.traces[0].memory() + piece.rises.len() + 16 * piece.switches.len());
+            .map_or(0, |piece| piece.traces[0].memory() + 4 * piece.trends.len() + 16 * piece.switches.len());
         (self.pieces.len() + self.finished.len() + self.refinement.probes.len()) * each
             + 4 * self.drawing.as_ref().map_or(0, Trace::memory)
     }

@@ -27,6 +27,8 @@ pub struct Refinement<B: Backend> {
     pub probes: Vec<Piece<B>>,
     target: Trace<B>,
     tried: FxHashSet<Vec<u64>>,
+    /// How many probes of this round have widened the hull noticeably.
+    gains: usize,
 }
 
 /// How far a piece sticks out, in units of what is allowed, and where it does so most.
@@ -40,10 +42,13 @@ struct Excess {
 
 impl<B: Backend> Refinement<B> {
     pub fn new(grid: &Grid, states: usize) -> Self {
-        Self { probes: Vec::new(), target: Trace::empty(grid, states), tried: FxHashSet::default() }
+        Self { probes: Vec::new(), target: Trace::empty(grid, states), tried: FxHashSet::default(), gains: usize::MAX }
     }
 
     pub fn add_probe(&mut self, probe: Piece<B>) {
+        let gates = (0..self.target.grid.len()).map(|gate| (self.target.gate(gate), probe.traces[0].gate(gate)));
+        let mut sides = gates.flat_map(|(known, own)| known.iter().zip(own));
+        self.gains += usize::from(sides.any(|(known, own)| !own.is_subset(known.inflate(0.02, 0.0))));
         self.target.join(&probe.traces[0]);
         self.probes.push(probe);
     }
@@ -55,6 +60,7 @@ impl<B: Backend> Refinement<B> {
 
     /// New points that may show the worst pieces to be no wider than they must be.
     pub fn next_probes(&mut self, setting: &mut Setting<B>, pieces: &[Piece<B>]) -> Vec<Cell<B>> {
+        let quota = std::mem::take(&mut self.gains).min(6 + setting.states()) * 2 + 1;
         let mut ranked: Vec<(Excess, &Piece<B>)> = Vec::new();
         let horizon = self.horizon(setting);
         if let Some(first) =
@@ -71,17 +77,27 @@ impl<B: Backend> Refinement<B> {
         }
         ranked.retain(|(excess, _)| excess.size > 1.0);
         ranked.sort_by_key(|(excess, _)| std::cmp::Reverse(excess.gate));
-        let toward = |&(Excess { gate, state, is_upper, .. }, piece): &(Excess, &Piece<B>)| {
+        let mut cells = Vec::new();
+        for (Excess { gate, state, is_upper, .. }, piece) in ranked {
             let seeds = piece.cell.sides.len() - 1;
-            let rises = |side: usize| piece.rises.get((gate * states + state) * seeds + side).filter(|_| side < seeds);
-            self.probe(setting, &piece.cell, |side| Some(rises(side).copied().unwrap_or(false) == is_upper))
-        };
-        ranked.iter().filter_map(toward).take(8 + 2 * states).collect()
+            let trend = |side: usize| piece.trends.get((gate * states + state) * seeds + side).filter(|_| side < seeds);
+            let end = |side: usize| Some(trend(side).is_some_and(|&trend| trend >= 0.0) == is_upper);
+            cells.extend(self.probe(setting, &piece.cell, end));
+            // The outermost corner of a cell is the least likely to fit an observation.
+            if !setting.sightings.is_empty() {
+                cells.extend(self.probe(setting, &piece.cell, |_| None));
+            }
+            if cells.len() >= quota.max(setting.sightings.len().min(1) * 8).max(pieces.len() / 16) {
+                break;
+            }
+        }
+        cells
     }
 
     /// The pieces most worth splitting, each with its halves.
     pub fn next_splits(&self, setting: &Setting<B>, pieces: &[Piece<B>]) -> Vec<(usize, [Cell<B>; 2])> {
-        let halved = |index: usize| Some((index, halves(setting, &pieces[index])?));
+        let outer = self.outer(pieces, setting.states());
+        let halved = |index: usize| Some((index, halves(setting, &pieces[index], &outer)?));
         let horizon = self.horizon(setting);
         let short: Vec<usize> = (0..pieces.len()).filter(|&index| pieces[index].reached < horizon).collect();
         if !short.is_empty() {
@@ -155,11 +171,16 @@ impl<B: Backend> Refinement<B> {
         (0..2 * gates * states).map(move |index| (index / (2 * states), index / 2 % states, index % 2 == 1))
     }
 
+    fn outer(&self, pieces: &[Piece<B>], states: usize) -> Trace<B> {
+        let mut outer = Trace::empty(&self.target.grid, states);
+        pieces.iter().for_each(|piece| outer.join(&piece.traces[0]));
+        outer
+    }
+
     /// How far each state may stick out at each time.
     fn scales(&self, setting: &Setting<B>, pieces: &[Piece<B>]) -> Vec<f64> {
         let (states, gates) = (setting.states(), self.target.grid.len());
-        let mut outer = Trace::empty(&self.target.grid, states);
-        pieces.iter().for_each(|piece| outer.join(&piece.traces[0]));
+        let outer = self.outer(pieces, states);
         let finite = |width: f64| if width.is_finite() { width } else { 0.0 };
         let width = |gate: usize, state: usize| finite(self.target.gate(gate)[state].width());
         let greatest: Vec<f64> =
@@ -173,7 +194,7 @@ impl<B: Backend> Refinement<B> {
             }
             // Splitting cannot go below the error of a run from a point.
             let noise = self.probes.first().map_or(0.0, |probe| finite(probe.traces[0].gate(gate)[state].width()));
-            let noise = if setting.equations.leaves_choices() { noise * 0.1 } else { noise * 4.0 };
+            let noise = if setting.equations.leaves_choices() { noise * 0.15 } else { noise * 4.0 };
             let rounding = 1e-10 * if target.is_empty() { finite(outer.mig()).max(1e-3) } else { target.mag() };
             let width = if width(gate, state) > 10.0 * noise {
                 width(gate, state)
@@ -208,7 +229,7 @@ pub fn is_uncertain<B: Backend>(side: Interval<B>) -> bool {
 
 /// Halves the side that most affects the states. A side that has long been passed over gets its turn too, since
 /// influence is only guessed to first order.
-fn halves<B: Backend>(setting: &Setting<B>, piece: &Piece<B>) -> Option<[Cell<B>; 2]> {
+fn halves<B: Backend>(setting: &Setting<B>, piece: &Piece<B>, outer: &Trace<B>) -> Option<[Cell<B>; 2]> {
     let (origin, sides) = (&setting.origins[piece.cell.origin], &piece.cell.sides);
     let is_open = |&index: &usize| {
         let (side, whole) = (sides[index], origin.cell[index]);
@@ -223,19 +244,23 @@ fn halves<B: Backend>(setting: &Setting<B>, piece: &Piece<B>) -> Option<[Cell<B>
         let whole = origin.cell[index].width();
         sides[index].width() / if whole.is_finite() { whole } else { sides[index].mig().max(1.0) }
     };
-    if open.is_empty()
-        || !open.iter().any(|&index| !sides[index].is_bounded()) && sides.iter().any(|side| !side.is_bounded())
-    {
+    if open.iter().all(|&index| sides[index].is_bounded()) && sides.iter().any(|side| !side.is_bounded()) {
         return None;
     }
-    let most_left = open.iter().map(|&index| left(index)).fold(0.0, f64::max);
-    let score = |index: usize| {
-        let turn = if index + 1 == sides.len() { 0.5 } else { 0.15 };
-        if sides[index].is_bounded() {
-            piece.influence[index] + turn * left(index) / most_left
-        } else {
-            2.0 + 1.0 / (1.0 + sides[index].mig())
-        }
+    let (states, seeds) = (setting.states(), sides.len() - 1);
+    let influence = |index: usize| {
+        let gates = piece.trends.chunks(states * seeds).enumerate();
+        let share = |(gate, trends): (usize, &[f32])| {
+            let share = |state: usize| f64::from(trends[state * seeds + index].abs()) / outer.gate(gate)[state].width();
+            (0..states).map(share).fold(0.0, f64::max).min(1.0)
+        };
+        gates.clone().map(share).sum::<f64>() / gates.len().max(1) as f64
+    };
+    let score = |index: usize| match sides[index] {
+        side if !side.is_bounded() => 2.0 + 1.0 / (1.0 + side.mig()),
+        _ if index == seeds && piece.trends.is_empty() => 2.0,
+        _ if index == seeds => 0.5 * left(index),
+        _ => influence(index) + 0.1 * left(index) * left(index),
     };
     let index = open.iter().copied().max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
     let (lower, upper) = sides[index].bisect()?;

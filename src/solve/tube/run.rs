@@ -1,11 +1,13 @@
 //! Follows one cell of starts through all of time, a step at a time.
 
+use std::rc::Rc;
+
 use super::setting::{Motions, Setting};
 use super::sweep::{Ending, Sweep};
 use super::trace::{Grid, Trace};
 use crate::interval::{Backend, Interval};
 use crate::ode::boxes::{self, Sides};
-use crate::ode::{Flow, Obstacle, Step, retrace};
+use crate::ode::{Accuracy, Flow, Obstacle, Steering, Step, retrace};
 
 /// How often a cell that observations have narrowed is run again.
 const REPEATS: usize = 12;
@@ -19,6 +21,16 @@ pub struct Cell<B: Backend> {
     pub origin: usize,
     /// The states, the constants and the time.
     pub sides: Sides<B>,
+}
+
+/// Which trajectories from a cell a run follows.
+#[derive(Clone, Default)]
+pub struct Manner {
+    /// The place of its equations among the setting's motions.
+    pub motions: usize,
+    pub steering: Option<Rc<Steering>>,
+    /// Whether it starts from a point of a wide set, beside whose width small errors do not matter.
+    pub is_sample: bool,
 }
 
 /// What is proved of the trajectories from a cell that fit the observations.
@@ -35,10 +47,8 @@ pub struct Piece<B: Backend> {
     pub switches: Vec<Interval<B>>,
     /// Whether, from any start of the cell, one is proved to exist and to fit.
     pub is_proved: bool,
-    /// A guess at how much of the width each side of the cell is to blame for.
-    pub influence: Vec<f64>,
-    /// A guess at whether each state grows with each side, at each time of the first grid.
-    pub rises: Vec<bool>,
+    /// A guess at how much each state grows across the cell with each state and constant, at each time of the first grid.
+    pub trends: Vec<f32>,
 }
 
 enum Phase<B: Backend> {
@@ -52,8 +62,7 @@ enum Phase<B: Backend> {
 
 pub struct Run<B: Backend> {
     pub piece: Piece<B>,
-    /// Its place among the setting's motions.
-    motions: usize,
+    manner: Manner,
     phase: Phase<B>,
     repeats: usize,
     /// The flow at the start and after each observation.
@@ -70,7 +79,7 @@ pub struct Run<B: Backend> {
 pub struct Refuted;
 
 impl<B: Backend> Run<B> {
-    pub fn new(setting: &Setting<B>, cell: Cell<B>, motions: usize, grids: &[Grid]) -> Self {
+    pub fn new(setting: &Setting<B>, cell: Cell<B>, manner: Manner, grids: &[Grid]) -> Self {
         let states = setting.states();
         let piece = Piece {
             reached: setting.first_time(),
@@ -79,18 +88,17 @@ impl<B: Backend> Run<B> {
             traces: grids.iter().map(|grid| Trace::new(grid, states)).collect(),
             switches: Vec::new(),
             is_proved: false,
-            influence: vec![0.0; cell.sides.len()],
-            rises: Vec::new(),
+            trends: Vec::new(),
             cell,
         };
         let (sighted, backward, history) = Default::default();
         let last_rates = boxes::filled(Interval::ZERO, states);
-        Self { piece, motions, phase: Phase::Ready, repeats: 0, sighted, proved: 0, backward, history, last_rates }
+        Self { piece, manner, phase: Phase::Ready, repeats: 0, sighted, proved: 0, backward, history, last_rates }
     }
 
     /// Does one step's work. True once the piece is finished.
     pub fn advance(&mut self, setting: &mut Setting<B>) -> Result<bool, Refuted> {
-        let Motions { forward, backward } = &mut setting.motions[self.motions];
+        let Motions { forward, backward } = &mut setting.motions[self.manner.motions];
         let outcome = match (&mut self.phase, backward) {
             (Phase::Forward(sweep), _) => sweep.advance(forward, &mut setting.observed, &mut self.piece.traces),
             (Phase::Before(sweep), Some(back)) => sweep.advance(back, &mut setting.observed, &mut self.piece.traces),
@@ -137,7 +145,8 @@ impl<B: Backend> Run<B> {
 
     fn launch(&mut self, setting: &mut Setting<B>) -> Result<bool, Refuted> {
         let (first_time, last_time, piece) = (setting.first_time(), setting.last_time(), &mut self.piece);
-        let (origin, system) = (&mut setting.origins[piece.cell.origin], &mut setting.motions[self.motions].forward);
+        let (origin, system) =
+            (&mut setting.origins[piece.cell.origin], &mut setting.motions[self.manner.motions].forward);
         let sides = &mut piece.cell.sides;
         if !origin.condition.contract(0, sides) {
             return Err(Refuted);
@@ -152,19 +161,27 @@ impl<B: Backend> Run<B> {
         let launch = if system.discrete && !times.is_point() {
             Err(Obstacle::Width)
         } else {
-            origin.start.launch(system, sides, setting.accuracy)
+            let widths = origin.cell.iter().map(|side| side.width() / side.mag().max(1.0));
+            let coarse = if self.manner.is_sample { (1e-6 * widths.fold(0.0, f64::max)).min(1e-8) } else { 0.0 };
+            origin.start.launch(
+                system,
+                sides,
+                Accuracy { tolerance: setting.accuracy.tolerance.max(coarse), ..setting.accuracy },
+            )
         };
         let flow = match launch {
             Ok(launch) => launch.flow,
             Err(obstacle) => {
                 piece.traces.iter_mut().for_each(|trace| trace.forget(first_time, last_time));
-                (piece.obstacle, piece.is_proved, piece.influence[system.coordinates]) = (Some(obstacle), false, 1.0);
+                (piece.obstacle, piece.is_proved) = (Some(obstacle), false);
                 return Ok(true);
             }
         };
         (piece.reached, piece.last) = (flow.time, flow.set.hull.clone());
         self.sighted = vec![flow.clone()];
-        self.phase = Phase::Forward(Sweep::new(flow, 1.0, last_time, setting.sightings.iter().copied()));
+        let mut sweep = Sweep::new(flow, 1.0, last_time, setting.sightings.iter().copied());
+        sweep.steering.clone_from(&self.manner.steering);
+        self.phase = Phase::Forward(sweep);
         Ok(false)
     }
 
@@ -192,13 +209,9 @@ impl<B: Backend> Run<B> {
         }
         let gates = piece.traces[0].grid.partition_point(|&time| time <= flow.time);
         let seeds = set.seeds.len();
-        while piece.rises.len() < gates * states * seeds {
-            piece.rises.extend((0..states * seeds).map(|entry| set.trend(entry / seeds, entry % seeds) >= 0.0));
-        }
-        let weight = (step.end() - step.start) / setting.accuracy.span;
-        for (seed, side) in set.seeds.iter().enumerate() {
-            let share = |state: usize| set.trend(state, seed).abs() * side.width() / set.hull[state].width();
-            piece.influence[seed] += weight * (0..states).map(share).fold(0.0, f64::max).min(1.0);
+        let trend = |entry: usize| (set.trend(entry / seeds, entry % seeds) * set.seeds[entry % seeds].width()) as f32;
+        while piece.trends.len() < gates * states * seeds {
+            piece.trends.extend((0..states * seeds).map(trend));
         }
     }
 
@@ -209,7 +222,10 @@ impl<B: Backend> Run<B> {
         boxes::intersect(&mut piece.cell.sides, &set.seeds);
         if is_narrowed && self.repeats < REPEATS {
             let grids: Vec<Grid> = piece.traces.iter().map(|trace| trace.grid.clone()).collect();
-            *self = Self { repeats: self.repeats + 1, ..Self::new(setting, piece.cell.clone(), self.motions, &grids) };
+            *self = Self {
+                repeats: self.repeats + 1,
+                ..Self::new(setting, piece.cell.clone(), self.manner.clone(), &grids)
+            };
             return Ok(false);
         }
         piece.last = set.hull.clone();
@@ -226,7 +242,10 @@ impl<B: Backend> Run<B> {
             self.piece.is_proved &= start.time == setting.first_time() && self.proved == setting.sightings.len();
             return self.retrace(setting, start.time, &sweep.flow).map(|()| true);
         }
-        self.sighted.extend(sweep.sighted);
+        // Without choices a trajectory is fixed by its start, and the observations have narrowed the cell already.
+        if setting.equations.leaves_choices() || !boxes::is_bounded(&piece.cell.sides) {
+            self.sighted.extend(sweep.sighted);
+        }
         if let Some(last) = self.sighted.last().filter(|_| self.sighted.len() > 1) {
             self.backward = piece.traces.iter().map(|trace| Trace::new(&trace.grid, setting.states())).collect();
             for trace in &mut self.backward {
@@ -262,7 +281,7 @@ impl<B: Backend> Run<B> {
             return Ok(());
         }
         traces.iter_mut().for_each(|trace| *trace = Trace::new(&trace.grid, states));
-        let system = &mut setting.motions[self.motions].forward;
+        let system = &mut setting.motions[self.manner.motions].forward;
         let (mut next, mut time) = (end.set.place(), end.time);
         loop {
             for trace in traces.iter_mut() {

@@ -1,9 +1,11 @@
 //! One pass of a set through time, forwards or backwards, narrowed by the observations that it meets.
 
+use std::rc::Rc;
+
 use super::trace::Trace;
 use super::watch::{Sighting, Watch};
 use crate::interval::{Backend, Interval};
-use crate::ode::{Conditions, Flow, Obstacle, Step, System, boxes};
+use crate::ode::{Conditions, Flow, Obstacle, Steering, Step, System, boxes};
 
 /// The steps after which a sweep asks whether it can ever end, and the most that it may then expect to need.
 const PATIENCE: usize = 200_000;
@@ -29,6 +31,8 @@ pub struct Sweep<B: Backend> {
     pub proved: usize,
     /// The flow after each time at which an observation ended.
     pub sighted: Vec<Flow<B>>,
+    /// Fixes the inputs, for a sweep that is to follow only some trajectories.
+    pub steering: Option<Rc<Steering>>,
     steps: usize,
     /// The steps in which no state moved by a hundredth of its size.
     idle_steps: usize,
@@ -42,7 +46,18 @@ impl<B: Backend> Sweep<B> {
         let watches = sightings.map(|sighting| Watch::new(sighting, direction));
         let mut watches: Vec<_> = watches.filter(|watch| watch.window.is_subset(Interval::new(since, until))).collect();
         watches.sort_by(|a, b| b.window.hi().total_cmp(&a.window.hi()));
-        Self { flow, direction, until, watches, proved: 0, sighted: Vec::new(), steps: 0, idle_steps: 0, since }
+        Self {
+            flow,
+            direction,
+            until,
+            watches,
+            proved: 0,
+            sighted: Vec::new(),
+            steering: None,
+            steps: 0,
+            idle_steps: 0,
+            since,
+        }
     }
 
     /// Takes a step and records it, or tells why there is none.
@@ -63,7 +78,12 @@ impl<B: Backend> Sweep<B> {
             return Err(Ending::Blocked(Obstacle::Stiffness));
         }
         let stop = self.watches.last().map_or(self.until, |watch| watch.window.hi());
-        let step = self.flow.advance(system, stop).map_err(Ending::Blocked)?;
+        if let Some(steering) = &self.steering {
+            system.inputs = steering.at(self.flow.time).iter().map(|&value| value.into()).collect();
+        }
+        let step = self.flow.advance(system, stop);
+        system.inputs.clone_from(&system.input_ranges);
+        let step = step.map_err(Ending::Blocked)?;
         let hull = &self.flow.set.hull;
         if boxes::is_empty(hull) {
             return Err(Ending::Refuted);

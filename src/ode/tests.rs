@@ -1,0 +1,92 @@
+//! States as functions, against closed forms.
+
+use super::through_dynamics;
+use crate::eval::Context;
+use crate::interval::{Interval, Regularity, Soft};
+use crate::solve::Outcome;
+use crate::solver::lower;
+use crate::{Options, Solver, read};
+
+fn context(text: &str) -> Context<Soft> {
+    through_dynamics(lower(&read(text, None).unwrap(), &Options::default()).unwrap()).unwrap()
+}
+
+/// On random boxes of the time and two `var`s, the first state holds the closed form, and its slopes hold the
+/// difference between any two points. Gives how many boxes had slopes.
+fn check(text: &str, domain: [[f64; 2]; 3], exact: impl Fn([f64; 3]) -> f64) -> usize {
+    let (trajectories, mut random) = (context(text).trajectories.unwrap(), fastrand::Rng::with_seed(7));
+    let mut with_slopes = 0;
+    for case in 0..60 {
+        let share = [1e-6, 1e-3, 0.02][case % 3];
+        let sides = domain.map(|[lo, hi]| {
+            let start = lo + random.f64() * (hi - lo) * (1.0 - share);
+            Interval::<Soft>::new(start, start + share * (hi - lo))
+        });
+        let (value, regularity) = trajectories.enclose(0, &sides);
+        let mut slopes = sides;
+        trajectories.slopes(0, &sides, &mut slopes);
+        assert!(regularity >= Regularity::Defined && value.width() < 400.0 * share, "{value} on {sides:?}");
+        for _ in 0..8 {
+            let [a, b] = [(); 2].map(|()| sides.map(|side| side.bounds()[random.usize(..2)]));
+            assert!(value.inflate(0.0, 1e-13).contains(exact(a)), "{value} on {sides:?}");
+            let change: Interval = (0..3).map(|i| slopes[i] * (a[i] - b[i])).sum();
+            assert!(change.inflate(0.0, 1e-13).contains(exact(a) - exact(b)), "{slopes:?} on {sides:?}");
+        }
+        with_slopes += usize::from(
+            regularity >= Regularity::Lipschitz && slopes.iter().all(|slope| slope.width() < 500.0 * share),
+        );
+    }
+    with_slopes
+}
+
+#[test]
+fn a_smooth_flow_has_slopes() {
+    let text = "var a, r in [0, 2]\ntime t in [0.1, 3]\nx' = r*x*(1 - x)\nx(0.1) = a^2\nx(3) <= 1";
+    let logistic = |[t, a, r]: [f64; 3]| 1.0 / (1.0 + (1.0 / (a * a) - 1.0) * (-r * (t - 0.1)).exp());
+    assert_eq!(check(text, [[0.1, 3.0], [0.3, 1.4], [0.0, 2.0]], logistic), 60);
+}
+
+#[test]
+fn a_flow_keeps_its_slopes_across_a_guard() {
+    let text = "var a, l in [-9, 99]\ntime t in [0, 9]\nh' = v\nv' = cases(h >= l: -9, h <= l: -9 - 2*v)\nh(0) = a\nv(0) = 10\nh(9) <= 0";
+    let dive = |[t, height, level]: [f64; 3]| {
+        let entry = (100.0 + 18.0 * (height - level)).sqrt();
+        let since = t - (10.0 + entry) / 9.0;
+        let v = (4.5 - entry) * (-2.0 * since).exp() - 4.5;
+        if since < 0.0 { height + (10.0 - 4.5 * t) * t } else { level + (10.0 - v) / 2.0 - 4.5 * t }
+    };
+    assert!(check(text, [[0.0, 9.0], [10.0, 20.0], [-2.0, 2.0]], dive) > 50);
+}
+
+#[test]
+fn nothing_is_proved_past_an_escape_or_with_a_choice_left() {
+    let regularity = |equation: &str, time: f64| {
+        let context = context(&format!("var a in [0, 2]\ntime t in [0, 2]\n{equation}\nx(0) = a\nx(2) <= 1"));
+        context.trajectories.unwrap().enclose(0, &[time.into(), Interval::new(0.9, 1.1)]).1
+    };
+    assert_eq!(regularity("x' = x^2", 0.5), Regularity::Lipschitz);
+    assert_eq!(regularity("x' = x^2", 1.0), Regularity::Partial);
+    assert_eq!(regularity("x' = -x", 2.5), Regularity::Partial);
+    assert_eq!(regularity("input w in [0, 1]\nx' = w", 1.0), Regularity::Defined);
+    assert_eq!(regularity("x' = cases(x <= 2: 1, x >= 3: 1)", 1.5), Regularity::Partial);
+}
+
+#[test]
+fn constraints_hold_in_the_worst_case() {
+    let doubling = 2f64.ln();
+    for (text, length) in [
+        ("time t in [0, 1]\nx' = a*x\nx(0) in [0.5, 1]\nx(1) <= 2", doubling),
+        ("time t in [0, 1]\nparam p in [0.5, 2]\nx' = p*a*x\nx(0) = 1\nx(1) <= 2", doubling / 2.0),
+        ("time t in [0, 3]\nx'' = -x\nx(0) = 0\nx'(0) = a\nforall s in [0, 3]: x(s) <= 0.6", 0.6),
+        ("time t in [0, 3]\nx'' = -x\nx(0) = 0\nx'(0) = a\nexists s in [0, 3]: x(s) >= 0.6", 0.4),
+        ("steps k in 0..2\nnext x = a*x\nx(0) in [1, 2] or x(0) in [3, 4]\nx(2) <= 1", 0.5),
+    ] {
+        let problem = read(&format!("var a in [0, 1]\nprecision 0.001\n{text}"), None).unwrap();
+        let mut solver = Solver::new(&problem, &Options::default()).unwrap();
+        solver.step(|| false);
+        let Outcome::Paving(paving) = solver.solution().outcome else { panic!("no paving") };
+        let volume = serde_json::to_value(paving).unwrap()["volume"].clone();
+        let [inner, boundary] = ["inner", "boundary"].map(|part| volume[part].as_f64().unwrap());
+        assert!(inner <= length && length <= inner + boundary && boundary < 0.02, "{text}: {volume}");
+    }
+}
