@@ -102,6 +102,13 @@ impl<B: Backend> Conditions<B> {
         is_possible.then(|| place.iter().map(|side| side.cast()).collect())
     }
 
+    /// The box cut down to where an atom may be zero; `None` if that is nowhere.
+    pub fn zeros(&mut self, atom: usize) -> Option<Vec<Interval<B>>> {
+        let mut place = self.place.clone();
+        let is_possible = self.evaluator.contract([(atom, Interval::ZERO)], &mut place);
+        is_possible.then(|| place.iter().map(|side| side.cast()).collect())
+    }
+
     /// Clips a box again and again while that pays. False if the formula holds nowhere on it.
     #[must_use]
     pub fn contract(&mut self, formula: usize, place: &mut [Interval<B>]) -> bool {

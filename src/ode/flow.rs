@@ -3,6 +3,7 @@
 use super::boxes::{self, Sides};
 use super::crossing::Slide;
 use super::expansion::{Expansion, Request};
+use super::handover::Hold;
 use super::set::Set;
 use super::step::{Gate, Plan, Step};
 use super::system::{Law, Mode, System};
@@ -31,6 +32,8 @@ pub struct Flow<B: Backend> {
     pub(super) accuracy: Accuracy,
     /// The surface on which every trajectory is proved to lie.
     pub(super) slide: Option<Slide>,
+    /// Overrides a guard for as long as steps are smooth.
+    pub(super) hold: Option<Hold>,
     /// Whether this follows the centre of another set across a guard.
     pub(super) is_nested: bool,
     /// The time since which steps have been of first order.
@@ -56,6 +59,7 @@ impl<B: Backend> Flow<B> {
             is_total: true,
             accuracy,
             slide: None,
+            hold: None,
             is_nested: false,
             rough_since: None,
             rough_length: f64::INFINITY,
@@ -91,12 +95,13 @@ impl<B: Backend> Flow<B> {
         }
         if system.inputs.is_empty() && self.set.centre().is_some() {
             let smooth = if std::mem::take(&mut self.is_at_guard) { None } else { self.smooth_plan(system, until) };
+            self.hold = self.hold.filter(|_| smooth.is_some());
             if let Some(plan) = smooth.or_else(|| self.crossing_plan(system, until)) {
                 self.rough_since = None;
                 return Ok(plan);
             }
         }
-        self.slide = None;
+        (self.slide, self.hold) = (None, None);
         let plan = self.rough_plan(system, until);
         plan.map_err(|obstacle| if obstacle == Obstacle::Width { self.divergence() } else { obstacle })
     }
@@ -110,6 +115,11 @@ impl<B: Backend> Flow<B> {
 
     fn divergence(&self) -> Obstacle {
         if self.is_escaping { Obstacle::Escape } else { Obstacle::Width }
+    }
+
+    /// The same flow, about to try a Taylor step even if it has stopped at a guard.
+    pub(super) fn resumed(&self) -> Self {
+        Self { is_at_guard: false, ..self.clone() }
     }
 
     /// The shortest step that is taken.
@@ -147,6 +157,10 @@ impl<B: Backend> Flow<B> {
     }
 
     fn smooth_plan(&mut self, system: &mut System<B>, until: f64) -> Option<Plan<B>> {
+        if let Some(hold) = self.hold {
+            system.look_at(&system.place(&self.set.hull, self.set.constants(), self.time.into()));
+            self.hold = (!hold.is_over(system)).then_some(hold);
+        }
         let mode = self.mode_on(system, &self.set.hull, self.time.into())?;
         let limit = until.min(self.time + 1.5 * self.smooth_length.max(2.0 * self.shortest()));
         let Some(expansion) = self.expansion(system, &mode, limit, self.accuracy) else {
@@ -173,9 +187,10 @@ impl<B: Backend> Flow<B> {
     fn mode_on(&self, system: &mut System<B>, states: &[Interval<B>], times: Interval<B>) -> Option<Mode> {
         let place = system.place(states, self.set.constants(), times);
         system.look_at(&place);
-        match self.slide {
-            Some(slide) => slide.mode(system, &place),
-            None => system.mode(),
+        match (self.slide, self.hold) {
+            (Some(slide), _) => slide.mode(system, &place),
+            (None, Some(hold)) => hold.mode(system, &place),
+            (None, None) => system.mode(),
         }
     }
 
@@ -206,7 +221,7 @@ impl<B: Backend> Flow<B> {
             }
             (length, successes) = (length / 2.0, 0);
         }
-        self.is_at_guard = gate.0 > step.start;
+        self.is_at_guard = gate.0 > step.start && self.hold.is_none();
         gate.0
     }
 }

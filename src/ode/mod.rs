@@ -11,6 +11,8 @@ mod expansion;
 mod faces;
 mod first_order;
 mod flow;
+mod handover;
+mod record;
 mod recurrence;
 mod rough;
 mod sensitivity;

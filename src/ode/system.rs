@@ -56,6 +56,8 @@ impl<B: Backend> Motion<B> {
 
 pub struct System<B: Backend> {
     pub discrete: bool,
+    /// Whether no right side or guard reads the time.
+    pub is_autonomous: bool,
     pub states: usize,
     /// The number of states and constants, which is also the place of the time.
     pub coordinates: usize,
@@ -98,8 +100,12 @@ impl<B: Backend> System<B> {
             pieces.push(own);
         }
         let states = equations.states.len();
+        let branches = equations.states.iter().flatten();
+        let roots: Vec<NodeId> =
+            branches.flat_map(|branch| branch.guard.expressions().into_iter().chain([branch.value])).collect();
         Self {
             discrete: equations.discrete,
+            is_autonomous: !graph.variables_of(&roots).contains(&VariableId::new(coordinates)),
             states,
             coordinates,
             pieces,

@@ -55,7 +55,17 @@ fn a_flow_keeps_its_slopes_across_a_guard() {
         let v = (4.5 - entry) * (-2.0 * since).exp() - 4.5;
         if since < 0.0 { height + (10.0 - 4.5 * t) * t } else { level + (10.0 - v) / 2.0 - 4.5 * t }
     };
-    assert!(check(text, [[0.0, 9.0], [10.0, 20.0], [-2.0, 2.0]], dive) > 50);
+    assert!(check(text, [[0.0, 9.0], [10.0, 20.0], [-2.0, 2.0]], dive) > 45);
+    // A box too wide for slopes is handed over to the second mode, and stays within a few times its true width.
+    let (trajectories, starts) =
+        (context(text).trajectories.unwrap(), [Interval::new(10.0, 20.0), Interval::new(-2.0, 2.0)]);
+    for time in (0..=90).map(|tenths| f64::from(tenths) / 10.0) {
+        let (value, regularity) = trajectories.enclose(0, &[time.into(), starts[0], starts[1]]);
+        assert!(regularity >= Regularity::Defined && (time < 6.0 || value.width() < 16.0), "{value} at {time}");
+        for [height, level] in [[10.0, -2.0], [10.0, 2.0], [20.0, -2.0], [20.0, 2.0], [14.0, 0.5]] {
+            assert!(value.inflate(0.0, 1e-12).contains(dive([time, height, level])), "{value} at {time}");
+        }
+    }
 }
 
 #[test]

@@ -38,7 +38,7 @@ const MOST_SLICES: usize = 100_000;
 
 /// The work after which no more is split for tightness, and that after which a tube that ends early is left so.
 const TIGHTENING_WORK: usize = 300_000_000;
-const REACHING_WORK: usize = 1_200_000_000;
+const REACHING_WORK: usize = 600_000_000;
 
 /// The most cells, and the most runs for the inner estimate.
 const PIECES: usize = 8192;
@@ -261,9 +261,6 @@ impl<B: Backend> Search for TubeSearch<B> {
             if budget.spend(self.advance(sink)) {
                 return Step::Paused;
             }
-        }
-        if std::env::var("ODE").is_ok() {
-            eprintln!("work {} pieces {} probes {}", self.work, self.pieces.len(), self.refinement.probes.len());
         }
         self.reason().map_or(Step::Complete, Step::Limit)
     }
