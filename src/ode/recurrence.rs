@@ -44,8 +44,9 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
                 }
             }
             transfer.image[state] = image;
-            let bend: f64 = (0..states).map(|j| transfer.jacobian[(state, j)].radius() * set.hull[j].width()).sum();
-            if bend > 0.25 * next[state].width() {
+            let terms = transfer.jacobian.row(state).iter().zip(&set.hull);
+            let bend: f64 = terms.map(|(slope, side)| (slope.radius() - 0.125 * slope.mag()) * side.width()).sum();
+            if bend > 0.0 {
                 let range = range_in_parts(evaluator, place.clone(), states, HALVINGS);
                 transfer.bound[state] = transfer.bound[state].intersect(range);
                 system.work += (8 * tape.size()) << HALVINGS;
