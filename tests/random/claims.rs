@@ -54,6 +54,7 @@ pub fn agree(first: &Value, second: &Value) -> Checked {
     let one_way = |a: &Value, b: &Value| match a["task"].as_str() {
         Some("paving") => number(&a["volume"]["inner"]) <= number(&b["volume"]["outer"]),
         Some("truth") => a["truth"] != true || b["truth"] != false,
+        Some("range") if a["lower"].is_null() || b["lower"].is_null() => true,
         Some("range") => meet(&a["lower"], &b["lower"]) && meet(&a["upper"], &b["upper"]),
         Some("optimum") if a["optimum"].is_null() => b["point"].is_null(),
         Some("optimum") => b["optimum"].is_null() || meet(&a["optimum"], &b["optimum"]),

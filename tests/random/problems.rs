@@ -37,9 +37,10 @@ pub fn quantified_paving(rng: &mut Rng) -> Case {
 }
 
 fn paving_of(rng: &mut Rng, dimension: usize, formula: Formula) -> Case {
-    let domain = Domain::new(rng, dimension, true);
+    let mut domain = Domain::new(rng, dimension, true);
+    domain.0[0].integer = false;
     let precision = [pick(rng, &[1e-3, 1e-17]), 0.05, 0.4][dimension - 1];
-    // Enough equations would make it a search for roots; a disjunction keeps it a paving.
+    // A real variable and a disjunction keep it from being a search for roots.
     case(format!("{}precision {precision:e}\n{formula} or x > 99", domain.declared()), move |result, rng| {
         let [inner, boundary]: [Vec<Sides>; 2] =
             ["inner", "boundary"].map(|kind| list(&result["boxes"][kind]).iter().map(sides).collect());
@@ -186,7 +187,10 @@ pub fn range(rng: &mut Rng) -> Case {
     let (domain, smooth) = (Domain::new(rng, dimension, false), rng.bool());
     let expression = expression(rng, dimension, 3, smooth);
     case(format!("range {}: {expression}", domain.ranges().join(", ")), move |result, rng| {
-        let outer = [number(&result["lower"][0]), number(&result["upper"][1])];
+        let outer = match result["lower"].is_null() {
+            true => [f64::INFINITY, f64::NEG_INFINITY],
+            false => [number(&result["lower"][0]), number(&result["upper"][1])],
+        };
         let points = domain.samples(rng, 100);
         let values = points.iter().filter_map(|point| Some((point, expression.at(&reals(point)).ok()?)));
         values.map(|(point, value)| ensure(value.may_lie_in(outer), || format!("the value at {point:?} is lost"))).sum()

@@ -46,7 +46,7 @@ fn a_decimal_bound_is_covered_but_not_inside() {
 
 #[test]
 fn integers_are_counted() {
-    let volume = pave("var m, n in -20..20\nm^2 + n^2 < 100.5").volume;
+    let volume = pave("var m, n in -20..20\nvar x in [0, 1]\nm^2 + n^2 < 100.5").volume;
     assert!(316.999 < volume.inner.0 && volume.outer.0 < 317.001, "{volume:?}");
 }
 
