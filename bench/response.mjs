@@ -15,8 +15,16 @@ export async function stopping(wanted) {
   const slowest = new Map();
   for (const path of filesUnder("www/examples", /\.bw$/).filter(wanted)) {
     const { text, files } = load(path);
-    const search = start(text, { files, precision: PRECISION, threads: 1, onBatch() {} });
-    await Promise.race([search.result, sleep(RUNNING_MS)]);
+    let onProgress;
+    const begun = new Promise((resolve) => (onProgress = resolve));
+    const search = start(text, {
+      files,
+      precision: PRECISION,
+      threads: 1,
+      onProgress,
+      onBatch() {},
+    });
+    await Promise.race([search.result, begun.then(() => sleep(RUNNING_MS))]);
     const stoppedAt = performance.now();
     search.stop();
     const { task, status } = await search.result;

@@ -1,9 +1,10 @@
 // Solves one file a few times in wasm and prints the figures as JSON. Usage: node wasm-process.mjs FILE OPTIONS
 
-import { solve } from "../dist/boxwise.js";
+import { describe, solve } from "../dist/boxwise.js";
 import { load } from "../tests/support/project.mjs";
 import { LONG, REPEATS } from "./measure.mjs";
 
+const TRIVIAL = "var x in [0, 1]\nx <= 1";
 const { text, files } = load(process.argv[2]);
 const options = { ...JSON.parse(process.argv[3]), files };
 
@@ -13,9 +14,15 @@ async function timed() {
   return { result, seconds: (performance.now() - start) / 1000 };
 }
 
-const { result, seconds: cold } = await timed();
+const start = performance.now();
+await describe(TRIVIAL);
+const startUp = (performance.now() - start) / 1000;
+
+const { result, seconds: first } = await timed();
 const megabytes = process.resourceUsage().maxRSS / 1024;
-let seconds = cold;
-for (let repeat = 0; repeat < REPEATS && cold < LONG; repeat++)
+let seconds = first;
+// The engine optimises the code during the first call, so even a fairly long one is repeated.
+for (let repeat = 0; repeat < REPEATS && seconds < (repeat === 0 ? 3 * LONG : LONG); repeat++) {
   seconds = Math.min(seconds, (await timed()).seconds);
-console.log(JSON.stringify({ result, seconds, cold, megabytes }));
+}
+console.log(JSON.stringify({ result, seconds, cold: startUp + first, megabytes }));
