@@ -8,7 +8,7 @@ import { launchChromium, linkTo, Tab } from "./tab.mjs";
 /** @typedef {{ name: string, value: number, unit: string, limit: number }} Figure */
 
 const ROUNDS = 15;
-const MILLION_BOXES = "var x, y in [-3, 3]\nprecision 0.0002\nsin(4*x*y) + cos(5*x) >= y/3";
+const MILLION_BOXES = "var x, y in [-3, 3]\nprecision 0.0001\nsin(4*x*y) + cos(5*x) >= y/3";
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -112,18 +112,20 @@ async function slider(tab, site) {
 }
 
 async function streaming(tab, site, browser) {
-  await tab.visit(site.address + linkTo(MILLION_BOXES.replace("0.0002", "0.1")));
+  await tab.visit(site.address + linkTo(MILLION_BOXES.replace("0.0001", "0.1")));
   const [x, y] = await tab.place(0.5, 0.5);
-  await tab.page.getByLabel("Precision").fill("0.0002");
+  await tab.page.getByLabel("Precision").fill("0.0001");
   await browser.startTracing(tab.page, { categories: ["disabled-by-default-devtools.timeline"] });
   await tab.page.mouse.move(x, y);
   await tab.page.mouse.down();
+  const goOn = tab.page.getByRole("button", { name: "Go on" });
   for (
     let step = 0;
     step < 120 || (await tab.page.locator('[data-state="solving"]').count());
     step++
   ) {
     await tab.page.mouse.move(x + 90 * Math.sin(step / 9), y + 60 * Math.cos(step / 7));
+    if (await goOn.count()) await goOn.dispatchEvent("click");
   }
   await tab.page.mouse.up();
   await tab.settled();

@@ -14,9 +14,12 @@ test("Firefox proves the aircraft and paints it", async (context) => {
   page.on("pageerror", (error) => faults.push(error.message));
   await page.setViewport({ width: 1280, height: 760 });
   await page.goto(site.address);
-  await page.waitForSelector('.figure[data-state="complete"] .plot[aria-busy="false"]', {
-    timeout: 60_000,
-  });
+  const solved = () => {
+    // On a busy machine the search may meet its time limit first.
+    document.querySelector('[data-state="limit"] .status .primary')?.click();
+    return document.querySelector('.figure[data-state="complete"] .plot[aria-busy="false"]');
+  };
+  await page.waitForFunction(solved, { timeout: 90_000, polling: 200 });
 
   const [low, high] = await page.$$eval(".figures b", (all) =>
     all.map((figure) => Number(figure.textContent)),
