@@ -174,3 +174,52 @@ fn half_curvature<B: Backend>(operator: Unary, x: Interval<B>, value: Interval<B
         _ => return None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::eval::Context;
+    use crate::interval::{Regularity, Soft};
+    use crate::{Options, read};
+
+    #[test]
+    fn the_remainder_holds_every_departure_from_the_plane() {
+        let expressions = [
+            "(3*a - 2*a^2 + b)*(a^3 - a*b + c^4) - d^5*e",
+            "sin(a*b - a)*cos(c + d) + exp(e - e^2)*sinh(a)*cosh(b)",
+            "(a + b*c)/(3 + a - d^2) + (e + 2)^(-2) + b/7",
+            "sqrt(2 + a*b)*log(3 + c - d) + atan(e*a) + tanh(b)",
+            "abs(a - b)*max(c, d) + hypot(a, e) + (2 + a)^(1.5 + b) + (2 + c)^0.3",
+            "(if a > 0 then b*c else sqrt(-a)*d)*e",
+        ];
+        let mut rng = fastrand::Rng::with_seed(7);
+        for expression in expressions {
+            let problem = read(&format!("var a, b, c, d, e in [-1, 1]\n{expression} > 0"), None).unwrap();
+            let context = Context::<Soft>::new(crate::solver::lower(&problem, &Options::default()).unwrap());
+            let mut around = context.evaluator(&context.model.constraint.expressions());
+            let (mut tangent, mut sample, mut checked) = (Tangent::new(around.clone()), around.clone(), 0);
+            for _ in 0..400 {
+                let size = 0.5f64.powi(rng.i32(0..12));
+                let centre = [(); 5].map(|()| rng.f64() - 0.5);
+                let sides = centre.map(|x| Interval::new(x - 0.5 * size * rng.f64(), x + 0.5 * size * rng.f64()));
+                around.evaluate(&sides);
+                tangent.at_point.evaluate(&centre.map(Interval::point));
+                if around.regularity(0) < Regularity::Lipschitz {
+                    continue;
+                }
+                let central = tangent.at_point.value(0);
+                let (gradient, remainder) = tangent.expand(&around, 0);
+                assert!(remainder.is_bounded(), "{expression} on {sides:?}");
+                for _ in 0..20 {
+                    let point = sides.map(|side| Interval::point([side.lo(), side.mid(), side.hi()][rng.usize(..3)]));
+                    sample.evaluate(&point);
+                    let linear: Interval = (0..5).map(|axis| gradient[axis] * (point[axis] - centre[axis])).sum();
+                    let common = (central + linear + remainder).intersect(sample.value(0));
+                    assert!(!common.is_empty(), "{expression} at {point:?} in {sides:?}");
+                    checked += 1;
+                }
+            }
+            assert!(checked > 4000, "{expression}");
+        }
+    }
+}

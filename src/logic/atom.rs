@@ -13,8 +13,6 @@ use crate::model::Relation;
 
 /// Linear effects are carried exactly, so they count for little in the choice of what to split.
 const BLAME_FOR_SLOPE: f64 = 0.02;
-/// An integration costs about as much as this many operations, at the least.
-const WORK_OF_A_STATE: usize = 2000;
 
 pub struct Atom<B: Backend> {
     pub comparison: Comparison,
@@ -37,7 +35,7 @@ impl<B: Backend> Atom<B> {
             comparison,
             tangent: Tangent::new(on_box.clone()),
             on_box,
-            work: 20 + tape.size() + if tape.has_states() { WORK_OF_A_STATE } else { 0 },
+            work: 20 + tape.size(),
             exact: (!tape.has_states()).then(|| Evaluator::new(tape, None)),
             open: false,
             form: None,

@@ -12,11 +12,13 @@ use super::system::{Rows, Solved, System, Unknown};
 use super::tree::{Memory, Test, part_of};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
-use crate::model::{Binding, Relation, VariableId};
+use crate::model::{Binding, Node, Relation, VariableId};
 
 /// A piece is examined again when a side shrinks to this share of its width.
 const WORTH_ANOTHER_LOOK: f64 = 0.35;
 const MOST_LOOKS: usize = 4;
+/// An unknown is pinned when its error is less than this share of how far the other variables move it.
+const PINNED: f64 = 0.1;
 /// More variables than this cannot all be split.
 const CROWD: usize = 8;
 
@@ -64,6 +66,15 @@ impl<B: Backend> Probe<B> {
     }
 }
 
+/// The unknowns that the equations were solved for on a piece.
+#[derive(Default)]
+struct Determined {
+    /// Those of which the body says nothing else.
+    unpaired: SmallVec<[VariableId; 4]>,
+    /// Those whose width comes from the other variables, so that splitting them gains nothing.
+    pinned: SmallVec<[VariableId; 4]>,
+}
+
 pub struct Block<B: Backend> {
     pub ranges: Vec<Range<B>>,
     /// A conjunction that starts with the equations of `system`.
@@ -71,6 +82,8 @@ pub struct Block<B: Backend> {
     pub system: Option<System<B>>,
     /// The real variables in those equations.
     pub unknowns: Vec<Unknown>,
+    /// How many ordinary pieces one of this block counts for.
+    pub weight: usize,
     /// Every variable in the body.
     mentioned: Vec<VariableId>,
 }
@@ -101,11 +114,14 @@ impl<B: Backend> Block<B> {
             range: range.inner.bounds(),
             scale: Some(half_width(range.outer)).filter(|scale| scale.is_normal()).unwrap_or(1.0),
         };
+        let nodes = graph.reachable(&body.comparisons().iter().map(|comparison| comparison.value).collect::<Vec<_>>());
+        let integrates = nodes.iter().any(|&node| matches!(graph.node(node), Node::State(..)));
         let parts: Vec<_> = equations.iter().chain(&others).map(|part| Test::new(context, part)).collect();
         Self {
             body: Test::Count(parts.len(), parts),
             system: (!values.is_empty()).then(|| System::new(context, &values)),
             unknowns: reals().filter(|range| solved_for.contains(&range.variable)).map(unknown).collect(),
+            weight: 1 + nodes.len() / 1000 + if integrates { 3 } else { 0 },
             mentioned: body.variables(graph),
             ranges,
         }
@@ -125,10 +141,10 @@ impl<B: Backend> Block<B> {
     /// Narrowing keeps a witness for each such point for which the piece had one.
     pub fn probe(&mut self, mut piece: Piece<B>, scope: &mut Scope<B>) -> Option<Probe<B>> {
         let mut looks = 0;
-        let mut solved = SmallVec::new();
+        let mut solved = Determined::default();
         let mut finding = loop {
             self.enter(&piece.sides, scope);
-            scope.pieces += 1;
+            scope.pieces += self.weight;
             looks += 1;
             let mut finding = self.body.examine(&mut piece.memory, scope);
             match finding.truth() {
@@ -150,8 +166,9 @@ impl<B: Backend> Block<B> {
             }
         };
         let guess = self.guess(&finding, &scope.bounds);
-        let split = self.choose_split(&finding, scope);
-        finding.fails = finding.fails.for_every(self.ranges.iter().map(|range| range.variable), &solved, &scope.bounds);
+        let split = self.choose_split(&finding, &solved.pinned, scope);
+        finding.fails =
+            finding.fails.for_every(self.ranges.iter().map(|range| range.variable), &solved.unpaired, &scope.bounds);
         if finding.fails.is_everywhere() {
             return None;
         }
@@ -243,30 +260,33 @@ impl<B: Backend> Block<B> {
         Some(())
     }
 
-    /// Adds that the body fails wherever an unknown differs from what the solved equations give for it. Returns those
-    /// unknowns, if the body says no more about them.
+    /// Adds that the body fails wherever an unknown differs from what the solved equations give for it.
     fn precondition(
         &mut self,
         finding: &mut Finding<B>,
         memory: &Memory<B>,
         bounds: &[Interval<B>],
-    ) -> Option<SmallVec<[VariableId; 4]>> {
+    ) -> Option<Determined> {
         let equations = self.system.as_ref()?.equations;
         // A settled part was not examined, so its enclosure is of another box.
         let settled = |index| matches!(part_of(memory, index), Memory::Settled(_));
-        if equations == 1 || (0..equations).any(settled) {
+        if (0..equations).any(settled) {
             return None;
         }
         let candidates: SmallVec<[_; 4]> = self.unknowns.iter().map(|unknown| unknown.variable).collect();
         let solved = self.solve(&(0..equations).collect(), &candidates, bounds)?;
-        let pivots = solved.iter().map(|entry| entry.0).collect();
+        let pivots: SmallVec<[_; 4]> = solved.iter().map(|entry| entry.0).collect();
+        let sharp = |(_, value): &(_, Linear<B>)| half_width(value.offset) < PINNED * value.spread(bounds);
+        let pinned = if solved.iter().all(sharp) { pivots.clone() } else { SmallVec::new() };
         let differences = solved.into_iter().flat_map(|(variable, mut value): (_, Linear<B>)| {
             value.terms.push((variable, -1.0));
             [value.negated(), value]
         });
-        finding.fails.join(Region::of(true, differences, bounds));
+        if equations > 1 {
+            finding.fails.join(Region::of(true, differences, bounds));
+        }
         let Test::Count(parts, _) = self.body else { return None };
-        (equations..parts).all(settled).then_some(pivots)
+        Some(Determined { unpaired: if (equations..parts).all(settled) { pivots } else { SmallVec::new() }, pinned })
     }
 
     /// Forward-backward contraction, which needs neither slopes nor bounded sides.
@@ -279,14 +299,14 @@ impl<B: Backend> Block<B> {
         feasible.then_some(())
     }
 
-    fn choose_split(&self, finding: &Finding<B>, scope: &Scope<B>) -> Option<usize> {
+    fn choose_split(&self, finding: &Finding<B>, pinned: &[VariableId], scope: &Scope<B>) -> Option<usize> {
         let outside = finding.influences.iter().filter(|influence| !self.binds(influence.variable));
         let outside: f64 = outside.map(|influence| influence.blame).sum();
         let inside = finding.influences.iter().map(|influence| influence.blame).sum::<f64>() - outside;
         // Among very many small influences, halving one changes nothing that would show beside the box outside.
         let crowd = if outside > 0.0 && self.ranges.len() > CROWD { inside / CROWD as f64 } else { 0.0 };
         let mut best = (None, crowd.max(scope.effort.tolerance * outside));
-        for (index, range) in self.ranges.iter().enumerate() {
+        for (index, range) in self.ranges.iter().enumerate().filter(|entry| !pinned.contains(&entry.1.variable)) {
             let side = scope.bounds[range.variable.index()];
             let Some(influence) = finding.influence(range.variable) else { continue };
             // Planes say nothing of the gaps between integers.

@@ -54,6 +54,17 @@ impl<B: Backend> Linear<B> {
         self.terms.iter().map(|&(variable, a)| a.abs() * half_width(bounds[variable.index()])).sum()
     }
 
+    /// About the cosine of the angle between two gradients, the box being scaled to a cube.
+    pub fn cosine(&self, other: &Self, bounds: &[Interval<B>]) -> f64 {
+        let dot = |a: &Self, b: &Self| -> f64 {
+            a.terms
+                .iter()
+                .map(|&(variable, rate)| rate * b.coefficient(variable) * half_width(bounds[variable.index()]).powi(2))
+                .sum()
+        };
+        dot(self, other) / (dot(self, self) * dot(other, other)).sqrt().max(f64::MIN_POSITIVE)
+    }
+
     /// A weighted sum. The terms in `cancelled`, which the caller knows to add up to zero, are left out.
     pub fn combine<'a>(
         parts: impl IntoIterator<Item = (Interval<B>, &'a Self)>,
@@ -79,7 +90,7 @@ impl<B: Backend> Linear<B> {
                 terms.push((variable, coefficient));
             }
         }
-        // A weight that overflowed is empty, and so is all that it touched.
+        // Dividing by a weight of zero leaves nothing, which must not pass for a proof.
         if offset.is_empty() {
             Self { terms: SmallVec::new(), offset: Interval::ENTIRE }
         } else {

@@ -17,6 +17,8 @@ mod region;
 mod scope;
 mod search;
 mod system;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod witness;
 
@@ -116,7 +118,7 @@ impl<B: Backend> Decider<B> {
 
     /// The work done since the last call, in the units of a [`crate::budget::Budget`].
     pub fn take_work(&mut self) -> usize {
-        20 + std::mem::take(&mut self.scope.work)
+        self.scope.take_work()
     }
 
     fn enter(&mut self, cell: &[Interval<B>]) {

@@ -62,7 +62,7 @@ impl<B: Backend> Prover<B> {
     /// Does a bounded amount of work, and returns it in the units of a [`crate::budget::Budget`].
     pub fn advance(&mut self) -> usize {
         self.goal.advance(&mut self.scope);
-        20 + std::mem::take(&mut self.scope.work)
+        self.scope.take_work()
     }
 
     /// `None` while the search goes on; then the truth, if it was found.

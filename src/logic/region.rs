@@ -9,7 +9,7 @@ use crate::model::VariableId;
 /// The planes that a region keeps.
 const MOST_PLANES: usize = 8;
 /// The planes of a union that outlast a quantifier.
-const PLANES_PASSED_ON: usize = 2;
+const PLANES_PASSED_ON: usize = 3;
 /// Along how many of a quantifier's variables planes are combined.
 const MOST_PAIRINGS: usize = 6;
 
@@ -141,6 +141,19 @@ impl<B: Backend> Region<B> {
                 self.fold_to(MOST_PLANES, bounds);
             }
         }
+    }
+
+    /// Of a union, keeps the half space that best covers what another region leaves of the box.
+    pub fn oppose(&mut self, other: &Self, bounds: &[Interval<B>]) {
+        if !self.union || self.halves.len() < 2 || other.halves.is_empty() {
+            return;
+        }
+        let by_depth = |a: &&Half<B>, b: &&Half<B>| a.depth.total_cmp(&b.depth);
+        let edge =
+            if other.union { other.halves.iter().max_by(by_depth) } else { other.halves.iter().min_by(by_depth) };
+        let merit = |half: &Half<B>| half.depth - edge.map_or(0.0, |edge| half.form.cosine(&edge.form, bounds));
+        let best = self.halves.drain(..).max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        self.halves.extend(best);
     }
 
     /// A part of the region that is an intersection, or nowhere.

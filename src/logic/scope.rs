@@ -1,6 +1,7 @@
 //! The box on which a formula is being examined, and the effort that may go into it.
 
 use super::linear::half_width;
+
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
 
@@ -12,17 +13,19 @@ pub struct Effort {
     pub splits: usize,
     /// A quantified variable is split while its blame exceeds this share of that of the variables outside it.
     pub tolerance: f64,
+    /// The search ends once no more than this share of the box is undecided.
+    pub gap: f64,
     /// Whether work may be left to the parts of the box.
     pub may_defer: bool,
 }
 
 impl Effort {
     /// For a box whose parts will carry the search on.
-    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0, may_defer: true };
+    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0, gap: 0.005, may_defer: true };
     /// For a box that is not split again.
-    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5, may_defer: false };
+    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5, gap: 0.25, may_defer: false };
     /// For a box that has resisted that.
-    pub const UTMOST: Self = Self { pieces: 5000, splits: 400, tolerance: 0.25, may_defer: false };
+    pub const UTMOST: Self = Self { pieces: 5000, splits: 400, tolerance: 0.25, gap: 0.0, may_defer: false };
 }
 
 pub struct Scope<B: Backend> {
@@ -54,6 +57,11 @@ impl<B: Backend> Scope<B> {
             pieces: 0,
             work: 0,
         }
+    }
+
+    /// The work since the last call, in the units of a [`crate::budget::Budget`].
+    pub fn take_work(&mut self) -> usize {
+        20 + std::mem::take(&mut self.work)
     }
 
     pub fn begin(&mut self, effort: Effort) {

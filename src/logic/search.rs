@@ -86,9 +86,13 @@ impl<B: Backend> Hunt<B> {
     }
 
     /// The piece to split next.
-    fn next(&self) -> Option<usize> {
+    fn next(&self, scope: &Scope<B>) -> Option<usize> {
         let index = self.most_urgent(|probe| probe.split.is_some())?;
         let depth = |index: usize| self.probes[index].0.finding.fails.depth();
+        let (holds, fails) = (self.holds.depth(), depth(index));
+        if holds > -1.0 && fails > -1.0 && -0.5 * (holds + fails) < scope.effort.gap {
+            return None;
+        }
         let stuck = self.most_urgent(|probe| probe.split.is_none());
         stuck.is_none_or(|stuck| depth(index) <= depth(stuck) + SLACK).then_some(index)
     }
@@ -121,7 +125,7 @@ impl<B: Backend> Block<B> {
             let done = hunt.holds.is_everywhere()
                 || scope.pieces >= scope.effort.pieces
                 || (splits > 0 && hunt.is_premature(scope));
-            let Some(index) = hunt.next().filter(|_| !done) else { break };
+            let Some(index) = hunt.next(scope).filter(|_| !done) else { break };
             let (Probe { piece, split, .. }, _) = hunt.probes.swap_remove(index);
             for half in split.map(|side| self.split(piece, side)).into_iter().flatten() {
                 hunt.add(self, half, scope);
@@ -134,10 +138,14 @@ impl<B: Backend> Block<B> {
 
         hunt.probes.sort_by(|a, b| b.0.urgency().total_cmp(&a.0.urgency()));
         let mut total = Finding { holds: hunt.holds, ..Finding::settled(false) };
+        let several = hunt.probes.len() > 1;
         let mut pieces = Vec::with_capacity(hunt.probes.len());
-        for (Probe { piece, finding, .. }, _) in hunt.probes {
+        for (Probe { piece, mut finding, .. }, _) in hunt.probes {
             total.depend_on(&finding.influences);
             total.promise = total.promise.max(finding.promise);
+            if several {
+                finding.fails.oppose(&total.holds, &scope.bounds);
+            }
             total.fails.meet(finding.fails, &scope.bounds);
             pieces.push(piece);
         }

@@ -65,7 +65,7 @@ pub struct System<B: Backend> {
 impl<B: Backend> System<B> {
     pub fn new(context: &Context<B>, equations: &[NodeId]) -> Self {
         let tape = context.tape(equations);
-        let work = tape.size() + if tape.has_states() { 2000 } else { 0 };
+        let work = tape.size();
         let evaluator = PointEvaluator::new(tape, context.trajectories.clone());
         Self {
             equations: equations.len(),

@@ -58,7 +58,7 @@ impl<B: Backend> Block<B> {
         known: Option<(&Memory<B>, &[Interval<B>])>,
         scope: &mut Scope<B>,
     ) -> Attempt<B> {
-        scope.pieces += 1;
+        scope.pieces += self.weight;
         let mut plausible = false;
         if let Some(equations) = self.system.as_ref().map(|system| system.equations) {
             let mut region = Region::NOWHERE;
