@@ -13,6 +13,9 @@ use crate::eval::{Context, Evaluator, Tape};
 use crate::interval::{Backend, Binary, Interval, Unary};
 use crate::model::{Formula, Node, NodeId, Quantifier, Relation, VariableId};
 
+/// Nodes, each with its factor.
+type Summands<B> = SmallVec<[(NodeId, Interval<B>); 2]>;
+
 /// A place in the lifted box.
 pub(super) type Column = u32;
 
@@ -223,7 +226,7 @@ impl<'a, B: Backend> Builder<'a, B> {
     }
 
     /// The node as a sum of multiples of its operands, if it is one.
-    fn summands(&self, node: NodeId) -> Option<SmallVec<[(NodeId, Interval<B::Tight>); 2]>> {
+    fn summands(&self, node: NodeId) -> Option<Summands<B::Tight>> {
         let graph = &self.context.model.graph;
         let constant = |node| graph.enclosure(node).map(Interval::cast::<B::Tight>);
         let one = Interval::ONE;

@@ -75,11 +75,11 @@ impl<B: Backend> Tangent<B> {
         let tape = &*at_point.tape;
         let at = |slot: Slot| at_point.values[slot as usize];
         let over = |slot: Slot| around.values[slot as usize];
-        for slot in tape.first_variable()..tape.first_result() {
+        for (slot, own) in drifts.iter_mut().enumerate().take(tape.first_result()).skip(tape.first_variable()) {
             let (mut drift, reach) = (Drift::default(), (over(slot as Slot) - at(slot as Slot)).mag());
             *followed.iter().position(|&other| other == slot).map_or(&mut drift.rest, |lane| &mut drift.shares[lane]) =
                 reach;
-            drifts[slot] = drift.close(0.0);
+            *own = drift.close(0.0);
         }
         let mut remainder = Interval::ZERO;
         for &slot in tape.cone(output).iter().rev() {

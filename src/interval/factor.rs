@@ -130,6 +130,7 @@ impl Pivoting {
 
 impl Matrix<f64> {
     /// The approximate inverse of a square matrix, or `None` if it is numerically singular.
+    #[cfg(test)]
     pub fn inverse(&self) -> Option<Self> {
         let (mut lu, mut inverse) = (Lu::default(), Self::default());
         (lu.factor(self.rows(), |i, j| self[(i, j)]) && lu.invert_into(&mut inverse)).then_some(inverse)

@@ -57,7 +57,7 @@ pub fn check<B: Backend>(model: &Model, options: &Options, saved: &Solution) -> 
     let options = Options { boxes: true, ..options.clone() };
     options.apply(&mut model.clone()).map_err(Error::general)?;
     // inari's elementary functions are some hundred times slower than the default arithmetic's.
-    let patience = Duration::from_secs_f64((400.0 * saved.seconds).max(60.0).min(86_400.0));
+    let patience = Duration::from_secs_f64((400.0 * saved.seconds).clamp(60.0, 86_400.0));
     let runner = Runner { options: &options, deadline: Instant::now() + patience };
     Ok(implication::check::<B>(&runner, model, &saved.outcome).map(|Excess(excess)| match excess {
         0.0 => format!("a fresh run of the {} task implies every claim", model.task.name()),

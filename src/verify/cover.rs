@@ -6,16 +6,18 @@ use crate::interval::{Backend, Interval};
 /// How many boxes offer their faces as the next cut.
 const SAMPLES: usize = 3;
 
+type Touching<'a, B> = Vec<&'a [Interval<B>]>;
+
 pub enum Piece<'a, B: Backend> {
     /// No box overlaps this part of the domain; those given touch it.
-    Gap(Sides<B>, Vec<&'a [Interval<B>]>),
+    Gap(Sides<B>, Touching<'a, B>),
     Overlap([&'a [Interval<B>]; 2]),
 }
 
 /// Cuts the domain until each part lies in a box or in none.
 pub struct Survey<'a, B: Backend> {
     integer: Vec<bool>,
-    unvisited: Vec<(Sides<B>, Vec<&'a [Interval<B>]>)>,
+    unvisited: Vec<(Sides<B>, Touching<'a, B>)>,
 }
 
 impl<'a, B: Backend> Survey<'a, B> {

@@ -66,7 +66,7 @@ fn a_tampered_paving_fails() {
     ring.refuses("false: no solution lies in", |it| drop(list(&mut it["boxes"]["inner"]).remove(3)));
     ring.refuses("do not overlap", |it| list(&mut it["boxes"]["boundary"]).push(json!([[1.1, 1.2], [0.0, 0.1]])));
     ring.refuses("is a box of this problem", |it| it["boxes"]["inner"][0][0] = json!([1.2, 1.1]));
-    ring.refuses("inner volume", |it| it["volume"]["inner"] = json!(3.14));
+    ring.refuses("inner volume", |it| it["volume"]["inner"] = json!(3.1));
     ring.refuses("boundary's volume", |it| it["volume"]["boundary"] = json!(1e-3));
     ring.refuses("there are 5 inner", |it| it["count"]["inner"] = json!(5));
     ring.refuses("hull", |it| it["hull"][0] = json!([-1.4, 1.4]));

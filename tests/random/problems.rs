@@ -9,11 +9,13 @@ use crate::claims::{Checked, Sides, bounds, ensure, list, may_hold, number, poin
 use crate::draw::{self, Domain, any_expression, expression, hundredths, join, pick};
 use crate::oracle::{Expr, Formula, Gap, NAMES, Real};
 
+type Check = dyn Fn(&Value, &mut Rng) -> Checked;
+
 pub struct Case {
     pub text: String,
     /// The content of `data.csv`.
     pub data: String,
-    pub check: Box<dyn Fn(&Value, &mut Rng) -> Checked>,
+    pub check: Box<Check>,
 }
 
 fn case(text: String, check: impl Fn(&Value, &mut Rng) -> Checked + 'static) -> Case {

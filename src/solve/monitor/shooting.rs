@@ -34,8 +34,8 @@ impl<B: Backend> Shooting<B> {
         for iteration in 0..MOST_ITERATIONS {
             let (mut is_inside, mut distance) = (self.evaluator.value(self.recurrence.condition()) > 0.0, 0.0);
             self.slopes.fill(0.0);
-            for at in last..last + self.recurrence.states {
-                let (value, [lo, hi]) = (self.run[at], limits[at].outer.bounds());
+            for (at, limit) in (last..).zip(&limits[last..last + self.recurrence.states]) {
+                let (value, [lo, hi]) = (self.run[at], limit.outer.bounds());
                 is_inside &= lo <= value && value <= hi;
                 if lo.is_finite() && hi.is_finite() {
                     let width = (hi - lo).max(1e-9 * hi.abs()).max(1e-100);

@@ -52,7 +52,7 @@ impl<B: Backend> Minimiser<B> {
     pub(super) fn try_points(&mut self, cell: &mut Cell<B>) {
         let hint = self.trials.hint.take();
         let mut guess = self.pruner.guess.clone();
-        if cell.knowledge.is_some() && cell.depth % 2 == 0 {
+        if cell.knowledge.is_some() && cell.depth.is_multiple_of(2) {
             // The relaxation knows nothing of the quantified constraints, and its vertex tends to break them.
             guess.iter_mut().zip(&cell.sides).for_each(|(value, side)| *value = side.mid());
         }

@@ -53,7 +53,7 @@ impl Ledger {
             flat |= side.is_point() && !integer;
             bounded &= side.is_bounded();
             let width = Interval::point(side.hi()) - Interval::point(side.lo());
-            volume = volume * if integer { width + Interval::ONE } else { width };
+            volume *= if integer { width + Interval::ONE } else { width };
         }
         tally.count += 1;
         match (flat, bounded) {
