@@ -9,7 +9,7 @@ pub type Span = [f64; 2];
 /// Beyond this, differences of coordinates could overflow.
 const FAR: f64 = 1e300;
 /// Scales that differ by more than this factor are left to differ.
-const MOST_STRETCH: f64 = 1.35;
+const MOST_STRETCH: f64 = 1.6;
 
 /// A finite span of positive width around the finite ones among `values`, with a margin.
 pub fn span_around(values: impl IntoIterator<Item = f64>) -> Span {
@@ -122,13 +122,13 @@ fn share(value: f64, [lo, hi]: Span) -> f64 {
 
 /// About `room` multiples of 1, 2 or 5 times a power of ten, with their labels.
 pub fn ticks([lo, hi]: Span, room: f64) -> Vec<(f64, String)> {
-    let least_step = (hi - lo) / room.max(3.0);
+    let least_step = (hi - lo) / room.max(5.0);
     let exponent = least_step.log10().floor() as i32;
     // Read from decimal text, so that a label is 0.3 and not 0.30000000000000004.
     let scaled = |count: i64| format!("{count}e{exponent}").parse::<f64>().expect("a number");
     let factor = [1, 2, 5].into_iter().find(|&factor| scaled(factor) >= least_step).unwrap_or(10);
     let first = (lo / scaled(factor)).floor() as i64;
-    (0..room as i64 + 6)
+    (0..room as i64 + 8)
         .map(|index| scaled(first.saturating_add(index).saturating_mul(factor)))
         .filter(|value| (lo..=hi).contains(value))
         .map(|value| (value, decimal::exact(value).replace('-', "−")))
