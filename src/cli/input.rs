@@ -33,6 +33,17 @@ impl Source {
         syntax::read(&self.text, Some(&self.name)).map_err(|error| self.failure(&error))
     }
 
+    /// The problem with another data file, so that messages name that one.
+    pub fn problem_with_data(&self, substitute: Option<&Path>) -> Result<Problem, Failure> {
+        let mut problem = self.problem()?;
+        for (statement, _) in &mut problem.statements {
+            if let (Statement::Data(name), Some(path)) = (statement, substitute) {
+                *name = path.display().to_string();
+            }
+        }
+        Ok(problem)
+    }
+
     /// The error with its place, and the line underlined.
     pub fn failure(&self, error: &Error) -> Failure {
         Failure(error.render(&self.name, &self.text))

@@ -48,7 +48,7 @@ fn execute(command: Command) -> Result<ExitCode, Failure> {
 
 fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     let source = Source::read(&arguments.file)?;
-    let problem = source.problem()?;
+    let problem = source.problem_with_data(arguments.data.as_deref())?;
     let is_stream = arguments.data.as_deref() == Some(Path::new("-"));
     if is_stream && arguments.file == Path::new("-") {
         return Err(Failure::plain("standard input can carry the problem or its data, but not both"));

@@ -8,7 +8,7 @@ use crate::syntax::error::quote;
 use crate::syntax::limits::{DIGITS, EXPONENT};
 
 /// How programs write a missing value, in lower case.
-const MISSING: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "-"];
+const MISSING: [&str; 7] = ["", "na", "n/a", "#n/a", "nan", "null", "none"];
 /// Marks between thousands that are never a decimal mark.
 const GROUP_MARKS: [char; 6] = [' ', '\'', '’', '\u{a0}', '\u{2009}', '\u{202f}'];
 

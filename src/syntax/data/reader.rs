@@ -13,6 +13,8 @@ const PREAMBLE: usize = 200;
 const CELL_LINES: usize = 100;
 /// Rows that wait for a number that shows which decimal mark the file uses.
 const WAITING_ROWS: usize = 1000;
+/// How a spreadsheet labels a row that is no sample.
+const SUMMARIES: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "average", "mean"];
 
 type Take<'a> = dyn FnMut(Row) + 'a;
 
@@ -125,6 +127,10 @@ impl Table {
                 _ => "",
             };
             return Err(self.error(None, &format!("the header has {width} cells and this row {}{hint}", cells.len())));
+        }
+        let label = cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell.trim_end_matches(':'));
+        if SUMMARIES.iter().any(|word| label.eq_ignore_ascii_case(word)) {
+            return Err(self.error(None, &format!("{} marks a summary and not a sample; delete the row", quote(label))));
         }
         let chosen: Vec<&str> = places.iter().map(|&place| cells[place]).collect();
         let value = |(column, cell)| {

@@ -64,6 +64,8 @@ fn says_where_a_table_is_unreadable_or_ambiguous() {
         ("level,inflow\n1,2\n1e999,2", "row 2 (line 3), column `level`: `1e999` is beyond"),
         ("level,inflow\n1,2\n01.02.2024,2", "row 2 (line 3), column `level`: `01.02.2024` is not a number"),
         ("level,inflow,note\n1,2,\"a\n3,4,b", "row 1 (line 3): a quote is never closed"),
+        ("day,level,inflow\n,-,-\n1,2,3", "row 1 (line 2), column `level`: `-` is not a number"),
+        ("day,level,inflow\n1,2,3\nTotal,2,3", "row 2 (line 3): `Total` marks a summary"),
         ("PK\u{3}\u{4}\0\0", "this is not a text file"),
     ] {
         let error = tank(text).unwrap_err();

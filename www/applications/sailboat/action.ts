@@ -23,13 +23,15 @@ export const sailing: PointAction = {
       ? player(voyage, signal)
       : [element("p", {}, "The simulated boat, which is Herrero's, has no trim for this course.")];
     const caveat = "The diagram is a proof. This voyage is a simulation, in floating point.";
-    return element(
+    const section = element(
       "section",
       { class: "voyage", "aria-live": "off" },
       element("strong", {}, "Simulation"),
       ...parts,
       element("p", { class: "hint" }, caveat),
     );
+    requestAnimationFrame(() => section.scrollIntoView({ block: "nearest" }));
+    return section;
   },
 };
 
