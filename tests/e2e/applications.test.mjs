@@ -33,7 +33,7 @@ scenario(
     await drop(tab, "mine.csv", ["My tanks", "Day;Upper;Lower;Inflow", ...rows].join("\r\n"));
     assert.equal(await tab.text(".figures"), "Row 4");
     await drop(tab, "typo.csv", "upper,lower,inflow\n1,1,1\n1,l,1\n");
-    await tab.page.getByText("row 2 (line 3), column `lower`").first().waitFor();
+    assert.match(await tab.text("#fault"), /row 2 \(line 3\), column .?lower.*not a number/s);
   },
 );
 
