@@ -1,6 +1,7 @@
 //! Linear inequalities that hold between the result of an operator and its operands, on a box.
 
 use super::network::Column;
+use crate::eval::Evaluator;
 use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
 
 /// Takes a row: at each solution, for some number in each factor, the sum of the multiples lies in the range.
@@ -137,6 +138,32 @@ pub(super) fn binary<B: Backend>(
         let range = operator.enclose(p, q) - s * p - t * q + (by_a - s) * (a - p) + (by_b - t) * (b - q);
         add(&[(z, one), (x, -s), (y, -t)], range);
     }
+}
+
+/// The mean-value form of an expression that is evaluated as a whole, such as a state, less its middle slopes.
+pub(super) fn whole<B: Backend>(
+    evaluator: &Evaluator<B>,
+    operands: &[Column],
+    columns: &[Interval<B>],
+    add: &mut impl Rows<B>,
+) {
+    let Some((&z, variables)) = operands.split_last() else { return };
+    let sides: Vec<_> = variables.iter().map(|&column| columns[column as usize]).collect();
+    let mut evaluator = evaluator.clone();
+    evaluator.evaluate(&sides);
+    if evaluator.regularity(0) < Regularity::Lipschitz || !sides.iter().all(|side| side.is_bounded()) {
+        return;
+    }
+    let slopes = evaluator.gradient(0).to_vec();
+    let centre: Vec<_> = sides.iter().map(|side| Interval::point(side.mid())).collect();
+    evaluator.evaluate(&centre);
+    let (mut terms, mut range) = (vec![(z, Interval::ONE)], evaluator.value(0));
+    for (variable, slope) in evaluator.variables().iter().zip(slopes) {
+        let (index, middle) = (variable.index(), Interval::point(slope.mid()));
+        range += (slope - middle) * (sides[index] - centre[index]) - middle * centre[index];
+        terms.push((variables[index], -middle));
+    }
+    add(&terms, range);
 }
 
 /// McCormick's planes: `(x - p)(y - q)` has a known sign when `(p, q)` is a corner of the box.

@@ -89,6 +89,9 @@ impl<B: Backend> Relaxation<B> {
                     }
                 }
                 Primitive::Binary(operator, operands) => envelope::binary(operator, operands, columns, &mut add),
+                Primitive::Whole(ref evaluator, ref operands) => {
+                    envelope::whole(evaluator, operands, columns, &mut add)
+                }
                 _ => {}
             }
         }

@@ -258,14 +258,23 @@ impl<B: Backend> Minimiser<B> {
         }
     }
 
-    /// Whether the cell holds the incumbent and bounds the cost about as well as can be done at that one point.
-    fn is_blurred(&self, cell: &Cell<B>) -> bool {
-        let Some(Incumbent { sides, cost }) = self.incumbent.as_ref().filter(|_| self.program.inner.is_empty()) else {
-            return false;
+    /// Whether the cost at one point of the cell is too vague for the goal, and the cell's bound is about as good.
+    fn is_blurred(&mut self, cell: &Cell<B>) -> bool {
+        let (unknowns, threshold) = (self.program.unknowns(), self.threshold());
+        let is_inside = |best: &&Incumbent<B>| {
+            best.sides[..unknowns].iter().zip(&cell.sides).all(|(point, &side)| point.is_subset(side))
         };
-        cost.lo() < self.threshold()
-            && cell.cost.lo() >= cost.lo() - 0.1 * cost.width()
-            && sides[..self.program.unknowns()].iter().zip(&cell.sides).all(|(point, &side)| point.is_subset(side))
+        let cost = match &self.incumbent {
+            Some(_) if !self.program.inner.is_empty() => None,
+            // Inputs and overlapping branches leave a state open at every point.
+            Some(_) if self.trials.has_states() => {
+                let mut sides = self.start.clone();
+                sides[..unknowns].iter_mut().zip(&cell.sides).for_each(|(side, own)| *side = own.mid().into());
+                self.trials.cost(&sides).filter(|cost| cost.is_bounded() && cost.width() > self.goal.gap(cost.hi()))
+            }
+            best => best.as_ref().filter(is_inside).map(|best| best.cost),
+        };
+        cost.is_some_and(|cost| cost.lo() < threshold && cell.cost.lo() >= cost.lo() - 0.1 * cost.width())
     }
 
     fn push(&mut self, cell: Cell<B>) {

@@ -66,6 +66,9 @@ fn finds_known_optima() {
             "var q in 0..4\nvar x in [0, 9]\nconst ys = {1, 1.5, 5, 1.2}\natleast 4 - q of i in 1..4: x in ys[i] +- 0.3\nminimize q",
             1.0,
         ),
+        // Through dynamics.
+        ("var k in [0, 3]\ntime t in [0, 1]\nx' = -k*x\nx(0) = 1\nx(1) = 0.5\nminimize k", 2f64.ln()),
+        ("var a, b in [-2, 2]\nsteps k in 0..3\nnext x = x + a + b*k\nx(0) = 0\nx(3) >= 3\nminimize a^2 + b^2", 0.5),
         // Quantified constraints.
         ("var a, b in [-5, 5]\nforall t in [0, 1]: a + b*t >= t^2\nminimize a + b/2", 0.5),
         ("var x, y in [-2, 2]\nforall t in [0, 7]: x*cos(t) + y*sin(t) <= 1\nmaximize x + y", root2),
@@ -133,6 +136,15 @@ fn reports_unbounded_problems() {
     let slow = solve("var x in [0, 1]\nminimize log(x)", false, 20_000);
     assert_eq!(slow.status, Status::Limit);
     assert_eq!(optimum_of(slow).optimum.unwrap().lo, f64::NEG_INFINITY);
+}
+
+#[test]
+fn stops_where_an_input_blurs_the_cost() {
+    let text = "var k in [0, 1]\ninput w in [-1, 1]\ntime t in [0, 1]\nx' = k + w\nx(0) = 0\nminimize x(1)";
+    let solution = solve(text, false, 20_000);
+    assert_ne!(solution.status, Status::Cancelled);
+    let Bounds { lo, hi } = optimum_of(solution).optimum.unwrap();
+    assert!(lo <= 1.0 && (1.0..1.5).contains(&hi), "[{lo}, {hi}]");
 }
 
 #[test]

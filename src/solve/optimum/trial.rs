@@ -42,6 +42,15 @@ impl<B: Backend> Trials<B> {
         std::mem::take(&mut self.local.work) + std::mem::take(&mut self.prover.work)
     }
 
+    pub fn has_states(&self) -> bool {
+        self.atoms.tape.has_states()
+    }
+
+    /// The cost on a box; `None` unless it is defined throughout.
+    pub fn cost(&mut self, sides: &[Interval<B>]) -> Option<Interval<B>> {
+        self.prover.cost(sides)
+    }
+
     fn work(&self) -> usize {
         self.local.work + self.prover.work
     }
