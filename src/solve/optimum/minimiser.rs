@@ -3,12 +3,12 @@
 //! The parameters may be intervals. The bounds then hold for each of their values at which the program is feasible,
 //! and the incumbent's box holds a feasible point for every one.
 
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::rc::Rc;
 
 use super::atoms::Atoms;
 use super::cell::Cell;
-use super::program::Program;
+use super::program::{Domain, Program};
 use super::pruning::Pruner;
 use super::quantified::Quantified;
 use super::restate::is_whole;
@@ -204,7 +204,56 @@ impl<B: Backend> Minimiser<B> {
         self.work - work
     }
 
-    pub(super) fn collect_work(&mut self) {
+    /// The gap may close while the cells are still wide. Splits them in turn, until they are fine enough for a picture
+    /// or about `allowance` work is done.
+    pub fn sharpen_candidates(&mut self, allowance: usize) {
+        let mut pending: VecDeque<Cell<B>> = std::mem::take(&mut self.queue).into_vec().into();
+        let end = self.work.saturating_add(allowance);
+        self.memory = self.stuck.iter().map(Cell::memory).sum();
+        while let Some(mut cell) = pending.pop_front() {
+            let is_fine = |(domain, side): (&Domain<B>, &Interval<B>)| {
+                side.is_bounded() && 256.0 * side.width() <= domain.outer.width().min(4.0 * side.mag().max(1.0))
+            };
+            if self.work > end
+                || cell.cost.lo() > self.best()
+                || self.program.domains.iter().zip(&cell.sides).all(is_fine)
+            {
+                self.push(cell);
+                continue;
+            }
+            cell.depth += 1;
+            let remains = self.examine(&mut cell);
+            self.collect_work();
+            match self.pruner.split(&cell) {
+                _ if !remains => {}
+                Some((side, halves)) => pending.extend(halves.map(|half| {
+                    let mut part = cell.clone();
+                    part.sides[side] = half;
+                    part
+                })),
+                None => self.push(cell),
+            }
+        }
+    }
+
+    /// The incumbent's unknowns. Sides that an existence test gave get room in which to repeat that test.
+    pub fn roomy_point(&self) -> Option<Vec<Interval<B>>> {
+        let sides = &self.incumbent.as_ref()?.sides[..self.program.unknowns()];
+        let size = |side: &Interval<B>| side.mag().max(1e-3);
+        let share = sides.iter().map(|side| side.width() / size(side)).fold(0.0, f64::max);
+        let widened = |(side, domain): (&Interval<B>, &Domain<B>)| {
+            if side.is_point() { *side } else { side.inflate(0.0, 8.0 * share * size(side)).intersect(domain.outer) }
+        };
+        Some(sides.iter().zip(&self.program.domains).map(widened).collect())
+    }
+
+    /// By how much a second proof of the incumbent may find it dearer.
+    pub fn leeway(&self) -> f64 {
+        let is_boxed = |best: &&Incumbent<B>| best.sides[..self.program.unknowns()].iter().any(|side| !side.is_point());
+        self.incumbent.as_ref().filter(is_boxed).map_or(0.0, |best| 8.0 * best.cost.width())
+    }
+
+    fn collect_work(&mut self) {
         self.work += self.pruner.take_work() + self.trials.take_work() + self.adversaries.take_work();
         self.work += self.quantified.as_mut().map_or(0, |quantified| quantified.take_work());
     }
@@ -212,7 +261,8 @@ impl<B: Backend> Minimiser<B> {
     /// False if the cell can be dropped.
     fn examine(&mut self, cell: &mut Cell<B>) -> bool {
         let cutoff = self.cutoff();
-        self.dropped = self.dropped.min(if self.is_whole { cutoff.next_up().ceil() } else { cutoff });
+        let is_exact = self.is_whole && cutoff.abs() < f64::EPSILON.recip();
+        self.dropped = self.dropped.min(if is_exact { cutoff.floor() + 1.0 } else { cutoff });
         if let Some(quantified) = &mut self.quantified
             && !(self.pruner.propagate(cell, cutoff) && quantified.narrow(cell))
         {

@@ -170,9 +170,10 @@ impl<B: Backend> Pruner<B> {
     pub fn split(&self, cell: &Cell<B>) -> Option<(usize, [Interval<B>; 2])> {
         self.order.iter().find_map(|&index| {
             let side = cell.sides[index];
-            if self.program.domains[index].integer && side.mig() < 1.0 / FINEST {
-                let cut = side.bisect()?.0.hi().floor();
-                return Some((index, [Interval::new(side.lo(), cut), Interval::new(cut.next_up().ceil(), side.hi())]));
+            let cut = side.bisect()?.0.hi().floor();
+            // Far from zero, there are integers between neighbouring doubles.
+            if self.program.domains[index].integer && cut.abs() < 1.0 / FINEST {
+                return Some((index, [Interval::new(side.lo(), cut), Interval::new(cut + 1.0, side.hi())]));
             }
             let (left, right) = side.bisect().filter(|_| side.width() > FINEST * side.mig() + 1e-305)?;
             Some((index, [left, right]))

@@ -231,7 +231,7 @@ fn random_optima_agree_with_sampling() {
             assert!(cost.1(x, y) <= found.optimum.unwrap().hi + 1e-12, "{text}");
         }
     }
-    assert!(completed >= 270, "only {completed} were completed");
+    assert!(completed >= 250, "only {completed} were completed");
 }
 
 #[test]

@@ -13,6 +13,8 @@ use crate::model::Sense;
 use crate::solve::{BoxList, Step};
 
 const MOST_CANDIDATES: usize = 4096;
+/// The work that may go to narrowing the candidates once the gap has closed.
+const SHARPENING_WORK: usize = 2_000_000;
 
 struct Part<B: Backend> {
     minimiser: Minimiser<B>,
@@ -69,6 +71,11 @@ impl<B: Backend> Total<B> {
         let work = next.map_or(0, Minimiser::advance);
         self.examined += 1;
         self.take_stock();
+        if self.progress == Progress::Complete && self.goal.keep_ties && !self.minimum.is_empty() {
+            let allowance = SHARPENING_WORK / self.parts.len();
+            self.parts.iter_mut().for_each(|part| part.minimiser.sharpen_candidates(allowance));
+            self.take_stock();
+        }
         work + 8 * self.parts.len()
     }
 
@@ -99,14 +106,16 @@ impl<B: Backend> Total<B> {
 
     /// Empty if the statement is proved infeasible.
     pub fn optimum(&self) -> Interval<B> {
-        if self.sense == Sense::Minimize { self.minimum } else { -self.minimum }
+        let leeway = self.minimisers().map(Minimiser::leeway).sum::<f64>().min(0.02 * self.goal.gap(self.minimum.hi()));
+        let minimum = Interval::new(self.minimum.lo(), self.minimum.hi() + leeway);
+        if self.sense == Sense::Minimize { minimum } else { -minimum }
     }
 
     /// A box that holds a feasible point whose cost lies in the optimum's enclosure.
     pub fn point(&self) -> Option<Vec<Interval<B>>> {
         let mut point = vec![Interval::ENTIRE; self.dimension];
         for part in &self.parts {
-            self.fill(&mut point, part, &part.minimiser.incumbent()?.sides);
+            self.fill(&mut point, part, &part.minimiser.roomy_point()?);
         }
         Some(point)
     }
