@@ -116,15 +116,19 @@ impl<'a, B: Backend> Normaliser<'a, B> {
                 if denied {
                     clause = clause.complement();
                 }
-                for Rebound { binding, ordered, within, defined } in rebound.into_iter().rev() {
-                    clause = Clause::exists(vec![binding], Clause::all(within.into_iter().chain([clause])));
-                    clause = Clause::all(ordered.into_iter().chain([clause]));
-                    clause = match defined {
-                        Some(defined) if denied => Clause::any([defined.complement(), clause]),
-                        Some(defined) => Clause::all([defined, clause]),
-                        None => clause,
-                    };
+                let (mut block, mut conjuncts) = (Vec::new(), vec![clause]);
+                for Rebound { binding, within, defined } in rebound.into_iter().rev() {
+                    block.push(binding);
+                    conjuncts.extend(within);
+                    match defined {
+                        Some(defined) if denied => {
+                            let inner = close(std::mem::take(&mut block), conjuncts);
+                            conjuncts = vec![Clause::any([defined.complement(), inner])];
+                        }
+                        defined => conjuncts.extend(defined),
+                    }
                 }
+                let clause = close(block, conjuncts);
                 if denied { clause.complement() } else { clause }
             }
         }
@@ -161,7 +165,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
         let reach = [lower, upper].map(|end| self.reach(end));
         let graph = &mut self.context.model.graph;
         let own = graph.variable(variable);
-        let (mut value, mut ordered, mut within) = (own, None, Vec::new());
+        let (mut value, mut within) = (own, Vec::new());
         let inner: Interval<Tight> = binding.inner(graph);
         if (if old.integer { inner.integers() } else { inner }).is_empty() {
             let [zero, one] = [0.0, 1.0].map(|number| graph.number(number));
@@ -177,7 +181,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
                     let length = graph.sub(upper, lower);
                     let step = graph.mul(own, length);
                     value = graph.add(lower, step);
-                    ordered = Some(Clause::compare(length, Relation::GreaterEqual));
+                    within.push(Clause::compare(length, Relation::GreaterEqual));
                     binding.upper = Some(one);
                 }
                 (Some(lower), None) => value = graph.add(lower, own),
@@ -190,7 +194,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
         self.domain.push(binding.outer(graph));
         self.originals.push((variable, original.variable, value));
         values.insert(original.variable, value);
-        Rebound { binding, ordered, within, defined }
+        Rebound { binding, within, defined }
     }
 
     /// Encloses a bound on the whole domain.
@@ -304,12 +308,16 @@ impl<'a, B: Backend> Normaliser<'a, B> {
 /// A binding with a constant range, and what is left of the range that it stands for.
 struct Rebound {
     binding: Binding,
-    /// That the lower bound is not above the upper.
-    ordered: Option<Clause>,
-    /// That the variable is between its bounds.
+    /// That the value is between its bounds.
     within: Vec<Clause>,
     /// That the bounds are defined.
     defined: Option<Clause>,
+}
+
+/// "Exists" over bindings that are listed innermost first, if there are any.
+fn close(mut bindings: Vec<Binding>, conjuncts: Vec<Clause>) -> Clause {
+    bindings.reverse();
+    if bindings.is_empty() { Clause::all(conjuncts) } else { Clause::exists(bindings, Clause::all(conjuncts)) }
 }
 
 /// The conjuncts of a body, with the quantifiers among them moved out to join `bindings`.

@@ -194,10 +194,21 @@ impl<B: Backend> System<B> {
             return None;
         }
         let bend = (visit(trial, point) + visit(-trial, point) - 2.0 * value) / (2.0 * trial * trial);
-        let strides = [-1.0, 1.0].map(|sign| stride_to(sign * value - needed, sign * slope, sign * bend, longest));
+        let mut strides = [-1.0, 1.0].map(|sign| stride_to(sign * value - needed, sign * slope, sign * bend, longest));
         let mut ends = [Numbers::new(), Numbers::new()];
-        for ((end, stride), sign) in ends.iter_mut().zip(strides).zip([-1.0, 1.0]) {
-            let reached = sign * visit(stride, point);
+        for ((end, stride), sign) in ends.iter_mut().zip(&mut strides).zip([-1.0, 1.0]) {
+            let mut reached = sign * visit(*stride, point);
+            // At an inflection the parabola turns back, but the equation goes on.
+            while reached < 0.7 * needed && stride.abs() < longest {
+                let farther = (2.5 * *stride).clamp(-longest, longest);
+                let beyond = sign * visit(farther, point);
+                if beyond > reached {
+                    (*stride, reached) = (farther, beyond);
+                } else {
+                    visit(*stride, point);
+                    break;
+                }
+            }
             end.extend(unknowns.iter().map(|unknown| point[unknown.variable.index()]));
             if reached.is_nan() || reached < -needed || !end.iter().all(|value| value.is_finite()) {
                 return None;

@@ -287,6 +287,9 @@ fn alternations_and_integers() {
     let game = "exists a in [-1, 1]: forall b in [-0.5, 0.5]: exists c in [-0.25, 0.25]: abs(x + a + b + c) <= 0.5";
     matches(game, 1e-2, |x, _| 1.25 - x.abs());
     matches("exists n in -5..5: abs(x - n) < 0.25", 1e-2, |x, _| 0.25 - (x - x.round()).abs());
+    matches("forall u in [-0.5, 0.5]: exists s, t in [-1, 1]: s + t^3 = x + u and s - t^3 = y", 2e-2, |x, y| {
+        1.5 - x.abs() - y.abs()
+    });
 }
 
 fn ask(text: &str, at: Option<&[f64]>) -> Truth {
