@@ -5,6 +5,13 @@ import { pathToFileURL } from "node:url";
 const { solve } = await import(pathToFileURL(process.argv[2]));
 for await (const line of createInterface({ input: process.stdin })) {
   const { text, data } = JSON.parse(line);
-  const options = { boxes: true, threads: 1, timeout: 0.05, files: { "data.csv": new TextEncoder().encode(data) } };
-  console.log(JSON.stringify(await solve(text, options).catch((error) => ({ error: error.message }))));
+  const options = {
+    boxes: true,
+    threads: 1,
+    timeout: 0.05,
+    files: { "data.csv": new TextEncoder().encode(data) },
+  };
+  console.log(
+    JSON.stringify(await solve(text, options).catch((error) => ({ error: error.message }))),
+  );
 }
