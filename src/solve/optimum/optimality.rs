@@ -110,7 +110,7 @@ impl<B: Backend> Optimality<B> {
             let large = (domain.outer.hi() - domain.outer.lo()).min(2.0 * side.mag().max(1.0));
             *extent = match side.hi() - side.lo() {
                 0.0 => 0.0,
-                f64::INFINITY => 1.0 + (2.0 + side.mig()).ln().recip(),
+                f64::INFINITY => 1.0 + fpmath::ln(2.0 + side.mig()).recip(),
                 width => width / large.min(f64::MAX),
             };
         }

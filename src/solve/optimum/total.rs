@@ -133,7 +133,7 @@ impl<B: Backend> Total<B> {
         let mut boxes = vec![vec![Interval::ENTIRE; self.dimension]];
         for (index, part) in self.parts.iter().enumerate() {
             let left = (MOST_CANDIDATES / boxes.len().max(1)) as f64;
-            let room = left.powf(((self.parts.len() - index) as f64).recip()).max(1.0) as usize;
+            let room = fpmath::pow(left, ((self.parts.len() - index) as f64).recip()).max(1.0) as usize;
             let cells = cover(part.minimiser.candidates().map(|cell| &cell.sides[..part.places.len()]).collect(), room);
             let combined = boxes.iter().flat_map(|whole| cells.iter().map(move |sides| (whole.clone(), sides)));
             let filled = combined.map(|(mut whole, sides)| {
