@@ -43,7 +43,7 @@ impl<B: Backend> Frontier<B> {
         let sign_above = pivot.lo().signum();
         Some(Self {
             axis,
-            centre: centre.into(),
+            centre: SmallVec::from_slice(centre),
             offset: Interval::point(centre[axis]) + value * scale,
             tilt: slopes.iter().enumerate().map(tilt).collect(),
             below: relation.holds_between(-sign_above, -sign_above),
@@ -55,9 +55,9 @@ impl<B: Backend> Frontier<B> {
     #[inline]
     pub fn crossing(&self, column: &[Interval<B>]) -> Interval<B> {
         let mut extent = self.offset;
-        for (index, &side) in column.iter().enumerate() {
+        for (index, ((&side, &tilt), &centre)) in column.iter().zip(&self.tilt[..]).zip(&self.centre[..]).enumerate() {
             if index != self.axis {
-                extent += self.tilt[index] * (side - Interval::point(self.centre[index]));
+                extent += tilt * (side - Interval::point(centre));
             }
         }
         Interval::new(extent.lo().next_down(), extent.hi().next_up())

@@ -15,7 +15,9 @@ mod tube;
 
 use serde::Deserialize;
 
-pub use headline::{counted, headline};
+#[cfg(not(target_arch = "wasm32"))]
+pub use headline::counted;
+pub use headline::headline;
 pub use table::csv;
 
 use crate::solve::Outcome;

@@ -3,8 +3,6 @@
 //! Natural enclosures come first. The comparisons that still matter then get their centred forms, and where a single one
 //! matters, its centred form is a [`Frontier`].
 
-use smallvec::SmallVec;
-
 use super::circuit::{Atom, Circuit};
 use super::judge::{Cell, Judge};
 use super::space::Space;
@@ -126,14 +124,17 @@ impl<B: Backend> Batched<B> {
     fn frontier(&self, atom: usize, lane: usize) -> Option<Frontier<B>> {
         let form = Some(&self.forms[atom]).filter(|form| form.valid >> lane & 1 == 1)?;
         let axes = 0..self.variables.len();
-        let slopes: SmallVec<[Interval<B>; 4]> = axes.clone().map(|axis| form.slopes.value(axis).get(lane)).collect();
-        let centre: SmallVec<[f64; 4]> = self.centres.iter().map(|centres| centres.lo[lane]).collect();
+        let (mut slopes, mut centre) = ([Interval::ZERO; MOST_VARIABLES], [0.0; MOST_VARIABLES]);
+        for axis in axes.clone() {
+            (slopes[axis], centre[axis]) = (form.slopes.value(axis).get(lane), self.centres[axis].lo[lane]);
+        }
+        let (slopes, centre) = (&slopes[..axes.end], &centre[..axes.end]);
         let steepness = |axis: &usize| slopes[*axis].mig() * self.scales[*axis];
         let usable =
             axes.filter(|&axis| self.scales[axis] > 0.0 && self.sides[axis].lo[lane] < self.sides[axis].hi[lane]);
         let axis = usable.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))?;
         let value = form.at_centre.value(0).get(lane);
-        Frontier::of_linear_form(self.circuit.atoms[atom].relation, value, &slopes, &centre, axis)
+        Frontier::of_linear_form(self.circuit.atoms[atom].relation, value, slopes, centre, axis)
     }
 }
 

@@ -11,6 +11,44 @@ struct Tally {
     /// Of the bounded boxes.
     volume: Interval<Soft>,
     unbounded: bool,
+    /// A sum rounded to nearest that has yet to join `volume`, and the number of its terms.
+    recent: (f64, u32),
+}
+
+/// The product of this many moderate widths neither overflows nor underflows.
+const MOST_MODERATE_SIDES: usize = 5;
+
+impl Tally {
+    #[inline]
+    fn add_rounded(&mut self, volume: f64) {
+        self.recent = (self.recent.0 + volume, self.recent.1 + 1);
+        if self.recent.1 == 256 {
+            self.flush();
+        }
+    }
+
+    /// Each term is positive, and has gone through at most two roundings a side and one for each addition. Allowing
+    /// twice the unit roundoff for each covers the terms of second order.
+    fn flush(&mut self) {
+        let (sum, terms) = std::mem::take(&mut self.recent);
+        let error = (f64::from(terms) + 2.0 * MOST_MODERATE_SIDES as f64) * f64::EPSILON;
+        self.volume += Interval::point(sum) * Interval::new(1.0 - error, 1.0 + error);
+    }
+
+    #[cold]
+    fn add_carefully<B: Backend>(&mut self, sides: &[Interval<B>], integer: &[bool]) {
+        if sides.iter().zip(integer).any(|(side, &integer)| side.is_point() && !integer) {
+            return;
+        }
+        if !sides.iter().all(|side| side.is_bounded()) {
+            self.unbounded = true;
+            return;
+        }
+        let length = |(side, &integer): (&Interval<B>, &bool)| {
+            Interval::point(side.hi()) - Interval::point(side.lo()) + Interval::point(f64::from(integer))
+        };
+        self.volume += sides.iter().zip(integer).map(length).fold(Interval::ONE, |volume, length| volume * length);
+    }
 }
 
 pub struct Ledger {
@@ -36,7 +74,7 @@ impl Ledger {
         *self = Self::new(&self.integer, self.boxes.is_some());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>], sink: &mut Sink) {
         sink.push(kind, sides);
         let (tally, list) = match kind {
@@ -47,19 +85,18 @@ impl Ledger {
         if let Some(list) = list {
             list.push(sides);
         }
-        let (mut volume, mut flat, mut bounded) = (Interval::ONE, false, true);
+        let (mut volume, mut moderate) = (1.0, sides.len() <= MOST_MODERATE_SIDES);
         for ((side, hull), &integer) in sides.iter().zip(&mut self.hull).zip(&self.integer) {
             *hull = hull.hull(side.cast());
-            flat |= side.is_point() && !integer;
-            bounded &= side.is_bounded();
-            let width = Interval::point(side.hi()) - Interval::point(side.lo());
-            volume *= if integer { width + Interval::ONE } else { width };
+            let width = side.hi() - side.lo();
+            moderate &= (1e-60..1e60).contains(&width) & !integer;
+            volume *= width;
         }
         tally.count += 1;
-        match (flat, bounded) {
-            (true, _) => {}
-            (false, true) => tally.volume += volume,
-            (false, false) => tally.unbounded = true,
+        if moderate {
+            tally.add_rounded(volume);
+        } else {
+            tally.add_carefully(sides, &self.integer);
         }
     }
 
@@ -68,7 +105,9 @@ impl Ledger {
         let boxes = self.boxes.as_ref().filter(|_| boxes).cloned();
         let mut all = Self { integer: self.integer.clone(), hull: self.hull.clone(), boxes, ..*self };
         pending.for_each(|sides| all.record(BatchKind::Boundary, sides, &mut Sink::default()));
-        let Self { inner, boundary, hull, boxes, .. } = all;
+        let Self { mut inner, mut boundary, hull, boxes, .. } = all;
+        inner.flush();
+        boundary.flush();
         let unless = |unbounded, volume: f64| Number(if unbounded { f64::INFINITY } else { volume.max(0.0) });
         let none = inner.volume == Interval::ZERO && boundary.volume == Interval::ZERO;
         let outer = if none { 0.0 } else { (inner.volume + boundary.volume).hi() };

@@ -48,7 +48,7 @@ impl<B: Backend, K: Clone> Pile<B, K> {
     }
 
     fn queue(&mut self, mut cell: Cell<B, K>) {
-        cell.last = self.space.cut(&cell.sides, cell.far).is_none();
+        cell.last = self.space.is_fine(&cell.sides, cell.far);
         self.pending.push_back(cell);
     }
 

@@ -46,13 +46,24 @@ impl<B: Backend> Space<B> {
         let mut widest = (1.0, None);
         for (axis, &side) in sides.iter().enumerate() {
             let excess = self.excess(axis, side, far);
-            if excess > widest.0
-                && let Some(halves) = self.halves(axis, side)
-            {
-                widest = (excess, Some((axis, halves)));
+            if excess > widest.0 && self.has_halves(axis, side) {
+                widest = (excess, Some(axis));
             }
         }
-        widest.1
+        let axis = widest.1?;
+        Some((axis, self.halves(axis, sides[axis])?))
+    }
+
+    /// Whether [`Self::cut`] finds nothing to halve.
+    #[inline]
+    pub fn is_fine(&self, sides: &[Interval<B>], far: bool) -> bool {
+        !sides.iter().enumerate().any(|(axis, &side)| self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side))
+    }
+
+    #[inline]
+    fn has_halves(&self, axis: usize, side: Interval<B>) -> bool {
+        let plainly = !self.integer[axis] && side.hi() - side.lo() > 1e-14 * side.mag() + 1e-300;
+        plainly || self.halves(axis, side).is_some()
     }
 
     /// The side's width in resolutions.
