@@ -299,3 +299,10 @@ fn random_systems_stay_inside_every_slice() {
         }
     }
 }
+
+#[test]
+fn an_observation_at_whole_times_alone_is_refused() {
+    let problem = crate::read("time t in [0, 3]\nx' = 1\nx(0) = 0\nexists k in 1..2: x(k) = 1.5", None).unwrap();
+    let refusal = crate::Solver::new(&problem, &crate::Options::default()).err().unwrap();
+    assert!(refusal.to_string().contains("cannot narrow a tube"), "{refusal}");
+}

@@ -177,6 +177,8 @@ impl<'a> Lowering<'a> {
             if let Formula::Quantified(Quantifier::Exists, bindings, body) = &formula
                 && let &[own @ Binding { lower: Some(earliest), upper: Some(latest), .. }] = &bindings[..]
                 && self.as_variable(at) == Some(own.variable)
+                // An observation may be met at any time of its range, not only at the whole ones.
+                && (self.motion.discrete || !self.model.variable(own.variable).integer)
                 && is_constant(earliest)
                 && is_constant(latest)
             {
