@@ -9,6 +9,7 @@ mod context;
 mod forward;
 mod frontier;
 mod gradient;
+pub mod horizon;
 mod mean_value;
 mod point;
 mod tangent;

@@ -7,7 +7,7 @@ use super::finding::{Finding, Influence};
 use super::linear::{Linear, half_width};
 use super::region::Region;
 use super::scope::Scope;
-use crate::eval::{Context, Evaluator, Tangent};
+use crate::eval::{Context, Evaluator, Tangent, horizon};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::Relation;
 
@@ -98,6 +98,12 @@ impl<B: Backend> Atom<B> {
         self.evaluate(scope);
         let (value, regularity) = (self.on_box.value(0), self.on_box.regularity(0));
         let truth = self.comparison.decide(value, regularity);
+        if truth.is_none() && !value.is_bounded() && regularity >= Regularity::Continuous {
+            let truth = self.decide_far_away(scope);
+            if truth.is_some() {
+                return truth;
+            }
+        }
         let near_tie = value.lo().abs().min(value.hi().abs()) <= 1e-12 * (1.0 + value.mag().min(1e6));
         if truth.is_some() || !(near_tie || regularity == Regularity::Partial) {
             return truth;
@@ -106,6 +112,18 @@ impl<B: Backend> Atom<B> {
         scope.work += 2 * self.work;
         exact.evaluate_with(|variable| scope.bounds[variable.index()].cast());
         self.comparison.decide(exact.value(0), exact.regularity(0))
+    }
+
+    /// A continuous expression that its growth keeps from zero has, on all of a box, the sign that it has at one point.
+    fn decide_far_away(&mut self, scope: &mut Scope<B>) -> Option<bool> {
+        let exact = self.exact.as_mut()?;
+        let mut sides = vec![Interval::ZERO; scope.bounds.len()];
+        exact.variables().iter().for_each(|variable| sides[variable.index()] = scope.bounds[variable.index()]);
+        horizon::is_clear(exact.tape(), &sides, &mut scope.work).then_some(())?;
+        let nearest = |side: Interval<B>| 0f64.max(side.lo()).min(side.hi());
+        exact.evaluate_with(|variable| Interval::point(nearest(sides[variable.index()])));
+        let value = Some(exact.value(0)).filter(|value| !value.is_empty() && !value.contains(0.0))?;
+        self.comparison.decide(value, Regularity::Defined)
     }
 
     /// The tangent plane at the centre of the box just evaluated, with its remainder.

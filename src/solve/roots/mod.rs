@@ -2,7 +2,6 @@
 
 mod blocks;
 mod grain;
-mod horizon;
 mod judge;
 mod outcome;
 mod plan;

@@ -1,9 +1,8 @@
 //! Branch and prune on one block of unknowns, those of earlier blocks being known to within small intervals.
 
 use super::grain::Grain;
-use super::horizon;
 use crate::contract::{Newton, Relaxation, Shaving, System, gain};
-use crate::eval::Context;
+use crate::eval::{Context, horizon};
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, NodeId, VariableId};
 

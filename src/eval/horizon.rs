@@ -3,7 +3,7 @@
 //! Let `t` be the largest size among the unbounded unknowns. Each value is held as a power of `t` times an interval, so
 //! that the leading terms of a sum show through however large `t` is.
 
-use crate::eval::{Instruction, Tape};
+use super::{Instruction, Tape};
 use crate::interval::{Backend, Binary, Interval, Unary};
 
 /// The most boxes of ratios that are tried for one unknown being the largest.
