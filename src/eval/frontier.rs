@@ -60,7 +60,7 @@ impl<B: Backend> Frontier<B> {
                 extent += tilt * (side - Interval::point(centre));
             }
         }
-        Interval::new(extent.lo().next_down(), extent.hi().next_up())
+        extent.widened()
     }
 
     /// About the slab's greatest thickness along `axis` within the box.

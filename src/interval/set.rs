@@ -215,6 +215,12 @@ impl<B: Backend> Interval<B> {
         Self::new(-add_up(-self.lo(), margin), add_up(self.hi(), margin))
     }
 
+    /// Each bound moved outward to the next double, so that neither lies in the original.
+    #[inline]
+    pub(crate) fn widened(self) -> Self {
+        if self.is_empty() { self } else { Self::ordered(self.lo().next_down(), self.hi().next_up()) }
+    }
+
     /// The hull of the integers inside.
     #[inline]
     pub fn integers(self) -> Self {

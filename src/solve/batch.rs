@@ -43,11 +43,14 @@ impl Sink {
         Self { wanted, batches: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>]) {
-        if !self.wanted {
-            return;
+        if self.wanted {
+            self.add(kind, sides);
         }
+    }
+
+    fn add<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>]) {
         let index = self.batches.iter().position(|batch| batch.kind == kind).unwrap_or_else(|| {
             self.batches.push(Batch { kind, dimension: sides.len(), boxes: Vec::new() });
             self.batches.len() - 1

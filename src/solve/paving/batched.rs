@@ -153,6 +153,7 @@ impl<B: Backend> Judge<B> for Batched<B> {
     type Knowledge = ();
     const AT_ONCE: usize = BATCH;
     const BREADTH: usize = 16_384;
+    const IS_COSTLY: bool = false;
 
     fn ignorance(&self) {}
 

@@ -7,8 +7,22 @@ use crate::eval::Frontier;
 use crate::interval::{Backend, Interval};
 use crate::solve::BatchKind;
 
-/// A slab at most this many resolutions thick is cut into columns; a thicker one is worth another evaluation.
-const THIN_ENOUGH: f64 = 0.3;
+/// How a boundary box's height is shared out, in resolutions. Both ways leave about the same area undecided.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// A slab at most this thick is cut into columns; a thicker one is worth another evaluation.
+    thickness: f64,
+    /// The most that the slab may rise across one column.
+    rise: f64,
+}
+
+impl Allowance {
+    pub const FEW_COLUMNS: Self = Self { thickness: 0.3, rise: 1.0 };
+    pub const FEW_EVALUATIONS: Self = Self { thickness: 0.7, rise: 0.25 };
+}
+
+/// A slab that rises by more resolutions than this across one resolution needs too many columns.
+const STEEPEST: f64 = 3.5;
 /// Bounds the work on one box.
 const MOST_COLUMNS: f64 = 1024.0;
 
@@ -18,7 +32,7 @@ pub fn decided(holds: bool) -> BatchKind {
 
 /// Shrinks one side to `keep`, which must meet it, and emits the strips below and above with `false` and `true`.
 /// Strips of less than the share `worth` of the side stay. Real strips share a face with the rest.
-#[inline]
+#[inline(always)]
 pub fn peel<B: Backend>(
     sides: &mut [Interval<B>],
     axis: usize,
@@ -50,8 +64,19 @@ pub fn trim<B: Backend>(
     worth: f64,
     emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
 ) -> bool {
+    trim_to(sides, frontier, frontier.crossing(sides), worth, emit)
+}
+
+#[inline(always)]
+fn trim_to<B: Backend>(
+    sides: &mut [Interval<B>],
+    frontier: &Frontier<B>,
+    crossing: Interval<B>,
+    worth: f64,
+    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+) -> bool {
     let kind = |above| decided(if above { frontier.above } else { frontier.below });
-    let (side, crossing) = (sides[frontier.axis], frontier.crossing(sides));
+    let side = sides[frontier.axis];
     if crossing.is_empty() {
         return true;
     }
@@ -65,14 +90,20 @@ pub fn trim<B: Backend>(
 
 /// Into how many parts to cut each side so that the slab crosses each column within the precision. `None` if the slab
 /// is too thick or the box too large for that.
-pub fn grid<B: Backend>(sides: &[Interval<B>], frontier: &Frontier<B>, space: &Space<B>) -> Option<SmallVec<[u32; 4]>> {
+pub fn grid<B: Backend>(
+    sides: &[Interval<B>],
+    frontier: &Frontier<B>,
+    space: &Space<B>,
+    allowance: Allowance,
+) -> Option<SmallVec<[u32; 4]>> {
     let (allowed, thickness) = (0.999 * space.resolution[frontier.axis], frontier.thickness(sides));
+    (thickness <= allowance.thickness * allowed).then_some(())?;
     let steps = sides.iter().zip(&space.resolution).map(|(side, resolution)| resolution.min(side.hi() - side.lo()));
     let rise: f64 = steps.clone().zip(&frontier.tilt).map(|(step, tilt)| step * tilt.mag()).sum();
-    let scale = 0.999 * ((allowed - thickness) / rise).min(1.0);
+    let scale = 0.999 * ((allowed - thickness).min(allowance.rise * allowed) / rise).min(1.0);
     let whole =
         sides.iter().zip(&space.integer).all(|(side, &integer)| side.is_bounded() && (!integer || side.is_point()));
-    if !(thickness <= THIN_ENOUGH * allowed && scale > 0.2 && whole) {
+    if !(rise <= STEEPEST * allowed && whole) {
         return None;
     }
     let parts = sides.iter().zip(steps).enumerate().map(|(axis, (side, step))| {
@@ -80,7 +111,7 @@ pub fn grid<B: Backend>(sides: &[Interval<B>], frontier: &Frontier<B>, space: &S
         let fits = width <= space.resolution[axis] && scale >= 0.999;
         if axis == frontier.axis || side.is_point() || fits { 1.0 } else { (width / (scale * step)).ceil() }
     });
-    // Steps of a few ulps could not be kept even.
+    // Steps of a few ulps could not be kept even, nor in order.
     let even = sides.iter().zip(&space.resolution).all(|(side, &resolution)| side.mag() * 1e-11 < resolution);
     (even && parts.clone().product::<f64>() <= MOST_COLUMNS).then(|| parts.map(|parts| parts as u32).collect())
 }
@@ -92,34 +123,40 @@ pub fn columns<B: Backend>(
     grid: &[u32],
     emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
 ) {
-    cut_from(0, &mut Sides::from_slice(sides), frontier, grid, emit);
+    let mut column = Sides::from_slice(sides);
+    if sides.len() > 1 {
+        cut_from(0, frontier.offset, &mut column, frontier, grid, emit);
+    } else if trim(&mut column, frontier, 0.0, emit) {
+        emit(BatchKind::Boundary, &column);
+    }
 }
 
+/// `extent` is that of the slab with the axes before `first` taken into account.
 fn cut_from<B: Backend>(
     first: usize,
+    extent: Interval<B>,
     column: &mut [Interval<B>],
     frontier: &Frontier<B>,
     grid: &[u32],
     emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
 ) {
-    let height = column[frontier.axis];
-    let Some(axis) = (first..grid.len()).find(|&axis| grid[axis] > 1) else {
-        if trim(column, frontier, 0.0, emit) {
-            emit(BatchKind::Boundary, column);
-        }
-        column[frontier.axis] = height;
-        return;
-    };
-    let side = column[axis];
+    let axis = first + usize::from(first == frontier.axis);
+    let is_last = (axis + 1..grid.len()).all(|later| later == frontier.axis);
+    let (side, height) = (column[axis], column[frontier.axis]);
+    let (tilt, centre) = (frontier.tilt[axis], Interval::point(frontier.centre[axis]));
     let step = (side.hi() - side.lo()) / f64::from(grid[axis]);
     let mut lo = side.lo();
     for index in 1..=grid[axis] {
-        let hi = if index == grid[axis] { side.hi() } else { (side.lo() + step * f64::from(index)).min(side.hi()) };
-        if lo < hi {
-            column[axis] = Interval::new(lo, hi);
-            cut_from(axis + 1, column, frontier, grid, emit);
-            lo = hi;
+        let hi = if index == grid[axis] { side.hi() } else { side.lo() + step * f64::from(index) };
+        column[axis] = Interval::new(lo, hi);
+        lo = hi;
+        let extent = extent + tilt * (column[axis] - centre);
+        if !is_last {
+            cut_from(axis + 1, extent, column, frontier, grid, emit);
+        } else if trim_to(column, frontier, extent.widened(), 0.0, emit) {
+            emit(BatchKind::Boundary, column);
         }
+        column[frontier.axis] = height;
     }
     column[axis] = side;
 }

@@ -24,6 +24,8 @@ pub trait Judge<B: Backend>: 'static {
     const AT_ONCE: usize;
     /// How many boxes may wait before the search turns from the coarsest to the finest, which bounds its memory.
     const BREADTH: usize;
+    /// Whether one verdict takes as long as settling dozens of boxes.
+    const IS_COSTLY: bool;
 
     fn ignorance(&self) -> Self::Knowledge;
 
@@ -38,6 +40,7 @@ impl<B: Backend> Judge<B> for Decider<B> {
     type Knowledge = Knowledge<B>;
     const AT_ONCE: usize = 1;
     const BREADTH: usize = 4096;
+    const IS_COSTLY: bool = true;
 
     fn ignorance(&self) -> Knowledge<B> {
         Decider::ignorance(self)

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::carve::{self, peel};
+use super::carve::{self, Allowance, peel};
 use super::judge::Cell;
 use super::ledger::Ledger;
 use super::space::{Sides, Space};
@@ -22,12 +22,13 @@ pub struct Pile<B: Backend, K> {
     /// The boxes settled so far, of every kind.
     pub settled: usize,
     ignorance: K,
+    allowance: Allowance,
     cuts_slivers: bool,
     exact_domain: bool,
 }
 
 impl<B: Backend, K: Clone> Pile<B, K> {
-    pub fn new(space: Space<B>, ignorance: K, keep_boxes: bool) -> Self {
+    pub fn new(space: Space<B>, ignorance: K, allowance: Allowance, keep_boxes: bool) -> Self {
         let mut pile = Self {
             ledger: Ledger::new(&space.integer, keep_boxes),
             pending: VecDeque::new(),
@@ -35,6 +36,7 @@ impl<B: Backend, K: Clone> Pile<B, K> {
             cuts_slivers: space.affords_slivers(),
             exact_domain: space.inner == space.outer,
             ignorance,
+            allowance,
             space,
         };
         if !pile.space.outer.iter().any(|side| side.is_empty()) {
@@ -87,7 +89,7 @@ impl<B: Backend, K: Clone> Pile<B, K> {
         if self.space.integer[frontier.axis] {
             return true;
         }
-        let grid = carve::grid(sides, frontier, &self.space);
+        let grid = carve::grid(sides, frontier, &self.space, self.allowance);
         let mut emit = |kind, part: &[Interval<B>]| self.settle(kind, part, sink);
         match grid {
             Some(grid) => {
@@ -114,8 +116,8 @@ impl<B: Backend, K: Clone> Pile<B, K> {
                 (true, _) if keep.bounds().iter().any(|end| end.is_finite() && end.abs() > 1e15) => continue,
                 (true, _) => keep.integers(),
                 // An inner box is closed, so it must not touch what is in doubt.
-                (false, true) if !keep.is_empty() => Interval::new(keep.lo().next_down(), keep.hi().next_up()),
-                (false, _) => keep,
+                (false, true) => keep.widened(),
+                (false, false) => keep,
             };
             if keep.intersect(sides[axis]).is_empty() {
                 self.settle(carve::decided(holds), sides, sink);

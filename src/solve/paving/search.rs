@@ -1,5 +1,6 @@
 //! Branch and prune: the coarsest boxes first, so that the picture sharpens everywhere at once.
 
+use super::carve::Allowance;
 use super::judge::{Cell, Judge};
 use super::pile::Pile;
 use super::space::Space;
@@ -22,7 +23,10 @@ pub struct Paver<B: Backend, J: Judge<B>> {
 
 impl<B: Backend, J: Judge<B>> Paver<B, J> {
     pub fn new(judge: J, space: Space<B>, keep_boxes: bool) -> Self {
-        let pile = Pile::new(space, judge.ignorance(), keep_boxes);
+        // In more dimensions, narrow columns would be too many.
+        let is_plane = space.outer.iter().filter(|side| !side.is_point()).count() <= 2;
+        let allowance = if J::IS_COSTLY && is_plane { Allowance::FEW_EVALUATIONS } else { Allowance::FEW_COLUMNS };
+        let pile = Pile::new(space, judge.ignorance(), allowance, keep_boxes);
         Self { judge, pile, rounds: 0, cells: Vec::new(), verdicts: Vec::new() }
     }
 

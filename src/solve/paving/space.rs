@@ -18,6 +18,9 @@ pub struct Space<B: Backend> {
     pub integer: Vec<bool>,
     /// The widest that each side of a boundary box may be.
     pub resolution: Vec<f64>,
+    /// What each side's width is multiplied by to choose the one to halve. Integer sides need few cuts, yet must not
+    /// wait until the real ones are nearly fine.
+    urgency: Vec<f64>,
     /// How many resolutions from zero the sides cut from an unbounded one begin to grow.
     horizon: f64,
 }
@@ -32,9 +35,15 @@ impl<B: Backend> Space<B> {
         let dimension = outer.iter().zip(&integer).filter(|(side, integer)| !side.is_point() && !**integer).count();
         let costly = model.dynamics.is_some() || !model.constraint.is_quantifier_free();
         let default = |&side| model.precision.unwrap_or_else(|| default_resolution(side, dimension, costly));
-        let resolution = resolution.map_or_else(|| outer.iter().map(default).collect(), <[f64]>::to_vec);
+        let resolution: Vec<f64> = resolution.map_or_else(|| outer.iter().map(default).collect(), <[f64]>::to_vec);
         let horizon = [1e15, 1e15, 1e4, 200.0].get(dimension).copied().unwrap_or(20.0);
-        Self { outer, inner, integer, resolution, horizon }
+        let cuts = |axis: usize| Some(outer[axis].width() / resolution[axis]).filter(|cuts| cuts.is_finite());
+        let most_cuts = (0..outer.len()).filter(|&axis| !integer[axis]).map(|axis| cuts(axis).unwrap_or(1e3));
+        let most_cuts = most_cuts.fold(1.0, f64::max);
+        let urgency_of =
+            |axis: usize| if integer[axis] { (most_cuts / outer[axis].width().max(1.0)).max(1.0) } else { 1.0 };
+        let urgency = (0..outer.len()).map(urgency_of).collect();
+        Self { outer, inner, integer, resolution, urgency, horizon }
     }
 
     /// The side to halve, and its halves; `None` if the box is fine enough, or as fine as doubles allow.
@@ -46,6 +55,7 @@ impl<B: Backend> Space<B> {
         let mut widest = (1.0, None);
         for (axis, &side) in sides.iter().enumerate() {
             let excess = self.excess(axis, side, far);
+            let excess = if excess > 1.0 { excess * self.urgency[axis] } else { 0.0 };
             if excess > widest.0 && self.has_halves(axis, side) {
                 widest = (excess, Some(axis));
             }
