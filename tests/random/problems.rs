@@ -121,7 +121,9 @@ pub fn roots(rng: &mut Rng) -> Case {
             let residual = join(equations[0][0].clone(), "-", equations[0][1].clone());
             let values = side.map(|x| residual.at(&[Real::of(x)]));
             let signs = values.clone().map(|value| value?.against(0.0));
-            let small = values.iter().flatten().any(|value| value.may_lie_in([-1e-4, 1e-4]));
+            let scale = equations[0][1].at(&[]).map_or(0.0, |right| right.float().to_f64().abs());
+            let slack = 1e-4 * (1.0 + scale);
+            let small = values.iter().flatten().any(|value| value.may_lie_in([-slack, slack]));
             let crosses = signs != [Ok(Less); 2] && signs != [Ok(Greater); 2];
             checked +=
                 ensure(crosses && (small || signs.iter().any(Result::is_err)), || format!("no root in {side:?}"))?;

@@ -9,7 +9,7 @@ use crate::logic::Verdict;
 use crate::solve::{Budget, Divisible, Outcome, Search, Sink, Step};
 
 /// With this many boxes pending, dealing them out in turn gives even shares.
-const ENOUGH_TO_SHARE: usize = 128;
+const ENOUGH_TO_SHARE: usize = 256;
 /// The work of settling or splitting one box.
 const WORK_PER_BOX: usize = 8;
 
@@ -86,7 +86,9 @@ impl<B: Backend, J: Judge<B>> Divisible for Paver<B, J> {
         if index > 0 {
             self.pile.ledger.clear();
         }
-        let mut turns = (0..count).cycle();
+        // Neighbours in the queue are the low and the high half of one box, so each round of dealing starts elsewhere.
+        let start = |round: usize| (round as u32).wrapping_mul(0x9e37_79b9) as usize >> 16;
+        let mut turns = (0..).map(|place: usize| (place + start(place / count)) % count);
         self.pile.pending.retain(|_| turns.next() == Some(index));
     }
 }

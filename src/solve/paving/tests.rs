@@ -82,7 +82,7 @@ fn shares_give_the_same_boxes() {
             boxes
         })
     };
-    for text in [RING, "var x, y in [-2, 2]\nprecision 0.003\nexists z in [-2, 2]: x^2 + y^2 + z^2 + x*y*z <= 1"] {
+    for text in [RING, "var x, y in [-2, 2]\nprecision 0.0005\nexists z in [-2, 2]: x^2 + y^2 + z^2 + x*y*z <= 1"] {
         let mut leader = Share::leader(solver(text), 3);
         let division = loop {
             assert!(!leader.solver.is_done(), "{text} was never divided");

@@ -98,7 +98,8 @@ impl<B: Backend> Setting<B> {
             Ok(Sighting::new(formula, earliest, latest))
         };
         let sightings = conditions.iter().enumerate().map(sighting).collect::<Result<Vec<_>, String>>()?;
-        let tolerance = model.precision.unwrap_or(1e-12);
+        // A remainder may reach this far to either side, and the precision bounds its width.
+        let tolerance = 0.5 * model.precision.unwrap_or(1e-12);
         let mut setting = Self {
             observed: Conditions::new(&mut equations.graph, &formulas),
             motions: Vec::new(),
