@@ -97,10 +97,16 @@ fn a_tampered_truth_or_range_fails() {
     let truth = Saved::honest("exists x in [0, 3]: x^2 >= 5");
     truth.refuses("false: the formula is false", |it| it["truth"] = json!(false));
     for stranger in [1, 4] {
-        truth.refuses("the witness", |it| {
-            it["witness"]["x"] = json!(stranger);
-            it.as_object_mut().unwrap().remove("witnessBox");
-        });
+        truth.refuses("the witness", |it| it["witness"]["x"] = json!(stranger));
+    }
+    for text in [
+        "exists x in [0, 3]: x^2 = 2",
+        "exists x, y in [-2, 2]: x^2 + y^2 = 3 and y = exp(x)",
+        "exists x in [-2, 0.14]: x*x = x",
+        "forall x in [-1.5, 1]: 2*x != 0.86^-3",
+        "forall x in [0, 3], y in [x, 3]: x*y < 8",
+    ] {
+        assert!(Saved::honest(text).result["witness"].is_object(), "{text}");
     }
     let range = Saved::honest("range u in [0, 3]: u*(2 - u) + sin(u)");
     range.refuses("false: the range's two ends", |it| it["upper"] = json!([1.5, 1.6]));

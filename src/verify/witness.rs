@@ -9,6 +9,9 @@ use crate::solve::optimum::Optimum;
 use crate::solve::truth::Truth;
 use crate::solve::{Bounds, Outcome};
 
+/// A witness that solves an equation is only near the value that is proved to exist.
+const WITNESS_SLACK: f64 = 1e-5;
+
 /// The saved box holds a feasible point as good as the saved bound.
 pub fn point<B: Backend>(runner: &Runner, model: &Model, saved: &Optimum, sense: Sense) -> Result<(), Fault> {
     let Some(point) = &saved.point else { return Ok(()) };
@@ -35,19 +38,23 @@ pub fn point<B: Backend>(runner: &Runner, model: &Model, saved: &Optimum, sense:
     Ok(())
 }
 
-/// The formula keeps its truth when the variables of the witness, or counterexample, range over the saved values alone.
+/// The formula keeps its truth when the variables of the witness, or counterexample, keep near the saved values.
 pub fn example<B: Backend>(runner: &Runner, model: &Model, saved: &Truth) -> Result<(), Fault> {
     let (Some(is_true), Some(witness)) = (saved.truth, &saved.witness) else { return Ok(()) };
-    let value_of = |binding: &Binding| {
-        let name = &model.variable(binding.variable).name;
-        witness.get(name).map(|&value| Bounds { lo: value, hi: value })
-    };
-    let mut confined = model.clone();
     let quantifier = if is_true { Quantifier::Exists } else { Quantifier::Forall };
-    confined.constraint = confine(&model.constraint, quantifier, &value_of, &mut confined.graph);
-    let named = |fault: Fault| Fault { claim: format!("the witness shows that {}", fault.claim), ..fault };
     let fresh_truth = |fresh: &Outcome| if let Outcome::Truth(fresh) = fresh { fresh.truth } else { None };
-    runner.until::<B, _>(&confined, |fresh| truth(fresh_truth(fresh), saved.truth)).map_err(named)?;
+    let shows_within = |slack: f64| {
+        let value_of = |binding: &Binding| {
+            let value = *witness.get(&model.variable(binding.variable).name)?;
+            let side = Interval::<B>::point(value).inflate(0.0, slack * (1.0 + value.abs()));
+            Some(Bounds { lo: side.lo().max(f64::MIN), hi: side.hi().min(f64::MAX) })
+        };
+        let mut confined = model.clone();
+        confined.constraint = confine(&model.constraint, quantifier, &value_of, &mut confined.graph);
+        runner.until::<B, _>(&confined, |fresh| truth(fresh_truth(fresh), saved.truth))
+    };
+    let named = |fault: Fault| Fault { claim: format!("the witness shows that {}", fault.claim), ..fault };
+    shows_within(0.0).or_else(|_| shows_within(WITNESS_SLACK)).map_err(named)?;
     Ok(())
 }
 

@@ -82,7 +82,9 @@ pub fn truth(rng: &mut Rng) -> Case {
         }
         let witness: Option<Vec<f64>> =
             NAMES[..dimension].iter().map(|name| result["witness"][name].as_f64()).collect();
-        match witness.filter(|_| result["witnessBox"].is_null()) {
+        // A witness of an equation is an approximation.
+        let is_exact = ![" = ", " != "].iter().any(|relation| formula.to_string().contains(relation));
+        match witness.filter(|_| is_exact) {
             Some(point) => {
                 ensure(domain.holds(&point) && formula.at(&reals(&point)) != Some(!exists), || "bad witness".into())
             }
