@@ -26,15 +26,16 @@ impl Runner<'_> {
         model: &Model,
         check: impl Fn(&Outcome) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
-        let mut finding = self.run::<B>(model, None).and_then(|fresh| check(&fresh));
-        let refinable = !matches!(model.task, Task::Monitor(_) | Task::Narrow);
-        for precision in PRECISIONS.into_iter().filter(|&finer| model.precision.is_none_or(|own| finer < own)) {
-            let open = finding.as_ref().is_err_and(|fault| fault.doubt == Doubt::Unproved);
-            if open && refinable && Instant::now() < self.deadline {
-                finding = self.run::<B>(model, Some(precision)).and_then(|fresh| check(&fresh));
-            }
+        let attempt = |precision| self.run::<B>(model, precision).and_then(|fresh| check(&fresh));
+        let is_open = |finding: &Result<T, Fault>| finding.as_ref().is_err_and(|fault| fault.doubt == Doubt::Unproved);
+        let first = attempt(None);
+        if !is_open(&first) || matches!(model.task, Task::Monitor(_) | Task::Narrow) {
+            return first;
         }
-        finding
+        // The first run is the most like the saved one, so what it could not prove is what to name.
+        let finer = PRECISIONS.into_iter().filter(|&finer| model.precision.is_none_or(|own| finer < own));
+        let mut later = finer.take_while(|_| Instant::now() < self.deadline).map(Some).map(attempt);
+        later.find(|finding| !is_open(finding)).unwrap_or(first)
     }
 
     /// One run takes at most half of the time that is left.
