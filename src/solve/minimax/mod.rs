@@ -6,14 +6,19 @@
 
 use std::ops::Range;
 use std::rc::Rc;
+use std::task::Poll;
 
 use super::optimum::{Cell, Goal, InnerOptimum, Minimiser, Patch, Program, Progress};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 
-/// The work that one point may take at first, and at most. A search cannot pause meanwhile.
+/// The work that one point may take at first, and at most.
 const LEAST_EFFORT: usize = 200_000;
 const MOST_EFFORT: usize = 100_000_000;
+/// The work after which an appraisal gives the outer search a chance to pause.
+const STINT: usize = 50_000;
+/// The most work for one inner optimum on a whole cell.
+const MOST_ON_A_CELL: usize = 1_000_000;
 
 /// What the outer search makes of the cost at a point.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +35,14 @@ struct Adversary<B: Backend> {
     margin: f64,
 }
 
+/// How far the appraisal of one point has come.
+pub struct Appraisal {
+    /// How many cells each inner search examines before the cost is judged again.
+    cells: usize,
+    refinements: u32,
+    spent: usize,
+}
+
 pub struct Adversaries<B: Backend> {
     program: Rc<Program<B>>,
     /// One for each inner optimum of the program.
@@ -44,6 +57,18 @@ impl<B: Backend> Adversary<B> {
     fn restart(&mut self, inner: &InnerOptimum<B>, sides: &[Interval<B>], gap: f64) {
         self.search.goal.absolute = gap;
         self.search.restart(inner.arguments.iter().map(|&side| sides[side]));
+    }
+
+    /// Examines up to this many cells, within a stint, and gives the work that took.
+    fn pursue(&mut self, cells: usize) -> usize {
+        let mut work = 0;
+        for _ in 0..cells {
+            if work >= STINT || self.search.progress() != Progress::Running {
+                break;
+            }
+            work += self.search.advance();
+        }
+        work
     }
 
     /// Holds the inner optimum wherever its set is not empty.
@@ -125,53 +150,53 @@ impl<B: Backend> Adversaries<B> {
         Some(patch)
     }
 
-    /// Encloses the inner optima on a small box until `judge`, which gives the cost, is content. Gives that cost if
-    /// every inner set is proved not to be empty and every demand to be met.
+    /// Starts the inner searches on a small box, for a cost that is to be known to within `gap`.
+    pub fn begin(&mut self, sides: &[Interval<B>], gap: f64) -> Appraisal {
+        let pairs = self.program.inner.iter().zip(&mut self.list);
+        pairs.for_each(|(inner, adversary)| adversary.restart(inner, sides, gap / 8.0));
+        Appraisal { cells: 2, refinements: 0, spent: 0 }
+    }
+
+    /// Encloses the inner optima on that box, a stint at each call, until `judge`, which gives the cost, is content.
+    /// Then gives that cost if every inner set is proved not to be empty and every demand to be met.
     pub fn appraise(
         &mut self,
+        appraisal: &mut Appraisal,
         sides: &mut [Interval<B>],
-        mut gap: f64,
         mut judge: impl FnMut(&[Interval<B>]) -> (Option<Interval<B>>, Judgement),
-    ) -> Option<Interval<B>> {
+    ) -> Poll<Option<Interval<B>>> {
         let pairs = || self.program.inner.iter();
-        gap /= 8.0;
-        pairs().zip(&mut self.list).for_each(|(inner, adversary)| adversary.restart(inner, sides, gap));
-        let (start, mut cells, mut refinements) = (self.work, 2, 0);
-        loop {
-            let before = self.work;
+        let pause = appraisal.spent + STINT;
+        while appraisal.spent < pause {
+            let mut work = 0;
             for (inner, adversary) in pairs().zip(&mut self.list) {
-                let is_settled = inner.demand.is_some() && adversary.is_satisfied(inner) == Some(true);
-                for _ in 0..cells {
-                    if is_settled
-                        || adversary.search.progress() != Progress::Running
-                        || self.work - before > self.effort
-                    {
-                        break;
-                    }
-                    self.work += adversary.search.advance();
+                if inner.demand.is_none() || adversary.is_satisfied(inner) != Some(true) {
+                    work += adversary.pursue(appraisal.cells);
                 }
                 sides[inner.side] = adversary.value(inner);
             }
+            self.work += work;
+            appraisal.spent += work;
             let verdicts = || pairs().zip(&self.list).map(|(inner, adversary)| adversary.is_satisfied(inner));
             if verdicts().any(|verdict| verdict == Some(false)) {
-                return None;
+                return Poll::Ready(None);
             }
             let is_proved = verdicts().all(|verdict| verdict == Some(true));
             let (cost, judgement) = judge(sides);
-            let is_idle = self.work == before;
-            let is_spent = self.work - start > self.effort;
-            if judgement != Judgement::Blurred && is_proved || is_spent || is_idle && refinements == 6 {
+            let (is_idle, is_spent) = (work == 0, appraisal.spent > self.effort);
+            if judgement != Judgement::Blurred && is_proved || is_spent || is_idle && appraisal.refinements == 6 {
                 let is_done = judgement == Judgement::Sharp && is_proved;
                 self.retry = is_spent && !is_done && judgement != Judgement::Hopeless && self.effort < MOST_EFFORT;
                 self.effort *= if self.retry { 2 } else { 1 };
-                return cost.filter(|_| is_proved);
+                return Poll::Ready(cost.filter(|_| is_proved));
             }
             if is_idle {
-                refinements += 1;
+                appraisal.refinements += 1;
                 self.list.iter_mut().for_each(|adversary| adversary.search.goal.absolute /= 32.0);
             }
-            cells += cells / 2;
+            appraisal.cells = (appraisal.cells + appraisal.cells / 2).min(STINT);
         }
+        Poll::Pending
     }
 
     /// Keeps in a cell what appraising the box `sides` showed. `cut_value` tells how nearly each cut binds there.
@@ -223,7 +248,9 @@ impl<B: Backend> Adversaries<B> {
             let is_sharp = |search: &Minimiser<B>| {
                 search.incumbent().is_some_and(|best| search.minimum().width() <= 2.0 * best.cost.width())
             };
+            let end = self.work + MOST_ON_A_CELL;
             while search.examined < u64::from(4 + 2 * cell.depth)
+                && self.work < end
                 && search.progress() == Progress::Running
                 && !is_sharp(search)
             {

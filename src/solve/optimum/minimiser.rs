@@ -12,7 +12,7 @@ use super::program::{Domain, Program};
 use super::pruning::Pruner;
 use super::quantified::Quantified;
 use super::restate::is_whole;
-use super::trial::Trials;
+use super::trial::{Contest, Trials};
 use crate::contract::gain;
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
@@ -57,6 +57,15 @@ pub struct Incumbent<B: Backend> {
     pub cost: Interval<B>,
 }
 
+/// A cell that has been pruned, and is in neither heap until the rest of its examination is over.
+struct Visit<B: Backend> {
+    cell: Cell<B>,
+    contest: Option<Contest<B>>,
+    cutoff: f64,
+    /// The cell's sides and lower bound before.
+    before: (Box<[Interval<B>]>, f64),
+}
+
 pub struct Minimiser<B: Backend> {
     pub goal: Goal,
     /// The cells examined since the start.
@@ -75,6 +84,8 @@ pub struct Minimiser<B: Backend> {
     queue: BinaryHeap<Cell<B>>,
     /// The cells that splitting cannot decide.
     stuck: BinaryHeap<Cell<B>>,
+    /// The visit whose contest has paused.
+    paused: Option<Visit<B>>,
     lower: f64,
     /// Nothing that was dropped for its cost lay below this.
     dropped: f64,
@@ -101,6 +112,7 @@ impl<B: Backend> Minimiser<B> {
             is_whole: is_whole(&context.model, program.cost),
             queue: BinaryHeap::new(),
             stuck: BinaryHeap::new(),
+            paused: None,
             lower: f64::NEG_INFINITY,
             dropped: f64::INFINITY,
             last_news: 0,
@@ -116,6 +128,7 @@ impl<B: Backend> Minimiser<B> {
         self.start[self.program.parameters.clone()].iter_mut().zip(parameters).for_each(|(side, value)| *side = value);
         self.queue.clear();
         self.stuck.clear();
+        self.paused = None;
         (self.lower, self.examined, self.last_news, self.memory) = (f64::NEG_INFINITY, 0, 0, 0);
         self.dropped = f64::INFINITY;
         if let Some(last) = self.incumbent.take() {
@@ -139,7 +152,7 @@ impl<B: Backend> Minimiser<B> {
 
     /// The cells that may hold a point as good as the incumbent.
     pub fn candidates(&self) -> impl Iterator<Item = &Cell<B>> {
-        self.queue.iter().chain(&self.stuck).filter(|cell| cell.cost.lo() <= self.best())
+        self.queue.iter().chain(&self.stuck).chain(self.paused_cell()).filter(|cell| cell.cost.lo() <= self.best())
     }
 
     pub fn memory(&self) -> usize {
@@ -151,6 +164,8 @@ impl<B: Backend> Minimiser<B> {
             Progress::Complete
         } else if self.lower == f64::NEG_INFINITY && self.best() < BOTTOMLESS {
             Progress::Unbounded
+        } else if self.paused.is_some() {
+            Progress::Running
         } else if self.queue.peek().is_none_or(|cell| cell.cost.lo() >= self.threshold())
             || self.lower > -BOTTOMLESS && self.incumbent.is_none()
             || !self.stuck.is_empty() && self.examined > self.last_news + PATIENCE
@@ -180,20 +195,26 @@ impl<B: Backend> Minimiser<B> {
         }
     }
 
-    /// Examines the most promising cell, and gives the work that took.
+    /// Examines the most promising cell, or goes on with that, and gives the work that took.
     pub fn advance(&mut self) -> usize {
-        let Some(mut cell) = self.queue.pop() else { return 1 };
         let (work, best) = (self.work, self.best());
-        // What cells know is partly shared, so a cell may have grown while it waited.
-        self.memory = self.memory.saturating_sub(cell.memory());
-        self.examined += 1;
-        cell.depth += 1;
-        let (sides, lower) = (cell.sides.clone(), cell.cost.lo());
-        if self.examine(&mut cell) {
-            let unknowns: Vec<usize> = (0..self.program.unknowns()).filter(|&side| !sides[side].is_point()).collect();
-            let has_risen = !self.program.inner.is_empty() && cell.cost.lo() - lower > 0.3 * (self.best() - lower);
-            let is_moving = has_risen || gain(&sides, &cell.sides, &unknowns) > 0.5;
-            self.file(cell, is_moving);
+        let visit = self.paused.take().or_else(|| {
+            let cell = self.queue.pop()?;
+            // What cells know is partly shared, so a cell may have grown while it waited.
+            self.memory = self.memory.saturating_sub(cell.memory());
+            self.examined += 1;
+            self.visit(cell)
+        });
+        if let Some(mut visit) = visit {
+            if self.is_contested(&mut visit) {
+                self.paused = Some(visit);
+            } else if self.conclude(&mut visit) {
+                let Visit { cell, before: (sides, lower), .. } = visit;
+                let unknowns: Vec<_> = (0..self.program.unknowns()).filter(|&side| !sides[side].is_point()).collect();
+                let has_risen = !self.program.inner.is_empty() && cell.cost.lo() - lower > 0.3 * (self.best() - lower);
+                let is_moving = has_risen || gain(&sides, &cell.sides, &unknowns) > 0.5;
+                self.file(cell, is_moving);
+            }
         }
         if self.best() < best - self.goal.gap(self.best()) {
             self.last_news = self.examined;
@@ -208,9 +229,10 @@ impl<B: Backend> Minimiser<B> {
     /// or about `allowance` work is done.
     pub fn sharpen_candidates(&mut self, allowance: usize) {
         let mut pending: VecDeque<Cell<B>> = std::mem::take(&mut self.queue).into_vec().into();
+        pending.extend(self.paused.take().map(|visit| visit.cell));
         let end = self.work.saturating_add(allowance);
         self.memory = self.stuck.iter().map(Cell::memory).sum();
-        while let Some(mut cell) = pending.pop_front() {
+        while let Some(cell) = pending.pop_front() {
             let is_fine = |(domain, side): (&Domain<B>, &Interval<B>)| {
                 side.is_bounded() && 256.0 * side.width() <= domain.outer.width().min(4.0 * side.mag().max(1.0))
             };
@@ -221,11 +243,15 @@ impl<B: Backend> Minimiser<B> {
                 self.push(cell);
                 continue;
             }
-            cell.depth += 1;
-            let remains = self.examine(&mut cell);
+            let remaining = self.visit(cell).and_then(|mut visit| {
+                while self.is_contested(&mut visit) && self.work <= end {
+                    self.collect_work();
+                }
+                self.conclude(&mut visit).then_some(visit.cell)
+            });
             self.collect_work();
+            let Some(cell) = remaining else { continue };
             match self.pruner.split(&cell) {
-                _ if !remains => {}
                 Some((side, halves)) => pending.extend(halves.map(|half| {
                     let mut part = cell.clone();
                     part.sides[side] = half;
@@ -258,20 +284,29 @@ impl<B: Backend> Minimiser<B> {
         self.work += self.quantified.as_mut().map_or(0, |quantified| quantified.take_work());
     }
 
-    /// False if the cell can be dropped.
-    fn examine(&mut self, cell: &mut Cell<B>) -> bool {
+    /// Prunes a cell and tries points of it. `None` if it can be dropped.
+    fn visit(&mut self, mut cell: Cell<B>) -> Option<Visit<B>> {
+        cell.depth += 1;
+        let before = (cell.sides.clone(), cell.cost.lo());
         let cutoff = self.cutoff();
         let is_exact = self.is_whole && cutoff.abs() < f64::EPSILON.recip();
         self.dropped = self.dropped.min(if is_exact { cutoff.floor() + 1.0 } else { cutoff });
         if let Some(quantified) = &mut self.quantified
-            && !(self.pruner.propagate(cell, cutoff) && quantified.narrow(cell))
+            && !(self.pruner.propagate(&mut cell, cutoff) && quantified.narrow(&mut cell))
         {
-            return false;
+            return None;
         }
-        if !self.pruner.prune(cell, cutoff, self.goal.keep_ties) {
-            return false;
-        }
-        self.try_points(cell);
+        self.pruner.prune(&mut cell, cutoff, self.goal.keep_ties).then_some(())?;
+        Some(Visit { contest: self.try_points(&mut cell), cell, cutoff, before })
+    }
+
+    /// Goes on with the visit's contest, and tells whether it is still open.
+    fn is_contested(&mut self, Visit { cell, contest, .. }: &mut Visit<B>) -> bool {
+        contest.as_mut().is_some_and(|contest| self.contend(cell, contest).is_pending())
+    }
+
+    /// False if the cell can be dropped.
+    fn conclude(&mut self, &mut Visit { ref mut cell, cutoff, .. }: &mut Visit<B>) -> bool {
         if !self.program.inner.is_empty() {
             let gap = self.goal.gap(self.best().min(cell.cost.mig()));
             if !(self.adversaries.narrow(cell, gap) && self.pruner.propagate(cell, cutoff)) {
@@ -332,8 +367,13 @@ impl<B: Backend> Minimiser<B> {
         self.queue.push(cell);
     }
 
+    fn paused_cell(&self) -> Option<&Cell<B>> {
+        self.paused.as_ref().map(|visit| &visit.cell)
+    }
+
     fn raise_lower(&mut self) {
-        let kept = [&self.queue, &self.stuck].into_iter().filter_map(|cells| Some(cells.peek()?.cost.lo()));
+        let kept = [self.queue.peek(), self.stuck.peek(), self.paused_cell()];
+        let kept = kept.into_iter().flatten().map(|cell| cell.cost.lo());
         self.lower = self.lower.max(kept.fold(self.dropped.min(self.best()), f64::min));
     }
 }

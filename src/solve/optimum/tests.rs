@@ -266,3 +266,21 @@ fn random_minimax_problems_agree_with_sampling() {
     }
     assert!(completed >= 95, "only {completed} were completed");
 }
+
+#[test]
+fn an_inner_optimum_pauses_and_the_bounds_hold_meanwhile() {
+    // The inner cost is 1 everywhere, which its enclosures show only slowly.
+    let text = "var x in [0, 1]\nprecision 1e-12\n\
+        minimize x + max(u in [0, 3], v in [0, 3], w in [0, 3]: sin(u*v + w)^2 + cos(w + v*u)^2)";
+    let model = crate::solver::lower(&crate::read(text, None).unwrap(), &Options::default()).unwrap();
+    let crate::model::Task::Optimum(crate::model::Objective { sense, cost, .. }) = model.task else { unreachable!() };
+    let statement = super::Statement { bindings: model.unknowns.clone(), constraint: model.constraint.clone(), cost };
+    let goal = super::Goal { relative: 1e-12, absolute: 1e-12, keep_ties: true, is_final: true };
+    let mut total =
+        super::Total::new(crate::eval::Context::<crate::interval::Soft>::new(model), statement, sense, goal);
+    for _ in 0..300 {
+        assert!(total.advance() < 200_000);
+        assert!(total.progress == super::Progress::Running && total.optimum().contains(1.0));
+        assert!(total.candidates().unwrap().iter().any(|sides| sides[0].lo == 0.0));
+    }
+}

@@ -1,6 +1,7 @@
 //! The search for incumbents: which points to try, and how much work to give local search.
 
 use std::rc::Rc;
+use std::task::Poll;
 
 use super::atoms::{Atoms, COST};
 use super::cell::Cell;
@@ -10,7 +11,7 @@ use super::minimiser::{Incumbent, Minimiser};
 use super::program::Program;
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
-use crate::solve::minimax::Judgement;
+use crate::solve::minimax::{Appraisal, Judgement};
 
 /// The shares of all work that may go to projecting points on the constraints, and to descending from them.
 const RESTORING_SHARE: f64 = 0.15;
@@ -24,6 +25,15 @@ pub struct Trials<B: Backend> {
     pub hint: Option<Vec<f64>>,
     restoring: usize,
     descending: usize,
+}
+
+/// A point of a cell to which the inner searches are finding their best answers.
+pub struct Contest<B: Backend> {
+    point: Vec<f64>,
+    /// A box around it, with the inner optima as far as they are known.
+    sides: Vec<Interval<B>>,
+    is_feasible: bool,
+    appraisal: Appraisal,
 }
 
 impl<B: Backend> Trials<B> {
@@ -57,8 +67,9 @@ impl<B: Backend> Trials<B> {
 }
 
 impl<B: Backend> Minimiser<B> {
-    /// Tries for a better incumbent from a cell that has just been pruned.
-    pub(super) fn try_points(&mut self, cell: &mut Cell<B>) {
+    /// Tries for a better incumbent from a cell that has just been pruned. Inner optima make that a contest, which is
+    /// left to [`Self::contend`].
+    pub(super) fn try_points(&mut self, cell: &mut Cell<B>) -> Option<Contest<B>> {
         let hint = self.trials.hint.take();
         let mut guess = self.pruner.guess.clone();
         if cell.knowledge.is_some() && cell.depth.is_multiple_of(2) {
@@ -66,11 +77,12 @@ impl<B: Backend> Minimiser<B> {
             guess.iter_mut().zip(&cell.sides).for_each(|(value, side)| *value = side.mid());
         }
         if !self.program.inner.is_empty() {
-            return self.try_against_adversaries(cell, guess);
+            return Some(self.challenge(cell, guess));
         }
         for point in hint.into_iter().chain([guess]) {
             self.try_point(cell, point);
         }
+        None
     }
 
     /// Puts a point into the domain, and chooses the sides that may move from it and the atoms to satisfy.
@@ -158,8 +170,8 @@ impl<B: Backend> Minimiser<B> {
         is_better
     }
 
-    /// One round of the exchange method: the best point against the cell's samples, then the best answers to it.
-    fn try_against_adversaries(&mut self, cell: &mut Cell<B>, mut point: Vec<f64>) {
+    /// Opens a round of the exchange method with the best point against the cell's samples.
+    fn challenge(&mut self, cell: &Cell<B>, mut point: Vec<f64>) -> Contest<B> {
         let patch = self.patch_at(cell, &mut point);
         let Trials { atoms, local, .. } = &mut self.trials;
         if let Some(sampled) = self.adversaries.sampled_patch(&patch, &atoms.cuts).filter(|_| cell.knowledge.is_none())
@@ -171,32 +183,41 @@ impl<B: Backend> Minimiser<B> {
         local.restore(&patch, &mut point);
         let proved = self.prove(cell, &patch, &mut point);
         let is_feasible = proved.is_some();
-        let mut sides = proved.unwrap_or_else(|| {
+        let sides = proved.unwrap_or_else(|| {
             let mut sides = self.start.clone();
             sides.iter_mut().zip(&point[..self.program.unknowns()]).for_each(|(side, &value)| *side = value.into());
             sides
         });
+        let appraisal = self.adversaries.begin(&sides, self.goal.gap(self.best().min(cell.cost.mig())));
+        Contest { point, sides, is_feasible, appraisal }
+    }
+
+    /// Seeks the best answers to the point for a stint. Once they are found, the cell keeps them as samples.
+    pub(super) fn contend(&mut self, cell: &mut Cell<B>, contest: &mut Contest<B>) -> Poll<()> {
+        let Contest { point, sides, is_feasible, appraisal } = contest;
         let (goal, best, lower) = (self.goal, self.best(), cell.cost.lo());
         let prover = &mut self.trials.prover;
-        let cost = self.adversaries.appraise(&mut sides, goal.gap(best.min(cell.cost.mig())), |sides| {
+        let cost = self.adversaries.appraise(appraisal, sides, |sides| {
             let cost = prover.cost(sides);
             let is_sharp = |cost: Interval<B>| {
                 let stake = (cost.hi() - lower).min(best - cost.lo()).min(cost.mig());
                 cost.is_bounded() && cost.width() <= (0.25 * goal.gap(cost.hi())).max(0.03 * stake)
             };
             let judgement = match cost {
-                _ if !is_feasible => Judgement::Hopeless,
+                _ if !*is_feasible => Judgement::Hopeless,
                 Some(cost) if cost.lo() >= best - 0.25 * goal.gap(best) => Judgement::Hopeless,
                 Some(cost) if is_sharp(cost) => Judgement::Sharp,
                 _ => Judgement::Blurred,
             };
             (cost, judgement)
         });
-        let Trials { atoms, local, .. } = &mut self.trials;
-        local.evaluate(&point);
-        self.adversaries.learn(cell, &sides, &atoms.cuts, |cut| local.value(cut));
-        if let Some(cost) = cost.filter(|_| is_feasible) {
-            self.adopt(Incumbent { sides, cost });
-        }
+        cost.map(|cost| {
+            let Trials { atoms, local, .. } = &mut self.trials;
+            local.evaluate(point);
+            self.adversaries.learn(cell, sides, &atoms.cuts, |cut| local.value(cut));
+            if let Some(cost) = cost.filter(|_| *is_feasible) {
+                self.adopt(Incumbent { sides: sides.clone(), cost });
+            }
+        })
     }
 }
