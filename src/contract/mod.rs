@@ -11,6 +11,7 @@
 //! ```
 
 mod algebra;
+mod backoff;
 mod consistency;
 mod envelope;
 mod factors;
@@ -25,6 +26,7 @@ mod system;
 mod tests;
 
 pub use algebra::Contractor;
+pub(crate) use backoff::Backoff;
 pub(crate) use consistency::narrow_ends;
 pub(crate) use factors::share_products;
 pub(crate) use newton::Newton;

@@ -205,6 +205,15 @@ impl<B: Backend> Interval<B> {
         (lo < cut && cut < hi).then(|| (Self::ordered(lo, cut), Self::ordered(cut, hi)))
     }
 
+    /// Deals the integers of a side whose bounds are integers to two parts. `None` if there is only one, or if the cut
+    /// falls beyond 2^53, where there are integers between neighbouring doubles.
+    #[inline]
+    pub(crate) fn halve_integers(self) -> Option<[Self; 2]> {
+        let last = self.bisect().map_or(self.lo(), |(low, _)| low.hi().floor());
+        let next = last + 1.0;
+        (next - last == 1.0 && next <= self.hi()).then(|| [Self::new(self.lo(), last), Self::new(next, self.hi())])
+    }
+
     /// Moves each bound outward by `relative` times the radius, plus `absolute`; both are zero or more.
     #[inline]
     pub fn inflate(self, relative: f64, absolute: f64) -> Self {

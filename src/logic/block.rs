@@ -93,9 +93,7 @@ impl<B: Backend> Block<B> {
         let (model, graph) = (&context.model, &context.model.graph);
         let range = |binding: &Binding| {
             let integer = model.variable(binding.variable).integer;
-            let ends = [binding.outer(graph), binding.inner(graph)];
-            let [outer, inner] = ends.map(|side: Interval<B>| if integer { side.integers() } else { side });
-            Range { variable: binding.variable, integer, outer, inner }
+            Range { variable: binding.variable, integer, outer: model.outer(binding), inner: model.inner(binding) }
         };
         let ranges: Vec<_> = bindings.iter().map(range).collect();
         let reals = || ranges.iter().filter(|range| !range.integer);
@@ -220,13 +218,8 @@ impl<B: Backend> Block<B> {
     }
 
     fn halves(&self, index: usize, side: Interval<B>) -> Option<(Interval<B>, Interval<B>)> {
-        let halves = side.bisect();
-        if !self.ranges[index].integer {
-            return halves;
-        }
-        let cut = halves?.0.hi().floor();
-        let next = if cut + 1.0 - cut == 1.0 { cut + 1.0 } else { cut };
-        (cut < side.hi() && next > side.lo()).then(|| (Interval::new(side.lo(), cut), Interval::new(next, side.hi())))
+        let whole = self.ranges[index].integer.then(|| side.halve_integers()).flatten();
+        whole.map(|[low, high]| (low, high)).or_else(|| side.bisect())
     }
 
     /// Narrows the block's sides of the box just examined; `None` if nothing is left.

@@ -16,6 +16,8 @@ pub use graph::{Graph, Node, NodeId, VariableId};
 pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 
+use crate::interval::{Backend, Interval};
+
 /// A problem with its names resolved, its loops written out and its formulas in negation normal form.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
@@ -73,5 +75,19 @@ impl Model {
 
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.index()]
+    }
+
+    /// [`Binding::outer`], with integers for bounds if the variable is one.
+    pub fn outer<B: Backend>(&self, binding: &Binding) -> Interval<B> {
+        self.rounded(binding, binding.outer(&self.graph))
+    }
+
+    /// [`Binding::inner`], likewise.
+    pub fn inner<B: Backend>(&self, binding: &Binding) -> Interval<B> {
+        self.rounded(binding, binding.inner(&self.graph))
+    }
+
+    fn rounded<B: Backend>(&self, binding: &Binding, range: Interval<B>) -> Interval<B> {
+        if self.variable(binding.variable).integer { range.integers() } else { range }
     }
 }

@@ -24,8 +24,7 @@ pub fn check<B: Backend>(mut context: Context<B>, claims: &Paving, boxes: &Boxes
         prover.prove(sides.clone(), true, &[]).map_err(|doubt| Fault { doubt, claim: claim() })?;
     }
 
-    let ranges = unknowns.iter().map(|unknown| unknown.outer::<B>(graph)).zip(&integer);
-    let domain = ranges.map(|(side, &integer)| if integer { side.integers() } else { side }).collect();
+    let domain = unknowns.iter().map(|unknown| context.model.outer::<B>(unknown)).collect();
     for piece in Survey::new(domain, &integer, inner.iter().chain(&boundary).map(Vec::as_slice).collect()) {
         match piece {
             Piece::Overlap([a, b]) => require(false, || format!("{} and {} do not overlap", named(a), named(b)))?,

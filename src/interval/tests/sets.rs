@@ -60,3 +60,17 @@ fn exact_results_stay_exact_on_the_tight_backend() {
     assert_eq!([point(1000.0).log10(), point(0.125).log2()], [point(3.0), point(-3.0)]);
     assert_eq!([point(0.0).cos(), point(0.0).exp(), point(1.0).acos()], [point(1.0), point(1.0), point(0.0)]);
 }
+
+#[portable_test]
+fn halving_deals_out_every_integer_once() {
+    let halves = |lo, hi| Interval::<Soft>::new(lo, hi).halve_integers().map(|parts| parts.map(Interval::bounds));
+    let (limit, infinity) = (9_007_199_254_740_992.0, f64::INFINITY);
+    assert_eq!(halves(0.0, 1.0), Some([[0.0, 0.0], [1.0, 1.0]]));
+    assert_eq!(halves(-3.0, 2.0), Some([[-3.0, -1.0], [0.0, 2.0]]));
+    assert_eq!(halves(-infinity, infinity), Some([[-infinity, 0.0], [1.0, infinity]]));
+    assert_eq!(halves(limit - 1.0, limit), Some([[limit - 1.0; 2], [limit; 2]]));
+    assert_eq!(halves(-limit, 1.0 - limit), Some([[-limit; 2], [1.0 - limit; 2]]));
+    for [lo, hi] in [[4.0, 4.0], [1.0, 0.0], [limit, limit + 2.0], [limit, 2.0 * limit], [-infinity, -limit - 2.0]] {
+        assert_eq!(halves(lo, hi), None, "[{lo}, {hi}]");
+    }
+}

@@ -20,12 +20,10 @@ impl<B: Backend> Limits<B> {
     pub const FREE: Self = Self { outer: Interval::ENTIRE, inner: Interval::ENTIRE, inhabited: true, integer: false };
 
     pub fn declared(model: &Model, binding: &Binding) -> Self {
-        let (outer, inner) = (binding.outer::<B>(&model.graph), binding.inner::<B>(&model.graph));
-        if model.variable(binding.variable).integer {
-            let inner = inner.integers();
-            return Self { outer: outer.integers(), inner, inhabited: !inner.is_empty(), integer: true };
-        }
-        Self { outer, inner, inhabited: !inner.is_empty() || binding.lower == binding.upper, integer: false }
+        let (outer, inner) = (model.outer(binding), model.inner::<B>(binding));
+        let integer = model.variable(binding.variable).integer;
+        let inhabited = !inner.is_empty() || (!integer && binding.lower == binding.upper);
+        Self { outer, inner, inhabited, integer }
     }
 
     /// The part of the range within `margin` of a reading.

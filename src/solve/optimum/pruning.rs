@@ -8,33 +8,14 @@ use super::cell::Cell;
 use super::curvature::Curvature;
 use super::optimality::Optimality;
 use super::program::Program;
-use crate::contract::{Relaxation, Shaving, System, gain};
+use crate::contract::{Backoff, Relaxation, Shaving, System, gain};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 
 /// A side narrower than this share of its size is not split.
 const FINEST: f64 = 4.0 * f64::EPSILON;
 
-/// Skips a method more and more often while it keeps failing.
-#[derive(Default)]
-struct Backoff {
-    failures: u32,
-    skips: u32,
-}
-
-impl Backoff {
-    fn is_due(&mut self) -> bool {
-        let is_due = self.skips == 0;
-        self.skips = self.skips.saturating_sub(1);
-        is_due
-    }
-
-    fn record(&mut self, paid: bool) {
-        const TOLERATED: u32 = 8;
-        self.failures = if paid { self.failures / 2 } else { (self.failures + 1).min(100) };
-        self.skips = self.failures.saturating_sub(TOLERATED);
-    }
-}
+const PATIENT: Backoff = Backoff::new(8, 100);
 
 pub struct Pruner<B: Backend> {
     program: Rc<Program<B>>,
@@ -59,15 +40,15 @@ impl<B: Backend> Pruner<B> {
         let graph = &context.model.graph;
         Self {
             system: System::new(context, &program.consequences, &program.variables, &[program.cost]),
-            bernstein: Bernstein::new(graph, program.cost, &atoms.list[COST].sides).zip(Some(Backoff::default())),
-            curvature: Curvature::new(graph, &program).zip(Some(Backoff::default())),
+            bernstein: Bernstein::new(graph, program.cost, &atoms.list[COST].sides).zip(Some(PATIENT)),
+            curvature: Curvature::new(graph, &program).zip(Some(PATIENT)),
             work: 0,
             has_states: atoms.tape.has_states(),
             optimality: Optimality::new(context, program.clone(), atoms),
             shaving: Shaving::default(),
             relaxation: Relaxation::default(),
-            relaxing: Backoff::default(),
-            tightening: Backoff::default(),
+            relaxing: PATIENT,
+            tightening: PATIENT,
             order: Vec::new(),
             guess: vec![0.0; program.variables.len()],
             program,
@@ -170,10 +151,8 @@ impl<B: Backend> Pruner<B> {
     pub fn split(&self, cell: &Cell<B>) -> Option<(usize, [Interval<B>; 2])> {
         self.order.iter().find_map(|&index| {
             let side = cell.sides[index];
-            let cut = side.bisect()?.0.hi().floor();
-            // Far from zero, there are integers between neighbouring doubles.
-            if self.program.domains[index].integer && cut.abs() < 1.0 / FINEST {
-                return Some((index, [Interval::new(side.lo(), cut), Interval::new(cut + 1.0, side.hi())]));
+            if let Some(parts) = side.halve_integers().filter(|_| self.program.domains[index].integer) {
+                return Some((index, parts));
             }
             let (left, right) = side.bisect().filter(|_| side.width() > FINEST * side.mig() + 1e-305)?;
             Some((index, [left, right]))

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::Hulls;
 use crate::eval::Context;
-use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
+use crate::interval::{Backend, Binary, Regularity, Unary};
 use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Relation, Sense, VariableId};
 
 /// The most parts into which one `forall`, or one inner cost, is taken apart.
@@ -180,9 +180,8 @@ fn as_demands<B: Backend>(context: &mut Context<B>, formula: &Formula, hulls: &m
     }
     let mut is_compact = true;
     for binding in &bindings {
-        let (inner, outer): (Interval<B>, _) =
-            (binding.inner(&context.model.graph), binding.outer(&context.model.graph));
-        if if context.model.variable(binding.variable).integer { inner.integers() } else { inner }.is_empty() {
+        let outer = binding.outer::<B>(&context.model.graph);
+        if context.model.inner::<B>(binding).is_empty() {
             return None;
         }
         hulls.set(binding.variable, outer);

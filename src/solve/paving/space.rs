@@ -28,21 +28,14 @@ pub struct Space<B: Backend> {
 impl<B: Backend> Space<B> {
     pub fn new(model: &Model, resolution: Option<&[f64]>) -> Self {
         let integer: Vec<bool> = model.unknowns.iter().map(|it| model.variable(it.variable).integer).collect();
-        let rounded = |(side, &integer): (Interval<B>, &bool)| if integer { side.integers() } else { side };
-        let outer: Sides<B> =
-            model.unknowns.iter().map(|it| it.outer(&model.graph)).zip(&integer).map(rounded).collect();
-        let inner = model.unknowns.iter().map(|it| it.inner(&model.graph)).zip(&integer).map(rounded).collect();
+        let outer: Sides<B> = model.unknowns.iter().map(|unknown| model.outer(unknown)).collect();
+        let inner = model.unknowns.iter().map(|unknown| model.inner(unknown)).collect();
         let dimension = outer.iter().zip(&integer).filter(|(side, integer)| !side.is_point() && !**integer).count();
         let costly = model.dynamics.is_some() || !model.constraint.is_quantifier_free();
         let default = |&side| model.precision.unwrap_or_else(|| default_resolution(side, dimension, costly));
         let resolution: Vec<f64> = resolution.map_or_else(|| outer.iter().map(default).collect(), <[f64]>::to_vec);
         let horizon = [1e15, 1e15, 1e4, 200.0].get(dimension).copied().unwrap_or(20.0);
-        let cuts = |axis: usize| Some(outer[axis].width() / resolution[axis]).filter(|cuts| cuts.is_finite());
-        let most_cuts = (0..outer.len()).filter(|&axis| !integer[axis]).map(|axis| cuts(axis).unwrap_or(1e3));
-        let most_cuts = most_cuts.fold(1.0, f64::max);
-        let urgency_of =
-            |axis: usize| if integer[axis] { (most_cuts / outer[axis].width().max(1.0)).max(1.0) } else { 1.0 };
-        let urgency = (0..outer.len()).map(urgency_of).collect();
+        let urgency = urgency(&outer, &integer, &resolution);
         Self { outer, inner, integer, resolution, urgency, horizon }
     }
 
@@ -93,13 +86,7 @@ impl<B: Backend> Space<B> {
 
     #[inline]
     fn halves(&self, axis: usize, side: Interval<B>) -> Option<[Interval<B>; 2]> {
-        let (low, high) = side.bisect()?;
-        if !self.integer[axis] {
-            return Some([low, high]);
-        }
-        let last = low.hi().floor();
-        let next = last + 1.0;
-        (next - last == 1.0).then(|| [Interval::new(side.lo(), last), Interval::new(next, side.hi())])
+        if self.integer[axis] { side.halve_integers() } else { side.bisect().map(|(low, high)| [low, high]) }
     }
 
     /// Whether the slivers between `inner` and `outer` are few enough to be cut to the precision.
@@ -121,6 +108,14 @@ impl<B: Backend> Space<B> {
         };
         sides.iter().zip(&self.outer).zip(&self.integer).map(share_of).product()
     }
+}
+
+fn urgency<B: Backend>(outer: &[Interval<B>], integer: &[bool], resolution: &[f64]) -> Vec<f64> {
+    let cuts = |axis: usize| Some(outer[axis].width() / resolution[axis]).filter(|cuts| cuts.is_finite());
+    let most_cuts = (0..outer.len()).filter(|&axis| !integer[axis]).map(|axis| cuts(axis).unwrap_or(1e3));
+    let most_cuts = most_cuts.fold(1.0, f64::max);
+    let of = |axis: usize| if integer[axis] { (most_cuts / outer[axis].width().max(1.0)).max(1.0) } else { 1.0 };
+    (0..outer.len()).map(of).collect()
 }
 
 /// A round number that gives a sharp picture in about a second.

@@ -1,7 +1,7 @@
 //! Branch and prune on one block of unknowns, those of earlier blocks being known to within small intervals.
 
 use super::grain::Grain;
-use crate::contract::{Newton, Relaxation, Shaving, System, gain};
+use crate::contract::{Backoff, Newton, Relaxation, Shaving, System, gain};
 use crate::eval::{Context, horizon};
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, NodeId, VariableId};
@@ -23,25 +23,6 @@ pub enum Fate<B: Backend> {
     Undecided(Vec<Interval<B>>),
     /// It is to be split on this side, into these parts.
     Split(usize, [Interval<B>; 2]),
-}
-
-/// Spaces out the uses of a costly method while it keeps failing.
-#[derive(Default)]
-struct Backoff {
-    failures: usize,
-    wait: usize,
-}
-
-impl Backoff {
-    fn is_due(&mut self) -> bool {
-        self.wait = self.wait.saturating_sub(1);
-        self.wait == 0
-    }
-
-    fn record(&mut self, has_paid: bool) {
-        self.failures = if has_paid { self.failures / 2 } else { (self.failures + 1).min(32) };
-        self.wait = self.failures;
-    }
 }
 
 pub struct Stage<B: Backend> {
@@ -77,7 +58,7 @@ impl<B: Backend> Stage<B> {
             newton: equations.map(|equations| Newton::new(context, equations, &variables, &order)),
             shaving: Shaving::default(),
             relaxation: Relaxation::default(),
-            relaxing: Backoff::default(),
+            relaxing: Backoff::new(1, 32),
             grain: Grain::new(places[..size].iter().map(|&place| domain[place]), precision),
             places,
             size,
@@ -226,13 +207,7 @@ impl<B: Backend> Stage<B> {
 
     fn split_integers(&self) -> Fate<B> {
         let sides = &self.system.sides()[..self.size];
-        let parts = |side: Interval<B>| {
-            let cut = side.mid().floor();
-            let parts = [Interval::new(side.lo(), cut), Interval::new(cut + 1.0, side.hi())];
-            // Beyond 2^53, doubles cannot tell integers apart.
-            (!side.is_point() && cut.abs() < 9e15).then_some(parts)
-        };
-        let splits = sides.iter().enumerate().filter_map(|(index, &side)| Some((index, parts(side)?)));
+        let splits = sides.iter().enumerate().filter_map(|(index, &side)| Some((index, side.halve_integers()?)));
         let size = |index: usize| (sides[index].width(), sides[index].mig());
         match splits.min_by(|a, b| size(a.0).partial_cmp(&size(b.0)).unwrap_or(std::cmp::Ordering::Equal)) {
             Some((side, parts)) => Fate::Split(side, parts),
