@@ -23,6 +23,7 @@ mod interval;
 mod logic;
 mod model;
 mod ode;
+mod order;
 mod share;
 mod solve;
 mod solver;

@@ -12,6 +12,7 @@ use super::System;
 use crate::eval::{Context, Evaluator, Tape};
 use crate::interval::{Backend, Binary, Interval, Unary};
 use crate::model::{Formula, Node, NodeId, Quantifier, Relation, VariableId};
+use crate::order::Order;
 
 /// Nodes, each with its factor.
 type Summands<B> = SmallVec<[(NodeId, Interval<B>); 2]>;
@@ -176,7 +177,7 @@ impl<'a, B: Backend> Builder<'a, B> {
         while let Some(node) = self.undefined.pop() {
             definitions.extend(self.definition(node).map(|primitive| (node, primitive)));
         }
-        definitions.sort_by_key(|(node, _)| *node);
+        definitions.order_by_key(|(node, _)| *node);
         self.primitives.extend(definitions.into_iter().map(|(_, primitive)| primitive));
     }
 
@@ -255,7 +256,7 @@ impl<'a, B: Backend> Builder<'a, B> {
                 terms.push((node, factor));
             }
         }
-        terms.sort_by_key(|(node, _)| *node);
+        terms.order_by_key(|(node, _)| *node);
         terms.dedup_by(|(node, factor), (kept, total)| {
             if node == kept {
                 *total += *factor;

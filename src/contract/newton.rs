@@ -9,6 +9,7 @@ use super::network::tape_on;
 use crate::eval::{Context, Evaluator, Tape};
 use crate::interval::{Backend, Interval, Lu, Matrix, Pivoting, Regularity};
 use crate::model::{NodeId, VariableId};
+use crate::order::Order;
 
 /// Equations in some sides of a box, the unknowns. The other sides are parameters, and are never changed.
 pub struct Newton<B: Backend> {
@@ -149,7 +150,7 @@ impl<B: Backend> Newton<B> {
             let mut pivoting = Pivoting::default();
             self.chosen.clear();
             self.chosen.extend(pivoting.choose(rows, size, |i, j| self.middle[(i, j)]).iter().map(|pivot| pivot.0));
-            self.chosen.sort_unstable();
+            self.chosen.order();
         }
         self.work += size * size * (4 + size / 16) / 4;
         self.chosen.len() == size && self.lu.factor(size, |i, j| self.middle[(self.chosen[i], j)])

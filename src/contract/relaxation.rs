@@ -206,10 +206,10 @@ impl<B: Backend> Relaxation<B> {
         let mut cost = Interval::ZERO;
         for &(row, multiplier) in &self.simplex.multipliers {
             let row = &self.rows[row];
-            let multiplier = Interval::point(multiplier * row.scale * unit);
-            cost += multiplier * row.range;
+            let multiplier = multiplier * row.scale * unit;
+            cost += row.range * multiplier;
             for &(at, factor) in &self.terms[row.terms.clone()] {
-                self.residual[at as usize] -= multiplier * factor;
+                self.residual[at as usize] -= Interval::point(multiplier) * factor;
             }
             self.simplex.work += 2 * row.terms.len();
         }

@@ -1,6 +1,7 @@
 //! The relaxed intersection of boxes (Jaulin): the points that lie in all but a few.
 
 use crate::interval::{Backend, Interval};
+use crate::order::Order;
 
 /// Narrows `sides`, keeping each point that lies in at least `count` of the boxes. False if there is none.
 ///
@@ -23,8 +24,8 @@ pub(super) fn intersect_at_least<B: Backend>(
             ends.clear();
             starts.extend(pieces.clone().map(Interval::lo));
             ends.extend(pieces.map(Interval::hi));
-            starts.sort_by(f64::total_cmp);
-            ends.sort_by(f64::total_cmp);
+            starts.order_by(f64::total_cmp);
+            ends.order_by(f64::total_cmp);
             // Past the start of rank `i + count - 1` and up to the end of rank `i`, `count` pieces are open.
             let stretches = starts[count - 1..].iter().zip(&ends).map(|(&lo, &hi)| Interval::new(lo, hi));
             stretches.fold(Interval::EMPTY, Interval::hull)

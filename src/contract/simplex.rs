@@ -3,6 +3,8 @@
 //! The unknowns lie between -1 and 1. A vertex is held as its active constraints and the edges that leave it, so a pivot
 //! costs the square of the number of unknowns at most, however many rows there are.
 
+use crate::interval::Limit;
+
 const FEASIBILITY: f64 = 1e-9;
 const OPTIMALITY: f64 = 1e-9;
 const SMALLEST_PIVOT: f64 = 1e-9;
@@ -103,7 +105,7 @@ impl Simplex {
         for _ in 0..self.most_pivots() {
             let (mut entering, mut shortfall) = (usize::MAX, FEASIBILITY);
             for (at, (&value, &[lo, hi])) in self.values.iter().zip(&self.limits).enumerate() {
-                let excess = (lo - value).max(value - hi);
+                let excess = (lo - value).at_least(value - hi);
                 if excess > shortfall {
                     (entering, shortfall) = (at, excess);
                 }
@@ -117,7 +119,7 @@ impl Simplex {
             let (mut leaving, mut least) = (usize::MAX, f64::INFINITY);
             for (k, &(_, free)) in self.active.iter().enumerate() {
                 let rate = side * free * self.pivots[k];
-                let price = (free * self.prices[k]).max(0.0) + 1e-12;
+                let price = (free * self.prices[k]).at_least(0.0) + 1e-12;
                 if rate > SMALLEST_PIVOT && price < least * rate {
                     (leaving, least) = (k, price / rate);
                 }
@@ -156,7 +158,7 @@ impl Simplex {
             let (mut entering, mut least) = (usize::MAX, f64::INFINITY);
             for (at, ((&rate, &value), &[lo, hi])) in self.rates.iter().zip(&self.values).zip(&self.limits).enumerate()
             {
-                let room = if direction * rate > 0.0 { hi - value } else { value - lo }.max(0.0) + 1e-11;
+                let room = if direction * rate > 0.0 { hi - value } else { value - lo }.at_least(0.0) + 1e-11;
                 if room < least * rate.abs() && rate.abs() > SMALLEST_PIVOT {
                     (entering, least) = (at, room / rate.abs());
                 }

@@ -6,11 +6,14 @@ use super::{Instruction, Slot, Tape, forward};
 use crate::interval::{Backend, Column, Irregular, Regularity};
 use crate::model::VariableId;
 
-/// Each lane's results depend on that lane alone. Nothing is known of states.
+/// It computes only what the outputs that are asked for need. Each lane's results depend on that lane alone. Nothing is known of states.
 pub struct BatchEvaluator<B: Backend> {
     tape: Tape,
     values: Vec<Column>,
     irregular: Vec<Irregular>,
+    /// Whether each slot has been computed for the boxes last loaded, which fill `len` lanes.
+    is_fresh: Vec<bool>,
+    len: usize,
     backend: PhantomData<B>,
 }
 
@@ -18,15 +21,28 @@ impl<B: Backend> BatchEvaluator<B> {
     pub fn new(tape: Tape) -> Self {
         let mut values: Vec<Column> = tape.constants.iter().map(|&constant| Column::splat(constant)).collect();
         values.resize(tape.size(), Column::default());
-        Self { irregular: vec![Irregular::default(); tape.size()], values, tape, backend: PhantomData }
+        let (irregular, is_fresh) = (vec![Irregular::default(); tape.size()], vec![false; tape.size()]);
+        Self { irregular, is_fresh, len: 0, values, tape, backend: PhantomData }
     }
 
-    /// Evaluates the first `len` lanes, and returns the work done.
-    pub fn evaluate<'a>(&mut self, len: usize, column_of: impl Fn(VariableId) -> &'a Column) -> usize {
+    /// Takes new boxes in the first `len` lanes.
+    pub fn load<'a>(&mut self, len: usize, column_of: impl Fn(VariableId) -> &'a Column) {
         for (value, &variable) in self.values[self.tape.first_variable()..].iter_mut().zip(&self.tape.variables) {
             *value = *column_of(variable);
         }
-        for (slot, instruction) in (self.tape.first_result()..).zip(&self.tape.instructions) {
+        self.is_fresh.fill(false);
+        self.len = len;
+    }
+
+    /// Makes [`Self::value`] and [`Self::irregular`] valid for an output, and returns the work done.
+    pub fn evaluate(&mut self, output: usize) -> usize {
+        let (len, mut work) = (self.len, 0);
+        for slot in self.tape.cone(output).iter().rev().map(|&slot| slot as usize) {
+            if std::mem::replace(&mut self.is_fresh[slot], true) {
+                continue;
+            }
+            work += len;
+            let instruction = &self.tape.instructions[slot - self.tape.first_result()];
             let (values, [out, ..]) = self.values.split_at_mut(slot) else { break };
             let inherited = |operand: Slot| self.irregular[operand as usize];
             self.irregular[slot] = match *instruction {
@@ -44,7 +60,7 @@ impl<B: Backend> BatchEvaluator<B> {
                 _ => lane_by_lane::<B>(instruction, values, &self.irregular, out, len),
             };
         }
-        self.tape.size() * len
+        work + len
     }
 
     #[inline]

@@ -3,9 +3,9 @@
 //! The slab's thickness shrinks with the square of the box's width. So a box far wider than the precision can be cut
 //! into columns that meet the precision without evaluating anything again.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Limit};
 use crate::model::Relation;
 
 /// Within its box, a formula is `below` at each point `x` whose coordinate on `axis` is less than all of
@@ -22,33 +22,43 @@ pub struct Frontier<B: Backend> {
 }
 
 impl<B: Backend> Frontier<B> {
-    /// The frontier of `f relation 0` where `f` is defined and lies in `value + Σ slopes[i]·(x[i] - centre[i])`.
-    /// `None` if `f` is not proved monotone along `axis`.
+    /// One that says nothing yet.
+    pub fn blank(dimension: usize) -> Self {
+        let (centre, tilt) = (smallvec![0.0; dimension], smallvec![Interval::ZERO; dimension]);
+        Self { axis: 0, centre, offset: Interval::ENTIRE, tilt, below: false, above: false }
+    }
+
+    /// Becomes the frontier of `f relation 0` where `f` is defined and lies in `value + Σ slopes[i]·(x[i] - centre[i])`,
+    /// given `(slopes[i], centre[i])` for each axis. False, and of no use, if `f` is not proved monotone along `axis`.
     ///
     /// At each `x`, some real slopes `g` and value `v` give `f(x) = g[axis]·(x[axis] - z)`, where
     /// `z = centre[axis] - (v + Σ g[i]·(x[i] - centre[i])) / g[axis]`, summed over the other axes, lies in the slab.
-    pub fn of_linear_form(
+    #[inline(always)]
+    pub fn follow_linear_form(
+        &mut self,
         relation: Relation,
         value: Interval<B>,
-        slopes: &[Interval<B>],
-        centre: &[f64],
+        terms: impl Fn(usize) -> (Interval<B>, f64),
         axis: usize,
-    ) -> Option<Self> {
-        let pivot = slopes[axis];
-        if pivot.contains(0.0) || !value.is_bounded() || !slopes.iter().all(|slope| slope.is_bounded()) {
-            return None;
+    ) -> bool {
+        let (pivot, middle) = terms(axis);
+        if pivot.contains(0.0) || !value.is_bounded() || !pivot.is_bounded() {
+            return false;
         }
         let scale = -pivot.recip();
-        let tilt = |(index, &slope)| if index == axis { Interval::ZERO } else { slope * scale };
-        let sign_above = pivot.lo().signum();
-        Some(Self {
-            axis,
-            centre: SmallVec::from_slice(centre),
-            offset: Interval::point(centre[axis]) + value * scale,
-            tilt: slopes.iter().enumerate().map(tilt).collect(),
-            below: relation.holds_between(-sign_above, -sign_above),
-            above: relation.holds_between(sign_above, sign_above),
-        })
+        for (index, (tilt, centre)) in self.tilt[..].iter_mut().zip(&mut self.centre[..]).enumerate() {
+            let slope;
+            (slope, *centre) = terms(index);
+            if !slope.is_bounded() {
+                return false;
+            }
+            *tilt = if index == axis { Interval::ZERO } else { slope * scale };
+        }
+        let sign_above = 1f64.copysign(pivot.lo());
+        (self.axis, self.offset) = (axis, value * scale + middle);
+        self.below = relation.holds_between(-sign_above, -sign_above);
+        self.above = relation.holds_between(sign_above, sign_above);
+        true
     }
 
     /// The slab's extent along `axis` over a column of the box, widened so that its own ends are outside the slab.
@@ -64,12 +74,12 @@ impl<B: Backend> Frontier<B> {
     }
 
     /// About the slab's greatest thickness along `axis` within the box.
+    #[inline]
     pub fn thickness(&self, cell: &[Interval<B>]) -> f64 {
-        let spread = cell
-            .iter()
-            .zip(&self.tilt)
-            .zip(&self.centre)
-            .map(|((side, tilt), centre)| (tilt.hi() - tilt.lo()) * (side.hi() - centre).max(centre - side.lo()));
-        self.offset.width() + spread.sum::<f64>()
+        let spread =
+            cell.iter().zip(&self.tilt[..]).zip(&self.centre[..]).map(|((side, tilt), centre)| {
+                (tilt.hi() - tilt.lo()) * (side.hi() - centre).at_least(centre - side.lo())
+            });
+        self.offset.hi() - self.offset.lo() + spread.sum::<f64>()
     }
 }

@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Evaluator, Instruction, Slot};
 use crate::interval::{Backend, Binary, Interval, Unary};
+use crate::order::Order;
 
 /// How many variables are followed through the tape, so that their effects on an operand may cancel.
 const FOLLOWED: usize = 4;
@@ -61,7 +62,7 @@ impl<B: Backend> Tangent<B> {
         let mut uses = vec![0; tape.size()];
         tape.instructions.iter().flat_map(Instruction::operands).for_each(|slot| uses[slot as usize] += 1);
         let mut followed: Vec<usize> = (tape.first_variable()..tape.first_result()).collect();
-        followed.sort_by_key(|&slot| Reverse(uses[slot]));
+        followed.order_by_key(|&slot| Reverse(uses[slot]));
         followed.truncate(FOLLOWED);
         Self { followed, drifts: vec![Drift::default(); tape.size()], at_point }
     }

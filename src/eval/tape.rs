@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::interval::{Binary, Interval, Tight, Unary};
 use crate::model::{Graph, Node, NodeId, Relation, VariableId};
+use crate::order::Order;
 
 /// The place of a value: first the constants, then the variables, then one for each instruction.
 pub type Slot = u32;
@@ -46,7 +47,7 @@ pub struct Tape {
 impl Tape {
     pub fn new(graph: &Graph, outputs: &[NodeId]) -> Self {
         let mut nodes = graph.reachable(outputs);
-        nodes.sort_by_key(|&id| match graph.node(id) {
+        nodes.order_by_key(|&id| match graph.node(id) {
             Node::Constant(_) => (0, 0),
             Node::Variable(variable) => (1, variable.index()),
             _ => (2, 0),
@@ -114,7 +115,7 @@ impl Tape {
                 }
             }
             let mut cone: Vec<Slot> = seen.into_iter().collect();
-            cone.sort_unstable_by(|a, b| b.cmp(a));
+            cone.order_by(|a, b| b.cmp(a));
             cone
         })
     }

@@ -15,7 +15,7 @@ impl<B: Backend> Neg for Interval<B> {
 
 /// Implements an operator and its assigning form, with an interval or a double on the right.
 macro_rules! operator {
-    ($operator:ident $method:ident, $assigning:ident $assign:ident, $operation:expr) => {
+    ($operator:ident $method:ident, $assigning:ident $assign:ident, $operation:expr, $with_double:expr) => {
         impl<B: Backend> $operator for Interval<B> {
             type Output = Self;
             #[inline(always)]
@@ -28,7 +28,7 @@ macro_rules! operator {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
-                $operation(self, Self::point(other))
+                $with_double(self, other)
             }
         }
 
@@ -49,10 +49,10 @@ fn difference<B: Backend>(a: Interval<B>, b: Interval<B>) -> Interval<B> {
     B::add(a, -b)
 }
 
-operator!(Add add, AddAssign add_assign, B::add);
-operator!(Sub sub, SubAssign sub_assign, difference);
-operator!(Mul mul, MulAssign mul_assign, B::mul);
-operator!(Div div, DivAssign div_assign, B::div);
+operator!(Add add, AddAssign add_assign, B::add, |a, b| B::add(a, Interval::point(b)));
+operator!(Sub sub, SubAssign sub_assign, difference, |a, b| difference(a, Interval::point(b)));
+operator!(Mul mul, MulAssign mul_assign, B::mul, B::scale);
+operator!(Div div, DivAssign div_assign, B::div, |a, b| B::div(a, Interval::point(b)));
 
 impl<B: Backend> Sum for Interval<B> {
     #[inline]

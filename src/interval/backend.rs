@@ -22,6 +22,12 @@ pub trait Backend: Copy + Default + Debug + PartialEq + Send + Sync + 'static {
     fn mul(a: Interval<Self>, b: Interval<Self>) -> Interval<Self>;
 
     #[doc(hidden)]
+    #[inline(always)]
+    fn scale(x: Interval<Self>, factor: f64) -> Interval<Self> {
+        Self::mul(x, Interval::point(factor))
+    }
+
+    #[doc(hidden)]
     fn div(a: Interval<Self>, b: Interval<Self>) -> Interval<Self>;
 
     #[doc(hidden)]

@@ -100,6 +100,12 @@ pub(super) fn mul<P: Packed>(a: P, b: P) -> Attempt<P> {
     Attempt { value: bump(unrounded_product(a, b).bounds), applies: is_ordinary(a) & is_ordinary(b) }
 }
 
+/// [`mul`] by a single number, which stands in both lanes.
+#[inline(always)]
+pub(super) fn scale<P: Packed>(x: P, factor: P) -> Attempt<P> {
+    Attempt { value: bump(unrounded_multiple(x, factor).bounds), applies: is_ordinary(x) & is_ordinary(factor) }
+}
+
 #[inline(always)]
 pub(super) fn div<P: Packed>(a: P, b: P) -> Attempt<P> {
     let value = bump(hull(a.firsts() / -b, a.seconds() / -b.swap()));

@@ -5,7 +5,7 @@
 
 use super::formula::{self, Attempt};
 use super::packed::{Packed, Several};
-use super::simd::{WIDTH, Wide};
+use super::simd::{Simd, WIDTH, Wide};
 use super::{Backend, Binary, Interval, Regularity, Unary};
 use std::ops::BitOrAssign;
 
@@ -33,6 +33,19 @@ impl Column {
     #[inline]
     pub fn set<B: Backend>(&mut self, lane: usize, x: Interval<B>) {
         [self.lo[lane], self.hi[lane]] = x.bounds();
+    }
+
+    /// The masks of the first `len` lanes on which `lo > 0`, `lo >= 0`, `hi < 0` and `hi <= 0`. An empty lane is in all.
+    pub fn signs(&self, len: usize) -> [u64; 4] {
+        let (mut masks, zero) = ([0; 4], Wide::splat(0.0));
+        for register in (0..len.min(BATCH).div_ceil(WIDTH)).rev() {
+            let Several(minus_lo, hi) = self.load(register);
+            let push = |mask: u64, lanes: Wide| mask << WIDTH | u64::from(lanes.signs());
+            let [a, b, c, d] = masks;
+            masks =
+                [push(a, minus_lo.lt(zero)), push(b, minus_lo.le(zero)), push(c, hi.lt(zero)), push(d, hi.le(zero))];
+        }
+        masks
     }
 
     #[inline(always)]

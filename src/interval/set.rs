@@ -3,7 +3,7 @@
 use super::directed::{add_up, mul_up, power_of_two};
 use super::packed::Packed;
 use super::simd::{Pair, Simd};
-use super::{Backend, Soft};
+use super::{Backend, Limit, Soft};
 use std::f64::consts::PI;
 use std::fmt;
 use std::marker::PhantomData;
@@ -173,7 +173,7 @@ impl<B: Backend> Interval<B> {
     #[inline]
     pub fn radius(self) -> f64 {
         let mid = self.mid();
-        if self.is_empty() { 0.0 } else { add_up(mid, -self.lo()).max(add_up(self.hi(), -mid)) }
+        if self.is_empty() { 0.0 } else { add_up(mid, -self.lo()).at_least(add_up(self.hi(), -mid)) }
     }
 
     /// The largest absolute value; zero if empty.
@@ -194,7 +194,7 @@ impl<B: Backend> Interval<B> {
     #[inline]
     pub fn bisect(self) -> Option<(Self, Self)> {
         let [lo, hi] = self.bounds();
-        let near = self.mig().max(1.0);
+        let near = self.mig().at_least(1.0);
         let cut = if self.mag() <= near * power_of_two(40) || !self.is_bounded() {
             self.mid()
         } else if lo < -1.0 && hi > 1.0 {

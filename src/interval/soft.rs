@@ -17,6 +17,12 @@ fn carefully(operation: fn(Interval<Tight>, Interval<Tight>) -> Interval<Tight>,
     operation(a.cast(), b.cast()).cast()
 }
 
+#[cold]
+#[inline(never)]
+fn scale_carefully(x: Interval, factor: f64) -> Interval {
+    Tight::scale(x.cast(), factor).cast()
+}
+
 impl Backend for Soft {
     const NAME: &str = "soft";
     const FAST: bool = true;
@@ -30,6 +36,11 @@ impl Backend for Soft {
     #[inline(always)]
     fn mul(a: Interval, b: Interval) -> Interval {
         formula::mul(a.pair, b.pair).or_else(|| carefully(Tight::mul, a, b))
+    }
+
+    #[inline(always)]
+    fn scale(x: Interval, factor: f64) -> Interval {
+        formula::scale(x.pair, Pair::splat(factor)).or_else(|| scale_carefully(x, factor))
     }
 
     #[inline(always)]

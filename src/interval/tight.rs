@@ -1,7 +1,7 @@
 //! The tightest arithmetic that doubles allow, for every interval: empty, unbounded or subnormal.
 
 use super::directed::{add_up, div_up, mul_up, sqrt_bounds};
-use super::{Backend, Interval};
+use super::{Backend, Interval, Limit};
 
 /// Rounding by error-free transformations: slower than [`Soft`](super::Soft), but exact results stay exact.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,7 +57,7 @@ impl Backend for Tight {
 
 fn largest_product(a: Interval<Tight>, b: Interval<Tight>) -> f64 {
     let best_with = |x: f64| mul_up(x, if x >= 0.0 { b.hi() } else { b.lo() });
-    best_with(a.lo()).max(best_with(a.hi()))
+    best_with(a.lo()).at_least(best_with(a.hi()))
 }
 
 /// For a divisor of zero or more.

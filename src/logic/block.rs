@@ -13,6 +13,7 @@ use super::tree::{Memory, Test, part_of};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::{Binding, Node, Relation, VariableId};
+use crate::order::Order;
 
 /// A piece is examined again when a side shrinks to this share of its width.
 const WORTH_ANOTHER_LOOK: f64 = 0.35;
@@ -103,7 +104,7 @@ impl<B: Backend> Block<B> {
                 reals().any(|range| variables.contains(&range.variable))
             }
         });
-        others.sort_by_key(|part| !matches!(part, Clause::Compare(_)));
+        others.order_by_key(|part| !matches!(part, Clause::Compare(_)));
         let values: Vec<_> = equations.iter().flat_map(Clause::comparisons).map(|equation| equation.value).collect();
         let solved_for = graph.variables_of(&values);
         let unknown = |range: &Range<B>| Unknown {

@@ -53,7 +53,12 @@ impl<B: Backend> Half<B> {
         }
         let others = self.form.terms.iter().filter(|term| term.0 != variable);
         let rest = others.fold(self.form.offset, |sum, &(other, a)| sum + bounds[other.index()] * a);
-        side.intersect(Interval::new(f64::NEG_INFINITY, -rest.lo()) / coefficient)
+        if !rest.is_bounded() {
+            return side.intersect(Interval::new(f64::NEG_INFINITY, -rest.lo()) / coefficient);
+        }
+        // The same, without the slow way that an unbounded quotient takes.
+        let [lo, hi] = (Interval::<B>::point(-rest.lo()) / coefficient).bounds();
+        side.intersect(if coefficient > 0.0 { Interval::new(side.lo(), hi) } else { Interval::new(lo, side.hi()) })
     }
 }
 

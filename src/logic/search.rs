@@ -9,6 +9,7 @@ use super::scope::Scope;
 use super::tree::Memory;
 use super::witness::Attempt;
 use crate::interval::Backend;
+use crate::order::Order;
 
 /// A piece that is this much less urgent than one that cannot be improved is not what holds the result back.
 const SLACK: f64 = 0.05;
@@ -136,7 +137,7 @@ impl<B: Backend> Block<B> {
             return Finding::settled(hunt.holds.is_everywhere());
         }
 
-        hunt.probes.sort_by(|a, b| b.0.urgency().total_cmp(&a.0.urgency()));
+        hunt.probes.order_by(|a, b| b.0.urgency().total_cmp(&a.0.urgency()));
         let mut total = Finding { holds: hunt.holds, ..Finding::settled(false) };
         let several = hunt.probes.len() > 1;
         let mut pieces = Vec::with_capacity(hunt.probes.len());

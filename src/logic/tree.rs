@@ -13,6 +13,7 @@ use super::scope::Scope;
 use super::search::Remainder;
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
+use crate::order::Order;
 
 /// What examining a test on a box has learned; valid on every box inside that one.
 #[derive(Clone, Default)]
@@ -60,7 +61,7 @@ impl<B: Backend> Test<B> {
         };
         let mut parts: Vec<Self> = clause.parts().iter().map(|part| Self::new(context, part)).collect();
         // A comparison that settles the matter saves a search.
-        parts.sort_by_key(|part| !matches!(part, Self::Atom(_)));
+        parts.order_by_key(|part| !matches!(part, Self::Atom(_)));
         Self::Count(needed, parts)
     }
 
@@ -142,7 +143,7 @@ pub fn count<B: Backend>(
     if open.len() == 1 {
         return open.remove(0);
     }
-    open.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+    open.order_by(|a, b| b.promise.total_cmp(&a.promise));
     let mut total = Finding { promise: open[needed - 1].promise, ..Finding::settled(false) };
     let (mut holds, mut fails) = (Vec::with_capacity(left), Vec::with_capacity(left));
     for finding in open {
@@ -168,7 +169,7 @@ fn remember<B: Backend>(memory: &mut Memory<B>, length: usize, index: usize, own
 
 /// Points that lie in `count` of the regions.
 fn in_at_least<B: Backend>(count: usize, mut regions: Vec<Region<B>>, bounds: &[Interval<B>]) -> Region<B> {
-    regions.sort_by(|a, b| b.depth().total_cmp(&a.depth()));
+    regions.order_by(|a, b| b.depth().total_cmp(&a.depth()));
     let mut result = Region::whole(count > 1);
     if count == 1 {
         regions.into_iter().for_each(|region| result.join(region));

@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::constant::Constant;
 use super::{Formula, Relation};
 use crate::interval::{Binary, Interval, Regularity, Tight, Unary};
+use crate::order::Order;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(u32);
@@ -284,7 +285,7 @@ impl Graph {
             found.extend(self.node(id).operands().into_iter().filter(|&operand| seen.insert(operand)));
             next += 1;
         }
-        found.sort_unstable();
+        found.order();
         found
     }
 
@@ -292,7 +293,7 @@ impl Graph {
     pub fn variables_of(&self, roots: &[NodeId]) -> Vec<VariableId> {
         let variable = |id| if let Node::Variable(variable) = self.node(id) { Some(*variable) } else { None };
         let mut variables: Vec<_> = self.reachable(roots).into_iter().filter_map(variable).collect();
-        variables.sort_unstable();
+        variables.order();
         variables
     }
 

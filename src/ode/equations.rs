@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::interval::{Binary, Unary};
 use crate::model::{Binding, Branch, Dynamics, Formula, Graph, Model, Node, NodeId, Relation, VariableId};
+use crate::order::Order;
 
 /// The most pieces into which `abs`, `min`, `max`, `sign` and `if` cut one branch.
 const PIECES: usize = 64;
@@ -114,7 +115,7 @@ pub fn smooth_pieces(graph: &mut Graph, branch: &Branch) -> Vec<Branch> {
         }
         let mut nodes = graph.reachable(&[piece.value]);
         // Tests go first: the minima and maxima that join them then fold away.
-        nodes.sort_by_key(|&id| !matches!(graph.node(id), Node::Test(..)));
+        nodes.order_by_key(|&id| !matches!(graph.node(id), Node::Test(..)));
         let Some((kink, (atom, sides))) = nodes.into_iter().find_map(|id| Some((id, sides_of(graph, id)?))) else {
             pieces.push(piece);
             continue;

@@ -2,6 +2,7 @@
 
 use super::boxes::{self, Sides};
 use crate::interval::{Backend, Dot, Interval, Matrix};
+use crate::order::Order;
 
 /// What a stretch of time does to a [`Set`]: each of its points `z`, of states and constants, goes into
 /// `image + jacobian (z - centre)`, and into `bound`.
@@ -92,7 +93,7 @@ fn leading_frame<B: Backend>(edges: &Matrix<Interval<B>>, sides: &[Interval<B>])
     let size = sides.len();
     let length = |j: usize| (0..size).map(|i| edges[(i, j)].mag().powi(2)).sum::<f64>().sqrt() * sides[j].width();
     let mut order: Vec<(f64, usize)> = (0..size).map(|j| (length(j), j)).collect();
-    order.sort_by(|a, b| b.0.total_cmp(&a.0));
+    order.order_by(|a, b| b.0.total_cmp(&a.0));
     Matrix::from_fn(size, size, |i, j| edges[(i, order[j].1)].mid()).orthogonal_factor()
 }
 

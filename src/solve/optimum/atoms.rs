@@ -7,6 +7,7 @@ use super::program::Program;
 use crate::eval::{Evaluator, Tape};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::order::Order;
 
 /// The output that is the cost. It has an atom too, which says nothing.
 pub const COST: usize = 0;
@@ -146,7 +147,7 @@ impl Clause {
                     (part.choose(violation, &mut atoms), atoms)
                 };
                 let mut options: Vec<_> = parts.iter().map(option).collect();
-                options.sort_by(|a, b| a.0.total_cmp(&b.0));
+                options.order_by(|a, b| a.0.total_cmp(&b.0));
                 chosen.extend(options[..*needed].iter().flat_map(|(_, atoms)| atoms));
                 options[..*needed].iter().map(|(violation, _)| violation).sum()
             }

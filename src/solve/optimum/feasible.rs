@@ -9,6 +9,7 @@ use super::program::Program;
 use crate::eval::{Context, Evaluator};
 use crate::interval::{Backend, Interval, Pivoting, Regularity};
 use crate::model::Relation;
+use crate::order::Order;
 
 /// How far, in rounding errors, successive attempts keep from the edge of the feasible set.
 const CLEARANCES: [f64; 4] = [1.0, 30.0, 1e4, 1e7];
@@ -139,8 +140,8 @@ impl<B: Backend> Prover<B> {
         let pivots = self.pivoting.choose(jacobian.len(), scales.len(), |i, j| jacobian[i][j]);
         let mut solved: Vec<usize> = pivots.iter().map(|&(row, _)| equations.goals[row].0).collect();
         let mut unknowns: Vec<usize> = pivots.iter().map(|&(_, column)| equations.free[column].0).collect();
-        solved.sort_unstable();
-        unknowns.sort_unstable();
+        solved.order();
+        unknowns.order();
         let nodes = solved.iter().map(|&atom| self.atoms.list[atom].node).collect();
         self.work += 10 * self.atoms.work + solved.len().pow(3);
         !solved.is_empty()

@@ -11,6 +11,7 @@ use super::program::Program;
 use crate::contract::{Backoff, Relaxation, Shaving, System, gain};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
+use crate::order::Order;
 
 /// A side narrower than this share of its size is not split.
 const FINEST: f64 = 4.0 * f64::EPSILON;
@@ -144,7 +145,7 @@ impl<B: Backend> Pruner<B> {
         let score = |side: usize| smears[side] * extents[side].sqrt().sqrt();
         self.order.clear();
         self.order.extend((0..self.program.unknowns()).filter(|&side| score(side) > 0.0));
-        self.order.sort_by(|&a, &b| score(b).total_cmp(&score(a)));
+        self.order.order_by(|&a, &b| score(b).total_cmp(&score(a)));
     }
 
     /// The side along which to split the cell last pruned, and its two parts.

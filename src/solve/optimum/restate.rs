@@ -8,6 +8,7 @@ use super::program::Hulls;
 use crate::eval::Context;
 use crate::interval::{Backend, Binary, Regularity, Unary};
 use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Relation, Sense, VariableId};
+use crate::order::Order;
 
 /// The most parts into which one `forall`, or one inner cost, is taken apart.
 const MOST_PARTS: usize = 8;
@@ -236,7 +237,7 @@ pub fn free_variables(graph: &Graph, formula: &Formula) -> Vec<VariableId> {
             free.extend([binding.lower, binding.upper].iter().flatten().flat_map(|&end| graph.variables_of(&[end])));
         }
     }
-    free.sort_unstable();
+    free.order();
     free.dedup();
     free
 }

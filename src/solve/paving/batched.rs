@@ -3,37 +3,40 @@
 //! Natural enclosures come first. The comparisons that still matter then get their centred forms, and where a single one
 //! matters, its centred form is a [`Frontier`].
 
-use super::circuit::{Atom, Circuit};
+use super::circuit::Circuit;
 use super::judge::{Cell, Judge};
+use super::pile::Pile;
+use super::shape::Shape;
 use super::space::Space;
 use crate::eval::{BatchEvaluator, Frontier, Tape};
-use crate::interval::{BATCH, Backend, Column, Interval};
-use crate::logic::Verdict;
+use crate::interval::{BATCH, Backend, Binary, Column, Interval};
 use crate::model::{Model, VariableId};
+use crate::solve::Sink;
 
 /// With more variables, contraction gains more than batching does.
 const MOST_VARIABLES: usize = 4;
 /// Each slot of a tape takes a kilobyte.
 const MOST_SLOTS: usize = 20_000;
-
-/// The two parts of `f(c) + f'(X)·(X - c)`.
-struct CentredForm<B: Backend> {
-    at_centre: BatchEvaluator<B>,
-    slopes: BatchEvaluator<B>,
-    /// The lanes for which it was evaluated and is valid.
-    valid: u64,
-}
+/// The most slots that all outputs may need, a shared one counting each time.
+const MOST_VISITS: usize = 200_000;
 
 pub struct Batched<B: Backend> {
     circuit: Circuit,
-    natural: BatchEvaluator<B>,
-    /// One for each atom.
-    forms: Vec<CentredForm<B>>,
+    /// The atoms, and then the slopes of each: with `at_centre`, the parts of `f(c) + f'(X)·(X - c)`.
+    on_box: BatchEvaluator<B>,
+    at_centre: BatchEvaluator<B>,
+    /// For each atom, the lanes for which that form was evaluated and is valid.
+    centred: Vec<u64>,
     variables: Vec<VariableId>,
     /// The resolution of each axis that a frontier may lie across, and zero for integer ones.
     scales: Vec<f64>,
     sides: Vec<Column>,
     centres: Vec<Column>,
+    /// The sides less their centres.
+    offsets: Vec<Column>,
+    /// Room for a term, and for a sum before and after it.
+    scratch: Box<[Column; 3]>,
+    frontier: Frontier<B>,
 }
 
 fn lanes_of(mut mask: u64) -> impl Iterator<Item = usize> {
@@ -53,100 +56,114 @@ impl<B: Backend> Batched<B> {
         }
         let circuit = Circuit::new(&model.constraint)?;
         let graph = &mut model.graph;
-        let natural = Tape::new(graph, &circuit.atoms.iter().map(|atom| atom.expression).collect::<Vec<_>>());
-        if natural.has_states() || !natural.variables.iter().all(|variable| variables.contains(variable)) {
-            return None;
-        }
-        let mut slots_left = MOST_SLOTS.checked_sub(natural.size())?;
-        let mut form_of = |atom: &Atom| {
-            let slopes: Option<Vec<_>> = variables.iter().map(|&by| graph.derivative(atom.expression, by)).collect();
-            let (value, slopes) = (Tape::new(graph, &[atom.expression]), Tape::new(graph, &slopes?));
-            slots_left = slots_left.checked_sub(value.size() + slopes.size())?;
-            Some(CentredForm { at_centre: BatchEvaluator::new(value), slopes: BatchEvaluator::new(slopes), valid: 0 })
+        let mut outputs: Vec<_> = circuit.atoms.iter().map(|atom| atom.expression).collect();
+        let values = Tape::new(graph, &outputs);
+        let is_plain = !values.has_states() && values.variables.iter().all(|variable| variables.contains(variable));
+        let are_few_visits = |tape: &Tape| {
+            let visit = |left: usize, output| left.checked_sub(tape.cone(output).len());
+            (0..tape.outputs.len()).try_fold(MOST_VISITS, visit).is_some()
         };
+        (is_plain && 2 * values.size() <= MOST_SLOTS && are_few_visits(&values)).then_some(())?;
+        for atom in &circuit.atoms {
+            for &by in &variables {
+                outputs.push(graph.derivative(atom.expression, by)?);
+            }
+        }
+        let with_slopes = Tape::new(graph, &outputs);
+        (values.size() + with_slopes.size() <= MOST_SLOTS && are_few_visits(&with_slopes)).then_some(())?;
         let scale = |(&resolution, &integer): (&f64, &bool)| if integer { 0.0 } else { resolution };
+        let columns = || vec![Column::default(); variables.len()];
         Some(Self {
-            forms: circuit.atoms.iter().map(&mut form_of).collect::<Option<_>>()?,
-            natural: BatchEvaluator::new(natural),
+            on_box: BatchEvaluator::new(with_slopes),
+            at_centre: BatchEvaluator::new(values),
+            centred: vec![0; circuit.atoms.len()],
             scales: space.resolution.iter().zip(&space.integer).map(scale).collect(),
-            sides: vec![Column::default(); variables.len()],
-            centres: vec![Column::default(); variables.len()],
+            sides: columns(),
+            centres: columns(),
+            offsets: columns(),
+            scratch: Box::default(),
+            frontier: Frontier::blank(variables.len()),
             circuit,
             variables,
         })
     }
 
-    fn load(&mut self, cells: &[Cell<B, ()>]) {
-        for (lane, cell) in cells.iter().enumerate() {
-            for ((side, sides), centres) in cell.sides.iter().zip(&mut self.sides).zip(&mut self.centres) {
-                sides.set(lane, *side);
-                centres.set(lane, Interval::<B>::point(side.mid()));
+    fn load<S: Shape<B>>(&mut self, cells: &[Cell<S, ()>]) {
+        for (axis, (sides, centres)) in self.sides.iter_mut().zip(&mut self.centres).enumerate() {
+            for (lane, cell) in (0..BATCH).zip(cells) {
+                sides.set(lane, cell.sides[axis]);
+                centres.set(lane, Interval::<B>::point(cell.sides[axis].mid()));
             }
         }
     }
 
     fn enclose_naturally(&mut self, len: usize) -> usize {
-        let work = self.natural.evaluate(len, |variable| column(&self.variables, &self.sides, variable));
+        let mut work = 0;
+        self.on_box.load(len, |variable| column(&self.variables, &self.sides, variable));
         for (index, atom) in self.circuit.atoms.iter_mut().enumerate() {
-            let (values, partial) = (self.natural.value(index), self.natural.irregular(index).partial);
+            work += self.on_box.evaluate(index);
             atom.truth = Default::default();
-            for lane in 0..len {
-                conclude(atom, lane, values.get::<B>(lane), partial >> lane & 1 == 0);
-            }
+            atom.conclude(self.on_box.value(index), len, u64::MAX, !self.on_box.irregular(index).partial);
         }
         work
+    }
+
+    /// The output of `on_box` that is an atom's slope along an axis.
+    #[inline(always)]
+    fn slope(&self, atom: usize, axis: usize) -> usize {
+        self.centred.len() + atom * self.variables.len() + axis
     }
 
     fn enclose_by_centred_forms(&mut self, len: usize) -> usize {
         let mut work = 0;
-        for (index, (atom, form)) in self.circuit.atoms.iter_mut().zip(&mut self.forms).enumerate() {
-            form.valid = atom.pivotal & !self.natural.irregular(index).rough;
-            if form.valid == 0 {
+        self.at_centre.load(len, |variable| column(&self.variables, &self.centres, variable));
+        for ((sides, centres), offsets) in self.sides.iter().zip(&self.centres).zip(&mut self.offsets) {
+            Binary::Sub.enclose_batch::<B>(sides, centres, offsets, len);
+        }
+        for atom in 0..self.centred.len() {
+            self.centred[atom] = self.circuit.atoms[atom].pivotal & !self.on_box.irregular(atom).rough;
+            if self.centred[atom] == 0 {
                 continue;
             }
-            work += form.at_centre.evaluate(len, |variable| column(&self.variables, &self.centres, variable));
-            work += form.slopes.evaluate(len, |variable| column(&self.variables, &self.sides, variable));
-            for axis in 0..self.variables.len() {
-                form.valid &= !form.slopes.irregular(axis).partial;
+            work += self.at_centre.evaluate(atom);
+            let first_slope = self.slope(atom, 0);
+            let [term, sum, spare] = &mut *self.scratch;
+            let (mut sum, mut spare) = (sum, spare);
+            *sum = *self.at_centre.value(atom);
+            for (slope, offsets) in (first_slope..).zip(&self.offsets) {
+                work += self.on_box.evaluate(slope);
+                self.centred[atom] &= !self.on_box.irregular(slope).partial;
+                Binary::Mul.enclose_batch::<B>(self.on_box.value(slope), offsets, term, len);
+                Binary::Add.enclose_batch::<B>(sum, term, spare, len);
+                std::mem::swap(&mut sum, &mut spare);
             }
-            for lane in lanes_of(form.valid) {
-                let mut value = form.at_centre.value(0).get::<B>(lane);
-                for (axis, (sides, centres)) in self.sides.iter().zip(&self.centres).enumerate() {
-                    value += form.slopes.value(axis).get(lane) * (sides.get(lane) - centres.get(lane));
-                }
-                conclude(atom, lane, value, true);
-            }
+            self.circuit.atoms[atom].conclude(sum, len, self.centred[atom], u64::MAX);
         }
         work
     }
 
-    /// The frontier of an atom, across the axis on which it is steepest.
-    fn frontier(&self, atom: usize, lane: usize) -> Option<Frontier<B>> {
-        let form = Some(&self.forms[atom]).filter(|form| form.valid >> lane & 1 == 1)?;
-        let axes = 0..self.variables.len();
-        let (mut slopes, mut centre) = ([Interval::ZERO; MOST_VARIABLES], [0.0; MOST_VARIABLES]);
-        for axis in axes.clone() {
-            (slopes[axis], centre[axis]) = (form.slopes.value(axis).get(lane), self.centres[axis].lo[lane]);
+    /// Finds the frontier of an atom, across the axis on which it is steepest.
+    #[inline(always)]
+    fn find_frontier(&mut self, atom: usize, lane: usize, sides: &[Interval<B>]) -> bool {
+        if self.centred[atom] >> lane & 1 == 0 {
+            return false;
         }
-        let (slopes, centre) = (&slopes[..axes.end], &centre[..axes.end]);
-        let steepness = |axis: &usize| slopes[*axis].mig() * self.scales[*axis];
-        let usable =
-            axes.filter(|&axis| self.scales[axis] > 0.0 && self.sides[axis].lo[lane] < self.sides[axis].hi[lane]);
-        let axis = usable.max_by(|a, b| steepness(a).total_cmp(&steepness(b)))?;
-        let value = form.at_centre.value(0).get(lane);
-        Frontier::of_linear_form(self.circuit.atoms[atom].relation, value, slopes, centre, axis)
+        let first_slope = self.slope(atom, 0);
+        let term = |axis: usize| (self.on_box.value(first_slope + axis).get::<B>(lane), self.centres[axis].lo[lane]);
+        let mut steepest = (0.0, None);
+        for (axis, side) in sides.iter().enumerate() {
+            let steepness = term(axis).0.mig() * self.scales[axis];
+            if steepness >= steepest.0 && self.scales[axis] > 0.0 && !side.is_point() {
+                steepest = (steepness, Some(axis));
+            }
+        }
+        let (relation, value) = (self.circuit.atoms[atom].relation, self.at_centre.value(atom).get(lane));
+        steepest.1.is_some_and(|axis| self.frontier.follow_linear_form(relation, value, term, axis))
     }
 }
 
 fn column<'a>(variables: &[VariableId], columns: &'a [Column], variable: VariableId) -> &'a Column {
     &columns[variables.iter().take_while(|&&other| other != variable).count()]
-}
-
-#[inline]
-fn conclude<B: Backend>(atom: &mut Atom, lane: usize, value: Interval<B>, defined: bool) {
-    let verdict = atom.relation.decide(value, defined);
-    atom.truth.holds |= u64::from(verdict == Some(true)) << lane;
-    atom.truth.fails |= u64::from(verdict == Some(false)) << lane;
 }
 
 impl<B: Backend> Judge<B> for Batched<B> {
@@ -161,7 +178,12 @@ impl<B: Backend> Judge<B> for Batched<B> {
         0
     }
 
-    fn judge(&mut self, cells: &mut [Cell<B, ()>], verdicts: &mut Vec<Verdict<B>>) -> usize {
+    fn judge<S: Shape<B>>(
+        &mut self,
+        cells: &mut Vec<Cell<S, ()>>,
+        pile: &mut Pile<B, S, ()>,
+        sink: &mut Sink,
+    ) -> usize {
         let (len, lanes) = (cells.len(), u64::MAX.unbounded_shr((BATCH - cells.len()) as u32));
         self.load(cells);
         let mut work = self.enclose_naturally(len);
@@ -175,18 +197,16 @@ impl<B: Backend> Judge<B> for Batched<B> {
             several |= some & atom.pivotal;
             some |= atom.pivotal;
         }
-        verdicts.extend((0..len).map(|lane| {
+        for (lane, cell) in (0..BATCH).zip(cells.drain(..)) {
             let is_in = |mask: u64| mask >> lane & 1 == 1;
-            if is_in(truth.holds) {
-                Verdict::Holds
-            } else if is_in(truth.fails) {
-                Verdict::Fails
-            } else if let Some(frontier) = is_in(some & !several).then(|| self.frontier(pivot[lane], lane)).flatten() {
-                Verdict::Parted(Box::new(frontier))
+            if !is_in(truth.open()) {
+                pile.decide(&cell.sides, is_in(truth.holds), sink);
+            } else if is_in(some & !several) && self.find_frontier(pivot[lane], lane, &cell.sides) {
+                pile.part(cell, &self.frontier, sink);
             } else {
-                Verdict::Open { possible: None, doubtful: None }
+                pile.split(cell, sink);
             }
-        }));
+        }
         work
     }
 }

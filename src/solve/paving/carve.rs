@@ -1,10 +1,11 @@
 //! Cutting the decided parts off a box.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::space::{Sides, Space};
+use super::shape::Shape;
+use super::space::Space;
 use crate::eval::Frontier;
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Limit};
 use crate::solve::BatchKind;
 
 /// How a boundary box's height is shared out, in resolutions. Both ways leave about the same area undecided.
@@ -14,15 +15,19 @@ pub struct Allowance {
     thickness: f64,
     /// The most that the slab may rise across one column.
     rise: f64,
+    /// The most parts into which a side is cut at once for another evaluation.
+    leap: f64,
 }
 
 impl Allowance {
-    pub const FEW_COLUMNS: Self = Self { thickness: 0.3, rise: 1.0 };
-    pub const FEW_EVALUATIONS: Self = Self { thickness: 0.7, rise: 0.25 };
+    pub const FEW_COLUMNS: Self = Self { thickness: 0.3, rise: 1.0, leap: 8.0 };
+    pub const FEW_EVALUATIONS: Self = Self { thickness: 0.7, rise: 0.25, leap: 4.0 };
 }
 
 /// A slab that rises by more resolutions than this across one resolution needs too many columns.
 const STEEPEST: f64 = 3.5;
+/// Parts are cut this much finer than predicted, as one that falls just short costs two more evaluations.
+const LEAP_MARGIN: f64 = 1.1;
 /// Bounds the work on one box.
 const MOST_COLUMNS: f64 = 1024.0;
 
@@ -33,12 +38,12 @@ pub fn decided(holds: bool) -> BatchKind {
 /// Shrinks one side to `keep`, which must meet it, and emits the strips below and above with `false` and `true`.
 /// Strips of less than the share `worth` of the side stay. Real strips share a face with the rest.
 #[inline(always)]
-pub fn peel<B: Backend>(
-    sides: &mut [Interval<B>],
+pub fn peel<B: Backend, S: Shape<B>>(
+    sides: &mut S,
     axis: usize,
     (keep, integer): (Interval<B>, bool),
     worth: f64,
-    mut emit: impl FnMut(bool, &[Interval<B>]),
+    mut emit: impl FnMut(bool, &S),
 ) {
     let [mut lo, mut hi] = sides[axis].bounds();
     let least = if sides[axis].is_bounded() { worth * hi - worth * lo } else { 0.0 };
@@ -56,24 +61,15 @@ pub fn peel<B: Backend>(
     sides[axis] = Interval::new(lo, hi);
 }
 
-/// Peels what lies beyond the slab off a box whose side on the slab's axis is real. `false` if nothing is left.
-#[inline]
-pub fn trim<B: Backend>(
-    sides: &mut [Interval<B>],
-    frontier: &Frontier<B>,
-    worth: f64,
-    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
-) -> bool {
-    trim_to(sides, frontier, frontier.crossing(sides), worth, emit)
-}
-
+/// Peels what lies beyond the slab's [`Frontier::crossing`] off a box whose side on the slab's axis is real. `false` if
+/// nothing is left.
 #[inline(always)]
-fn trim_to<B: Backend>(
-    sides: &mut [Interval<B>],
+pub fn trim<B: Backend, S: Shape<B>>(
+    sides: &mut S,
     frontier: &Frontier<B>,
     crossing: Interval<B>,
     worth: f64,
-    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+    emit: &mut impl FnMut(BatchKind, &S),
 ) -> bool {
     let kind = |above| decided(if above { frontier.above } else { frontier.below });
     let side = sides[frontier.axis];
@@ -88,72 +84,94 @@ fn trim_to<B: Backend>(
     true
 }
 
-/// Into how many parts to cut each side so that the slab crosses each column within the precision. `None` if the slab
-/// is too thick or the box too large for that.
-pub fn grid<B: Backend>(
-    sides: &[Interval<B>],
+/// Columns along the slab's axis.
+pub struct Grid {
+    /// Into how many parts each side is cut.
+    parts: SmallVec<[u32; 4]>,
+    /// Whether the slab crosses each column within the precision. If not, what it crosses is evaluated again.
+    pub is_final: bool,
+}
+
+/// `None` if the slab is too thick or too steep for columns, or the box unfit for them.
+#[inline]
+pub fn grid<B: Backend, S: Shape<B>>(
+    sides: &S,
     frontier: &Frontier<B>,
     space: &Space<B>,
     allowance: Allowance,
-) -> Option<SmallVec<[u32; 4]>> {
-    let (allowed, thickness) = (0.999 * space.resolution[frontier.axis], frontier.thickness(sides));
-    (thickness <= allowance.thickness * allowed).then_some(())?;
-    let steps = sides.iter().zip(&space.resolution).map(|(side, resolution)| resolution.min(side.hi() - side.lo()));
-    let rise: f64 = steps.clone().zip(&frontier.tilt).map(|(step, tilt)| step * tilt.mag()).sum();
-    let scale = 0.999 * ((allowed - thickness).min(allowance.rise * allowed) / rise).min(1.0);
-    let whole =
-        sides.iter().zip(&space.integer).all(|(side, &integer)| side.is_bounded() && (!integer || side.is_point()));
-    if !(rise <= STEEPEST * allowed && whole) {
-        return None;
+) -> Option<Grid> {
+    let (resolution, tilt) = (&space.resolution[..sides.len()], &frontier.tilt[..sides.len()]);
+    let (allowed, thickness) = (0.999 * resolution[frontier.axis], frontier.thickness(sides));
+    let width = |axis: usize| sides[axis].hi() - sides[axis].lo();
+    // The slab's rise across one resolution, and the widest side across the slab, in resolutions.
+    let (mut rise, mut widest) = (0.0, 0.0);
+    for (axis, side) in sides.iter().enumerate() {
+        // Steps of a few ulps could not be kept even, nor in order.
+        (side.mag() * 1e-11 < resolution[axis] && (!space.integer[axis] || side.is_point())).then_some(())?;
+        if axis != frontier.axis {
+            rise += width(axis).at_most(resolution[axis]) * tilt[axis].mag();
+            widest = (width(axis) / resolution[axis]).at_least(widest);
+        }
     }
-    let parts = sides.iter().zip(steps).enumerate().map(|(axis, (side, step))| {
-        let width = side.hi() - side.lo();
-        let fits = width <= space.resolution[axis] && scale >= 0.999;
-        if axis == frontier.axis || side.is_point() || fits { 1.0 } else { (width / (scale * step)).ceil() }
-    });
-    // Steps of a few ulps could not be kept even, nor in order.
-    let even = sides.iter().zip(&space.resolution).all(|(side, &resolution)| side.mag() * 1e-11 < resolution);
-    (even && parts.clone().product::<f64>() <= MOST_COLUMNS).then(|| parts.map(|parts| parts as u32).collect())
+    (rise <= STEEPEST * allowed).then_some(())?;
+    let cut = |scale: f64, is_final: bool| {
+        let (mut parts, mut count): (SmallVec<[u32; 4]>, _) = (smallvec![1; sides.len()], 1.0);
+        for axis in (0..sides.len()).filter(|&axis| axis != frontier.axis && width(axis) > 0.0) {
+            if width(axis) > resolution[axis] || scale < 0.999 {
+                let own = (width(axis) / (scale * width(axis).at_most(resolution[axis]))).ceil();
+                (parts[axis], count) = (own as u32, count * own);
+            }
+        }
+        (count <= MOST_COLUMNS).then_some(Grid { parts, is_final })
+    };
+    let wanted = allowance.thickness * allowed;
+    if thickness <= wanted {
+        return cut(0.999 * ((allowed - thickness).at_most(allowance.rise * allowed) / rise).at_most(1.0), true);
+    }
+    // The thickness goes with the square of a column's width, as long as the column stays wider than it is thick.
+    let leap = (LEAP_MARGIN * (thickness / wanted).sqrt()).ceil().at_most(allowance.leap);
+    let leap = (widest * allowed / thickness).at_most(widest).floor().at_most(leap);
+    if leap >= 2.0 { cut(1.001 * widest / leap, false) } else { None }
 }
 
 /// Cuts a box into the columns of a [`grid`], and each column into what lies below, in and above the slab.
-pub fn columns<B: Backend>(
-    sides: &[Interval<B>],
+#[inline]
+pub fn columns<B: Backend, S: Shape<B>>(
+    sides: &mut S,
     frontier: &Frontier<B>,
-    grid: &[u32],
-    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+    grid: &Grid,
+    emit: &mut impl FnMut(BatchKind, &S),
 ) {
-    let mut column = Sides::from_slice(sides);
     if sides.len() > 1 {
-        cut_from(0, frontier.offset, &mut column, frontier, grid, emit);
-    } else if trim(&mut column, frontier, 0.0, emit) {
-        emit(BatchKind::Boundary, &column);
+        cut_from(0, frontier.offset, sides, frontier, grid, emit);
+    } else if trim(sides, frontier, frontier.offset.widened(), 0.0, emit) {
+        emit(BatchKind::Boundary, sides);
     }
 }
 
 /// `extent` is that of the slab with the axes before `first` taken into account.
-fn cut_from<B: Backend>(
+fn cut_from<B: Backend, S: Shape<B>>(
     first: usize,
     extent: Interval<B>,
-    column: &mut [Interval<B>],
+    column: &mut S,
     frontier: &Frontier<B>,
-    grid: &[u32],
-    emit: &mut impl FnMut(BatchKind, &[Interval<B>]),
+    grid: &Grid,
+    emit: &mut impl FnMut(BatchKind, &S),
 ) {
     let axis = first + usize::from(first == frontier.axis);
-    let is_last = (axis + 1..grid.len()).all(|later| later == frontier.axis);
-    let (side, height) = (column[axis], column[frontier.axis]);
+    let is_last = (axis + 1..column.len()).all(|later| later == frontier.axis);
+    let (side, height, parts) = (column[axis], column[frontier.axis], grid.parts[axis]);
     let (tilt, centre) = (frontier.tilt[axis], Interval::point(frontier.centre[axis]));
-    let step = (side.hi() - side.lo()) / f64::from(grid[axis]);
+    let (step, worth) = ((side.hi() - side.lo()) / f64::from(parts), if grid.is_final { 0.0 } else { 0.1 });
     let mut lo = side.lo();
-    for index in 1..=grid[axis] {
-        let hi = if index == grid[axis] { side.hi() } else { side.lo() + step * f64::from(index) };
-        column[axis] = Interval::new(lo, hi);
-        lo = hi;
-        let extent = extent + tilt * (column[axis] - centre);
+    for index in 1..=parts {
+        let hi = if index == parts { side.hi() } else { side.lo() + step * f64::from(index) };
+        let across = Interval::new(lo, hi);
+        (column[axis], lo) = (across, hi);
+        let extent = extent + tilt * (across - centre);
         if !is_last {
             cut_from(axis + 1, extent, column, frontier, grid, emit);
-        } else if trim_to(column, frontier, extent.widened(), 0.0, emit) {
+        } else if trim(column, frontier, extent.widened(), worth, emit) {
             emit(BatchKind::Boundary, column);
         }
         column[frontier.axis] = height;

@@ -1,5 +1,6 @@
 //! Three-valued logic on a batch of boxes, one bit for each.
 
+use crate::interval::Column;
 use crate::model::{Formula, NodeId, Relation};
 
 /// The lanes on which a formula is proved to hold everywhere, and nowhere.
@@ -37,6 +38,24 @@ pub struct Atom {
     /// The lanes on which this atom and every gate above it are open. Where only one atom is pivotal, the formula is
     /// equivalent to it, as gates are monotone.
     pub pivotal: u64,
+}
+
+impl Atom {
+    /// Takes in [`Relation::decide`] for the `lanes` among the first `len` of an enclosure.
+    pub fn conclude(&mut self, values: &Column, len: usize, lanes: u64, defined: u64) {
+        let [positive, not_negative, negative, not_positive] = values.signs(len);
+        let throughout = |relation| match relation {
+            Relation::Equal => not_negative & not_positive,
+            Relation::NotEqual => positive | negative,
+            Relation::Less => negative,
+            Relation::LessEqual => not_positive,
+            Relation::Greater => positive,
+            Relation::GreaterEqual => not_negative,
+        };
+        let fails = throughout(self.relation.negated());
+        self.truth.fails |= lanes & fails;
+        self.truth.holds |= lanes & defined & throughout(self.relation) & !fails;
+    }
 }
 
 /// A formula without quantifiers.

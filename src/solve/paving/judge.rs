@@ -1,13 +1,14 @@
 //! What a paving asks about its boxes.
 
-use super::space::Sides;
+use super::pile::Pile;
+use super::shape::Shape;
 use crate::interval::Backend;
 use crate::logic::{Decider, Knowledge, Verdict};
+use crate::solve::Sink;
 
 /// A box that is still to be decided.
-#[derive(Clone)]
-pub struct Cell<B: Backend, K> {
-    pub sides: Sides<B>,
+pub struct Cell<S, K> {
+    pub sides: S,
     pub knowledge: K,
     /// It is fine enough, and will not be split again.
     pub last: bool,
@@ -32,8 +33,13 @@ pub trait Judge<B: Backend>: 'static {
     /// The bytes held outside the value itself.
     fn memory(knowledge: &Self::Knowledge) -> usize;
 
-    /// Appends a verdict for each cell, which depends on that cell alone, and returns the work done.
-    fn judge(&mut self, cells: &mut [Cell<B, Self::Knowledge>], verdicts: &mut Vec<Verdict<B>>) -> usize;
+    /// Hands each cell to the pile with its verdict, which depends on that cell alone, and returns the work done.
+    fn judge<S: Shape<B>>(
+        &mut self,
+        cells: &mut Vec<Cell<S, Self::Knowledge>>,
+        pile: &mut Pile<B, S, Self::Knowledge>,
+        sink: &mut Sink,
+    ) -> usize;
 }
 
 impl<B: Backend> Judge<B> for Decider<B> {
@@ -50,8 +56,20 @@ impl<B: Backend> Judge<B> for Decider<B> {
         knowledge.memory()
     }
 
-    fn judge(&mut self, cells: &mut [Cell<B, Knowledge<B>>], verdicts: &mut Vec<Verdict<B>>) -> usize {
-        verdicts.extend(cells.iter_mut().map(|cell| self.decide(&cell.sides, &mut cell.knowledge, cell.last)));
+    fn judge<S: Shape<B>>(
+        &mut self,
+        cells: &mut Vec<Cell<S, Knowledge<B>>>,
+        pile: &mut Pile<B, S, Knowledge<B>>,
+        sink: &mut Sink,
+    ) -> usize {
+        for mut cell in cells.drain(..) {
+            match self.decide(&cell.sides, &mut cell.knowledge, cell.last) {
+                Verdict::Holds => pile.decide(&cell.sides, true, sink),
+                Verdict::Fails => pile.decide(&cell.sides, false, sink),
+                Verdict::Parted(frontier) => pile.part(cell, &frontier, sink),
+                Verdict::Open { possible, doubtful } => pile.narrow(cell, possible, doubtful, sink),
+            }
+        }
         self.take_work()
     }
 }

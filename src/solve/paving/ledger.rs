@@ -53,6 +53,8 @@ impl Tally {
 
 pub struct Ledger {
     integer: Vec<bool>,
+    /// Whether the sides are few, and all real.
+    is_plain: bool,
     inner: Tally,
     boundary: Tally,
     hull: Vec<Interval<Soft>>,
@@ -63,6 +65,7 @@ impl Ledger {
     pub fn new(integer: &[bool], keep_boxes: bool) -> Self {
         Self {
             integer: integer.to_vec(),
+            is_plain: integer.len() <= MOST_MODERATE_SIDES && !integer.contains(&true),
             inner: Tally::default(),
             boundary: Tally::default(),
             hull: vec![Interval::EMPTY; integer.len()],
@@ -85,11 +88,11 @@ impl Ledger {
         if let Some(list) = list {
             list.push(sides);
         }
-        let (mut volume, mut moderate) = (1.0, sides.len() <= MOST_MODERATE_SIDES);
-        for ((side, hull), &integer) in sides.iter().zip(&mut self.hull).zip(&self.integer) {
+        let (mut volume, mut moderate) = (1.0, self.is_plain);
+        for (side, hull) in sides.iter().zip(&mut self.hull[..sides.len()]) {
             *hull = hull.hull(side.cast());
             let width = side.hi() - side.lo();
-            moderate &= (1e-60..1e60).contains(&width) & !integer;
+            moderate &= (1e-60..1e60).contains(&width);
             volume *= width;
         }
         tally.count += 1;
@@ -109,8 +112,7 @@ impl Ledger {
         inner.flush();
         boundary.flush();
         let unless = |unbounded, volume: f64| Number(if unbounded { f64::INFINITY } else { volume.max(0.0) });
-        let none = inner.volume == Interval::ZERO && boundary.volume == Interval::ZERO;
-        let outer = if none { 0.0 } else { (inner.volume + boundary.volume).hi() };
+        let outer = (inner.volume + boundary.volume).hi();
         Paving {
             volume: Volume {
                 inner: unless(inner.unbounded, inner.volume.lo()),

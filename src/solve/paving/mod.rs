@@ -8,13 +8,14 @@ mod ledger;
 mod outcome;
 mod pile;
 mod search;
+mod shape;
 mod space;
 #[cfg(test)]
 mod tests;
 
 pub use outcome::*;
 
-use self::{batched::Batched, search::Paver, space::Space};
+use self::{batched::Batched, search::Paver, shape::Plane, shape::Sides, space::Space};
 use super::{Options, Started};
 use crate::eval::Context;
 use crate::interval::{Backend, Soft};
@@ -24,12 +25,15 @@ use crate::model::Model;
 pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started {
     let space = Space::new(&context.model, options.resolution.as_deref());
     if let Some(batched) = Batched::new(&mut context.model, &space) {
-        return Ok(Box::new(Paver::new(batched, space, options.boxes)));
+        return Ok(match space.outer.len() {
+            2 => Box::new(Paver::<B, _, Plane<B>>::new(batched, space, options.boxes)),
+            _ => Box::new(Paver::<B, _, Sides<B>>::new(batched, space, options.boxes)),
+        });
     }
     let formula = context.model.constraint.clone();
     let free: Vec<_> = context.model.unknowns.iter().map(|unknown| unknown.variable).collect();
     let decider = Decider::new(&mut context, &formula, &free);
-    Ok(Box::new(Paver::new(decider, space, options.boxes)))
+    Ok(Box::new(Paver::<B, _, Sides<B>>::new(decider, space, options.boxes)))
 }
 
 /// The widest side that a boundary box may have when the problem does not say.

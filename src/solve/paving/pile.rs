@@ -5,20 +5,22 @@ use std::collections::VecDeque;
 use super::carve::{self, Allowance, peel};
 use super::judge::Cell;
 use super::ledger::Ledger;
-use super::space::{Sides, Space};
+use super::shape::Shape;
+use super::space::Space;
 use crate::eval::Frontier;
 use crate::interval::{Backend, Interval};
-use crate::logic::Verdict;
 use crate::solve::{BatchKind, Sink};
 
-/// A strip thinner than this share of its side is not worth a box of its own, unless the box is a last one.
-const WORTH_PEELING: f64 = 0.2;
+/// A strip thinner than this share of its side is not worth a box of its own.
+fn worth_peeling(last: bool) -> f64 {
+    if last { 0.05 } else { 0.2 }
+}
 
-pub struct Pile<B: Backend, K> {
+pub struct Pile<B: Backend, S, K> {
     pub space: Space<B>,
     pub ledger: Ledger,
     /// The coarsest first.
-    pub pending: VecDeque<Cell<B, K>>,
+    pub pending: VecDeque<Cell<S, K>>,
     /// The boxes settled so far, of every kind.
     pub settled: usize,
     ignorance: K,
@@ -27,7 +29,7 @@ pub struct Pile<B: Backend, K> {
     exact_domain: bool,
 }
 
-impl<B: Backend, K: Clone> Pile<B, K> {
+impl<B: Backend, S: Shape<B>, K: Clone> Pile<B, S, K> {
     pub fn new(space: Space<B>, ignorance: K, allowance: Allowance, keep_boxes: bool) -> Self {
         let mut pile = Self {
             ledger: Ledger::new(&space.integer, keep_boxes),
@@ -45,70 +47,81 @@ impl<B: Backend, K: Clone> Pile<B, K> {
         pile
     }
 
-    fn fresh(&self, sides: &[Interval<B>], sliver: bool) -> Cell<B, K> {
-        Cell { sides: Sides::from_slice(sides), knowledge: self.ignorance.clone(), last: false, far: sliver, sliver }
+    pub fn has_slivers(&self) -> bool {
+        !self.exact_domain
     }
 
-    fn queue(&mut self, mut cell: Cell<B, K>) {
+    fn fresh(&self, sides: &[Interval<B>], sliver: bool) -> Cell<S, K> {
+        Cell { sides: S::of(sides), knowledge: self.ignorance.clone(), last: false, far: sliver, sliver }
+    }
+
+    #[inline]
+    fn queue(&mut self, mut cell: Cell<S, K>) {
         cell.last = self.space.is_fine(&cell.sides, cell.far);
         self.pending.push_back(cell);
     }
 
-    /// Settles what the verdict decides, and queues the rest.
-    pub fn apply(&mut self, mut cell: Cell<B, K>, verdict: Verdict<B>, sink: &mut Sink) {
-        let worth = if cell.last { 0.05 } else { WORTH_PEELING };
-        let remains = match verdict {
-            Verdict::Holds => return self.settle(BatchKind::Inner, &cell.sides, sink),
-            Verdict::Fails => return self.settle(BatchKind::Outside, &cell.sides, sink),
-            Verdict::Parted(frontier) => self.part(&mut cell.sides, &frontier, worth, sink),
-            Verdict::Open { possible, doubtful } => {
-                doubtful.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, true, worth, sink))
-                    && possible.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, false, worth, sink))
-            }
-        };
-        if remains {
+    /// Settles a box on which the formula is `holds`.
+    #[inline]
+    pub fn decide(&mut self, sides: &S, holds: bool, sink: &mut Sink) {
+        self.settle(carve::decided(holds), sides, sink);
+    }
+
+    /// Settles what lies outside the boxes of a [`Verdict::Open`](crate::logic::Verdict::Open), and splits the rest.
+    pub fn narrow(
+        &mut self,
+        mut cell: Cell<S, K>,
+        possible: Option<Vec<Interval<B>>>,
+        doubtful: Option<Vec<Interval<B>>>,
+        sink: &mut Sink,
+    ) {
+        let worth = worth_peeling(cell.last);
+        if doubtful.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, true, worth, sink))
+            && possible.is_none_or(|keep| self.shrink(&mut cell.sides, &keep, false, worth, sink))
+        {
             self.split(cell, sink);
         }
     }
 
-    pub fn split(&mut self, mut cell: Cell<B, K>, sink: &mut Sink) {
+    pub fn split(&mut self, mut cell: Cell<S, K>, sink: &mut Sink) {
         if cell.last {
             return self.settle(BatchKind::Boundary, &cell.sides, sink);
         }
         if let Some((axis, [low, high])) = self.space.cut(&cell.sides, cell.far) {
             cell.far |= !cell.sides[axis].is_bounded();
-            let mut other = cell.clone();
+            let mut other = Cell { sides: S::of(&cell.sides), knowledge: cell.knowledge.clone(), ..cell };
             (other.sides[axis], cell.sides[axis]) = (low, high);
             self.queue(other);
         }
         self.queue(cell);
     }
 
-    /// Settles what lies beyond the slab. `false` if nothing is left to decide.
-    fn part(&mut self, sides: &mut [Interval<B>], frontier: &Frontier<B>, worth: f64, sink: &mut Sink) -> bool {
+    /// Settles what lies beyond the slab, and settles or queues the rest.
+    pub fn part(&mut self, mut cell: Cell<S, K>, frontier: &Frontier<B>, sink: &mut Sink) {
         if self.space.integer[frontier.axis] {
-            return true;
+            return self.split(cell, sink);
         }
-        let grid = carve::grid(sides, frontier, &self.space, self.allowance);
-        let mut emit = |kind, part: &[Interval<B>]| self.settle(kind, part, sink);
-        match grid {
-            Some(grid) => {
-                carve::columns(sides, frontier, &grid, &mut emit);
-                false
+        let grid = carve::grid(&cell.sides, frontier, &self.space, self.allowance);
+        let Some(grid) = grid.filter(|grid| grid.is_final || !cell.last) else {
+            let (worth, crossing) = (worth_peeling(cell.last), frontier.crossing(&cell.sides));
+            let mut emit = |kind, part: &S| self.settle(kind, part, sink);
+            if carve::trim(&mut cell.sides, frontier, crossing, worth, &mut emit) {
+                self.split(cell, sink);
             }
-            None => carve::trim(sides, frontier, worth, &mut emit),
-        }
+            return;
+        };
+        let Cell { mut sides, knowledge, far, .. } = cell;
+        carve::columns(&mut sides, frontier, &grid, &mut |kind, part: &S| {
+            if kind == BatchKind::Boundary && !grid.is_final {
+                self.queue(Cell { sides: S::of(part), knowledge: knowledge.clone(), last: false, far, sliver: false });
+            } else {
+                self.settle(kind, part, sink);
+            }
+        });
     }
 
     /// Settles what lies outside the closed box `keep`, where the formula is `holds`. `false` if that is everything.
-    fn shrink(
-        &mut self,
-        sides: &mut [Interval<B>],
-        keep: &[Interval<B>],
-        holds: bool,
-        worth: f64,
-        sink: &mut Sink,
-    ) -> bool {
+    fn shrink(&mut self, sides: &mut S, keep: &[Interval<B>], holds: bool, worth: f64, sink: &mut Sink) -> bool {
         for (axis, &keep) in keep.iter().enumerate() {
             let integer = self.space.integer[axis];
             let keep = match (integer, holds) {
@@ -129,7 +142,7 @@ impl<B: Backend, K: Clone> Pile<B, K> {
     }
 
     #[inline]
-    fn settle(&mut self, kind: BatchKind, sides: &[Interval<B>], sink: &mut Sink) {
+    fn settle(&mut self, kind: BatchKind, sides: &S, sink: &mut Sink) {
         self.settled += 1;
         let in_domain = || sides.iter().zip(&self.space.inner).all(|(side, &inner)| side.is_subset(inner));
         if kind != BatchKind::Inner || self.exact_domain || in_domain() {
@@ -145,7 +158,7 @@ impl<B: Backend, K: Clone> Pile<B, K> {
         if sides.iter().zip(&self.space.inner).any(|(side, &inner)| side.intersect(inner).is_empty()) {
             return self.add_sliver(sides, sink);
         }
-        let mut sides = Sides::from_slice(sides);
+        let mut sides = S::of(sides);
         for axis in 0..sides.len() {
             let keep = (self.space.inner[axis], self.space.integer[axis]);
             peel(&mut sides, axis, keep, 0.0, |_, sliver| self.add_sliver(sliver, sink));

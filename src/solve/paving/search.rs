@@ -3,9 +3,9 @@
 use super::carve::Allowance;
 use super::judge::{Cell, Judge};
 use super::pile::Pile;
+use super::shape::Shape;
 use super::space::Space;
 use crate::interval::Backend;
-use crate::logic::Verdict;
 use crate::solve::{Budget, Divisible, Outcome, Search, Sink, Step};
 
 /// With this many boxes pending, dealing them out in turn gives even shares.
@@ -13,21 +13,20 @@ const ENOUGH_TO_SHARE: usize = 256;
 /// The work of settling or splitting one box.
 const WORK_PER_BOX: usize = 8;
 
-pub struct Paver<B: Backend, J: Judge<B>> {
+pub struct Paver<B: Backend, J: Judge<B>, S: Shape<B>> {
     judge: J,
-    pile: Pile<B, J::Knowledge>,
+    pile: Pile<B, S, J::Knowledge>,
     rounds: u64,
-    cells: Vec<Cell<B, J::Knowledge>>,
-    verdicts: Vec<Verdict<B>>,
+    cells: Vec<Cell<S, J::Knowledge>>,
 }
 
-impl<B: Backend, J: Judge<B>> Paver<B, J> {
+impl<B: Backend, J: Judge<B>, S: Shape<B>> Paver<B, J, S> {
     pub fn new(judge: J, space: Space<B>, keep_boxes: bool) -> Self {
         // In more dimensions, narrow columns would be too many.
         let is_plane = space.outer.iter().filter(|side| !side.is_point()).count() <= 2;
         let allowance = if J::IS_COSTLY && is_plane { Allowance::FEW_EVALUATIONS } else { Allowance::FEW_COLUMNS };
         let pile = Pile::new(space, judge.ignorance(), allowance, keep_boxes);
-        Self { judge, pile, rounds: 0, cells: Vec::new(), verdicts: Vec::new() }
+        Self { judge, pile, rounds: 0, cells: Vec::new() }
     }
 
     /// Decides one batch of boxes, and returns the work done.
@@ -37,18 +36,17 @@ impl<B: Backend, J: Judge<B>> Paver<B, J> {
         let count = pending.len().min(J::AT_ONCE);
         let first = if pending.len() < J::BREADTH { 0 } else { pending.len() - count };
         self.cells.extend(pending.drain(first..first + count));
-        for sliver in self.cells.extract_if(.., |cell| cell.sliver) {
-            self.pile.split(sliver, sink);
+        if self.pile.has_slivers() {
+            for sliver in self.cells.extract_if(.., |cell| cell.sliver) {
+                self.pile.split(sliver, sink);
+            }
         }
-        let work = self.judge.judge(&mut self.cells, &mut self.verdicts);
-        for (cell, verdict) in self.cells.drain(..).zip(self.verdicts.drain(..)) {
-            self.pile.apply(cell, verdict, sink);
-        }
+        let work = self.judge.judge(&mut self.cells, &mut self.pile, sink);
         work + WORK_PER_BOX * (count + self.pile.settled.wrapping_sub(settled))
     }
 }
 
-impl<B: Backend, J: Judge<B>> Search for Paver<B, J> {
+impl<B: Backend, J: Judge<B>, S: Shape<B>> Search for Paver<B, J, S> {
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
         while !self.pile.pending.is_empty() {
             if budget.spend(self.round(sink)) {
@@ -67,7 +65,7 @@ impl<B: Backend, J: Judge<B>> Search for Paver<B, J> {
     }
 
     fn memory(&self) -> usize {
-        let cell = size_of::<Cell<B, J::Knowledge>>() + size_of_val(&self.pile.space.outer[..]);
+        let cell = size_of::<Cell<S, J::Knowledge>>() + size_of_val(&self.pile.space.outer[..]);
         let knowledge: usize = self.pile.pending.iter().map(|cell| J::memory(&cell.knowledge)).sum();
         self.pile.ledger.memory() + self.pile.pending.capacity() * cell + knowledge
     }
@@ -77,7 +75,7 @@ impl<B: Backend, J: Judge<B>> Search for Paver<B, J> {
     }
 }
 
-impl<B: Backend, J: Judge<B>> Divisible for Paver<B, J> {
+impl<B: Backend, J: Judge<B>, S: Shape<B>> Divisible for Paver<B, J, S> {
     fn position(&self) -> Option<u64> {
         (self.pile.pending.len() >= ENOUGH_TO_SHARE).then_some(self.rounds)
     }

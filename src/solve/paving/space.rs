@@ -1,11 +1,8 @@
 //! The domain of a paving, and how finely to cut it.
 
-use smallvec::SmallVec;
-
-use crate::interval::{Backend, Interval};
+use super::shape::Sides;
+use crate::interval::{Backend, Interval, Limit};
 use crate::model::Model;
-
-pub type Sides<B> = SmallVec<[Interval<B>; 3]>;
 
 /// Slivers along the domain's faces are cut to the precision unless that takes more boxes than this.
 const MOST_SLIVER_BOXES: f64 = 4e6;
@@ -58,7 +55,7 @@ impl<B: Backend> Space<B> {
     }
 
     /// Whether [`Self::cut`] finds nothing to halve.
-    #[inline]
+    #[inline(always)]
     pub fn is_fine(&self, sides: &[Interval<B>], far: bool) -> bool {
         !sides.iter().enumerate().any(|(axis, &side)| self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side))
     }
@@ -70,18 +67,24 @@ impl<B: Backend> Space<B> {
     }
 
     /// The side's width in resolutions.
-    #[inline]
+    #[inline(always)]
     fn excess(&self, axis: usize, side: Interval<B>, far: bool) -> f64 {
         let resolution = if self.integer[axis] { 0.5 } else { self.resolution[axis] };
         if far && !self.outer[axis].is_bounded() {
-            let horizon = self.horizon.min(if self.integer[axis] { 1e6 } else { f64::MAX }) * resolution;
-            if side.mig() > horizon {
-                return (horizon / side.mig() - horizon / side.mag()) * horizon / resolution;
-            }
+            return self.far_excess(axis, side, resolution);
         }
         let width = side.hi() - side.lo();
         // The quotient can round to 1 although the side is too wide.
-        if width > resolution { (width / resolution).max(1.0f64.next_up()) } else { 0.0 }
+        if width > resolution { (width / resolution).at_least(1.0f64.next_up()) } else { 0.0 }
+    }
+
+    #[cold]
+    fn far_excess(&self, axis: usize, side: Interval<B>, resolution: f64) -> f64 {
+        let horizon = self.horizon.min(if self.integer[axis] { 1e6 } else { f64::MAX }) * resolution;
+        if side.mig() <= horizon {
+            return self.excess(axis, side, false);
+        }
+        (horizon / side.mig() - horizon / side.mag()) * horizon / resolution
     }
 
     #[inline]

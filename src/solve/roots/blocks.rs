@@ -1,5 +1,6 @@
 //! Cuts a sparse square system into blocks that can be solved one after another (Dulmage and Mendelsohn).
 
+use crate::order::Order;
 const NONE: usize = usize::MAX;
 
 /// As many equations as unknowns; the equations hold no unknown of a later block.
@@ -14,9 +15,9 @@ pub struct Block {
 pub fn decompose(pattern: &[Vec<usize>]) -> Option<Vec<Block>> {
     let equation_of = matching(pattern)?;
     let block = |mut unknowns: Vec<usize>| {
-        unknowns.sort_unstable();
+        unknowns.order();
         let mut equations: Vec<usize> = unknowns.iter().map(|&unknown| equation_of[unknown]).collect();
-        equations.sort_unstable();
+        equations.order();
         Block { equations, unknowns }
     };
     Some(components(pattern.len(), |unknown| &pattern[equation_of[unknown]]).into_iter().map(block).collect())

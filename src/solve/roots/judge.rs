@@ -11,6 +11,7 @@ use crate::eval::{Context, Evaluator};
 use crate::interval::{Backend, Interval};
 use crate::logic::{Decider, Verdict};
 use crate::model::{Formula, Node, NodeId, Relation, VariableId};
+use crate::order::Order;
 
 /// The most unknowns for which a proof is tried on all of them at once.
 const LARGEST_WHOLE: usize = 400;
@@ -124,7 +125,7 @@ impl<B: Backend> Judge<B> {
         };
         let (mut equations, expressions) = (substitute(&self.equations), substitute(&conditions.expressions()));
         equations.retain(|&equation| !model.graph.is(equation, 0.0));
-        equations.sort_unstable();
+        equations.order();
         equations.dedup();
 
         let free: Vec<usize> = (0..pins.len()).filter(|&place| pins[place].is_none()).collect();

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::interval::Interval;
+use crate::order::Order;
 use crate::solve::Bounds;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -31,7 +32,7 @@ impl Roots {
         while self.merge_neighbours(gap) {}
         // Rounding lets the next side decide between roots that agree in one.
         let key = |side: &Bounds| (side.interval::<crate::interval::Soft>().mid() * 1e10).round() + 0.0;
-        self.roots.sort_by(|a, b| {
+        self.roots.order_by(|a, b| {
             let mut orders = a.r#box.iter().zip(&b.r#box).map(|(a, b)| key(a).total_cmp(&key(b)));
             orders.find(|order| order.is_ne()).unwrap_or_else(|| a.r#box[0].lo.total_cmp(&b.r#box[0].lo))
         });
@@ -44,7 +45,7 @@ impl Roots {
             root.reach(gap).zip(1..).map(|(side, rank)| side * (1.0 + (0.618_034 * f64::from(rank)).sqrt())).sum()
         };
         let mut waiting: Vec<(Interval, Root)> = self.roots.drain(..).map(|root| (shadow(&root), root)).collect();
-        waiting.sort_by(|a, b| a.0.lo().total_cmp(&b.0.lo()));
+        waiting.order_by(|a, b| a.0.lo().total_cmp(&b.0.lo()));
         let mut open: Vec<(f64, Root)> = Vec::new();
         for (shadow, root) in waiting {
             self.roots.extend(open.extract_if(.., |(end, _)| *end < shadow.lo()).map(|(_, root)| root));

@@ -5,6 +5,7 @@ use crate::contract::{Backoff, Newton, Relaxation, Shaving, System, gain};
 use crate::eval::{Context, horizon};
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, NodeId, VariableId};
+use crate::order::Order;
 
 /// The contractors run again on a box while they take this share off its mean side, and within this much work.
 const GAIN_TO_REPEAT: f64 = 0.4;
@@ -184,7 +185,7 @@ impl<B: Backend> Stage<B> {
         for (score, side) in scores.iter_mut().zip(sides).filter(|(_, side)| !side.is_bounded()) {
             *score = 1e300 / (1.0 + side.mig());
         }
-        self.order.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]).then(a.cmp(&b)));
+        self.order.order_by(|&a, &b| scores[b].total_cmp(&scores[a]).then(a.cmp(&b)));
     }
 
     fn split(&mut self, known: &[Interval<B>]) -> Fate<B> {

@@ -11,6 +11,7 @@ use super::trace::{Grid, Trace};
 use crate::interval::{Backend, Interval};
 use crate::ode::Obstacle;
 use crate::ode::boxes::Sides;
+use crate::order::Order;
 
 /// How far a bound may stick out, as a share of the state's width then, or of its greatest width if that is more.
 const LAST_SHARES: [f64; 2] = [0.02, 2e-5];
@@ -76,7 +77,7 @@ impl<B: Backend> Refinement<B> {
             ranked.extend(pieces.iter().map(excess).max_by(|a, b| a.0.size.total_cmp(&b.0.size)));
         }
         ranked.retain(|(excess, _)| excess.size > 1.0);
-        ranked.sort_by_key(|(excess, _)| std::cmp::Reverse(excess.gate));
+        ranked.order_by_key(|(excess, _)| std::cmp::Reverse(excess.gate));
         let mut cells = Vec::new();
         for (Excess { gate, state, is_upper, .. }, piece) in ranked {
             let seeds = piece.cell.sides.len() - 1;

@@ -6,6 +6,7 @@ use super::{Slice, Stage, Tube, TubeSearch};
 use crate::interval::{Backend, Interval};
 use crate::ode::Obstacle;
 use crate::ode::boxes::{self, Sides};
+use crate::order::Order;
 use crate::solve::Bounds;
 
 pub const STIFF: &str = "the equations look stiff: a fast decay keeps the steps far shorter than the solution needs";
@@ -107,7 +108,7 @@ fn shortened(time: f64) -> f64 {
 fn switches<B: Backend>(pieces: &[Piece<B>], reached: f64) -> Vec<Bounds> {
     let mut all: Vec<Bounds> = pieces.iter().flat_map(|piece| &piece.switches).map(|&times| times.into()).collect();
     all.retain(|times| times.lo <= reached);
-    all.sort_by(|a, b| a.lo.total_cmp(&b.lo));
+    all.order_by(|a, b| a.lo.total_cmp(&b.lo));
     all.dedup_by(|next, kept| {
         let overlaps = next.lo <= kept.hi;
         if overlaps {

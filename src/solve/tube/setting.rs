@@ -5,6 +5,7 @@ use crate::interval::{Backend, Interval, Tight};
 use crate::model::{Binding, Dynamics, Formula, Model, NodeId, Observation, Quantifier, VariableId};
 use crate::ode::boxes::{self, Sides};
 use crate::ode::{Accuracy, Conditions, Equations, Initial, Start, System};
+use crate::order::Order;
 
 /// The most cells into which unions of initial sets are taken apart.
 const ROOTS: usize = 256;
@@ -75,7 +76,7 @@ impl<B: Backend> Setting<B> {
 
         // Runs start from the first condition that bounds every state, at a known time if there is such a one.
         let mut order: Vec<usize> = (0..conditions.len()).collect();
-        order.sort_by_key(|&index| conditions[index].earliest != conditions[index].latest);
+        order.order_by_key(|&index| conditions[index].earliest != conditions[index].latest);
         let mut origins_of = |index: usize| {
             let Observation { earliest, latest, .. } = conditions[index];
             let time = Binding { variable: dynamics.time.variable, lower: Some(earliest), upper: Some(latest) };

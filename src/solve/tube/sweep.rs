@@ -6,6 +6,7 @@ use super::trace::Trace;
 use super::watch::{Sighting, Watch};
 use crate::interval::{Backend, Interval};
 use crate::ode::{Conditions, Flow, Obstacle, Steering, Step, System, boxes};
+use crate::order::Order;
 
 /// The steps after which a sweep asks whether it can ever end, and the most that it may then expect to need.
 const PATIENCE: usize = 200_000;
@@ -45,7 +46,7 @@ impl<B: Backend> Sweep<B> {
         let since = flow.time;
         let watches = sightings.map(|sighting| Watch::new(sighting, direction));
         let mut watches: Vec<_> = watches.filter(|watch| watch.window.is_subset(Interval::new(since, until))).collect();
-        watches.sort_by(|a, b| b.window.hi().total_cmp(&a.window.hi()));
+        watches.order_by(|a, b| b.window.hi().total_cmp(&a.window.hi()));
         Self {
             flow,
             direction,

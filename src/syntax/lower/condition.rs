@@ -10,6 +10,7 @@ use super::value::{Value, mismatch};
 use crate::interval::Binary;
 use crate::model::problem::{Expr, Span};
 use crate::model::{Binding, Dynamics, Formula, Node, NodeId, Observation, Quantifier};
+use crate::order::Order;
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
@@ -148,7 +149,7 @@ impl<'a> Lowering<'a> {
         let time =
             |id| if let Node::State(_, arguments) = self.model.graph.node(id) { Some(arguments[0]) } else { None };
         let mut times: Vec<_> = nodes.into_iter().filter_map(time).collect();
-        times.sort_unstable();
+        times.order();
         times.dedup();
         Ok(times)
     }

@@ -7,6 +7,7 @@ use super::uses::Uses;
 use super::value::Value;
 use crate::model::problem::{Expr, Kind, Name, Span, Statement};
 use crate::model::{Binding, Measure, Monitor, NodeId};
+use crate::order::Order;
 use crate::syntax::bw::quoted;
 use crate::syntax::data;
 use crate::syntax::error::{Result, fail, quote};
@@ -109,7 +110,7 @@ impl<'a> Lowering<'a> {
             return fail(span, "a monitor needs a line such as `windows 2, 5, 10`");
         };
         let mut windows = lengths.iter().map(|length| self.window(length)).collect::<Result<Vec<_>>>()?;
-        windows.sort_unstable();
+        windows.order();
         windows.dedup();
         let mut monitor = Monitor { file: file.to_owned(), readings: None, measures, windows };
         if let Some(bytes) = self.inputs.files.get(file) {
