@@ -70,28 +70,36 @@ impl<B: Backend> Series<B> {
     #[must_use]
     pub fn expand(&mut self, place: &[Interval<B>], order: usize, derivatives: bool) -> bool {
         let stride = self.coordinates + 1;
-        let lanes = if derivatives { stride } else { 1 };
         (0..stride).for_each(|slot| self.rows[slot * stride][0] = place[slot]);
-        if !self.begin(lanes) {
+        if !self.begin() {
             return false;
         }
         for k in 0..order {
             if k > 0 {
-                // A chain's derivatives need coefficient `k` of `g`, so all values come first.
-                self.extend(k, 0..1);
-                if derivatives {
-                    self.extend(k, 1..lanes);
-                }
+                self.extend::<false>(k);
             }
-            for (state, &rate) in self.rates.iter().enumerate() {
-                for lane in 0..lanes {
-                    let coefficient = self.rows[rate * stride + lane][k];
-                    self.rows[state * stride + lane][k + 1] =
-                        if k == 0 { coefficient } else { coefficient * self.reciprocals[k + 1] };
-                }
-            }
+            self.integrate(k, 0..1);
         }
-        (0..self.states * stride).filter(|row| row % stride < lanes).all(|row| self.rows[row][order].is_bounded())
+        self.are_bounded(order, 0..1) && (!derivatives || (1..=order).all(|k| self.differentiate(k)))
+    }
+
+    /// Encloses the derivatives of the coefficients of one order, after those of all lower ones, and within the order
+    /// of the last expansion. False if they are unbounded.
+    #[must_use]
+    pub fn differentiate(&mut self, order: usize) -> bool {
+        let lanes = 1..self.coordinates + 1;
+        if order == 1 {
+            self.begin_derivatives();
+        } else {
+            self.extend::<true>(order - 1);
+        }
+        self.integrate(order - 1, lanes.clone());
+        self.are_bounded(order, lanes)
+    }
+
+    /// Whether no two series are multiplied, so that the work grows only in step with the order.
+    pub fn is_linear(&self) -> bool {
+        !self.rules.iter().any(|(_, rule)| self.is_convolution(rule))
     }
 
     /// The coefficients of a state, from order 0 up.
@@ -106,17 +114,38 @@ impl<B: Backend> Series<B> {
 
     /// Roughly the interval operations of one expansion without derivatives.
     pub fn work(&self, order: usize) -> usize {
-        let is_convolution = |rule: &Rule| match *rule {
-            Rule::Mul(a, b) => self.degrees[a].min(self.degrees[b]) > 1,
-            Rule::Add(..) | Rule::Sub(..) | Rule::Neg(_) => false,
-            _ => true,
-        };
-        let convolutions = self.rules.iter().filter(|(_, rule)| is_convolution(rule)).count();
+        let convolutions = self.rules.iter().filter(|(_, rule)| self.is_convolution(rule)).count();
         order * (self.states + self.rules.len() + convolutions * order / 4)
     }
 
-    /// The coefficients of order zero: first all values, since a chain's derivative needs later ones.
-    fn begin(&mut self, lanes: usize) -> bool {
+    fn is_convolution(&self, rule: &Rule) -> bool {
+        match *rule {
+            Rule::Mul(a, b) => self.degrees[a].min(self.degrees[b]) > 1,
+            Rule::Add(..) | Rule::Sub(..) | Rule::Neg(_) => false,
+            _ => true,
+        }
+    }
+
+    /// The states' coefficients of order `k + 1`, from the rates' of order `k`.
+    #[inline(always)]
+    fn integrate(&mut self, k: usize, lanes: Range<usize>) {
+        let stride = self.coordinates + 1;
+        for (state, &rate) in self.rates.iter().enumerate() {
+            for lane in lanes.clone() {
+                let coefficient = self.rows[rate * stride + lane][k];
+                self.rows[state * stride + lane][k + 1] =
+                    if k == 0 { coefficient } else { coefficient * self.reciprocals[k + 1] };
+            }
+        }
+    }
+
+    fn are_bounded(&self, order: usize, lanes: Range<usize>) -> bool {
+        let mut states = self.rows.chunks_exact(self.coordinates + 1).take(self.states);
+        states.all(|rows| rows[lanes.clone()].iter().all(|row| row[order].is_bounded()))
+    }
+
+    /// The coefficients of order zero.
+    fn begin(&mut self) -> bool {
         let stride = self.coordinates + 1;
         for (slot, rule) in &self.rules {
             // The rates at a point decide how fast rounding errors gather, so they get the tightest arithmetic.
@@ -139,8 +168,13 @@ impl<B: Backend> Series<B> {
             }
             self.rows[slot * stride][0] = result.cast();
         }
+        true
+    }
+
+    fn begin_derivatives(&mut self) {
+        let stride = self.coordinates + 1;
         for (slot, rule) in &self.rules {
-            for lane in 1..lanes {
+            for lane in 1..stride {
                 let value = |slot: usize| self.rows[slot * stride][0];
                 let slope = |slot: usize| self.rows[slot * stride + lane][0];
                 self.rows[slot * stride + lane][0] = match *rule {
@@ -154,12 +188,12 @@ impl<B: Backend> Series<B> {
                 };
             }
         }
-        true
     }
 
-    /// The coefficients of order `k >= 1` of every rule.
-    fn extend(&mut self, k: usize, lanes: Range<usize>) {
+    /// The coefficients of order `k >= 1` of every rule, or else their derivatives.
+    fn extend<const DERIVATIVES: bool>(&mut self, k: usize) {
         let stride = self.coordinates + 1;
+        let lanes = if DERIVATIVES { 1..stride } else { 0..1 };
         let (rows, degrees) = (self.rows.as_mut_slice(), self.degrees.as_slice());
         for &(slot, ref rule) in self.rules.iter().filter(|(slot, _)| degrees[*slot] >= k) {
             for lane in lanes.clone() {
@@ -169,24 +203,24 @@ impl<B: Backend> Series<B> {
                 let product = |a: usize, b: usize, first: usize| {
                     let (first, last) = (first.max(k.saturating_sub(degrees[b])), k.min(degrees[a]));
                     let half = convolve(own(a), value(b), first, last, k);
-                    if lane == 0 { half } else { half + convolve(value(a), own(b), first, last, k) }
+                    if !DERIVATIVES { half } else { half + convolve(value(a), own(b), first, last, k) }
                 };
                 rows[slot * stride + lane][k] = match *rule {
                     Rule::Add(a, b) => own(a)[k] + own(b)[k],
                     Rule::Sub(a, b) => own(a)[k] - own(b)[k],
                     Rule::Neg(a) => -own(a)[k],
                     Rule::Mul(a, b) => product(a, b, 0),
-                    Rule::Sqr(a) if lane == 0 => {
+                    Rule::Sqr(a) if !DERIVATIVES => {
                         let half = convolve(value(a), value(a), 0, (k - 1) / 2, k);
                         if k.is_multiple_of(2) { half + half + value(a)[k / 2].sqr() } else { half + half }
                     }
                     Rule::Sqr(a) => convolve(own(a), value(a), 0, k, k) * 2.0,
-                    Rule::Div(a, b) if lane == 0 => (own(a)[k] - product(b, slot, 1)) / value(b)[0],
+                    Rule::Div(a, b) if !DERIVATIVES => (own(a)[k] - product(b, slot, 1)) / value(b)[0],
                     Rule::Div(a, b) => (own(a)[k] - product(b, slot, 1) - own(b)[0] * value(slot)[k]) / value(b)[0],
                     Rule::Chain(_, ref pairs) => {
                         let term = |&[u, g]: &[usize; 2]| {
                             let last = k.min(degrees[u]);
-                            if lane == 0 {
+                            if !DERIVATIVES {
                                 let terms = (1..=last).map(|j| (value(u)[j] * j as f64, value(g)[k - j]));
                                 dot(terms) * self.reciprocals[k]
                             } else {

@@ -61,6 +61,13 @@ impl<B: Backend> Sum for Interval<B> {
     }
 }
 
+/// A polynomial, from its constant term up.
+pub fn horner<B: Backend>(coefficients: &[Interval<B>], x: Interval<B>) -> Interval<B> {
+    let terms = || coefficients.iter().rev().copied();
+    let stepwise = || terms().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(Interval::ZERO);
+    if B::FAST { formula::horner(terms().map(|term| term.pair), x.pair).or_else(stepwise) } else { stepwise() }
+}
+
 macro_rules! transcendental {
     ($($method:ident $function:ident $summary:literal)*) => {$(
         #[doc = $summary]

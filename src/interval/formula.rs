@@ -179,6 +179,24 @@ pub(super) fn sum<P: Packed>(terms: impl Iterator<Item = Unrounded<P>>) -> Attem
     Attempt { value, applies: is_finite & P::splat(power_of_two(-900)).lt(sizes) }
 }
 
+/// Horner's rule for `x >= 0`, from the highest term down, rounded outward once by its running error bound.
+///
+/// A bound times `x` is greatest at one end of `x`, and an error in it grows by at most the upper end. `sizes` gathers
+/// each product and each sum with that growth, and with a floor that covers underflow.
+#[inline(always)]
+pub(super) fn horner<P: Packed>(mut terms: impl Iterator<Item = P>, x: P) -> Attempt<P> {
+    let (zero, lo, hi) = (P::splat(0.0), -x.firsts(), x.seconds());
+    let first = terms.next().unwrap_or(zero);
+    let (total, sizes) = terms.fold((first, first.abs()), |(total, sizes), term| {
+        let product = (total * lo).max(total * hi);
+        let total = product + term;
+        (total, sizes * hi + (product.abs() + total.abs() + P::splat(power_of_two(-950))))
+    });
+    let value = total + (sizes + total.abs()) * P::splat(power_of_two(-53) + power_of_two(-69));
+    let is_clear = P::splat(power_of_two(-900)).lt(sizes) & sizes.lt(P::splat(power_of_two(1020)));
+    Attempt { value, applies: is_clear & zero.le(lo) & lo.le(hi) & hi.lt(P::splat(f64::INFINITY)) }
+}
+
 /// The interval from the estimate in a first lane to that in the second.
 #[inline(always)]
 fn span<P: Packed>(ends: Estimate<P>) -> P {

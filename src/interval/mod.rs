@@ -28,6 +28,7 @@ mod soft;
 mod tests;
 mod tight;
 
+pub use arithmetic::horner;
 pub use backend::Backend;
 pub use factor::{Lu, Pivoting};
 #[cfg(hardware)]

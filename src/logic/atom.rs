@@ -8,7 +8,7 @@ use super::linear::{Linear, half_width};
 use super::region::Region;
 use super::scope::Scope;
 use crate::eval::{Context, Evaluator, Tangent, horizon};
-use crate::interval::{Backend, Interval, Regularity};
+use crate::interval::{Backend, Interval, Limit, Regularity};
 use crate::model::Relation;
 
 /// Linear effects are carried exactly, so they count for little in the choice of what to split.
@@ -104,7 +104,7 @@ impl<B: Backend> Atom<B> {
                 return truth;
             }
         }
-        let near_tie = value.lo().abs().min(value.hi().abs()) <= 1e-12 * (1.0 + value.mag().min(1e6));
+        let near_tie = value.lo().abs().at_most(value.hi().abs()) <= 1e-12 * (1.0 + value.mag().at_most(1e6));
         if truth.is_some() || !(near_tie || regularity == Regularity::Partial) {
             return truth;
         }
@@ -176,7 +176,7 @@ impl<B: Backend> Atom<B> {
                 raising_helps: (rises && sense >= 0.0) || (falls && sense <= 0.0),
                 lowering_helps: (falls && sense >= 0.0) || (rises && sense <= 0.0),
                 blame: (doubt + BLAME_FOR_SLOPE * coefficient.abs()) * radius,
-                lean: (towards * coefficient / doubt.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0),
+                lean: (towards * coefficient / doubt.at_least(f64::MIN_POSITIVE)).clamp(-1.0, 1.0),
             });
         }
         if !spread.is_finite() {

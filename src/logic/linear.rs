@@ -6,10 +6,21 @@ use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
 
 /// At each point `z` of its box, the function lies in `offset + Σ coefficient·z[variable]`.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Linear<B: Backend> {
     pub terms: SmallVec<[(VariableId, f64); 4]>,
     pub offset: Interval<B>,
+}
+
+/// The derived one would copy the terms one by one.
+impl<B: Backend> Clone for Linear<B> {
+    #[inline]
+    fn clone(&self) -> Self {
+        let (mut few, length) = ([(VariableId::new(0), 0.0); 4], self.terms.len());
+        few.iter_mut().zip(&self.terms[..]).for_each(|(place, term)| *place = *term);
+        let terms = if length <= few.len() { SmallVec::from_buf_and_len(few, length) } else { self.terms[..].into() };
+        Self { terms, offset: self.offset }
+    }
 }
 
 impl<B: Backend> Linear<B> {
@@ -39,7 +50,9 @@ impl<B: Backend> Linear<B> {
     }
 
     pub fn negated(&self) -> Self {
-        Self { terms: self.terms.iter().map(|&(variable, a)| (variable, -a)).collect(), offset: -self.offset }
+        let mut terms = self.clone().terms;
+        terms.iter_mut().for_each(|term| term.1 = -term.1);
+        Self { terms, offset: -self.offset }
     }
 
     /// The values of the terms, without the offset.

@@ -3,7 +3,7 @@
 //! A region stands for points at which something is proved, so every operation may lose points but never adds one.
 
 use super::linear::Linear;
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Limit};
 use crate::model::VariableId;
 
 /// The planes that a region keeps.
@@ -25,13 +25,21 @@ pub struct Half<B: Backend> {
 impl<B: Backend> Half<B> {
     /// The half space, or else whether all of the box lies in it.
     #[inline]
-    fn new(mut form: Linear<B>, bounds: &[Interval<B>]) -> Result<Self, bool> {
+    fn new(form: Linear<B>, bounds: &[Interval<B>]) -> Result<Self, bool> {
+        let mut half = Self { form, depth: 0.0 };
+        half.measure(bounds).map(|()| half)
+    }
+
+    /// [`Self::new`] in place, after the form has changed.
+    fn measure(&mut self, bounds: &[Interval<B>]) -> Result<(), bool> {
+        let form = &mut self.form;
         form.offset = Interval::point(form.offset.lo());
         let values = form.span(bounds) + form.offset;
         if values.lo() > 0.0 || !values.is_bounded() || values.hi() <= 0.0 || form.terms.is_empty() {
             return Err(!values.is_empty() && values.lo() > 0.0);
         }
-        Ok(Self { depth: (values.hi() + values.lo()) / (values.hi() - values.lo()), form })
+        self.depth = (values.hi() + values.lo()) / (values.hi() - values.lo());
+        Ok(())
     }
 
     /// How far this half space must retreat to lie in the other: if `self - δ > 0`, then `λ·other >= self - δ > 0`.
@@ -118,7 +126,11 @@ impl<B: Backend> Region<B> {
     /// Roughly how much of the box it takes, from -1 to 1.
     pub fn depth(&self) -> f64 {
         let depths = self.halves.iter().map(|half| half.depth);
-        if self.union { depths.fold(-1.0, f64::max) } else { depths.fold(1.0, f64::min) }
+        if self.union {
+            depths.fold(-1.0, |most, depth| depth.at_least(most))
+        } else {
+            depths.fold(1.0, |least, depth| depth.at_most(least))
+        }
     }
 
     /// Adds another region, as far as the result stays a union; otherwise keeps the larger.
@@ -185,6 +197,11 @@ impl<B: Backend> Region<B> {
         if !self.is_union() {
             self.fold_to(MOST_PLANES, bounds);
         }
+    }
+
+    /// The same region on a box inside the one for which it was made.
+    pub fn within(&self, bounds: &[Interval<B>]) -> Self {
+        self.clone().map(bounds, |_| {})
     }
 
     /// The same region with a variable replaced by an enclosure of its value.
@@ -266,12 +283,13 @@ impl<B: Backend> Region<B> {
         self.map(bounds, |_| {})
     }
 
-    fn map(self, bounds: &[Interval<B>], change: impl Fn(&mut Linear<B>)) -> Self {
-        let forms = self.halves.into_iter().map(|Half { mut form, .. }| {
-            change(&mut form);
-            form
+    fn map(mut self, bounds: &[Interval<B>], change: impl Fn(&mut Linear<B>)) -> Self {
+        let (union, mut is_whole) = (self.union, false);
+        self.halves.retain_mut(|half| {
+            change(&mut half.form);
+            half.measure(bounds).inspect_err(|&whole| is_whole |= whole == union).is_ok()
         });
-        Self::of(self.union, forms, bounds)
+        if is_whole { Self::whole(union) } else { self }
     }
 
     fn make_intersection(&mut self) {

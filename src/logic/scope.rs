@@ -21,9 +21,9 @@ pub struct Effort {
 
 impl Effort {
     /// For a box whose parts will carry the search on.
-    pub const PASSING: Self = Self { pieces: 400, splits: 8, tolerance: 1.0, gap: 0.005, may_defer: true };
+    pub const PASSING: Self = Self { pieces: 400, splits: 12, tolerance: 1.0, gap: 0.02, may_defer: true };
     /// For a box that is not split again.
-    pub const FINAL: Self = Self { pieces: 1000, splits: 40, tolerance: 0.5, gap: 0.25, may_defer: false };
+    pub const FINAL: Self = Self { pieces: 1000, splits: 20, tolerance: 0.5, gap: 0.25, may_defer: false };
     /// For a box that has resisted that.
     pub const UTMOST: Self = Self { pieces: 5000, splits: 400, tolerance: 0.25, gap: 0.0, may_defer: false };
 }

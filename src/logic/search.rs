@@ -8,7 +8,7 @@ use super::region::Region;
 use super::scope::Scope;
 use super::tree::Memory;
 use super::witness::Attempt;
-use crate::interval::Backend;
+use crate::interval::{Backend, Limit};
 use crate::order::Order;
 
 /// A piece that is this much less urgent than one that cannot be improved is not what holds the result back.
@@ -17,9 +17,17 @@ const SPLITS_PER_ATTEMPT: usize = 4;
 /// On how many nested boxes in a row the pieces may be left as they are.
 const MOST_DEFERRALS: usize = 2;
 
+/// With more pieces than this, one is examined again only if its last finding holds the result back.
+const FEW_PIECES: usize = 4;
+/// It does so unless it refutes this much more of the box than the most urgent piece.
+const DORMANT_MARGIN: f64 = 0.05;
+
+/// A piece, and points of the box outside for which it is proved to hold no witness.
+type Kept<B> = (Piece<B>, Region<B>);
+
 /// For each point of the box outside that has a witness, one of the pieces holds one.
 pub struct Remainder<B: Backend> {
-    pieces: Vec<Piece<B>>,
+    pieces: Vec<Kept<B>>,
     /// The guess that proved the most.
     witness: Option<Point>,
     deferrals: usize,
@@ -28,8 +36,10 @@ pub struct Remainder<B: Backend> {
 }
 
 impl<B: Backend> Remainder<B> {
-    fn new(pieces: Vec<Piece<B>>, witness: Option<Point>, deferrals: usize) -> Self {
-        let own = |piece: &Piece<B>| size_of_val(piece) + size_of_val(&piece.sides[..]) + piece.memory.size();
+    fn new(pieces: Vec<Kept<B>>, witness: Option<Point>, deferrals: usize) -> Self {
+        let own = |kept @ (piece, fails): &Kept<B>| {
+            size_of_val(kept) + size_of_val(&piece.sides[..]) + piece.memory.size() + size_of_val(fails.halves())
+        };
         Self { size: size_of::<Self>() + pieces.iter().map(own).sum::<usize>(), pieces, witness, deferrals }
     }
 }
@@ -38,6 +48,8 @@ impl<B: Backend> Remainder<B> {
 struct Hunt<B: Backend> {
     /// Each with whether its guess has been tried.
     probes: Vec<(Probe<B>, bool)>,
+    /// The pieces that have not been examined on this box, those that refute the most first.
+    dormant: Vec<Kept<B>>,
     holds: Region<B>,
     witness: Option<(Point, f64)>,
     /// Whether a witness seems to exist at the centre of the box.
@@ -51,6 +63,15 @@ impl<B: Backend> Hunt<B> {
         {
             self.holds.join(std::mem::replace(&mut probe.finding.holds, Region::NOWHERE));
             self.probes.push((probe, false));
+        }
+    }
+
+    /// Examines the dormant pieces that hold the result back.
+    fn wake(&mut self, block: &mut Block<B>, scope: &mut Scope<B>) {
+        while !self.dormant.is_empty() {
+            let least = self.probes.iter().fold(1.0, |least, entry| entry.0.finding.fails.depth().at_most(least));
+            let Some((piece, _)) = self.dormant.pop_if(|kept| kept.1.depth() <= least + DORMANT_MARGIN) else { break };
+            self.add(block, piece, scope);
         }
     }
 
@@ -101,7 +122,8 @@ impl<B: Backend> Hunt<B> {
 
 impl<B: Backend> Block<B> {
     pub fn search(&mut self, memory: &mut Memory<B>, scope: &mut Scope<B>) -> Finding<B> {
-        let mut hunt = Hunt { probes: Vec::new(), holds: Region::NOWHERE, witness: None, plausible: false };
+        let mut hunt =
+            Hunt { probes: Vec::new(), dormant: Vec::new(), holds: Region::NOWHERE, witness: None, plausible: false };
         if let Memory::Search(known) = std::mem::take(memory) {
             if let Some(mut guess) = known.witness.clone().filter(|_| known.pieces.len() > 2) {
                 let region = self.attempt(&mut guess, None, scope);
@@ -115,7 +137,16 @@ impl<B: Backend> Block<B> {
                 }
             }
             hunt.probes.reserve(known.pieces.len() + 2);
-            known.pieces.iter().for_each(|piece| hunt.add(self, piece.clone(), scope));
+            for (piece, fails) in &known.pieces {
+                let fails = fails.within(&scope.bounds);
+                if fails.is_nowhere() {
+                    hunt.add(self, piece.clone(), scope);
+                } else if !fails.is_everywhere() {
+                    hunt.dormant.push((piece.clone(), fails));
+                }
+            }
+            hunt.dormant.order_by(|a, b| b.1.depth().total_cmp(&a.1.depth()));
+            hunt.wake(self, scope);
         } else {
             hunt.add(self, self.whole(), scope);
         }
@@ -131,24 +162,30 @@ impl<B: Backend> Block<B> {
             for half in split.map(|side| self.split(piece, side)).into_iter().flatten() {
                 hunt.add(self, half, scope);
             }
+            hunt.wake(self, scope);
         }
         hunt.attempt(self, scope);
-        if hunt.holds.is_everywhere() || hunt.probes.is_empty() {
+        if hunt.holds.is_everywhere() || hunt.probes.is_empty() && hunt.dormant.is_empty() {
             return Finding::settled(hunt.holds.is_everywhere());
         }
 
         hunt.probes.order_by(|a, b| b.0.urgency().total_cmp(&a.0.urgency()));
         let mut total = Finding { holds: hunt.holds, ..Finding::settled(false) };
-        let several = hunt.probes.len() > 1;
-        let mut pieces = Vec::with_capacity(hunt.probes.len());
-        for (Probe { piece, mut finding, .. }, _) in hunt.probes {
+        let count = hunt.probes.len() + hunt.dormant.len();
+        // A dormant piece gives no influences.
+        let may_rest = scope.depth == 1 && count > FEW_PIECES;
+        hunt.probes.iter().for_each(|(Probe { finding, .. }, _)| {
             total.depend_on(&finding.influences);
             total.promise = total.promise.max(finding.promise);
-            if several {
-                finding.fails.oppose(&total.holds, &scope.bounds);
+        });
+        let examined = hunt.probes.into_iter().map(|(probe, _)| (probe.piece, probe.finding.fails));
+        let mut pieces = Vec::with_capacity(count);
+        for (piece, mut fails) in examined.chain(hunt.dormant.into_iter().rev()) {
+            pieces.push((piece, if may_rest { fails.clone() } else { Region::NOWHERE }));
+            if count > 1 {
+                fails.oppose(&total.holds, &scope.bounds);
             }
-            total.fails.meet(finding.fails, &scope.bounds);
-            pieces.push(piece);
+            total.fails.meet(fails, &scope.bounds);
         }
         total.fails.tidy(&scope.bounds);
         *memory = Memory::Search(Rc::new(Remainder::new(pieces, hunt.witness.map(|witness| witness.0), 0)));

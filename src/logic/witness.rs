@@ -9,7 +9,7 @@ use super::region::Region;
 use super::scope::Scope;
 use super::system::{Rows, Solved};
 use super::tree::{Memory, Test, count};
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Limit};
 use crate::model::VariableId;
 
 const INFLATIONS: usize = 3;
@@ -204,7 +204,7 @@ impl<B: Backend> Block<B> {
         // The scale and the value of each plane.
         let mut heights: SmallVec<[(f64, f64); 8]> = SmallVec::new();
         for half in planes.halves() {
-            let scale = sign / half.form.spread(bounds).max(f64::MIN_POSITIVE);
+            let scale = sign / half.form.spread(bounds).at_least(f64::MIN_POSITIVE);
             let terms = half.form.terms.iter().map(|&(variable, coefficient)| coefficient * at(variable, point));
             heights.push((scale, scale * (half.form.offset.lo() + terms.sum::<f64>())));
         }
@@ -219,9 +219,14 @@ impl<B: Backend> Block<B> {
             // The top is where the last rising line has met a falling one.
             let meeting = |(up, low): (f64, f64)| {
                 let falling = lines().filter(|line| line.0 < 0.0);
-                falling.map(|(down, high)| (high - low) / (up - down)).fold(f64::INFINITY, f64::min)
+                falling
+                    .map(|(down, high)| (high - low) / (up - down))
+                    .fold(f64::INFINITY, |least, step| step.at_most(least))
             };
-            let step = lines().filter(|line| line.0 > 0.0).map(meeting).fold(f64::NEG_INFINITY, f64::max);
+            let step = lines()
+                .filter(|line| line.0 > 0.0)
+                .map(meeting)
+                .fold(f64::NEG_INFINITY, |most, step| step.at_least(most));
             let moved = clamp(point[index] + step, side);
             if rates.iter().any(|&rate| rate != 0.0) && moved.is_finite() {
                 heights.iter_mut().zip(&rates).for_each(|(height, rate)| height.1 += rate * (moved - point[index]));
@@ -233,5 +238,5 @@ impl<B: Backend> Block<B> {
 
 /// The nearest number in a side that is not empty; NaN becomes its lower bound.
 fn clamp<B: Backend>(value: f64, side: Interval<B>) -> f64 {
-    value.max(side.lo()).min(side.hi())
+    value.at_least(side.lo()).at_most(side.hi())
 }

@@ -1,9 +1,14 @@
 //! One validated Taylor step of a smooth field.
 
+use smallvec::SmallVec;
+
 use super::boxes::{self, Sides};
 use super::set::{Set, Transfer, symmetric};
 use crate::eval::taylor::Series;
-use crate::interval::{Backend, Interval, Matrix};
+use crate::interval::{Backend, Interval, Limit, Matrix, horner};
+
+/// An error below this share of one that a step makes anyway is not worth work.
+pub const NEGLIGIBLE: f64 = 0.01;
 
 /// What is asked of a step.
 pub struct Request<'a> {
@@ -27,24 +32,50 @@ pub struct Expansion<B: Backend> {
     /// Hold the first and the second derivatives by time throughout the step.
     pub rates: Sides<B>,
     pub curvature: Sides<B>,
+    /// About how much each state widens because its derivatives vary across the set.
+    pub losses: SmallVec<[f64; 4]>,
     /// From the centre and from the whole hull; the last coefficient is the remainder's.
     centre: Matrix<Interval<B>>,
     whole: Matrix<Interval<B>>,
-    /// The derivatives of the polynomial of each state by each coordinate.
+    /// The derivatives of the polynomial of each state by each coordinate. Where they stop early, the later
+    /// coefficients in `centre` are those from the whole hull, which need no derivatives.
     jacobian: Matrix<Interval<B>>,
     /// The coefficient of their remainder.
     tail: Option<Matrix<Interval<B>>>,
 }
 
-#[inline]
-fn horner<B: Backend>(coefficients: &[Interval<B>], x: Interval<B>) -> Interval<B> {
-    coefficients.iter().rev().copied().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(Interval::ZERO)
+/// The longest step for which each term `size * step^order` is within its `tolerance`; the same on every target.
+fn step_for(terms: impl Iterator<Item = (f64, f64)>, order: usize) -> f64 {
+    let ratio = terms.fold(f64::INFINITY, |least, (tolerance, size)| (tolerance / size).at_most(least));
+    if ratio.is_finite() { rounded(fpmath::pow(ratio, 1.0 / order as f64)) } else { f64::INFINITY }
 }
 
-/// The step for which a term `size * step^order` is `tolerance`; the same on every target.
-fn step_for(tolerance: f64, size: f64, order: usize) -> f64 {
-    let ratio = tolerance / size;
-    if ratio.is_finite() { rounded(fpmath::pow(ratio, 1.0 / order as f64)) } else { f64::INFINITY }
+/// Differentiates the series just expanded on the domain, until the width of its later terms over a step of this length
+/// is negligible. Gives the number of terms, and the [`Expansion::losses`].
+fn differentiate<B: Backend>(
+    series: &mut Series<B>,
+    domain: &[Interval<B>],
+    length: f64,
+    &Request { order, tolerances, slopes, .. }: &Request,
+) -> Option<(usize, SmallVec<[f64; 4]>)> {
+    let width = |side: Interval<B>| side.hi() - side.lo();
+    let mut losses: SmallVec<[f64; 4]> = smallvec::smallvec![0.0; tolerances.len()];
+    let mut power = 1.0;
+    for k in 1..order {
+        series.differentiate(k).then_some(())?;
+        power *= length;
+        let mut is_enough = !slopes;
+        for (i, loss) in losses.iter_mut().enumerate() {
+            let by = |j: usize| 0.5 * width(series.derivatives(i, j)[k]) * width(domain[j]);
+            *loss += power * (0..domain.len() - 1).map(by).sum::<f64>();
+            let later = || series.coefficients(i)[k + 1..order].iter().rfold(0.0, |sum, &a| (sum + width(a)) * length);
+            is_enough = is_enough && power * later() <= NEGLIGIBLE * (*loss + tolerances[i]);
+        }
+        if is_enough {
+            return Some((k + 1, losses));
+        }
+    }
+    Some((order, losses))
 }
 
 /// A length cut to seven bits, so that the last bits of a backend seldom change a step.
@@ -62,20 +93,23 @@ impl<B: Backend> Expansion<B> {
         domain.push(time.into());
         centre.push(time.into());
 
-        *work += 200 + series.work(order) * (2 + 2 * coordinates);
-        series.expand(&domain, order - 1, true).then_some(())?;
+        *work += 200 + 2 * series.work(order);
+        series.expand(&centre, order, false).then_some(())?;
+        let mut centre = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
+        let predicted = (0..states).map(|i| (tolerances[i], centre[(i, order)].mag()));
+        let length = step_for(predicted, order);
+
+        series.expand(&domain, order - 1, false).then_some(())?;
         let whole = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
-        let jacobian = Matrix::from_fn(states * coordinates, order, |row, k| {
+        let (terms, losses) = differentiate(series, &domain, length.at_most(request.until - time), request)?;
+        *work += series.work(terms) * 2 * coordinates;
+        let jacobian = Matrix::from_fn(states * coordinates, terms, |row, k| {
             series.derivatives(row / coordinates, row % coordinates)[k]
         });
-        series.expand(&centre, order, false).then_some(())?;
-        let centre = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
-        let predicted = (0..states).map(|i| step_for(tolerances[i], centre[(i, order)].mag(), order));
-        let length = predicted.fold(f64::INFINITY, f64::min);
+        (0..states).for_each(|i| centre.row_mut(i)[terms..].copy_from_slice(&whole.row(i)[terms..]));
 
-        let none = Sides::new;
-        let mut expansion =
-            Self { end: time, range: none(), rates: none(), curvature: none(), centre, whole, jacobian, tail: None };
+        let (range, rates, curvature) = Default::default();
+        let mut expansion = Self { end: time, range, rates, curvature, losses, centre, whole, jacobian, tail: None };
         expansion.validate(series, &domain, length, request, work).then_some(expansion)
     }
 
@@ -110,11 +144,9 @@ impl<B: Backend> Expansion<B> {
                 continue;
             }
             let slope_size = |i| (0..states).map(|j| series.derivatives(i, j)[order].mag()).sum::<f64>();
-            let allowed = |i: usize| {
-                let for_value = step_for(tolerances[i], series.coefficients(i)[order].mag(), order);
-                if slopes { for_value.min(step_for(SLOPE_TOLERANCE, slope_size(i), order)) } else { for_value }
-            };
-            let allowed = (0..states).map(allowed).fold(f64::INFINITY, f64::min);
+            let for_values = (0..states).map(|i| (tolerances[i], series.coefficients(i)[order].mag()));
+            let for_slopes = (0..if slopes { states } else { 0 }).map(|i| (SLOPE_TOLERANCE, slope_size(i)));
+            let allowed = step_for(for_values.chain(for_slopes), order);
             if allowed < 0.6 * length {
                 // The box was needlessly large, and with it the remainder.
                 length = (allowed * length).sqrt().clamp(length / 16.0, 0.7 * length);

@@ -1,8 +1,10 @@
 //! Follows a set through time, choosing the kind and the length of each step.
 
+use smallvec::SmallVec;
+
 use super::boxes::{self, Sides};
 use super::crossing::Slide;
-use super::expansion::{Expansion, Request};
+use super::expansion::{Expansion, NEGLIGIBLE, Request};
 use super::handover::Hold;
 use super::set::Set;
 use super::step::{Gate, Plan, Step};
@@ -10,6 +12,9 @@ use super::system::{Law, Mode, System};
 use super::{Obstacle, recurrence};
 use crate::eval::taylor::MAX_ORDER;
 use crate::interval::{Backend, Interval};
+
+/// The most that the relative error of a step is raised to, because the set is wide.
+const COARSEST: f64 = 1e-7;
 
 #[derive(Clone, Copy)]
 pub struct Accuracy {
@@ -21,6 +26,8 @@ pub struct Accuracy {
     pub resolution: f64,
     /// Whether steps must enclose the derivative of the flow.
     pub slopes: bool,
+    /// Whether only the states at single times matter, so that steps may be long.
+    pub is_sample: bool,
 }
 
 #[derive(Clone)]
@@ -43,6 +50,8 @@ pub struct Flow<B: Backend> {
     /// The length of the last Taylor step that nothing cut short, and the longest such.
     smooth_length: f64,
     longest: f64,
+    /// The [`Expansion::losses`] of the last Taylor step.
+    losses: SmallVec<[f64; 4]>,
     /// The largest size of any state so far.
     largest: f64,
     /// Whether the last step stopped just short of a guard.
@@ -65,6 +74,7 @@ impl<B: Backend> Flow<B> {
             rough_length: f64::INFINITY,
             smooth_length: f64::INFINITY,
             longest: 0.0,
+            losses: SmallVec::new(),
             largest: 0.0,
             is_at_guard: false,
             is_escaping: false,
@@ -145,13 +155,20 @@ impl<B: Backend> Flow<B> {
         let unit = if size > 1e-100 { size.min(1.0) } else { 1.0 };
         // Who asks for the last digits is served by a remainder well below the rounding errors.
         let tolerance = if tolerance < 1e-14 { tolerance / 256.0 } else { tolerance }.clamp(1e-20, 1e-2);
-        let tolerances: Vec<f64> = self.set.hull.iter().map(|side| tolerance * side.mag().max(unit)).collect();
-        // The order at which a given accuracy costs least (Jorba and Zou).
-        let order = ((1.0 - fpmath::ln(tolerance) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);
+        // A wide set loses far more to the field's curvature than to the remainder.
+        let scale = |state: usize| self.set.hull[state].mag().max(unit);
+        let loss = |state: usize| self.losses.get(state).map_or(0.0, |loss| NEGLIGIBLE * loss / scale(state));
+        let own = |state: usize| tolerance.max(loss(state).min(COARSEST));
+        let tolerances: SmallVec<[f64; 4]> = (0..self.set.hull.len()).map(|state| own(state) * scale(state)).collect();
+        let finest = (0..self.set.hull.len()).map(own).fold(1.0, f64::min);
+        let series = system.series(mode)?;
+        // The order at which a given accuracy costs least (Jorba and Zou). Without products, more is always cheaper.
+        let order = ((1.0 - fpmath::ln(finest) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);
+        let order = if accuracy.is_sample && series.is_linear() { MAX_ORDER } else { order };
         let request =
             Request { time: self.time, until, shortest: self.shortest(), order, tolerances: &tolerances, slopes };
         let mut work = 0;
-        let expansion = Expansion::new(system.series(mode)?, &self.set, &request, &mut work);
+        let expansion = Expansion::new(series, &self.set, &request, &mut work);
         system.work += work;
         expansion
     }
@@ -167,6 +184,7 @@ impl<B: Backend> Flow<B> {
             self.smooth_length = f64::INFINITY;
             return None;
         };
+        self.losses.clone_from(&expansion.losses);
         if expansion.end < until {
             self.smooth_length = expansion.end - self.time;
             self.longest = self.longest.max(self.smooth_length);

@@ -76,7 +76,8 @@ impl<B: Backend> Integrator<B> {
         // A wide box loses far more to its width than to any remainder.
         let width = seeds.iter().map(|side| side.width() / side.mag().max(1.0)).fold(0.0, f64::max);
         let tolerance = self.tolerance.max((0.01 * width * width).min(1e-5));
-        let accuracy = Accuracy { tolerance, span: self.span().width(), resolution: 128.0, slopes: true };
+        let accuracy =
+            Accuracy { tolerance, span: self.span().width(), resolution: 128.0, slopes: true, is_sample: false };
         let Ok(Launch { flow, slopes }) = self.start.launch(&mut self.system, &cell, accuracy) else {
             return Record::new(None, self.span().hi(), None);
         };

@@ -43,6 +43,10 @@ impl Sink {
         Self { wanted, batches: Vec::new() }
     }
 
+    pub fn is_wanted(&self) -> bool {
+        self.wanted
+    }
+
     #[inline(always)]
     pub fn push<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>]) {
         if self.wanted {

@@ -87,7 +87,7 @@ pub fn trim<B: Backend, S: Shape<B>>(
 /// Columns along the slab's axis.
 pub struct Grid {
     /// Into how many parts each side is cut.
-    parts: SmallVec<[u32; 4]>,
+    pub parts: SmallVec<[u32; 4]>,
     /// Whether the slab crosses each column within the precision. If not, what it crosses is evaluated again.
     pub is_final: bool,
 }
@@ -128,9 +128,9 @@ pub fn grid<B: Backend, S: Shape<B>>(
     if thickness <= wanted {
         return cut(0.999 * ((allowed - thickness).at_most(allowance.rise * allowed) / rise).at_most(1.0), true);
     }
-    // The thickness goes with the square of a column's width, as long as the column stays wider than it is thick.
+    // The thickness goes with the square of a column's width, until the column is much narrower than it is thick.
     let leap = (LEAP_MARGIN * (thickness / wanted).sqrt()).ceil().at_most(allowance.leap);
-    let leap = (widest * allowed / thickness).at_most(widest).floor().at_most(leap);
+    let leap = (2.0 * widest * allowed / thickness).at_most(widest).floor().at_most(leap);
     if leap >= 2.0 { cut(1.001 * widest / leap, false) } else { None }
 }
 

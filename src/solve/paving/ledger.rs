@@ -1,5 +1,7 @@
 //! The account of the boxes that a paving has settled.
 
+use super::carve::decided;
+use super::comb::{Comb, Tooth};
 use super::outcome::{Boxes, Count, Paving, Volume};
 use crate::interval::{Backend, Interval, Soft};
 use crate::solve::bounds::Number;
@@ -20,23 +22,26 @@ const MOST_MODERATE_SIDES: usize = 5;
 
 impl Tally {
     #[inline]
-    fn add_rounded(&mut self, volume: f64) {
-        self.recent = (self.recent.0 + volume, self.recent.1 + 1);
-        if self.recent.1 == 256 {
+    fn add_rounded(&mut self, volume: f64, terms: u32) {
+        self.count += u64::from(terms);
+        self.recent = (self.recent.0 + volume, self.recent.1 + terms);
+        if self.recent.1 >= 256 {
             self.flush();
         }
     }
 
     /// Each term is positive, and has gone through at most two roundings a side and one for each addition. Allowing
-    /// twice the unit roundoff for each covers the terms of second order.
+    /// twice the unit roundoff for each covers the terms of second order. A thin column's area may also underflow.
     fn flush(&mut self) {
         let (sum, terms) = std::mem::take(&mut self.recent);
         let error = (f64::from(terms) + 2.0 * MOST_MODERATE_SIDES as f64) * f64::EPSILON;
         self.volume += Interval::point(sum) * Interval::new(1.0 - error, 1.0 + error);
+        self.volume += Interval::UNIT * (f64::from(terms) * f64::MIN_POSITIVE);
     }
 
     #[cold]
     fn add_carefully<B: Backend>(&mut self, sides: &[Interval<B>], integer: &[bool]) {
+        self.count += 1;
         if sides.iter().zip(integer).any(|(side, &integer)| side.is_point() && !integer) {
             return;
         }
@@ -79,28 +84,66 @@ impl Ledger {
 
     #[inline(always)]
     pub fn record<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>], sink: &mut Sink) {
-        sink.push(kind, sides);
-        let (tally, list) = match kind {
-            BatchKind::Inner => (&mut self.inner, self.boxes.as_mut().map(|boxes| &mut boxes.inner)),
-            BatchKind::Boundary => (&mut self.boundary, self.boxes.as_mut().map(|boxes| &mut boxes.boundary)),
+        self.list(kind, sides, sink);
+        let tally = match kind {
+            BatchKind::Inner => &mut self.inner,
+            BatchKind::Boundary => &mut self.boundary,
             _ => return,
         };
-        if let Some(list) = list {
-            list.push(sides);
-        }
         let (mut volume, mut moderate) = (1.0, self.is_plain);
-        for (side, hull) in sides.iter().zip(&mut self.hull[..sides.len()]) {
-            *hull = hull.hull(side.cast());
-            let width = side.hi() - side.lo();
+        for width in sides.iter().map(|side| side.hi() - side.lo()) {
             moderate &= (1e-60..1e60).contains(&width);
             volume *= width;
         }
-        tally.count += 1;
         if moderate {
-            tally.add_rounded(volume);
+            tally.add_rounded(volume, 1);
         } else {
             tally.add_carefully(sides, &self.integer);
         }
+    }
+
+    /// Records the columns of a box in which the formula is `holds` below and above the slab.
+    pub fn record_comb<B: Backend>(&mut self, sides: &[Interval<B>], comb: &Comb, holds: [bool; 2], sink: &mut Sink) {
+        let [bottom, top] = comb.height;
+        let mut sums = [(0.0, 0); 3];
+        comb.for_each(|Tooth { span: [left, right], cuts: [low, high] }| {
+            let add = |(area, count): (f64, u32), height: f64| {
+                (area + (right - left) * height, count + u32::from(height > 0.0))
+            };
+            sums = [add(sums[0], low - bottom), add(sums[1], high - low), add(sums[2], top - high)];
+        });
+        self.boundary.add_rounded(sums[1].0, sums[1].1);
+        for ((area, count), holds) in [(sums[0], holds[0]), (sums[2], holds[1])] {
+            if holds {
+                self.inner.add_rounded(area, count);
+            }
+        }
+        let is_in_hull = sides.iter().zip(&self.hull).all(|(side, hull)| side.cast().is_subset(*hull));
+        if is_in_hull && self.boxes.is_none() && !sink.is_wanted() {
+            return;
+        }
+        comb.for_each(|Tooth { span: [left, right], cuts: [low, high] }| {
+            let (below, above) = (decided(holds[0]), decided(holds[1]));
+            for (kind, lo, hi) in [(below, bottom, low), (BatchKind::Boundary, low, high), (above, high, top)] {
+                let (along, across) = (Interval::<B>::new(lo, hi), Interval::new(left, right));
+                if lo < hi {
+                    self.list(kind, &if comb.axis == 0 { [along, across] } else { [across, along] }, sink);
+                }
+            }
+        });
+    }
+
+    /// All of recording but the tallies.
+    #[inline(always)]
+    fn list<B: Backend>(&mut self, kind: BatchKind, sides: &[Interval<B>], sink: &mut Sink) {
+        sink.push(kind, sides);
+        if kind == BatchKind::Outside {
+            return;
+        }
+        if let Some(boxes) = &mut self.boxes {
+            (if kind == BatchKind::Inner { &mut boxes.inner } else { &mut boxes.boundary }).push(sides);
+        }
+        sides.iter().zip(&mut self.hull[..sides.len()]).for_each(|(side, hull)| *hull = hull.hull(side.cast()));
     }
 
     /// The result, with the boxes still `pending` counted as boundary.

@@ -3,6 +3,7 @@
 mod batched;
 mod carve;
 mod circuit;
+mod comb;
 mod judge;
 mod ledger;
 mod outcome;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::carve::{self, Allowance, peel};
+use super::comb::Comb;
 use super::judge::Cell;
 use super::ledger::Ledger;
 use super::shape::Shape;
@@ -110,6 +111,13 @@ impl<B: Backend, S: Shape<B>, K: Clone> Pile<B, S, K> {
             }
             return;
         };
+        if grid.is_final
+            && self.is_in_domain(&cell.sides)
+            && let Some(comb) = Comb::new(&cell.sides, frontier, &grid.parts)
+        {
+            self.settled += comb.columns as usize;
+            return self.ledger.record_comb(&cell.sides, &comb, [frontier.below, frontier.above], sink);
+        }
         let Cell { mut sides, knowledge, far, .. } = cell;
         carve::columns(&mut sides, frontier, &grid, &mut |kind, part: &S| {
             if kind == BatchKind::Boundary && !grid.is_final {
@@ -144,12 +152,16 @@ impl<B: Backend, S: Shape<B>, K: Clone> Pile<B, S, K> {
     #[inline]
     fn settle(&mut self, kind: BatchKind, sides: &S, sink: &mut Sink) {
         self.settled += 1;
-        let in_domain = || sides.iter().zip(&self.space.inner).all(|(side, &inner)| side.is_subset(inner));
-        if kind != BatchKind::Inner || self.exact_domain || in_domain() {
+        if kind != BatchKind::Inner || self.is_in_domain(sides) {
             self.ledger.record(kind, sides, sink);
         } else {
             self.settle_at_face(sides, sink);
         }
+    }
+
+    #[inline]
+    fn is_in_domain(&self, sides: &S) -> bool {
+        self.exact_domain || sides.iter().zip(&self.space.inner).all(|(side, &inner)| side.is_subset(inner))
     }
 
     /// A bound such as 0.1 lies between two doubles, and what is between those stays undecided.

@@ -100,3 +100,36 @@ fn shares_give_the_same_boxes() {
         assert_eq!(sorted_boxes(merged), sorted_boxes(finish(Share::leader(solver(text), 1))));
     }
 }
+
+#[test]
+fn columns_keep_strictly_to_their_side_and_add_up() {
+    let exact = |x: f64| num_rational::BigRational::from_float(x).unwrap();
+    // Along a straight line the slab is a few ulps thick, so only the allowance for rounding keeps the sides apart.
+    for (slope, shift) in [(3, 0), (-7, 2), (1, 1000), (11, -5)] {
+        let text =
+            format!("var x, y in [{shift} - 1, {shift} + 1]\nprecision 0.003\n7*(y - {shift}) < {slope}*(x - {shift})");
+        let excess = |x: f64, y: f64| {
+            let [x, y] = [x, y].map(|value| exact(value) - exact(shift.into()));
+            y * exact(7.0) - x * exact(slope.into())
+        };
+        let mut streaming = solver(&text);
+        for batch in streaming.step(|| false).iter().filter(|batch| batch.kind != BatchKind::Boundary) {
+            for sides in batch.boxes.chunks(4) {
+                for (x, y) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+                    let holds = excess(sides[x], sides[y]) < exact(0.0);
+                    assert_eq!(holds, batch.kind == BatchKind::Inner, "{text} on {sides:?}");
+                }
+            }
+        }
+        let listed = paving_of(streaming.solution());
+        let area = |sides: &[Bounds]| {
+            sides.iter().map(|side| exact(side.hi) - exact(side.lo)).product::<num_rational::BigRational>()
+        };
+        let inner: num_rational::BigRational = listed.boxes.unwrap().inner.iter().map(area).sum();
+        assert!(exact(listed.volume.inner.0) <= inner && inner < exact(listed.volume.inner.0 + 1e-9));
+        assert!(listed.volume.inner.0 > 1.99 && listed.volume.outer.0 >= 2.0);
+
+        let counted = paving_of(crate::solve(&read(&text, None).unwrap(), &Options::default()).unwrap());
+        assert_eq!((counted.volume.outer, counted.hull), (listed.volume.outer, listed.hull));
+    }
+}

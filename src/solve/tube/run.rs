@@ -163,11 +163,9 @@ impl<B: Backend> Run<B> {
         } else {
             let widths = origin.cell.iter().map(|side| side.width() / side.mag().max(1.0));
             let coarse = if self.manner.is_sample { (1e-6 * widths.fold(0.0, f64::max)).min(1e-8) } else { 0.0 };
-            origin.start.launch(
-                system,
-                sides,
-                Accuracy { tolerance: setting.accuracy.tolerance.max(coarse), ..setting.accuracy },
-            )
+            let is_sample = self.manner.is_sample && setting.sightings.is_empty() && !system.has_guards();
+            let tolerance = setting.accuracy.tolerance.max(coarse);
+            origin.start.launch(system, sides, Accuracy { tolerance, is_sample, ..setting.accuracy })
         };
         let flow = match launch {
             Ok(launch) => launch.flow,

@@ -108,7 +108,7 @@ impl<B: Backend> Setting<B> {
             sightings,
             ends,
             looks_back: !dynamics.observations.is_empty(),
-            accuracy: Accuracy { tolerance, span: span.width(), resolution: 1024.0, slopes: false },
+            accuracy: Accuracy { tolerance, span: span.width(), resolution: 1024.0, slopes: false, is_sample: false },
             equations: equations.clone(),
         };
         setting.add_motions(&equations);
