@@ -3,7 +3,7 @@
 //! The unknowns lie between -1 and 1. A vertex is held as its active constraints and the edges that leave it, so a pivot
 //! costs the square of the number of unknowns at most, however many rows there are.
 
-use crate::interval::Limit;
+use crate::interval::{Limit, squared_length, subtract_multiple};
 
 const FEASIBILITY: f64 = 1e-9;
 const OPTIMALITY: f64 = 1e-9;
@@ -105,9 +105,8 @@ impl Simplex {
         for _ in 0..self.most_pivots() {
             let (mut entering, mut shortfall) = (usize::MAX, FEASIBILITY);
             for (at, (&value, &[lo, hi])) in self.values.iter().zip(&self.limits).enumerate() {
-                let excess = (lo - value).at_least(value - hi);
-                if excess > shortfall {
-                    (entering, shortfall) = (at, excess);
+                if lo - value > shortfall || value - hi > shortfall {
+                    (entering, shortfall) = (at, (lo - value).at_least(value - hi));
                 }
             }
             if entering == usize::MAX {
@@ -158,6 +157,11 @@ impl Simplex {
             let (mut entering, mut least) = (usize::MAX, f64::INFINITY);
             for (at, ((&rate, &value), &[lo, hi])) in self.rates.iter().zip(&self.values).zip(&self.limits).enumerate()
             {
+                // Most rows are far from binding. This test, unlike the sign of the rate, is easy to predict.
+                let reach = least * direction * rate;
+                if hi - value >= reach && lo - value <= reach {
+                    continue;
+                }
                 let room = if direction * rate > 0.0 { hi - value } else { value - lo }.at_least(0.0) + 1e-11;
                 if room < least * rate.abs() && rate.abs() > SMALLEST_PIVOT {
                     (entering, least) = (at, room / rate.abs());
@@ -200,7 +204,7 @@ impl Simplex {
                 edge.iter_mut().for_each(|entry| *entry *= scale);
                 self.prices[k] *= scale;
             } else if share.abs() > 1e-15 {
-                edge.iter_mut().zip(source).for_each(|(entry, source)| *entry -= share * source);
+                subtract_multiple(edge, share, source);
                 self.prices[k] -= share * price;
                 touched += 1;
             }
@@ -212,14 +216,6 @@ impl Simplex {
 #[inline]
 fn dot(entries: &[(u32, f64)], vector: &[f64]) -> f64 {
     entries.iter().fold(0.0, |sum, &(at, entry)| sum + entry * vector[at as usize])
-}
-
-/// Four partial sums let the compiler use vector instructions.
-#[inline]
-fn squared_length(vector: &[f64]) -> f64 {
-    let (chunks, rest) = vector.as_chunks::<4>();
-    let sums = chunks.iter().fold([0.0; 4], |sums, chunk| std::array::from_fn(|i| sums[i] + chunk[i] * chunk[i]));
-    sums.iter().sum::<f64>() + rest.iter().map(|entry| entry * entry).sum::<f64>()
 }
 
 fn multiply(starts: &[usize], entries: &[(u32, f64)], vector: &[f64], product: &mut Vec<f64>) {

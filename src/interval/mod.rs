@@ -27,6 +27,7 @@ mod soft;
 #[cfg(test)]
 mod tests;
 mod tight;
+mod vector;
 
 pub use arithmetic::horner;
 pub use backend::Backend;
@@ -41,3 +42,4 @@ pub use operator::{Binary, Regularity, Unary};
 pub use set::Interval;
 pub use soft::Soft;
 pub use tight::Tight;
+pub use vector::{squared_length, subtract_multiple};
