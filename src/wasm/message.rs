@@ -69,6 +69,8 @@ pub struct Stepped {
     /// Set on the one step at which a leader divides its search.
     pub division: Option<Division>,
     pub report: Option<Report>,
+    /// Set on the step that ends the search, which saves asking for it.
+    pub part: Option<Part>,
 }
 
 #[derive(Serialize)]

@@ -50,7 +50,7 @@ fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Resul
             Answer::Nothing
         }
         Request::Step { id, milliseconds, report } => {
-            Answer::Stepped(searches.step(id, milliseconds, report, transfers))
+            Answer::Stepped(searches.step(id, milliseconds, report, transfers).ok_or("the search is not open")?)
         }
         Request::Finish { id, out_of_time } => Answer::Part(searches.finish(id, out_of_time, transfers)),
         Request::Close { id } => {

@@ -28,6 +28,7 @@ struct Search {
     share: Share,
     /// Spent working, and not waiting for the next request.
     milliseconds: f64,
+    has_ended: bool,
 }
 
 impl Searches {
@@ -36,27 +37,30 @@ impl Searches {
             Role::Leader { count } => Share::leader(solver, count),
             Role::Follower { division, index } => Share::follower(solver, division, index),
         };
-        self.0.insert(id, Search { share, milliseconds: now() - start });
+        self.0.insert(id, Search { share, milliseconds: now() - start, has_ended: false });
     }
 
-    pub fn step(&mut self, id: u32, milliseconds: f64, report: bool, transfers: &Array) -> Stepped {
-        let search = self.get(id);
+    /// `None` if the problem was refused: the first steps are asked for before that is known.
+    pub fn step(&mut self, id: u32, milliseconds: f64, report: bool, transfers: &Array) -> Option<Stepped> {
+        let search = self.0.get_mut(&id)?;
         let start = now();
         let batches = search.share.step(|| now() - start >= milliseconds);
         search.milliseconds += now() - start;
         let division = if search.milliseconds >= MILLISECONDS_ALONE { search.share.divide() } else { None };
 
+        let done = search.share.solver.is_done();
+        let has_just_ended = done && !std::mem::replace(&mut search.has_ended, true);
         let solver = &search.share.solver;
-        let done = solver.is_done();
         // The last report from before a division is of the whole search, and must be replaced.
-        let report = ((report || done || division.is_some()) && !search.share.is_behind())
+        let report = ((report || has_just_ended || division.is_some()) && !search.share.is_behind())
             .then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
         let batch = |batch: crate::Batch| Batch {
             kind: batch.kind,
             dimension: batch.dimension,
             boxes: Numbers::new(&batch.boxes, transfers),
         };
-        Stepped { done, batches: batches.into_iter().map(batch).collect(), division, report }
+        let part = has_just_ended.then(|| self.finish(id, false, transfers));
+        Some(Stepped { done, batches: batches.into_iter().map(batch).collect(), division, report, part })
     }
 
     pub fn finish(&mut self, id: u32, out_of_time: bool, transfers: &Array) -> Part {

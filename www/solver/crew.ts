@@ -3,7 +3,7 @@
 
 import { joined, merged } from "./parts.ts";
 import type { Lease, Pool } from "./pool.ts";
-import type { Job, Report, Role } from "./protocol.ts";
+import type { Job, Part, Report, Role } from "./protocol.ts";
 import type { Result, RunOptions } from "./types.ts";
 
 /** Steps start short, for a quick first picture, and double in length. */
@@ -21,6 +21,8 @@ interface Share {
   done: boolean;
   stepMs: number;
   report?: Report;
+  /** All that it proves, once it is done. */
+  part?: Part;
   reportAskedAt: number;
 }
 
@@ -61,8 +63,8 @@ export class Crew {
     for (const { lease } of this.#shares) lease.working = true;
     await Promise.all(this.#shares.map((share) => this.#drive(share, stretch)));
     const outOfTime = !stretch.isStopped();
-    const parts = this.#shares.map(({ id, lease }) =>
-      lease.thread.ask("finish", { id, outOfTime }),
+    const parts = this.#shares.map(
+      ({ id, lease, part }) => part ?? lease.thread.ask("finish", { id, outOfTime }),
     );
     return joined(this.#shares[0].lease.thread, await Promise.all(parts));
   }
@@ -110,8 +112,7 @@ export class Crew {
         await Promise.all([lane(), ...followers.map((follower) => this.#drive(follower, stretch))]);
       }
     };
-    await share.opened;
-    await Promise.all(Array.from({ length: STEPS_IN_FLIGHT }, lane));
+    await Promise.all([share.opened, ...Array.from({ length: STEPS_IN_FLIGHT }, lane)]);
   }
 
   /** Gives the followers that the step has called for. */
@@ -122,6 +123,7 @@ export class Crew {
     const stepped = await share.lease.thread.ask("step", { id: share.id, milliseconds, report });
     if (this.#released) return [];
     share.done = stepped.done;
+    share.part ??= stepped.part;
     share.report = stepped.report ?? share.report;
     const { division } = stepped;
     const followers: Share[] = [];

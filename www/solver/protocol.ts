@@ -34,6 +34,7 @@ export interface Stepped {
   batches: Batch[];
   division?: Division;
   report?: Report;
+  part?: Part;
 }
 
 /** What one share has proved. */

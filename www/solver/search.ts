@@ -59,7 +59,7 @@ export class PooledSearch implements Search {
       const { signal, onBatch, onProgress } = options;
       const milliseconds = timeLimit(options);
       // A worker's start is not the search's time.
-      await crew.opened;
+      if (milliseconds < Infinity) await crew.opened;
       const result = await crew.work({
         deadline: performance.now() + milliseconds,
         isStopped: () => run.stopped || Boolean(signal?.aborted),
