@@ -25,9 +25,12 @@ build_cli() {
 build_module() {
     need_wasm
     need_node_modules
+    has xz || install_packages xz-utils
     say "Building the JavaScript module"
     # Formulas are walked by recursion, which the default stack of 1 MB is too small for.
-    wasm_cargo rustc --lib --crate-type cdylib --profile wasm -- -Clink-arg=-zstack-size=$((8 << 20))
+    # Less inlining makes the module smaller at almost no cost, and a call to copy a small struct is slow in V8.
+    wasm_cargo rustc --lib --crate-type cdylib --profile wasm -- -Clink-arg=-zstack-size=$((8 << 20)) \
+        $(wasm_llvm_flags inlinehint-threshold=120 max-store-memcpy=12)
     wasm-bindgen "target/wasm/$WASM_TARGET/wasm/boxwise.wasm" --out-dir target/bindings \
         --target web --no-typescript --omit-default-module-path --remove-name-section --remove-producers-section
     node scripts/bundle.mjs target/bindings

@@ -1,9 +1,8 @@
 // Packs the wasm module, its worker and www/solver into the one file dist/boxwise.js.
 // Usage: node scripts/bundle.mjs FOLDER, the folder holding wasm-bindgen's output.
 
-import { readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
 import { resolve } from "node:path";
-import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 const bindings = resolve(process.argv[2]);
@@ -17,7 +16,11 @@ const worker = await build({
   write: false,
 });
 
-const wasm = gzipSync(readFileSync(`${bindings}/boxwise_bg.wasm`), { level: 9, memLevel: 9 });
+// A quarter smaller than gzip, which is all that a browser or a static host can be relied on for.
+const packing = ["--stdout", "--check=crc32", "--lzma2=preset=9e,dict=4MiB,lc=4,pb=0"];
+const wasm = execFileSync("xz", [...packing, `${bindings}/boxwise_bg.wasm`], {
+  maxBuffer: Infinity,
+});
 
 await build({
   ...common,
@@ -27,6 +30,6 @@ await build({
   banner: { js: "/*! Boxwise, MIT OR Apache-2.0 */" },
   define: {
     WORKER_SCRIPT: JSON.stringify(worker.outputFiles[0].text),
-    WASM_GZIP_BASE64: JSON.stringify(wasm.toString("base64")),
+    WASM_XZ_BASE64: JSON.stringify(wasm.toString("base64")),
   },
 });

@@ -105,3 +105,12 @@ wasm_cargo() (
     fi
     cargo "$1" --target $WASM_TARGET --no-default-features "${@:2}"
 )
+
+# Those of the LLVM options NAME=VALUE that the compiler for wasm32 knows, as flags for it.
+wasm_llvm_flags() {
+    local known option
+    known=$(${WASM_SYSROOT:+/usr/bin/}rustc -Cllvm-args=--help-hidden)
+    for option; do
+        [[ $known != *"--${option%=*}="* ]] || echo "-Cllvm-args=-$option"
+    done
+}

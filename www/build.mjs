@@ -48,9 +48,9 @@ async function site(gallery) {
     outputs.map(({ path, contents }) => [`assets/${basename(path)}`, contents]),
   );
   const ending = (suffix) => [...files.keys()].find((name) => name.endsWith(suffix));
-  const examples = gallery((png) => {
+  const examples = gallery((png, rough) => {
     const name = `assets/${createHash("sha256").update(png).digest("hex").slice(0, 12)}.png`;
-    files.set(name, png);
+    files.set(name, png).set(name.replace(".png", ".rough.png"), rough);
     return name;
   });
   const html = await page(examples, {
@@ -88,8 +88,11 @@ async function singleFile(gallery) {
   );
 }
 
+/** It keeps only the rough copy of each thumbnail, so that the first load stays small. */
 async function serviceWorker(files) {
   const kept = new Map(files).set("boxwise.js", await readFile(join(DIST, "boxwise.js")));
+  for (const name of files.keys())
+    if (files.has(name.replace(/png$/, "rough.png")) && name.endsWith(".png")) kept.delete(name);
   const define = {
     VERSION: JSON.stringify(sha256([...kept.values()].map(sha256).join())),
     FILES: JSON.stringify([...kept.keys()].map((name) => (name === "index.html" ? "./" : name))),

@@ -25,10 +25,13 @@ async function respond(request) {
   const address = new URL(request.url);
   // Some hosts redirect index.html to its folder, so the page is kept under the folder's address.
   address.pathname = address.pathname.replace(/\/index\.html$/, "/");
-  const kept = await caches.match(address, {
-    cacheName: CACHE,
-    ignoreSearch: true,
-    ignoreVary: true,
-  });
-  return kept ?? fetch(request);
+  const find = (file) =>
+    caches.match(file, { cacheName: CACHE, ignoreSearch: true, ignoreVary: true });
+  const kept = await find(address);
+  if (kept) return kept;
+  // A thumbnail is kept only as a rough copy, for when the network or the file has gone.
+  const rough = await find(address.href.replace(/\.png$/, ".rough.png"));
+  if (!rough) return fetch(request);
+  const sharp = await fetch(request).catch(() => null);
+  return sharp?.ok ? sharp : rough;
 }

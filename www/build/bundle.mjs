@@ -3,6 +3,7 @@
 import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
+import subsetFont from "subset-font";
 
 export const WWW = resolve(import.meta.dirname, "..");
 export const DIST = resolve(WWW, "../dist");
@@ -15,6 +16,9 @@ const GENERATED = {
   "boxwise:styles": { name: "FIGURE_STYLES", entry: "styles/embed.css" },
 };
 
+/** What the page itself writes. Other characters come from the system's fonts. */
+const CHARACTERS = `${String.fromCharCode(...Array(127).keys())}\u00a0±×·²³°µéèäöüï–—‘’“”…−`;
+
 function modules(solverAddress) {
   const solver = solverAddress
     ? { path: solverAddress, external: true }
@@ -24,6 +28,13 @@ function modules(solverAddress) {
     setup(builder) {
       builder.onResolve({ filter: /^boxwise$/ }, () => solver);
       builder.onResolve({ filter: /^boxwise:/ }, ({ path }) => ({ path, namespace: "generated" }));
+      builder.onLoad({ filter: /\.woff2$/ }, async ({ path }) => ({
+        contents: await subsetFont(await readFile(path), CHARACTERS, {
+          targetFormat: "woff2",
+          noHinting: true,
+        }),
+        loader: "default",
+      }));
       builder.onLoad({ filter: /./, namespace: "generated" }, async ({ path }) => {
         const { name, entry } = GENERATED[path];
         const [{ text }] = await bundle({ entryPoints: [entry] });

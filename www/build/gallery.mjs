@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { bundle, DIST, WWW } from "./bundle.mjs";
 import { withoutExpectations } from "./manual.mjs";
-import { encodePng } from "./png.mjs";
+import { encodePng, halved } from "./png.mjs";
 
 const FIELDS = [
   "control",
@@ -57,7 +57,7 @@ async function cached(inputs, make) {
   return made;
 }
 
-/** Returns a function that lists the examples for the page, given a way to turn a PNG into an address. */
+/** Returns a function that lists the examples for the page, given a way to get an address for a PNG and its rough copy. */
 export async function buildGallery() {
   await mkdir(CACHE, { recursive: true });
   const [{ text: code }] = await bundle({
@@ -71,6 +71,7 @@ export async function buildGallery() {
   );
   const tools = createHash("sha256")
     .update(code)
+    .update(await readFile(join(WWW, "build/png.mjs")))
     .update(await readFile(join(DIST, "boxwise.js")))
     .digest("hex");
 
@@ -85,17 +86,17 @@ export async function buildGallery() {
       const made = await thumbnailOf(text, files).catch((cause) => {
         throw new Error(`the example ${id} does not solve: ${cause.message}`, { cause });
       });
-      return made.pixels
-        ? { png: encodePng(made.pixels, made.width, made.height).toString("base64") }
-        : made;
+      if (!made.pixels) return made;
+      const sizes = [encodePng(made, 16), encodePng(halved(made), 6)];
+      return { pngs: sizes.map((png) => png.toString("base64")) };
     });
     entries.push({ id, field, work, thumbnail });
   }
   return (addressOf) =>
     entries.map(({ thumbnail, ...entry }) => ({
       ...entry,
-      thumbnail: thumbnail.png
-        ? { image: addressOf(Buffer.from(thumbnail.png, "base64")) }
+      thumbnail: thumbnail.pngs
+        ? { image: addressOf(...thumbnail.pngs.map((png) => Buffer.from(png, "base64"))) }
         : thumbnail,
     }));
 }
