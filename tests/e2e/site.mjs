@@ -18,11 +18,12 @@ const TYPES = {
 
 /**
  * `overrides` holds contents to serve in place of a file's, and `sent` the compressed size of each
- * file served so far.
- * @returns {Promise<{ address: string, overrides: Map<string, string>, sent: Map<string, number>, close(): void }>}
+ * file served so far. A request that matches `withheld.pattern` fails.
+ * @returns {Promise<{ address: string, overrides: Map<string, string>, sent: Map<string, number>, withheld: { pattern: RegExp | null }, close(): void }>}
  */
 export async function serveSite() {
   const [overrides, sent, packed] = [new Map(), new Map(), new Map()];
+  const withheld = { pattern: null };
   const contents = async (name) => {
     if (overrides.has(name)) return gzipSync(overrides.get(name));
     if (!packed.has(name)) packed.set(name, gzipSync(await readFile(join(DIST, name))));
@@ -31,6 +32,7 @@ export async function serveSite() {
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, "http://localhost");
     const name = pathname.slice(FOLDER.length) || "index.html";
+    if (withheld.pattern?.test(name)) return request.destroy();
     const body = pathname.startsWith(FOLDER) && (await contents(name).catch(() => null));
     if (!body) return response.writeHead(404).end();
     sent.set(name, body.length);
@@ -42,6 +44,7 @@ export async function serveSite() {
     address: `http://127.0.0.1:${server.address().port}${FOLDER}`,
     overrides,
     sent,
+    withheld,
     close: () => server.close().closeAllConnections(),
   };
 }

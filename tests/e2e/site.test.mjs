@@ -66,6 +66,16 @@ scenario(
       [...site.sent.keys()].filter((name) => name !== "service-worker.js"),
       [],
     );
+    // The browser's offline switch does not reach a service worker's own requests.
+    site.withheld.pattern = /\.png$/;
+    await tab.press("Examples");
+    const thumbnail = tab.page.locator(".card img").first();
+    const width = await thumbnail.evaluate((image) =>
+      image.decode().then(() => image.naturalWidth),
+    );
+    site.withheld.pattern = null;
+    assert.equal(width, 240);
+    await tab.press("Close");
 
     const [page, worker] = await Promise.all(
       ["index.html", "service-worker.js"].map((name) => readFile(join(DIST, name), "utf8")),

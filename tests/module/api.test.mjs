@@ -78,7 +78,7 @@ test("a search stopped before it starts has proved nothing", async () => {
 });
 
 test("a search resumed after each time limit ends as an unbroken one does", async () => {
-  const options = { precision: 1e-4, threads: 2 };
+  const options = { precision: 1e-5, threads: 2 };
   const search = start(RING, { ...options, timeout: 0.002 });
   let result = await search.result;
   assert.equal(result.status, "limit");
@@ -148,7 +148,7 @@ test("a panic reaches the console and the caller, and the next run works", () =>
     import { Worker } from "node:worker_threads";
     const post = Worker.prototype.postMessage;
     Worker.prototype.postMessage = function (message) {
-      post.call(this, message.step ? { step: { ...message.step, id: 0 } } : message);
+      post.call(this, message.step ? { finish: { id: 0, outOfTime: false } } : message);
     };
     await solve(${JSON.stringify(RING)}).catch((error) => console.log("caught:", error.message));
     Worker.prototype.postMessage = post;

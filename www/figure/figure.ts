@@ -22,6 +22,10 @@ export interface FigureEvents {
 
 /** While a slider is dragged, each value gets this long before the next takes over. */
 const SLIDER_TURN_MS = 35;
+/** A slider counts as being dragged for this long after it has moved. */
+const DRAG_MS = 150;
+/** While a slider is dragged, a search this short is not worth more workers, nor a report of its progress. */
+const QUICK_SECONDS = 0.1;
 
 /** The last problem that could be read, which is the one on show. */
 interface Shown {
@@ -53,6 +57,7 @@ export class Figure {
   /** Counts requests to solve, so that one that has been overtaken can tell. */
   private turn = 0;
   private sliding: { timer: number; waiting: boolean } | null = null;
+  private slidAt = -Infinity;
 
   constructor(events: FigureEvents = {}) {
     this.events = events;
@@ -136,30 +141,42 @@ export class Figure {
     }
   }
 
-  private solve(problem: Shown): void {
+  private solve(
+    problem: Shown,
+    isQuick = false,
+    cleared: Promise<unknown> = Promise.resolve(),
+  ): void {
     const before = this.shown;
     this.run?.close();
     this.shown = problem;
     this.sliders.show(problem.declared.sliders, this.current.sliders, problem.notes);
     if (!this.view || !before || shapeOf(before) !== shapeOf(problem))
       this.view = this.replaceView(before, problem);
-    this.run = new Run(problem.text, this.problem.options, this.view, {
-      onProgress: (fraction, report) => {
-        this.element.dataset.state = "solving";
-        this.status.running(fraction, report);
-        if (report) this.rail.show((this.report = report));
+    const quietUntil = isQuick ? performance.now() + 1000 * QUICK_SECONDS : 0;
+    this.run = new Run(
+      problem.text,
+      { ...this.problem.options, threads: isQuick ? 1 : undefined },
+      this.view,
+      {
+        onProgress: (fraction, report) => {
+          this.element.dataset.state = "solving";
+          if (performance.now() < quietUntil) return;
+          this.status.running(fraction, report);
+          if (report) this.rail.show((this.report = report));
+        },
+        onEnd: (result, report, canGoOn) => {
+          this.element.dataset.state = result.status;
+          this.status.ended(result, report, canGoOn);
+          this.rail.show((this.report = report));
+          this.nextSlide();
+        },
+        onFailure: (error) => {
+          if (!("line" in error)) console.error(error);
+          this.refuse(error);
+        },
       },
-      onEnd: (result, report, canGoOn) => {
-        this.element.dataset.state = result.status;
-        this.status.ended(result, report, canGoOn);
-        this.rail.show((this.report = report));
-        this.nextSlide();
-      },
-      onFailure: (error) => {
-        if (!("line" in error)) console.error(error);
-        this.refuse(error);
-      },
-    });
+      cleared,
+    );
   }
 
   private replaceView(before: Shown | null, problem: Shown): View {
@@ -179,7 +196,11 @@ export class Figure {
 
   private hostFor(first: Shown): ViewHost {
     const latest = (): Shown => this.shown ?? first;
+    const sinceSlid = (): number => performance.now() - this.slidAt;
     return {
+      get sliding() {
+        return sinceSlid() < DRAG_MS;
+      },
       get outline() {
         return latest().outline;
       },
@@ -238,32 +259,41 @@ export class Figure {
     this.current.sliders = { ...this.current.sliders, [name]: value };
     this.events.onAdjust?.();
     this.element.dataset.state = "solving";
+    this.slidAt = performance.now();
     if (this.sliding) this.sliding.waiting = true;
-    else void this.solveSlid();
+    else this.solveSlid();
   }
 
-  /** A slider may be part of a range, so the outline is read again too. */
-  private async solveSlid(): Promise<void> {
+  /** A slider may be part of a range, so the outline is read again beside the search, which it may overrule. */
+  private solveSlid(): void {
     const [turn, shown, sliding] = [++this.turn, this.shown, { timer: 0, waiting: false }];
     if (!shown) return;
     this.sliding = sliding;
-    try {
-      const outline = await describe(shown.text, this.problem.options);
+    const adopt = (outline: Outline): void => {
       if (turn !== this.turn) return;
-      sliding.waiting = false;
-      this.solve({ ...shown, outline });
+      const now = { ...shown, outline };
+      if (shapeOf(now) === shapeOf(shown)) this.shown = now;
+      else this.solve(now);
       if (shown.text === this.current.text) this.events.onRead?.(outline);
-    } catch (error) {
-      if (turn !== this.turn) return;
-      this.refuse(error as Error);
-    }
-    sliding.timer = window.setTimeout(() => this.nextSlide(), SLIDER_TURN_MS);
+    };
+    const cleared = describe(shown.text, this.problem.options)
+      .then(adopt)
+      .catch((error: Error) => turn === this.turn && this.refuse(error))
+      .then(
+        () =>
+          (sliding.timer = window.setTimeout(
+            () => this.sliding === sliding && this.nextSlide(),
+            SLIDER_TURN_MS,
+          )),
+      );
+    const isQuick = this.result?.status === "complete" && this.result.seconds < QUICK_SECONDS;
+    this.solve(shown, isQuick, cleared);
   }
 
   private nextSlide(): void {
     const waiting = this.sliding?.waiting;
     this.endSliding();
-    if (waiting) void this.solveSlid();
+    if (waiting) this.solveSlid();
   }
 
   private endSliding(): void {

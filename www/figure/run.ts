@@ -23,7 +23,20 @@ export class Run {
   private timeout = FIRST_SECONDS;
   private closed = false;
 
-  constructor(text: string, options: Options, view: View, events: RunEvents) {
+  /** The view hears nothing before `cleared` settles. */
+  constructor(
+    text: string,
+    options: Options,
+    view: View,
+    events: RunEvents,
+    cleared: Promise<unknown>,
+  ) {
+    const held =
+      <Value>(use: (value: Value) => void) =>
+      (value: Value): void =>
+        void cleared
+          .then(() => this.closed || use(value))
+          .catch((error: Error) => this.fail(error));
     this.view = view;
     this.events = events;
     this.search = start(text, {
@@ -31,20 +44,19 @@ export class Run {
       ...view.options,
       timeout: this.timeout,
       // Also for a view that takes no boxes: only a search that streams keeps a trace.
-      onBatch: (batch) => {
-        if (this.closed || !view.receive) return;
+      onBatch: held((batch) => {
+        if (!view.receive) return;
         view.receive(batch);
         this.ration.take(batch);
         if (this.ration.spent) this.stop();
-      },
-      onProgress: ({ fraction, result }) => {
-        if (this.closed) return;
+      }),
+      onProgress: held(({ fraction, result }) => {
         this.result = result;
         events.onProgress(fraction, view.update(result));
-      },
+      }),
     });
     view.begin?.();
-    this.follow(this.search.result);
+    this.follow(Promise.all([this.search.result, cleared]).then(([result]) => result));
   }
 
   stop(): void {
@@ -65,9 +77,11 @@ export class Run {
     this.events.onProgress(0);
     outcome
       .then((result) => this.closed || this.finish(result))
-      .catch((error: Error) => {
-        if (!this.closed) this.events.onFailure(error);
-      });
+      .catch((error: Error) => this.fail(error));
+  }
+
+  private fail(error: Error): void {
+    if (!this.closed) this.events.onFailure(error);
   }
 
   private finish(outcome: Result): void {

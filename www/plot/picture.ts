@@ -5,8 +5,10 @@ import { Sheet } from "../painter/client.ts";
 import type { Grid, Scene } from "../painter/protocol.ts";
 import { type Pen, size } from "./frame.ts";
 
-/** On a dense screen, a changing picture is painted in CSS pixels, and sharply once still for this long. */
+/** A changing picture is painted roughly, and sharply once still for this long. */
 const STILL_MS = 140;
+/** The most pixels to a CSS pixel in a rough picture, and in one that follows a slider. */
+const [ROUGH_RATIO, HASTY_RATIO] = [1, 0.5];
 
 export class Picture {
   private readonly sheet = new Sheet();
@@ -14,6 +16,7 @@ export class Picture {
   private latest: { image: ImageBitmap; grid: Grid } | null = null;
   private requested = "";
   private outdated = false;
+  private roughRatio = ROUGH_RATIO;
   private painting = false;
   private rough = false;
   private still = false;
@@ -29,7 +32,8 @@ export class Picture {
   }
 
   /** Says that the scene's boxes have changed. */
-  invalidate(): void {
+  invalidate(hasty: boolean): void {
+    this.roughRatio = hasty ? HASTY_RATIO : ROUGH_RATIO;
     this.outdated = true;
   }
 
@@ -40,9 +44,10 @@ export class Picture {
     if (wanted !== this.requested || this.outdated) {
       this.requested = wanted;
       this.outdated = false;
-      this.rough = grid.ratio > 1;
+      this.rough = grid.ratio > this.roughRatio;
       this.stopWaiting();
-      this.paint(scene, this.rough ? inCssPixels(grid) : grid).catch(reportError);
+      this.paint(scene, this.rough ? atRatio(grid, this.roughRatio) : grid).catch(reportError);
+      this.roughRatio = ROUGH_RATIO;
     } else if (this.rough && this.still) {
       this.rough = false;
       this.paint(scene, grid).catch(reportError);
@@ -91,7 +96,9 @@ export class Picture {
   }
 }
 
-function inCssPixels(grid: Grid): Grid {
-  const [width, height] = [grid.width, grid.height].map((length) => Math.ceil(length / grid.ratio));
-  return { ...grid, width, height, ratio: 1 };
+function atRatio(grid: Grid, ratio: number): Grid {
+  const [width, height] = [grid.width, grid.height].map((length) =>
+    Math.ceil((length * ratio) / grid.ratio),
+  );
+  return { ...grid, width, height, ratio };
 }

@@ -41,7 +41,10 @@ export class Plot {
   readonly element: HTMLElement;
   private readonly options: PlotOptions;
   private readonly canvas: HTMLCanvasElement;
-  private readonly picture = new Picture(() => this.redraw());
+  private readonly picture = new Picture(() => {
+    this.askForPicture();
+    this.redraw();
+  });
   private readonly tooltip = new Tooltip();
   private readonly lifetime = new AbortController();
   private readonly resizes = new ResizeObserver(() => this.resize());
@@ -114,11 +117,16 @@ export class Plot {
 
   /** Has the scene painted again, as its boxes have changed. */
   repaint(): void {
-    this.picture.invalidate();
-    // Waiting for the next frame to ask would cost a frame.
-    const [frame, palette] = [this.frame(), paletteOf(this.element)];
-    if (frame && palette) this.requestPicture(frame, palette);
+    this.refreshScene(false);
     this.redraw();
+  }
+
+  /** The same where nothing else has changed, so that no frame is drawn before the picture arrives. */
+  refreshScene(hasty: boolean): void {
+    this.picture.invalidate(hasty);
+    this.askForPicture();
+    if (this.picture.busy) this.element.ariaBusy = "true";
+    else this.redraw();
   }
 
   redraw(): void {
@@ -176,6 +184,12 @@ export class Plot {
       if (!this.picture.busy) this.explain(frame);
     }
     this.element.ariaBusy = String(this.picture.busy);
+  }
+
+  /** Waiting for the next frame to ask would cost a frame. */
+  private askForPicture(): void {
+    const [frame, palette] = [this.frame(), paletteOf(this.element)];
+    if (frame && palette && !this.lifetime.signal.aborted) this.requestPicture(frame, palette);
   }
 
   private requestPicture(frame: Frame, palette: Palette): void {

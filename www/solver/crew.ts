@@ -28,8 +28,8 @@ interface Share {
 
 /** One stretch of work, from a start or a resumption to the next result. */
 export interface Stretch extends Pick<RunOptions, "onBatch" | "onProgress"> {
-  /** On the clock of `performance.now`. */
-  deadline: number;
+  /** In milliseconds. */
+  timeLeft(): number;
   isStopped(): boolean;
 }
 
@@ -104,7 +104,7 @@ export class Crew {
   async #drive(share: Share, stretch: Stretch): Promise<void> {
     const lane = async (): Promise<void> => {
       while (!share.done && !this.#released && !stretch.isStopped()) {
-        const milliseconds = Math.min(share.stepMs, stretch.deadline - performance.now());
+        const milliseconds = Math.min(share.stepMs, stretch.timeLeft());
         if (milliseconds <= 0) return;
         share.stepMs = Math.min(2 * share.stepMs, LONGEST_STEP_MS);
         const followers = await this.#step(share, milliseconds, stretch);

@@ -59,9 +59,13 @@ export class PooledSearch implements Search {
       const { signal, onBatch, onProgress } = options;
       const milliseconds = timeLimit(options);
       // A worker's start is not the search's time.
-      if (milliseconds < Infinity) await crew.opened;
+      let start: number | undefined;
+      crew.opened.then(
+        () => (start = performance.now()),
+        () => {},
+      );
       const result = await crew.work({
-        deadline: performance.now() + milliseconds,
+        timeLeft: () => milliseconds - (start === undefined ? 0 : performance.now() - start),
         isStopped: () => run.stopped || Boolean(signal?.aborted),
         onBatch,
         onProgress,

@@ -14,12 +14,16 @@ export class Relay<Boxes extends { drop(): void }> {
   private readonly repaint: () => void;
   private timer = 0;
   private grown = false;
+  /** When a run that follows a slider is due to be shown. */
+  private due: number | null = null;
 
   constructor(repaint: () => void) {
     this.repaint = repaint;
   }
 
-  begin(boxes: Boxes): void {
+  /** A `hasty` run has its head start from now, and not from its first boxes. */
+  begin(boxes: Boxes, hasty = false): void {
+    this.due = hasty ? performance.now() + HEAD_START_MS : null;
     // A dragged slider supersedes run after run; each then shows what it had.
     if (this.grown) this.flush();
     if (this.latest !== this.shown) this.latest?.drop();
@@ -32,7 +36,8 @@ export class Relay<Boxes extends { drop(): void }> {
   grow(): void {
     if (this.shown !== this.latest && !this.grown) {
       clearTimeout(this.timer);
-      this.timer = window.setTimeout(() => this.flush(), HEAD_START_MS);
+      const wait = this.due === null ? HEAD_START_MS : this.due - performance.now();
+      this.timer = window.setTimeout(() => this.flush(), wait);
     }
     this.grown = true;
     this.timer ||= window.setTimeout(() => this.flush(), REPAINT_MS);

@@ -44,6 +44,8 @@ export interface ViewHost {
   changed(): void;
   /** Has `update` called again with the latest result, as the view would now report it otherwise. */
   reportAgain(): void;
+  /** Whether a slider has just moved, so that the picture will soon change again. */
+  readonly sliding: boolean;
 }
 
 export interface Variable extends AxisName {

@@ -59,7 +59,7 @@ export class PavingView implements View<PavingResult> {
   private readonly host: ViewHost;
   private readonly variables: Variable[];
   private readonly controls = element("div", { class: "controls" });
-  private readonly pavings = new Relay<Pavings>(() => this.plot.repaint());
+  private readonly pavings = new Relay<Pavings>(() => this.plot.refreshScene(this.host.sliding));
   private readonly closerLook: Errand;
   private readonly inspector: Inspector;
   private arrangement: Arrangement;
@@ -88,8 +88,9 @@ export class PavingView implements View<PavingResult> {
   }
 
   begin(): void {
-    this.pavings.begin(new Pavings(this.variables));
+    this.pavings.begin(new Pavings(this.variables), this.host.sliding);
     this.stalls = new StallWatch();
+    if (this.inspector.point) this.plot.redraw();
     this.inspector.clear(this.arrangement.mode === "solid");
     this.lookCloser();
   }
@@ -230,8 +231,10 @@ export class PavingView implements View<PavingResult> {
     const [detail, pavings] = [this.detail(), this.pavings.latest];
     this.element.ariaBusy = String(detail !== null);
     if (!detail || !pavings) {
+      const hadCloserLook = (pavings?.sets.length ?? 0) > 1;
       pavings?.keep(0);
-      return this.plot.redraw();
+      if (hadCloserLook) this.plot.redraw();
+      return;
     }
     const set = pavings.addCloserLook();
     const onBatch = (batch: Batch): void => {
