@@ -16,7 +16,7 @@ pub use graph::{Graph, Node, NodeId, VariableId};
 pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Tight};
 
 /// A problem with its names resolved, its loops written out and its formulas in negation normal form.
 #[derive(Clone, Debug, Default)]
@@ -75,6 +75,22 @@ impl Model {
 
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.index()]
+    }
+
+    /// Narrows the range of an unknown to a side. False if they do not meet.
+    pub fn confine(&mut self, unknown: usize, side: Interval<Tight>) -> bool {
+        let binding = &mut self.unknowns[unknown];
+        let domain = binding.outer(&self.graph);
+        if side.intersect(domain).is_empty() {
+            return false;
+        }
+        if side.lo() > domain.lo() {
+            binding.lower = Some(self.graph.number(side.lo()));
+        }
+        if side.hi() < domain.hi() {
+            binding.upper = Some(self.graph.number(side.hi()));
+        }
+        true
     }
 
     /// [`Binding::outer`], with integers for bounds if the variable is one.

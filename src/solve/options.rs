@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::interval::{Interval, Tight};
 use crate::model::{Model, Task};
 
 /// Which arithmetic proves the result.
@@ -82,19 +81,10 @@ impl Options {
             model.task = Task::Paving;
         }
         model.precision = self.precision.or(model.precision);
-        for (unknown, side) in model.unknowns.iter_mut().zip(self.region.iter().flatten()) {
-            let (side, domain): (Interval<Tight>, Interval<Tight>) = (side.interval(), unknown.outer(&model.graph));
-            if side.intersect(domain).is_empty() {
-                return Err(format!(
-                    "the region misses the range of `{}`",
-                    model.variables[unknown.variable.index()].name
-                ));
-            }
-            if side.lo() > domain.lo() {
-                unknown.lower = Some(model.graph.number(side.lo()));
-            }
-            if side.hi() < domain.hi() {
-                unknown.upper = Some(model.graph.number(side.hi()));
+        for (index, side) in self.region.iter().flatten().enumerate() {
+            if !model.confine(index, side.interval()) {
+                let name = &model.variable(model.unknowns[index].variable).name;
+                return Err(format!("the region misses the range of `{name}`"));
             }
         }
         Ok(())

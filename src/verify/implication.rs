@@ -55,6 +55,10 @@ fn sides(bounds: &[Bounds]) -> Sides<Soft> {
     bounds.iter().map(|side| side.interval()).collect()
 }
 
+fn is_within(inner: &[Interval<Soft>], outer: &[Interval<Soft>]) -> bool {
+    inner.iter().zip(outer).all(|(inner, &outer)| inner.is_subset(outer))
+}
+
 fn inside(fresh: &[Bounds], saved: &[Bounds], tolerance: f64, subject: &str) -> Checked {
     let claim = || format!("{subject} {}", show(saved));
     require(fresh.len() == saved.len() && meet(&sides(fresh), &sides(saved)), claim)?;
@@ -95,12 +99,17 @@ fn roots(fresh: &[Root], saved: &[Root]) -> Checked {
     for (root, sides) in saved.iter().zip(&claimed).filter(|(root, _)| root.unique) {
         let claim = || format!("{} holds exactly one root, counted once", show(&root.r#box));
         let near: Vec<usize> = (0..found.len()).filter(|&index| meet(&found[index], sides)).collect();
-        let within = |&index: &usize| {
-            fresh[index].unique && found[index].iter().zip(sides).all(|(inner, &outer)| inner.is_subset(outer))
-        };
+        let within = |&index: &usize| fresh[index].unique && is_within(&found[index], sides);
         require(!near.is_empty() && near.iter().filter(|index| within(index)).count() <= 1, claim)?;
         proved(near.len() == 1 && within(&near[0]), claim)?;
         require(!std::mem::replace(&mut counted[near[0]], true), claim)?;
+        let Some(isolation) = &root.isolation else { continue };
+        let claim = || format!("{} holds no other root than that in {}", show(isolation), show(&root.r#box));
+        let isolation = self::sides(isolation);
+        require(isolation.len() == dimension, claim)?;
+        let mut others = (0..found.len()).filter(|&index| index != near[0] && meet(&found[index], &isolation));
+        require(!others.clone().any(|index| fresh[index].unique && is_within(&found[index], &isolation)), claim)?;
+        proved(others.next().is_none(), claim)?;
     }
 
     let cover: Vec<&[Interval<Soft>]> = claimed.iter().map(Vec::as_slice).collect();
@@ -160,9 +169,16 @@ fn tube(fresh: &Tube, saved: &Tube) -> Checked {
     };
     let end = Bounds { lo: saved.reached, hi: saved.reached };
     let at_end = if fresh.reached == saved.reached { fresh.r#final.clone() } else { during(end) };
-    let mut worst = check(end, at_end, saved.r#final.as_deref())?;
+    let mut worst = check(end, at_end.clone(), saved.r#final.as_deref())?;
     for slice in saved.slices.iter().flatten() {
         worst.0 = worst.0.max(check(slice.time, during(slice.time), Some(&slice.r#box))?.0);
+    }
+    // Another run may try other trajectories, so an inner estimate is only held against the fresh tube.
+    let instants = saved.inner.iter().flatten().map(|instant| (instant.time, &instant.r#box, during(instant.time)));
+    for (time, spread, outer) in saved.spread.iter().map(|spread| (end, spread, at_end.clone())).chain(instants) {
+        let is_within = |(spread, outer): (&Bounds, &Bounds)| outer.lo <= spread.lo && spread.hi <= outer.hi;
+        let claim = || format!("during {} trajectories reach the ends of {}", show(&[time]), show(spread));
+        require(spread.iter().zip(outer.iter().flatten()).all(is_within), claim)?;
     }
     Ok(worst)
 }

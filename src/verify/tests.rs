@@ -79,6 +79,7 @@ fn tampered_roots_fail() {
     roots.refuses("false: the boxes cover every root", |it| drop(list(&mut it["roots"]).pop()));
     roots.refuses("false: [1.0, 1.1]", |it| it["roots"][0]["box"][0] = json!([1.0, 1.1]));
     roots.refuses("exactly one root", |it| it["roots"] = json!([{ "box": [[-3, 3], [-3, 3]], "unique": true }]));
+    roots.refuses("holds no other root", |it| it["roots"][0]["isolation"] = json!([[-3, 3], [-3, 3]]));
     roots.refuses("counted once", |it| it["roots"] = json!([it["roots"][0], it["roots"][1], it["roots"][0]]));
 }
 
@@ -117,5 +118,7 @@ fn a_tampered_tube_fails() {
     let tube = Saved::honest("time t in [0, 3]\nx' = v\nv' = -sin(x)\nx(0) in [0.9, 1]\nv(0) = 0");
     tube.refuses("during [3.0, 3.0]", |it| it["final"][0] = json!([-0.95, -0.94]));
     tube.refuses("during [0.0, ", |it| it["slices"][0]["box"][0] = json!([0.93, 0.97]));
+    tube.refuses("trajectories reach the ends", |it| it["spread"][0] = json!([-2, 2]));
+    tube.refuses("trajectories reach the ends", |it| it["inner"][5]["box"][0][1] = json!(1.1));
     tube.refuses("during [4.0, 4.0]", |it| it["reached"] = json!(4));
 }

@@ -18,16 +18,7 @@ pub fn point<B: Backend>(runner: &Runner, model: &Model, saved: &Optimum, sense:
     let claim = || format!("{} holds a feasible point as good as the bound", show(point));
     let mut confined = model.clone();
     require(point.len() == model.unknowns.len(), claim)?;
-    for (unknown, side) in confined.unknowns.iter_mut().zip(point) {
-        let domain: Interval<B> = unknown.outer(&confined.graph);
-        require(!domain.intersect(side.interval()).is_empty(), claim)?;
-        if side.lo > domain.lo() {
-            unknown.lower = Some(confined.graph.number(side.lo));
-        }
-        if side.hi < domain.hi() {
-            unknown.upper = Some(confined.graph.number(side.hi));
-        }
-    }
+    require(point.iter().enumerate().all(|(index, side)| confined.confine(index, side.interval())), claim)?;
     let [_, bound] = as_minimum(saved, sense);
     runner.until::<B, _>(&confined, |fresh| {
         let Outcome::Optimum(fresh) = fresh else { return proved(false, claim) };
