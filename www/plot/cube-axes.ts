@@ -63,5 +63,9 @@ function labelEdge(pen: Pen, basis: Basis, axis: number, scale: Scale): void {
     return [across + outwards * distance * normal[0], down + outwards * distance * normal[1]];
   };
   for (const { share, label } of scale.ticks) tickLabel(pen, label, beside(share, 15), "center");
-  axisTitle(pen, scale.title, beside(0.5, 40), "center");
+  const [across, down] = beside(0.5, 40);
+  // On a narrow screen the upright edge leaves no room beside it.
+  if (axis === 2 && across < 6 * scale.title.length)
+    axisTitle(pen, scale.title, [2, end[1] - 24], "left");
+  else axisTitle(pen, scale.title, [across, down], "center");
 }

@@ -44,6 +44,7 @@ export class TubeView implements View<TubeResult> {
   private readonly cursorInput: RangeInput;
   private panels: Panel[] = [];
   private phase: boolean;
+  private followsSlider = false;
   /** The states on show: one for each panel, of which the first two make the phase plane. */
   private axes: number[];
   private cursor: number;
@@ -74,6 +75,7 @@ export class TubeView implements View<TubeResult> {
   }
 
   begin(): void {
+    this.followsSlider = this.host.sliding;
     this.records.begin(new TubeRecord(this.states.length, this.host.outline.discrete));
   }
 
@@ -89,6 +91,8 @@ export class TubeView implements View<TubeResult> {
 
   end(result: TubeResult): void {
     this.records.latest?.finish(result, this.time.range);
+    // The streamed slices may have been much wider than the final ones.
+    if (!this.followsSlider) for (const panel of this.panels) panel.fitted = [];
     this.records.flush();
   }
 
