@@ -122,7 +122,8 @@ pub fn grid<B: Backend, S: Shape<B>>(
                 (parts[axis], count) = (own as u32, count * own);
             }
         }
-        (count <= MOST_COLUMNS).then_some(Grid { parts, is_final })
+        // A column's width may overflow, which would leave no columns at all.
+        (1.0..=MOST_COLUMNS).contains(&count).then_some(Grid { parts, is_final })
     };
     let wanted = allowance.thickness * allowed;
     if thickness <= wanted {

@@ -45,6 +45,13 @@ fn a_decimal_bound_is_covered_but_not_inside() {
 }
 
 #[test]
+fn a_side_too_wide_for_a_double_loses_no_box() {
+    let text = "var x in [-0.3e308, 1.79e308]\nvar y in [0, 4.99]\nvar z in [-1, 1]\nz <= 5e-4*(y - 2.5)^2";
+    let hull = pave(text).hull.unwrap();
+    assert!(hull[2].hi >= 0.003125, "{hull:?}");
+}
+
+#[test]
 fn integers_are_counted() {
     let volume = pave("var m, n in -20..20\nvar x in [0, 1]\nm^2 + n^2 < 100.5").volume;
     assert!(316.999 < volume.inner.0 && volume.outer.0 < 317.001, "{volume:?}");
