@@ -96,7 +96,7 @@ impl<B: Backend> Setting<B> {
         let sighting = |(formula, condition): (usize, &Observation)| {
             let [earliest, latest] = [condition.earliest, condition.latest].map(|node| model.graph.enclosure(node));
             let (earliest, latest) = earliest.zip(latest).ok_or("the time of an observation must be constant")?;
-            Ok(Sighting::new(formula, earliest, latest))
+            Ok(Sighting::new(formula, earliest, latest, dynamics.discrete))
         };
         let sightings = conditions.iter().enumerate().map(sighting).collect::<Result<Vec<_>, String>>()?;
         // A remainder may reach this far to either side, and the precision bounds its width.

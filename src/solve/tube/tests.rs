@@ -306,3 +306,13 @@ fn an_observation_at_whole_times_alone_is_refused() {
     let refusal = crate::Solver::new(&problem, &crate::Options::default()).err().unwrap();
     assert!(refusal.to_string().contains("cannot narrow a tube"), "{refusal}");
 }
+
+#[test]
+fn a_recurrence_is_observed_at_the_whole_steps_of_a_range() {
+    let counter = |conditions: &str| tube(&format!("steps k in 0..6\nnext x = x + 1\n{conditions}"));
+    for times in ["[1, 3.5]", "[0.5, pi]", "3 +- 1.5", "[2.5, 3.5]"] {
+        assert_ends(&counter(&format!("x(0) in [0, 2]\nx({times}) >= 0")), 0, [6.0, 8.0], 1e-9);
+    }
+    assert_ends(&counter("x([1.5, 3.5]) = 0"), 0, [3.0, 4.0], 1e-9);
+    assert!(counter("x(0) = 0\nx([2.2, 2.8]) >= 0").r#final.is_none());
+}

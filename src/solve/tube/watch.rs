@@ -15,15 +15,16 @@ pub struct Sighting {
     pub window: Interval<Tight>,
     /// Any of these times would do.
     allowed: Interval<Tight>,
+    /// Whether the window is proved to hold a time that would do.
+    is_inhabited: bool,
 }
 
 impl Sighting {
-    pub fn new(formula: usize, earliest: Interval<Tight>, latest: Interval<Tight>) -> Self {
-        Self {
-            formula,
-            window: Interval::new(earliest.lo(), latest.hi()),
-            allowed: Interval::new(earliest.hi(), latest.lo()),
-        }
+    /// A recurrence is seen at whole steps only, and a watch must end at the last step that it looks at.
+    pub fn new(formula: usize, earliest: Interval<Tight>, latest: Interval<Tight>, is_discrete: bool) -> Self {
+        let (earliest, latest) = if is_discrete { (earliest.ceil(), latest.floor()) } else { (earliest, latest) };
+        let (window, allowed) = (Interval::new(earliest.lo(), latest.hi()), Interval::new(earliest.hi(), latest.lo()));
+        Self { formula, window, allowed, is_inhabited: !is_discrete || !allowed.is_empty() }
     }
 }
 
@@ -42,7 +43,7 @@ pub struct Watch<B: Backend> {
 impl<B: Backend> Watch<B> {
     pub fn new(sighting: Sighting, direction: f64) -> Self {
         let window = sighting.window * direction;
-        Self { sighting, direction, window, seen: None, has_held: false, has_always_held: true }
+        Self { sighting, direction, window, seen: None, has_held: false, has_always_held: sighting.is_inhabited }
     }
 
     /// Whether every trajectory fits, once the window is past.
