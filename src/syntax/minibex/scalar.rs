@@ -88,7 +88,12 @@ impl Builder {
         evaluate: impl FnOnce(&mut Graph, &[NodeId]) -> Option<NodeId>,
         wrap: impl FnOnce(Vec<Expr>) -> Expr,
     ) -> Result<Scalar> {
-        let values = operands.iter().map(|operand| operand.value).collect::<Option<Vec<_>>>();
+        // Each use of an interval is a number of its own: `c - c` is not zero, nor `c(1) * c(2)` a square.
+        let own = |Scalar { value, width, .. }: &Scalar| match width {
+            Width::Thin => *value,
+            _ => value.map(|value| self.graph.between(Some(value), Some(value))),
+        };
+        let values = operands.iter().map(own).collect::<Option<Vec<_>>>();
         let value = values.and_then(|values| evaluate(&mut self.graph, &values));
         let value = value.filter(|&value| self.graph.enclosure(value).is_some());
         let bits =
@@ -104,7 +109,16 @@ impl Builder {
     }
 
     pub fn negate(&mut self, operand: Scalar, span: Span) -> Result<Scalar> {
-        self.compose(
+        let mut ends = None;
+        if let Width::Ends(old) = &operand.width {
+            // An infinite end must stay a plain `inf` or `-inf`.
+            let mut opposite = |end: &Scalar| match end.expr.under(Unary::Negate) {
+                Some(size) if is_infinite(size) => Ok(Scalar::symbolic(size.clone(), false)),
+                _ => self.negate(end.clone(), span),
+            };
+            ends = Some(Width::Ends(Rc::new([opposite(&old[1])?, opposite(&old[0])?])));
+        }
+        let negated = self.compose(
             vec![operand],
             span,
             |graph, values| Some(graph.neg(values[0])),
@@ -119,7 +133,8 @@ impl Builder {
                     other => Expr::unary(Unary::Negate, other, span),
                 }
             },
-        )
+        )?;
+        Ok(Scalar { width: ends.unwrap_or(negated.width), ..negated })
     }
 
     /// A sum or a product. Each link says whether it is subtracted or divides, which the first never does.

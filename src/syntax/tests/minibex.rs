@@ -107,3 +107,18 @@ fn slips_get_a_place_and_a_hint() {
     assert_refused("constants c[2] = (1, 2); variables x;", "1:18", "a column `(a; b)`");
     assert_refused("variables x; constraints x <= 1;", "1:32", "expected `end`");
 }
+
+#[test]
+fn each_use_of_an_interval_constant_ranges_over_all_of_it() {
+    for (range, reference) in [
+        ("c(1)*c(2)", "x in [-1, 1]"),
+        ("c(1) - c(2)", "x in [-2, 2]"),
+        ("c(1) - c(1)", "x in [-2, 2]"),
+        ("c(1)^2", "x in [0, 1]"),
+        ("-[0.1, 0.2]", "x in [-0.2, -0.1]"),
+        ("-[-oo, 0.1]", "x >= -0.1"),
+    ] {
+        let text = format!("constants c[2] in [-1, 1]; variables x in [-5, 5]; constraints x in {range}; end");
+        assert_same(&text, &format!("var x in [-5, 5]\n{reference}"));
+    }
+}
