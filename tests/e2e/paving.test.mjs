@@ -86,6 +86,16 @@ scenario("the shadow of a surface is never shown as inside", async (tab) => {
   assert.ok(undecided > Math.PI / 8);
 });
 
+scenario("a gap in a shadow shows, however thin", async (tab) => {
+  for (const gap of ["x != 0.0123", "y != 0"]) {
+    await tab.visit(
+      addressOf({ text: `var x, y, z in [-1, 1]\nprecision 0.1\n${gap}`, view: { mode: "flat" } }),
+    );
+    const { inside, undecided } = await tab.inks();
+    assert.ok(inside > 0.9 && undecided > 0.0005 && undecided < 0.01, `${gap}: ${undecided}`);
+  }
+});
+
 scenario("a heading is drawn in polar axes", async (tab) => {
   await tab.visit(
     addressOf("var a in [0, 2*pi]\nvar r in [0, 2]\nplot a, r polar\nr <= 1 + cos(a)"),

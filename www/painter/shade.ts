@@ -152,7 +152,7 @@ function shadeRow(
 
 /** The shadow of a paving: inside where some inner box lies behind, outside where nothing else does. */
 class Projection extends Shader {
-  private readonly inner = new Union(this.grid.width, this.grid.height);
+  private readonly inner: Union;
   /** The share of the depth behind each pixel that is proved outside. */
   private readonly outside = new Coverage(this.grid.width, this.grid.height, true);
   private readonly depths: { side: number; size: number }[];
@@ -160,6 +160,7 @@ class Projection extends Shader {
   constructor(store: BoxStore, grid: Grid, cut: Cut, domain: Box) {
     super(store, grid, cut);
     this.excludeSurroundings(this.outside, domain);
+    this.inner = new Union(grid, cut.axes);
     this.depths = projectedSides(cut)
       .map((side) => ({ side, size: domain[side][1] - domain[side][0] }))
       .filter(({ size }) => size > 0);
@@ -168,8 +169,8 @@ class Projection extends Shader {
   read(): Shade {
     const touch = (): void => this.boundary.add(this.placement);
     this.take("boundary", holds, touch);
-    this.take("inner", holds, () => {
-      this.inner.add(this.placement);
+    this.take("inner", holds, (bounds, at) => {
+      this.inner.add(bounds, at);
       touch();
     });
     this.take("outside", holdsStrictly, (bounds, at) => {
