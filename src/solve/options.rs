@@ -43,6 +43,9 @@ pub struct Options {
     pub(crate) resolution: Option<Vec<f64>>,
     /// The number of slices of a tube.
     pub(crate) slices: Option<usize>,
+    /// Split a tube's starts further than usual, so that it lies within one that was split otherwise.
+    #[serde(skip)]
+    pub(crate) is_thorough: bool,
     /// Decide the formula at this point, and give its witness, instead of the problem's own task.
     pub(crate) witness_at: Option<Vec<f64>>,
     /// Pave this top-level equation alone, counted from 0, instead of the problem's own task.

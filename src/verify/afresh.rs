@@ -32,15 +32,18 @@ impl Runner<'_> {
         if !is_open(&first) || matches!(model.task, Task::Monitor(_) | Task::Narrow) {
             return first;
         }
-        // The first run is the most like the saved one, so what it could not prove is what to name.
-        let finer = PRECISIONS.into_iter().filter(|&finer| model.precision.is_none_or(|own| finer < own));
+        // A tube gains more from further splitting than from finer steps, so its own precision comes once more.
+        let own = matches!(model.task, Task::Tube).then(|| model.precision.unwrap_or(solve::tube::PRECISION));
+        let is_finer = |&finer: &f64| own.or(model.precision).is_none_or(|own| finer < own);
+        let finer = own.into_iter().chain(PRECISIONS.into_iter().filter(is_finer));
         let mut later = finer.take_while(|_| Instant::now() < self.deadline).map(Some).map(attempt);
+        // The first run is the most like the saved one, so what it could not prove is what to name.
         later.find(|finding| !is_open(finding)).unwrap_or(first)
     }
 
     /// One run takes at most half of the time that is left.
     fn run<B: Backend>(&self, model: &Model, precision: Option<f64>) -> Result<Outcome, Fault> {
-        let options = Options { precision, ..self.options.clone() };
+        let options = Options { precision, is_thorough: precision.is_some(), ..self.options.clone() };
         let refused = |reason| Fault { doubt: Doubt::False, claim: format!("the problem can be solved ({reason})") };
         let mut search = solve::start::<B>(model.clone(), &options).map_err(refused)?;
         let end = Instant::now() + self.deadline.saturating_duration_since(Instant::now()) / 2;
@@ -55,7 +58,8 @@ impl Runner<'_> {
 }
 
 pub fn check<B: Backend>(model: &Model, options: &Options, saved: &Solution) -> Result<Finding, Error> {
-    let options = Options { boxes: true, ..options.clone() };
+    // Slices within the saved ones depend less on where the steps happen to end.
+    let options = Options { boxes: true, slices: Some(8192), ..options.clone() };
     options.apply(&mut model.clone()).map_err(Error::general)?;
     // inari's elementary functions are some hundred times slower than the default arithmetic's.
     let patience = Duration::from_secs_f64((400.0 * saved.seconds).clamp(60.0, 86_400.0));

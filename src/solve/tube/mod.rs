@@ -31,6 +31,9 @@ use crate::interval::{Backend, Interval};
 use crate::model::Model;
 use crate::ode::boxes::{self, Sides};
 
+/// The error of a step where the problem names no precision.
+pub(crate) const PRECISION: f64 = 1e-12;
+
 /// The slices of the grid on which tightness is judged, and the usual number of those that are reported.
 const COARSE_SLICES: usize = 32;
 const SLICES: usize = 1024;
@@ -66,7 +69,7 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
         run: None,
         finished: Vec::new(),
         pieces: Vec::new(),
-        refinement: Refinement::new(&coarse, states),
+        refinement: Refinement::new(&coarse, states, options.is_thorough),
         inner: Inner::new(fine.as_ref().unwrap_or(&coarse), states),
         drawing: fine.as_ref().map(|fine| Trace::empty(fine, states)),
         picture: None,

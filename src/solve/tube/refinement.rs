@@ -30,6 +30,8 @@ pub struct Refinement<B: Backend> {
     tried: FxHashSet<Vec<u64>>,
     /// How many probes of this round have widened the hull noticeably.
     gains: usize,
+    /// What the shares by which a bound may stick out are multiplied by.
+    leniency: f64,
 }
 
 /// How far a piece sticks out, in units of what is allowed, and where it does so most.
@@ -42,8 +44,14 @@ struct Excess {
 }
 
 impl<B: Backend> Refinement<B> {
-    pub fn new(grid: &Grid, states: usize) -> Self {
-        Self { probes: Vec::new(), target: Trace::empty(grid, states), tried: FxHashSet::default(), gains: usize::MAX }
+    pub fn new(grid: &Grid, states: usize, is_thorough: bool) -> Self {
+        Self {
+            leniency: if is_thorough { 0.125 } else { 1.0 },
+            probes: Vec::new(),
+            target: Trace::empty(grid, states),
+            tried: FxHashSet::default(),
+            gains: usize::MAX,
+        }
     }
 
     pub fn add_probe(&mut self, probe: Piece<B>) {
@@ -202,7 +210,7 @@ impl<B: Backend> Refinement<B> {
             } else {
                 width(gate, state).max(finite(outer.width()) / 2.0)
             };
-            (now * width).max(ever * greatest[state]).max(noise) + rounding + 1e-100
+            (self.leniency * (now * width).max(ever * greatest[state])).max(noise) + rounding + 1e-100
         };
         (0..gates * states).map(scale).collect()
     }

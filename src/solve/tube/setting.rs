@@ -100,7 +100,7 @@ impl<B: Backend> Setting<B> {
         };
         let sightings = conditions.iter().enumerate().map(sighting).collect::<Result<Vec<_>, String>>()?;
         // A remainder may reach this far to either side, and the precision bounds its width.
-        let tolerance = 0.5 * model.precision.unwrap_or(1e-12);
+        let tolerance = 0.5 * model.precision.unwrap_or(super::PRECISION);
         let mut setting = Self {
             observed: Conditions::new(&mut equations.graph, &formulas),
             motions: Vec::new(),
