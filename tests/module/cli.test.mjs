@@ -68,10 +68,13 @@ test("a terminal shows progress, and Ctrl-C there prints the partial result", as
     cwd,
     env: { ...process.env, BOXWISE: CLI },
   });
-  const [shown] = await once(terminal.stdout, "data");
+  let shown = "";
+  for await (const chunk of terminal.stdout.iterator({ destroyOnReturn: false })) {
+    if ((shown += chunk).includes("Area between")) break;
+  }
   terminal.stdin.write("\x03");
   assert.deepEqual(await once(terminal, "exit"), [3, null]);
-  assert.match(String(shown), /\d+% .* Area between/);
+  assert.match(shown, /\d+% .* Area between/);
   const result = JSON.parse(readFileSync(join(cwd, "result.json"), "utf8"));
   assert.equal(result.status, "cancelled");
   assertRingArea(result);
