@@ -38,21 +38,20 @@ impl<B: Backend> Frontier<B> {
         &mut self,
         relation: Relation,
         value: Interval<B>,
-        terms: impl Fn(usize) -> (Interval<B>, f64),
+        terms: &[(Interval<B>, f64)],
         axis: usize,
     ) -> bool {
-        let (pivot, middle) = terms(axis);
+        let (pivot, middle) = terms[axis];
         if pivot.contains(0.0) || !value.is_bounded() || !pivot.is_bounded() {
             return false;
         }
         let scale = -pivot.recip();
-        for (index, (tilt, centre)) in self.tilt[..].iter_mut().zip(&mut self.centre[..]).enumerate() {
-            let slope;
-            (slope, *centre) = terms(index);
+        let (tilts, centres) = (self.tilt.as_mut_slice(), self.centre.as_mut_slice());
+        for (index, &(slope, centre)) in terms.iter().enumerate() {
             if !slope.is_bounded() {
                 return false;
             }
-            *tilt = if index == axis { Interval::ZERO } else { slope * scale };
+            (tilts[index], centres[index]) = (if index == axis { Interval::ZERO } else { slope * scale }, centre);
         }
         let sign_above = 1f64.copysign(pivot.lo());
         (self.axis, self.offset) = (axis, value * scale + middle);

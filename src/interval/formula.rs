@@ -153,6 +153,17 @@ pub(super) struct Unrounded<P> {
     guard: P,
 }
 
+impl<P: Packed> Unrounded<P> {
+    /// As [`mul`] or [`scale`], by a shorter test that leaves out bounds near zero. Rounding is monotone, so a bound is
+    /// the rounded true one, and [`bump`] covers it if it is normal. The guard less itself is NaN unless it is finite.
+    #[inline(always)]
+    #[expect(clippy::eq_op)]
+    pub fn clear_of_zero(self) -> Attempt<P> {
+        let size = self.bounds.abs() + (self.guard - self.guard);
+        Attempt { value: bump(self.bounds), applies: P::splat(power_of_two(-1000)).lt(size) }
+    }
+}
+
 #[inline(always)]
 pub(super) fn unrounded_product<P: Packed>(a: P, b: P) -> Unrounded<P> {
     let (first, second) = (a.firsts() * b.swap(), a.seconds() * b);

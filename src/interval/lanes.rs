@@ -38,7 +38,7 @@ impl Column {
     /// The masks of the first `len` lanes on which `lo > 0`, `lo >= 0`, `hi < 0` and `hi <= 0`. An empty lane is in all.
     pub fn signs(&self, len: usize) -> [u64; 4] {
         let (mut masks, zero) = ([0; 4], Wide::splat(0.0));
-        for register in (0..len.min(BATCH).div_ceil(WIDTH)).rev() {
+        for register in registers(len) {
             let Several(minus_lo, hi) = self.load(register);
             let push = |mask: u64, lanes: Wide| mask << WIDTH | u64::from(lanes.signs());
             let [a, b, c, d] = masks;
@@ -83,11 +83,19 @@ impl BitOrAssign for Irregular {
     }
 }
 
-/// Applies a formula to the first `len` lanes, and returns the mask of those it does not cover.
+/// The registers that hold the first `len` lanes, the last one first.
 #[inline(always)]
+fn registers(len: usize) -> impl Iterator<Item = usize> {
+    (0..(len.min(BATCH) + (WIDTH - 1)) / WIDTH).rev()
+}
+
+/// Applies a formula to the first `len` lanes, and returns the mask of those it does not cover.
+///
+/// A browser optimises whole functions as they get hot, so an operator with a function of its own is fast sooner.
+#[inline(never)]
 fn sweep(out: &mut Column, len: usize, formula: impl Fn(usize) -> Attempt<Several>) -> u64 {
     let mut covered = 0;
-    for register in (0..len.min(BATCH).div_ceil(WIDTH)).rev() {
+    for register in registers(len) {
         let Attempt { value, applies } = formula(register);
         out.store(register, value);
         covered = covered << WIDTH | u64::from((applies.0 & applies.1).signs());
@@ -121,6 +129,12 @@ fn one_by_one<B: Backend>(
 fn then(first: Attempt<Several>, second: impl Fn(Several) -> Attempt<Several>) -> Attempt<Several> {
     let Attempt { value, applies } = second(first.value);
     Attempt { value, applies: applies & first.applies }
+}
+
+#[inline(always)]
+fn product(a: Several, b: Several) -> Attempt<Several> {
+    let usual = formula::unrounded_product(a, b).clear_of_zero();
+    if (usual.applies.0 & usual.applies.1).signs() == (1 << WIDTH) - 1 { usual } else { formula::mul(a, b) }
 }
 
 /// Expands to a `match` with a loop of its own for each operator.
@@ -183,7 +197,7 @@ impl Binary {
         sweeps! { self, out, len, [a, b];
             Self::Add => formula::add(a, b),
             Self::Sub => formula::add(a, b.swap()),
-            Self::Mul => formula::mul(a, b),
+            Self::Mul => product(a, b),
             Self::Div => formula::div(a, b),
             Self::Pow => formula::pow(a, b),
             Self::Atan2 => formula::atan2(a, b),

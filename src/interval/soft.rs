@@ -19,8 +19,14 @@ fn carefully(operation: fn(Interval<Tight>, Interval<Tight>) -> Interval<Tight>,
 
 #[cold]
 #[inline(never)]
-fn scale_carefully(x: Interval, factor: f64) -> Interval {
-    Tight::scale(x.cast(), factor).cast()
+fn rare_product(a: Interval, b: Interval) -> Interval {
+    formula::mul(a.pair, b.pair).or_else(|| carefully(Tight::mul, a, b))
+}
+
+#[cold]
+#[inline(never)]
+fn rare_multiple(x: Interval, factor: f64) -> Interval {
+    formula::scale(x.pair, Pair::splat(factor)).or_else(|| Tight::scale(x.cast(), factor).cast())
 }
 
 impl Backend for Soft {
@@ -35,12 +41,12 @@ impl Backend for Soft {
 
     #[inline(always)]
     fn mul(a: Interval, b: Interval) -> Interval {
-        formula::mul(a.pair, b.pair).or_else(|| carefully(Tight::mul, a, b))
+        formula::unrounded_product(a.pair, b.pair).clear_of_zero().or_else(|| rare_product(a, b))
     }
 
     #[inline(always)]
     fn scale(x: Interval, factor: f64) -> Interval {
-        formula::scale(x.pair, Pair::splat(factor)).or_else(|| scale_carefully(x, factor))
+        formula::unrounded_multiple(x.pair, Pair::splat(factor)).clear_of_zero().or_else(|| rare_multiple(x, factor))
     }
 
     #[inline(always)]

@@ -138,5 +138,5 @@ fn every_target_computes_the_same_bits() {
             }
         }
     }
-    assert_eq!(digest, 12_237_059_818_434_357_624);
+    assert_eq!(digest, 8_423_880_929_873_685_473);
 }

@@ -148,17 +148,18 @@ impl<B: Backend> Batched<B> {
         if self.centred[atom] >> lane & 1 == 0 {
             return false;
         }
-        let first_slope = self.slope(atom, 0);
-        let term = |axis: usize| (self.on_box.value(first_slope + axis).get::<B>(lane), self.centres[axis].lo[lane]);
+        let mut terms = [(Interval::ZERO, 0.0); MOST_VARIABLES];
         let mut steepest = (0.0, None);
         for (axis, side) in sides.iter().enumerate() {
-            let steepness = term(axis).0.mig() * self.scales[axis];
+            terms[axis] = (self.on_box.value(self.slope(atom, axis)).get::<B>(lane), self.centres[axis].lo[lane]);
+            let steepness = terms[axis].0.mig() * self.scales[axis];
             if steepness >= steepest.0 && self.scales[axis] > 0.0 && !side.is_point() {
                 steepest = (steepness, Some(axis));
             }
         }
+        let Some(axis) = steepest.1 else { return false };
         let (relation, value) = (self.circuit.atoms[atom].relation, self.at_centre.value(atom).get(lane));
-        steepest.1.is_some_and(|axis| self.frontier.follow_linear_form(relation, value, term, axis))
+        self.frontier.follow_linear_form(relation, value, &terms[..sides.len()], axis)
     }
 }
 

@@ -40,7 +40,7 @@ impl<B: Backend> Space<B> {
     ///
     /// An unbounded boundary has no finite cover at one precision. So a `far` box, cut from an unbounded one, is
     /// measured in `1/x` beyond the horizon.
-    #[inline]
+    #[inline(always)]
     pub fn cut(&self, sides: &[Interval<B>], far: bool) -> Option<(usize, [Interval<B>; 2])> {
         let mut widest = (1.0, None);
         for (axis, &side) in sides.iter().enumerate() {
@@ -57,10 +57,15 @@ impl<B: Backend> Space<B> {
     /// Whether [`Self::cut`] finds nothing to halve.
     #[inline(always)]
     pub fn is_fine(&self, sides: &[Interval<B>], far: bool) -> bool {
-        !sides.iter().enumerate().any(|(axis, &side)| self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side))
+        for (axis, &side) in sides.iter().enumerate() {
+            if self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side) {
+                return false;
+            }
+        }
+        true
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_halves(&self, axis: usize, side: Interval<B>) -> bool {
         let plainly = !self.integer[axis] && side.hi() - side.lo() > 1e-14 * side.mag() + 1e-300;
         plainly || self.halves(axis, side).is_some()
@@ -87,7 +92,7 @@ impl<B: Backend> Space<B> {
         (horizon / side.mig() - horizon / side.mag()) * horizon / resolution
     }
 
-    #[inline]
+    #[inline(always)]
     fn halves(&self, axis: usize, side: Interval<B>) -> Option<[Interval<B>; 2]> {
         if self.integer[axis] { side.halve_integers() } else { side.bisect().map(|(low, high)| [low, high]) }
     }
