@@ -181,10 +181,11 @@ pub(super) fn unrounded_multiple<P: Packed>(x: P, factor: P) -> Unrounded<P> {
 #[inline(always)]
 pub(super) fn sum<P: Packed>(terms: impl Iterator<Item = Unrounded<P>>) -> Attempt<P> {
     let zero = P::splat(0.0);
-    let (total, sizes, guard) = terms.fold((zero, zero, zero), |(total, sizes, guard), term| {
-        let total = total + term.bounds;
-        (total, sizes + (term.bounds.abs() + total.abs()), guard + term.guard)
-    });
+    let (mut total, mut sizes, mut guard) = (zero, zero, zero);
+    for term in terms {
+        total = total + term.bounds;
+        (sizes, guard) = (sizes + (term.bounds.abs() + total.abs()), guard + term.guard);
+    }
     let value = total + (sizes + total.abs()) * P::splat(power_of_two(-53) + power_of_two(-69));
     let is_finite = (sizes + guard.abs()).lt(P::splat(power_of_two(1020)));
     Attempt { value, applies: is_finite & P::splat(power_of_two(-900)).lt(sizes) }

@@ -37,8 +37,8 @@ pub struct Expansion<B: Backend> {
     /// From the centre and from the whole hull; the last coefficient is the remainder's.
     centre: Matrix<Interval<B>>,
     whole: Matrix<Interval<B>>,
-    /// The derivatives of the polynomial of each state by each coordinate. Where they stop early, the later
-    /// coefficients in `centre` are those from the whole hull, which need no derivatives.
+    /// The derivatives of the polynomial of each state by each coordinate; without a `tail`, perhaps only its slopes
+    /// from the centre. Where they stop early, the later coefficients in `centre` are those from the whole hull.
     jacobian: Matrix<Interval<B>>,
     /// The coefficient of their remainder.
     tail: Option<Matrix<Interval<B>>>,
@@ -95,6 +95,7 @@ impl<B: Backend> Expansion<B> {
 
         *work += 200 + 2 * series.work(order);
         series.expand(&centre, order, false).then_some(())?;
+        series.anchor(!request.slopes);
         let mut centre = Matrix::from_fn(states, order + 1, |i, k| series.coefficients(i)[k]);
         let predicted = (0..states).map(|i| (tolerances[i], centre[(i, order)].mag()));
         let length = step_for(predicted, order);

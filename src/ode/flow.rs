@@ -90,7 +90,7 @@ impl<B: Backend> Flow<B> {
     pub fn advance(&mut self, system: &mut System<B>, until: f64) -> Result<Step<B>, Obstacle> {
         let plan =
             if system.discrete { recurrence::plan(system, &self.set, self.time) } else { self.plan(system, until) };
-        let step = Step { start: self.time, from: self.set.clone(), plan: plan? };
+        let step = Step { start: self.time, plan: plan?, from: std::mem::take(&mut self.set) };
         self.set = step.to();
         system.work += 100 + self.set.memory() / 8 * system.states;
         self.time = step.end();
@@ -161,9 +161,11 @@ impl<B: Backend> Flow<B> {
         let own = |state: usize| tolerance.max(loss(state).min(COARSEST));
         let tolerances: SmallVec<[f64; 4]> = (0..self.set.hull.len()).map(|state| own(state) * scale(state)).collect();
         let finest = (0..self.set.hull.len()).map(own).fold(1.0, f64::min);
+        // Where only the remainder limits a step, and it carries no derivatives, half its cost is the same at any order.
+        let extra = if slopes || system.has_guards() || !system.inputs.is_empty() { 1.0 } else { 6.0 };
         let series = system.series(mode)?;
         // The order at which a given accuracy costs least (Jorba and Zou). Without products, more is always cheaper.
-        let order = ((1.0 - fpmath::ln(finest) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);
+        let order = ((extra - fpmath::ln(finest) / 2.0).ceil() as usize).clamp(4, MAX_ORDER);
         let order = if accuracy.is_sample && series.is_linear() { MAX_ORDER } else { order };
         let request =
             Request { time: self.time, until, shortest: self.shortest(), order, tolerances: &tolerances, slopes };

@@ -130,7 +130,7 @@ struct Affine<B: Backend> {
 }
 
 /// Holds the states of every trajectory that comes from a box of seeds: the uncertain initial values and constants.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Set<B: Backend> {
     pub hull: Sides<B>,
     /// `None` while the set is unbounded.

@@ -1,36 +1,19 @@
 //! Taylor coefficients of the solution of `x' = f(x, p, t)`, with their derivatives by the initial values and by `p`.
 
+mod rules;
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
-
-use crate::interval::{Backend, Binary, Dot, Interval, Regularity, Unary};
-use crate::model::{Graph, Node, NodeId};
+use crate::interval::{Backend, Binary, Dot, Interval, Regularity};
+use crate::model::{Graph, NodeId};
+use rules::{Builder, Function, Rule};
 
 /// The highest order of a series.
 pub const MAX_ORDER: usize = 24;
 
 type Row<B> = [Interval<B>; MAX_ORDER + 1];
-
-#[derive(Clone, Copy)]
-enum Function {
-    Unary(Unary, usize),
-    Binary(Binary, usize, usize),
-}
-
-#[derive(Clone)]
-enum Rule {
-    Add(usize, usize),
-    Sub(usize, usize),
-    Neg(usize),
-    Mul(usize, usize),
-    Sqr(usize),
-    Div(usize, usize),
-    /// Any other function `w`, by `w' = sum of g u'` over the pairs `[u, g]`. A coefficient of `w` needs only lower
-    /// ones of `g`, so `g` may be made of `w` itself.
-    Chain(Function, SmallVec<[[usize; 2]; 2]>),
-}
 
 /// The variables are numbered: the states, the constants `p`, and the time.
 pub struct Series<B: Backend> {
@@ -44,6 +27,8 @@ pub struct Series<B: Backend> {
     degrees: Vec<usize>,
     /// For each slot, a row of coefficients and then one for their derivatives by each coordinate.
     rows: Vec<Row<B>>,
+    /// For each slot, its coefficients at the point that slopes are taken from. Empty while derivatives are taken.
+    anchors: Vec<Row<B>>,
     reciprocals: Row<B>,
 }
 
@@ -53,7 +38,7 @@ impl<B: Backend> Series<B> {
         let mut degrees = vec![MAX_ORDER; rates.len()];
         degrees.resize(coordinates, 0);
         degrees.push(1);
-        let mut builder = Builder { graph, degrees, slots: FxHashMap::default(), rules: vec![], constants: vec![] };
+        let mut builder = Builder::new(graph, degrees);
         let rates = builder.compile(rates)?;
         let Builder { degrees, rules, constants, .. } = builder;
         let lanes = coordinates + 1;
@@ -62,7 +47,7 @@ impl<B: Backend> Series<B> {
         (0..coordinates).for_each(|slot| rows[slot * lanes + slot + 1][0] = Interval::ONE);
         rows[coordinates * lanes][1] = Interval::ONE;
         let reciprocals = std::array::from_fn(|k| (Interval::<B::Tight>::ONE / k as f64).cast());
-        Some(Self { states: rates.len(), coordinates, rules, rates, degrees, rows, reciprocals })
+        Some(Self { states: rates.len(), coordinates, rules, rates, degrees, rows, anchors: Vec::new(), reciprocals })
     }
 
     /// Encloses the coefficients up to `order` for every start in `place`: the states, the constants and the time.
@@ -80,7 +65,22 @@ impl<B: Backend> Series<B> {
             }
             self.integrate(k, 0..1);
         }
+        if derivatives {
+            self.anchors.clear();
+        }
         self.are_bounded(order, 0..1) && (!derivatives || (1..=order).all(|k| self.differentiate(k)))
+    }
+
+    /// Makes the point `c` of the last expansion the anchor. Until an expansion asks for derivatives, those that
+    /// [`Self::differentiate`] gives need then only be slopes: some `s` with `f(x) = f(c) + s·(x - c)` for each `x`.
+    ///
+    /// They follow from `a·b - a(c)·b(c) = (a - a(c))·b(c) + a·(b - b(c))`, and are about half as wide. The rule for
+    /// other functions needs true derivatives, which are slopes too on a box that holds `c`.
+    pub fn anchor(&mut self, is_wanted: bool) {
+        self.anchors.clear();
+        if is_wanted && !self.rules.iter().any(|(_, rule)| matches!(rule, Rule::Chain(..))) {
+            self.anchors.extend(self.rows.iter().step_by(self.coordinates + 1));
+        }
     }
 
     /// Encloses the derivatives of the coefficients of one order, after those of all lower ones, and within the order
@@ -177,13 +177,14 @@ impl<B: Backend> Series<B> {
             for lane in 1..stride {
                 let value = |slot: usize| self.rows[slot * stride][0];
                 let slope = |slot: usize| self.rows[slot * stride + lane][0];
+                let anchor = |slot: usize| self.anchors.get(slot).map_or(value(slot), |row| row[0]);
                 self.rows[slot * stride + lane][0] = match *rule {
                     Rule::Add(a, b) => slope(a) + slope(b),
                     Rule::Sub(a, b) => slope(a) - slope(b),
                     Rule::Neg(a) => -slope(a),
-                    Rule::Mul(a, b) => slope(a) * value(b) + value(a) * slope(b),
-                    Rule::Sqr(a) => slope(a) * value(a) * 2.0,
-                    Rule::Div(a, b) => (slope(a) - value(*slot) * slope(b)) / value(b),
+                    Rule::Mul(a, b) => slope(a) * anchor(b) + value(a) * slope(b),
+                    Rule::Sqr(a) => slope(a) * (anchor(a) + value(a)),
+                    Rule::Div(a, b) => (slope(a) - anchor(*slot) * slope(b)) / value(b),
                     Rule::Chain(_, ref pairs) => pairs.iter().map(|&[u, g]| slope(u) * value(g)).sum(),
                 };
             }
@@ -194,18 +195,24 @@ impl<B: Backend> Series<B> {
     fn extend<const DERIVATIVES: bool>(&mut self, k: usize) {
         let stride = self.coordinates + 1;
         let lanes = if DERIVATIVES { 1..stride } else { 0..1 };
-        let (rows, degrees) = (self.rows.as_mut_slice(), self.degrees.as_slice());
+        let (rows, degrees, anchors) = (self.rows.as_mut_slice(), self.degrees.as_slice(), self.anchors.as_slice());
         for &(slot, ref rule) in self.rules.iter().filter(|(slot, _)| degrees[*slot] >= k) {
             for lane in lanes.clone() {
                 let value = |slot: usize| &rows[slot * stride];
                 let own = |slot: usize| &rows[slot * stride + lane];
+                let anchor = |slot: usize| anchors.get(slot).unwrap_or(value(slot));
                 // The terms from `first` on of coefficient `k` of a product, or of its derivative.
                 let product = |a: usize, b: usize, first: usize| {
                     let (first, last) = (first.max(k.saturating_sub(degrees[b])), k.min(degrees[a]));
-                    let half = convolve(own(a), value(b), first, last, k);
-                    if !DERIVATIVES { half } else { half + convolve(value(a), own(b), first, last, k) }
+                    if !DERIVATIVES {
+                        return convolve(value(a), value(b), first, last, k);
+                    }
+                    convolve(own(a), anchor(b), first, last, k) + convolve(value(a), own(b), first, last, k)
                 };
                 rows[slot * stride + lane][k] = match *rule {
+                    // A factor that is the same at all times is the usual one, and needs no sum.
+                    Rule::Mul(a, b) if !DERIVATIVES && degrees[a] == 0 => value(a)[0] * value(b)[k],
+                    Rule::Mul(a, b) if !DERIVATIVES && degrees[b] == 0 => value(a)[k] * value(b)[0],
                     Rule::Add(a, b) => own(a)[k] + own(b)[k],
                     Rule::Sub(a, b) => own(a)[k] - own(b)[k],
                     Rule::Neg(a) => -own(a)[k],
@@ -214,9 +221,9 @@ impl<B: Backend> Series<B> {
                         let half = convolve(value(a), value(a), 0, (k - 1) / 2, k);
                         if k.is_multiple_of(2) { half + half + value(a)[k / 2].sqr() } else { half + half }
                     }
-                    Rule::Sqr(a) => convolve(own(a), value(a), 0, k, k) * 2.0,
+                    Rule::Sqr(a) => dot((0..k + 1).map(|j| (own(a)[j], anchor(a)[k - j] + value(a)[k - j]))),
                     Rule::Div(a, b) if !DERIVATIVES => (own(a)[k] - product(b, slot, 1)) / value(b)[0],
-                    Rule::Div(a, b) => (own(a)[k] - product(b, slot, 1) - own(b)[0] * value(slot)[k]) / value(b)[0],
+                    Rule::Div(a, b) => (own(a)[k] - product(b, slot, 1) - own(b)[0] * anchor(slot)[k]) / value(b)[0],
                     Rule::Chain(_, ref pairs) => {
                         let term = |&[u, g]: &[usize; 2]| {
                             let last = k.min(degrees[u]);
@@ -251,161 +258,4 @@ fn convolve<B: Backend>(a: &Row<B>, b: &Row<B>, first: usize, last: usize, k: us
             dot(a[first..=last].iter().copied().zip(b[k - last..=k - first].iter().rev().copied()))
         }
     }
-}
-
-struct Builder<'a, B: Backend> {
-    graph: &'a mut Graph,
-    degrees: Vec<usize>,
-    slots: FxHashMap<NodeId, usize>,
-    rules: Vec<(usize, Rule)>,
-    constants: Vec<(usize, Interval<B>)>,
-}
-
-impl<B: Backend> Builder<'_, B> {
-    /// Gives the slots of the roots, after making rules for them and for the derivatives that their chains need.
-    fn compile(&mut self, roots: &[NodeId]) -> Option<Vec<usize>> {
-        let mut chains: Vec<(usize, NodeId, NodeId)> = Vec::new();
-        let mut wanted = roots.to_vec();
-        while !wanted.is_empty() {
-            for id in self.graph.reachable(&std::mem::take(&mut wanted)) {
-                if self.slots.contains_key(&id) {
-                    continue;
-                }
-                let slot = self.add_node(id)?;
-                self.slots.insert(id, slot);
-                if matches!(self.rules.last(), Some((last, Rule::Chain(..))) if *last == slot) {
-                    for [operand, slope] in partials(self.graph, id) {
-                        chains.push((self.rules.len() - 1, operand, slope));
-                        wanted.push(slope);
-                    }
-                }
-            }
-        }
-        for (rule, operand, slope) in chains {
-            if let Rule::Chain(_, pairs) = &mut self.rules[rule].1 {
-                pairs.push([self.slots[&operand], self.slots[&slope]]);
-            }
-        }
-        Some(roots.iter().map(|root| self.slots[root]).collect())
-    }
-
-    fn add_node(&mut self, id: NodeId) -> Option<usize> {
-        let rule = match *self.graph.node(id) {
-            Node::Variable(variable) => return Some(variable.index()),
-            Node::Constant(_) => {
-                self.constants.push((self.degrees.len(), self.graph.enclosure(id)?.cast()));
-                self.degrees.push(0);
-                return Some(self.degrees.len() - 1);
-            }
-            Node::Unary(operator, operand) => match (operator, self.slots[&operand]) {
-                (Unary::Neg, a) => Rule::Neg(a),
-                (Unary::Sqr, a) => Rule::Sqr(a),
-                (Unary::Powi(n @ 1..), a) => return Some(self.power(a, n)),
-                (_, a) => Rule::Chain(Function::Unary(operator, a), smallvec![]),
-            },
-            Node::Binary(operator, left, right) => match (operator, self.slots[&left], self.slots[&right]) {
-                (Binary::Add, a, b) => Rule::Add(a, b),
-                (Binary::Sub, a, b) => Rule::Sub(a, b),
-                (Binary::Mul, a, b) => Rule::Mul(a, b),
-                (Binary::Div, a, b) => Rule::Div(a, b),
-                (_, a, b) => Rule::Chain(Function::Binary(operator, a, b), smallvec![]),
-            },
-            Node::Test(..) | Node::Select(_) | Node::State(..) => return None,
-        };
-        Some(self.add_rule(rule))
-    }
-
-    fn power(&mut self, base: usize, exponent: i32) -> usize {
-        (0..exponent.ilog2()).rev().fold(base, |power, bit| {
-            let square = self.add_rule(Rule::Sqr(power));
-            if exponent >> bit & 1 == 1 { self.add_rule(Rule::Mul(square, base)) } else { square }
-        })
-    }
-
-    fn add_rule(&mut self, rule: Rule) -> usize {
-        let degree = |slot: usize| self.degrees[slot];
-        let degree = match rule {
-            Rule::Add(a, b) | Rule::Sub(a, b) => degree(a).max(degree(b)),
-            Rule::Neg(a) => degree(a),
-            Rule::Mul(a, b) => degree(a) + degree(b),
-            Rule::Sqr(a) => 2 * degree(a),
-            Rule::Div(a, b) => degree(a) + degree(b) * MAX_ORDER,
-            Rule::Chain(Function::Unary(_, a), _) => degree(a) * MAX_ORDER,
-            Rule::Chain(Function::Binary(_, a, b), _) => (degree(a) + degree(b)) * MAX_ORDER,
-        };
-        self.rules.push((self.degrees.len(), rule));
-        self.degrees.push(degree.min(MAX_ORDER));
-        self.degrees.len() - 1
-    }
-}
-
-/// Each operand that varies, with the node's derivative by it wherever both are analytic. Taking derivatives again and
-/// again leads to finitely many nodes.
-fn partials(graph: &mut Graph, w: NodeId) -> Vec<[NodeId; 2]> {
-    let (one, half) = (graph.number(1.0), graph.number(0.5));
-    let pairs = match *graph.node(w) {
-        Node::Unary(operator, u) => unary_partial(graph, operator, u, w).map(|g| [u, g]).into_iter().collect(),
-        Node::Binary(Binary::Pow, a, b) => {
-            let (scaled, log) = (graph.mul(b, w), graph.unary(Unary::Log, a));
-            vec![[a, graph.div(scaled, a)], [b, graph.mul(w, log)]]
-        }
-        Node::Binary(Binary::Hypot, a, b) => vec![[a, graph.div(a, w)], [b, graph.div(b, w)]],
-        Node::Binary(Binary::Atan2, a, b) => {
-            let [first, second] = [a, b].map(|side| graph.mul(side, side));
-            let (square, opposite) = (graph.add(first, second), graph.neg(a));
-            vec![[a, graph.div(b, square)], [b, graph.div(opposite, square)]]
-        }
-        Node::Binary(operator, a, b) => {
-            let lead = if operator == Binary::Max { graph.sub(a, b) } else { graph.sub(b, a) };
-            let sign = graph.unary(Unary::Sign, lead);
-            let (first, second) = (graph.add(one, sign), graph.sub(one, sign));
-            vec![[a, graph.mul(half, first)], [b, graph.mul(half, second)]]
-        }
-        _ => Vec::new(),
-    };
-    pairs.into_iter().filter(|&[operand, _]| graph.enclosure(operand).is_none()).collect()
-}
-
-/// The derivative of `w = operator(u)`; `None` where it is zero.
-fn unary_partial(graph: &mut Graph, operator: Unary, u: NodeId, w: NodeId) -> Option<NodeId> {
-    let one = graph.number(1.0);
-    let (u_squared, w_squared) = (graph.mul(u, u), graph.mul(w, w));
-    let times = |graph: &mut Graph, factor: f64, node| {
-        let factor = graph.number(factor);
-        graph.mul(factor, node)
-    };
-    let (numerator, denominator) = match operator {
-        Unary::Sign | Unary::Floor | Unary::Ceil => return None,
-        Unary::Neg => (graph.neg(one), one),
-        Unary::Sqr => (times(graph, 2.0, u), one),
-        Unary::Powi(n) => (times(graph, n.into(), w), u),
-        Unary::Root(n) => (w, times(graph, n.into(), u)),
-        Unary::Sqrt => (graph.number(0.5), w),
-        Unary::Abs => (graph.unary(Unary::Sign, u), one),
-        Unary::Exp => (w, one),
-        Unary::Log => (one, u),
-        Unary::Log2 | Unary::Log10 => {
-            let base = graph.number(if operator == Unary::Log2 { 2.0 } else { 10.0 });
-            let log = graph.unary(Unary::Log, base);
-            (one, graph.mul(log, u))
-        }
-        Unary::Sin => (graph.unary(Unary::Cos, u), one),
-        Unary::Cos => {
-            let sine = graph.unary(Unary::Sin, u);
-            (graph.neg(sine), one)
-        }
-        Unary::Tan => (graph.add(one, w_squared), one),
-        Unary::Asin | Unary::Acos => {
-            let rest = graph.sub(one, u_squared);
-            (graph.number(if operator == Unary::Asin { 1.0 } else { -1.0 }), graph.unary(Unary::Sqrt, rest))
-        }
-        Unary::Atan => (one, graph.add(one, u_squared)),
-        Unary::Sinh => (graph.unary(Unary::Cosh, u), one),
-        Unary::Cosh => (graph.unary(Unary::Sinh, u), one),
-        Unary::Tanh => (graph.sub(one, w_squared), one),
-        Unary::Asinh => (one, graph.unary(Unary::Cosh, w)),
-        Unary::Acosh => (one, graph.unary(Unary::Sinh, w)),
-        Unary::Atanh => (one, graph.sub(one, u_squared)),
-    };
-    Some(graph.div(numerator, denominator))
 }

@@ -1,0 +1,189 @@
+//! From expressions to the rules that give their Taylor coefficients.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::MAX_ORDER;
+use crate::interval::{Backend, Binary, Interval, Unary};
+use crate::model::{Graph, Node, NodeId};
+
+#[derive(Clone, Copy)]
+pub enum Function {
+    Unary(Unary, usize),
+    Binary(Binary, usize, usize),
+}
+
+#[derive(Clone)]
+pub enum Rule {
+    Add(usize, usize),
+    Sub(usize, usize),
+    Neg(usize),
+    Mul(usize, usize),
+    Sqr(usize),
+    Div(usize, usize),
+    /// Any other function `w`, by `w' = sum of g u'` over the pairs `[u, g]`. A coefficient of `w` needs only lower
+    /// ones of `g`, so `g` may be made of `w` itself.
+    Chain(Function, SmallVec<[[usize; 2]; 2]>),
+}
+
+pub struct Builder<'a, B: Backend> {
+    graph: &'a mut Graph,
+    slots: FxHashMap<NodeId, usize>,
+    pub degrees: Vec<usize>,
+    pub rules: Vec<(usize, Rule)>,
+    pub constants: Vec<(usize, Interval<B>)>,
+}
+
+impl<'a, B: Backend> Builder<'a, B> {
+    /// `degrees` are those of the variables, which take the first slots.
+    pub fn new(graph: &'a mut Graph, degrees: Vec<usize>) -> Self {
+        Self { graph, degrees, slots: FxHashMap::default(), rules: Vec::new(), constants: Vec::new() }
+    }
+
+    /// Gives the slots of the roots, after making rules for them and for the derivatives that their chains need.
+    pub fn compile(&mut self, roots: &[NodeId]) -> Option<Vec<usize>> {
+        let mut chains: Vec<(usize, NodeId, NodeId)> = Vec::new();
+        let mut wanted = roots.to_vec();
+        while !wanted.is_empty() {
+            for id in self.graph.reachable(&std::mem::take(&mut wanted)) {
+                if self.slots.contains_key(&id) {
+                    continue;
+                }
+                let slot = self.add_node(id)?;
+                self.slots.insert(id, slot);
+                if matches!(self.rules.last(), Some((last, Rule::Chain(..))) if *last == slot) {
+                    for [operand, slope] in partials(self.graph, id) {
+                        chains.push((self.rules.len() - 1, operand, slope));
+                        wanted.push(slope);
+                    }
+                }
+            }
+        }
+        for (rule, operand, slope) in chains {
+            if let Rule::Chain(_, pairs) = &mut self.rules[rule].1 {
+                pairs.push([self.slots[&operand], self.slots[&slope]]);
+            }
+        }
+        Some(roots.iter().map(|root| self.slots[root]).collect())
+    }
+
+    fn add_node(&mut self, id: NodeId) -> Option<usize> {
+        let rule = match *self.graph.node(id) {
+            Node::Variable(variable) => return Some(variable.index()),
+            Node::Constant(_) => {
+                self.constants.push((self.degrees.len(), self.graph.enclosure(id)?.cast()));
+                self.degrees.push(0);
+                return Some(self.degrees.len() - 1);
+            }
+            Node::Unary(operator, operand) => match (operator, self.slots[&operand]) {
+                (Unary::Neg, a) => Rule::Neg(a),
+                (Unary::Sqr, a) => Rule::Sqr(a),
+                (Unary::Powi(n @ 1..), a) => return Some(self.power(a, n)),
+                (_, a) => Rule::Chain(Function::Unary(operator, a), smallvec![]),
+            },
+            Node::Binary(operator, left, right) => match (operator, self.slots[&left], self.slots[&right]) {
+                (Binary::Add, a, b) => Rule::Add(a, b),
+                (Binary::Sub, a, b) => Rule::Sub(a, b),
+                (Binary::Mul, a, b) => Rule::Mul(a, b),
+                (Binary::Div, a, b) => Rule::Div(a, b),
+                (_, a, b) => Rule::Chain(Function::Binary(operator, a, b), smallvec![]),
+            },
+            Node::Test(..) | Node::Select(_) | Node::State(..) => return None,
+        };
+        Some(self.add_rule(rule))
+    }
+
+    fn power(&mut self, base: usize, exponent: i32) -> usize {
+        (0..exponent.ilog2()).rev().fold(base, |power, bit| {
+            let square = self.add_rule(Rule::Sqr(power));
+            if exponent >> bit & 1 == 1 { self.add_rule(Rule::Mul(square, base)) } else { square }
+        })
+    }
+
+    fn add_rule(&mut self, rule: Rule) -> usize {
+        let degree = |slot: usize| self.degrees[slot];
+        let degree = match rule {
+            Rule::Add(a, b) | Rule::Sub(a, b) => degree(a).max(degree(b)),
+            Rule::Neg(a) => degree(a),
+            Rule::Mul(a, b) => degree(a) + degree(b),
+            Rule::Sqr(a) => 2 * degree(a),
+            Rule::Div(a, b) => degree(a) + degree(b) * MAX_ORDER,
+            Rule::Chain(Function::Unary(_, a), _) => degree(a) * MAX_ORDER,
+            Rule::Chain(Function::Binary(_, a, b), _) => (degree(a) + degree(b)) * MAX_ORDER,
+        };
+        self.rules.push((self.degrees.len(), rule));
+        self.degrees.push(degree.min(MAX_ORDER));
+        self.degrees.len() - 1
+    }
+}
+
+/// Each operand that varies, with the node's derivative by it wherever both are analytic. Taking derivatives again and
+/// again leads to finitely many nodes.
+fn partials(graph: &mut Graph, w: NodeId) -> Vec<[NodeId; 2]> {
+    let (one, half) = (graph.number(1.0), graph.number(0.5));
+    let pairs = match *graph.node(w) {
+        Node::Unary(operator, u) => unary_partial(graph, operator, u, w).map(|g| [u, g]).into_iter().collect(),
+        Node::Binary(Binary::Pow, a, b) => {
+            let (scaled, log) = (graph.mul(b, w), graph.unary(Unary::Log, a));
+            vec![[a, graph.div(scaled, a)], [b, graph.mul(w, log)]]
+        }
+        Node::Binary(Binary::Hypot, a, b) => vec![[a, graph.div(a, w)], [b, graph.div(b, w)]],
+        Node::Binary(Binary::Atan2, a, b) => {
+            let [first, second] = [a, b].map(|side| graph.mul(side, side));
+            let (square, opposite) = (graph.add(first, second), graph.neg(a));
+            vec![[a, graph.div(b, square)], [b, graph.div(opposite, square)]]
+        }
+        Node::Binary(operator, a, b) => {
+            let lead = if operator == Binary::Max { graph.sub(a, b) } else { graph.sub(b, a) };
+            let sign = graph.unary(Unary::Sign, lead);
+            let (first, second) = (graph.add(one, sign), graph.sub(one, sign));
+            vec![[a, graph.mul(half, first)], [b, graph.mul(half, second)]]
+        }
+        _ => Vec::new(),
+    };
+    pairs.into_iter().filter(|&[operand, _]| graph.enclosure(operand).is_none()).collect()
+}
+
+/// The derivative of `w = operator(u)`; `None` where it is zero.
+fn unary_partial(graph: &mut Graph, operator: Unary, u: NodeId, w: NodeId) -> Option<NodeId> {
+    let one = graph.number(1.0);
+    let (u_squared, w_squared) = (graph.mul(u, u), graph.mul(w, w));
+    let times = |graph: &mut Graph, factor: f64, node| {
+        let factor = graph.number(factor);
+        graph.mul(factor, node)
+    };
+    let (numerator, denominator) = match operator {
+        Unary::Sign | Unary::Floor | Unary::Ceil => return None,
+        Unary::Neg => (graph.neg(one), one),
+        Unary::Sqr => (times(graph, 2.0, u), one),
+        Unary::Powi(n) => (times(graph, n.into(), w), u),
+        Unary::Root(n) => (w, times(graph, n.into(), u)),
+        Unary::Sqrt => (graph.number(0.5), w),
+        Unary::Abs => (graph.unary(Unary::Sign, u), one),
+        Unary::Exp => (w, one),
+        Unary::Log => (one, u),
+        Unary::Log2 | Unary::Log10 => {
+            let base = graph.number(if operator == Unary::Log2 { 2.0 } else { 10.0 });
+            let log = graph.unary(Unary::Log, base);
+            (one, graph.mul(log, u))
+        }
+        Unary::Sin => (graph.unary(Unary::Cos, u), one),
+        Unary::Cos => {
+            let sine = graph.unary(Unary::Sin, u);
+            (graph.neg(sine), one)
+        }
+        Unary::Tan => (graph.add(one, w_squared), one),
+        Unary::Asin | Unary::Acos => {
+            let rest = graph.sub(one, u_squared);
+            (graph.number(if operator == Unary::Asin { 1.0 } else { -1.0 }), graph.unary(Unary::Sqrt, rest))
+        }
+        Unary::Atan => (one, graph.add(one, u_squared)),
+        Unary::Sinh => (graph.unary(Unary::Cosh, u), one),
+        Unary::Cosh => (graph.unary(Unary::Sinh, u), one),
+        Unary::Tanh => (graph.sub(one, w_squared), one),
+        Unary::Asinh => (one, graph.unary(Unary::Cosh, w)),
+        Unary::Acosh => (one, graph.unary(Unary::Sinh, w)),
+        Unary::Atanh => (one, graph.sub(one, u_squared)),
+    };
+    Some(graph.div(numerator, denominator))
+}
