@@ -27,11 +27,13 @@ export function inSuite(path) {
   return found;
 }
 
+export const quickest = (runs) => runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+
 /** The quickest of a few runs. */
 export function best(once) {
   const runs = [once()];
   while (runs.length < REPEATS && runs[0].seconds < LONG) runs.push(once());
-  return runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+  return quickest(runs);
 }
 
 /** `seconds` is the solving alone, as the result reports it. */

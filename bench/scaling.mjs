@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { solveNatively } from "../tests/support/project.mjs";
 import { LARGE_PROBLEMS } from "./large.mjs";
-import { SCRATCH, inGallery, native, wasm } from "./measure.mjs";
+import { REPEATS, SCRATCH, inGallery, native, quickest, wasm } from "./measure.mjs";
 import { duration, figure, heading, row, times } from "./report.mjs";
 
 /** One paving without quantifiers, and one with. */
@@ -38,7 +38,11 @@ function* longSearches(wanted) {
 export function threads(wanted) {
   heading("case", "one s", "two s", "speed-up", "same boxes counted, same hull");
   for (const [name, precision, measure] of longSearches(wanted)) {
-    const [one, two] = [1, 2].map((threads) => measure({ precision, threads }));
+    // In turns, so that a slow spell of the machine falls on both.
+    const rounds = Array.from({ length: REPEATS }, () =>
+      [1, 2].map((threads) => measure({ precision, threads })),
+    );
+    const [one, two] = [0, 1].map((place) => quickest(rounds.map((round) => round[place])));
     const same = ["count", "hull"].every((field) =>
       isDeepStrictEqual(one.result[field], two.result[field]),
     );
