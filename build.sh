@@ -28,9 +28,11 @@ build_module() {
     has xz || install_packages xz-utils
     say "Building the JavaScript module"
     # Formulas are walked by recursion, which the default stack of 1 MB is too small for.
-    # Less inlining makes the module smaller at almost no cost, and a call to copy a small struct is slow in V8.
-    wasm_cargo rustc --lib --crate-type cdylib --profile wasm -- -Clink-arg=-zstack-size=$((8 << 20)) \
-        $(wasm_llvm_flags inlinehint-threshold=120 max-store-memcpy=12)
+    # Only what is marked is inlined and only short loops are unrolled, which keeps the module small.
+    # A call to copy a small struct is slow in V8.
+    wasm_cargo rustc --lib --crate-type cdylib --profile wasm --features allocator -- -Clink-arg=-zstack-size=$((8 << 20)) \
+        -Cno-vectorize-loops $(wasm_llvm_flags inline-threshold=25 inlinehint-threshold=200 max-store-memcpy=12 \
+            unroll-threshold=150 unroll-runtime=false unroll-allow-partial=false unroll-allow-peeling=false)
     wasm-bindgen "target/wasm/$WASM_TARGET/wasm/boxwise.wasm" --out-dir target/bindings \
         --target web --no-typescript --omit-default-module-path --remove-name-section --remove-producers-section
     node scripts/bundle.mjs target/bindings

@@ -16,7 +16,7 @@ test_clippy() {
     need_native
     need_wasm
     cargo clippy --release --all-targets -- -D warnings
-    wasm_cargo clippy --lib "${WASM_TESTS[@]}" -- -D warnings
+    wasm_cargo clippy --features allocator --lib "${WASM_TESTS[@]}" -- -D warnings
 }
 
 test_native() {

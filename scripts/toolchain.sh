@@ -111,6 +111,6 @@ wasm_llvm_flags() {
     local known option
     known=$(${WASM_SYSROOT:+/usr/bin/}rustc -Cllvm-args=--help-hidden)
     for option; do
-        [[ $known != *"--${option%=*}="* ]] || echo "-Cllvm-args=-$option"
+        [[ $known != *"--${option%=*}"[=\ ]* ]] || echo "-Cllvm-args=-$option"
     done
 }

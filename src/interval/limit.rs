@@ -1,4 +1,6 @@
-//! `f64::max` and `f64::min` for hot loops: in wasm those are calls, for the sake of a NaN on the right.
+//! `f64::max` and `f64::min` for hot loops: in wasm those are calls, and a comparison of scalars is a branch.
+
+use super::simd::{Pair, Simd};
 
 pub trait Limit {
     /// A NaN gives the floor, which must not be NaN itself.
@@ -10,11 +12,11 @@ pub trait Limit {
 impl Limit for f64 {
     #[inline(always)]
     fn at_least(self, floor: f64) -> f64 {
-        if self > floor { self } else { floor }
+        Pair::splat(self).max(Pair::splat(floor)).lanes()[0]
     }
 
     #[inline(always)]
     fn at_most(self, ceiling: f64) -> f64 {
-        if self < ceiling { self } else { ceiling }
+        Pair::splat(self).min(Pair::splat(ceiling)).lanes()[0]
     }
 }

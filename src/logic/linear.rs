@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Dot, Interval};
 use crate::model::VariableId;
 
 /// At each point `z` of its box, the function lies in `offset + Σ coefficient·z[variable]`.
@@ -56,9 +56,9 @@ impl<B: Backend> Linear<B> {
     }
 
     /// The values of the terms, without the offset.
-    #[inline]
+    #[inline(never)]
     pub fn span(&self, bounds: &[Interval<B>]) -> Interval<B> {
-        self.terms.iter().map(|&(variable, coefficient)| bounds[variable.index()] * coefficient).sum()
+        Dot::dot(self.terms.iter().map(|&(variable, coefficient)| (bounds[variable.index()], coefficient)))
     }
 
     /// About half the width of the span.

@@ -14,6 +14,10 @@ use crate::{Solution, syntax};
 use message::{Answer, Notation, Picture, Refusal, Reply, Request, to_js};
 use searches::Searches;
 
+#[cfg(feature = "allocator")]
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
 /// Answers the requests that arrive on `port`, which may also be a worker's global scope.
 #[wasm_bindgen]
 pub fn serve(port: MessagePort) {

@@ -29,15 +29,17 @@ struct Search {
     /// Spent working, and not waiting for the next request.
     milliseconds: f64,
     has_ended: bool,
+    is_divided: bool,
 }
 
 impl Searches {
     pub fn open(&mut self, id: u32, (solver, start): (Solver, f64), role: Role) {
+        let is_divided = matches!(role, Role::Follower { .. });
         let share = match role {
             Role::Leader { count } => Share::leader(solver, count),
             Role::Follower { division, index } => Share::follower(solver, division, index),
         };
-        self.0.insert(id, Search { share, milliseconds: now() - start, has_ended: false });
+        self.0.insert(id, Search { share, milliseconds: now() - start, has_ended: false, is_divided });
     }
 
     /// `None` if the problem was refused: the first steps are asked for before that is known.
@@ -47,13 +49,15 @@ impl Searches {
         let batches = search.share.step(|| now() - start >= milliseconds);
         search.milliseconds += now() - start;
         let division = if search.milliseconds >= MILLISECONDS_ALONE { search.share.divide() } else { None };
+        search.is_divided |= division.is_some();
 
         let done = search.share.solver.is_done();
         let has_just_ended = done && !std::mem::replace(&mut search.has_ended, true);
         let solver = &search.share.solver;
         // The last report from before a division is of the whole search, and must be replaced.
-        let report = ((report || has_just_ended || division.is_some()) && !search.share.is_behind())
-            .then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
+        let report = ((report || has_just_ended && search.is_divided || division.is_some())
+            && !search.share.is_behind())
+        .then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
         let batch = |batch: crate::Batch| Batch {
             kind: batch.kind,
             dimension: batch.dimension,

@@ -58,7 +58,9 @@ impl<B: Backend> Space<B> {
     #[inline(always)]
     pub fn is_fine(&self, sides: &[Interval<B>], far: bool) -> bool {
         for (axis, &side) in sides.iter().enumerate() {
-            if self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side) {
+            let is_wide =
+                if far { self.excess(axis, side, far) > 1.0 } else { side.hi() - side.lo() > self.finest(axis) };
+            if is_wide && self.has_halves(axis, side) {
                 return false;
             }
         }
@@ -71,10 +73,15 @@ impl<B: Backend> Space<B> {
         plainly || self.halves(axis, side).is_some()
     }
 
+    #[inline(always)]
+    fn finest(&self, axis: usize) -> f64 {
+        if self.integer[axis] { 0.5 } else { self.resolution[axis] }
+    }
+
     /// The side's width in resolutions.
     #[inline(always)]
     fn excess(&self, axis: usize, side: Interval<B>, far: bool) -> f64 {
-        let resolution = if self.integer[axis] { 0.5 } else { self.resolution[axis] };
+        let resolution = self.finest(axis);
         if far && !self.outer[axis].is_bounded() {
             return self.far_excess(axis, side, resolution);
         }
