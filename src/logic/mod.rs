@@ -89,11 +89,22 @@ impl<B: Backend> Decider<B> {
     /// Does a bounded amount of work. `last` says that the box will not be split again. The verdict depends on the
     /// arguments alone.
     pub fn decide(&mut self, cell: &[Interval<B>], knowledge: &mut Knowledge<B>, last: bool) -> Verdict<B> {
+        self.decide_to(0.0, cell, knowledge, last)
+    }
+
+    /// As [`Self::decide`], for a caller who sees no detail below the share `grain` of the box's width.
+    pub fn decide_to(
+        &mut self,
+        grain: f64,
+        cell: &[Interval<B>],
+        knowledge: &mut Knowledge<B>,
+        last: bool,
+    ) -> Verdict<B> {
         if self.domain.iter().flatten().zip(cell).any(|(&range, side)| !side.is_subset(range)) {
             return Verdict::Open { possible: None, doubtful: None };
         }
         self.enter(cell);
-        self.scope.begin(if last { Effort::FINAL } else { Effort::PASSING });
+        self.scope.begin(if last { Effort::FINAL } else { Effort::passing(grain) });
         let finding = self.test.examine(&mut knowledge.0, &mut self.scope);
         if let Some(truth) = finding.truth() {
             return if truth { Verdict::Holds } else { Verdict::Fails };

@@ -26,6 +26,11 @@ impl Effort {
     pub const FINAL: Self = Self { pieces: 1000, splits: 20, tolerance: 0.5, gap: 0.25, may_defer: false };
     /// For a box that has resisted that.
     pub const UTMOST: Self = Self { pieces: 5000, splits: 400, tolerance: 0.25, gap: 0.0, may_defer: false };
+
+    /// [`Self::PASSING`], but content with a gap that is small beside `grain`, a share of the box of at most 1.
+    pub fn passing(grain: f64) -> Self {
+        Self { gap: Self::PASSING.gap.max(0.2 * grain), ..Self::PASSING }
+    }
 }
 
 pub struct Scope<B: Backend> {

@@ -63,7 +63,7 @@ impl<B: Backend> Judge<B> for Decider<B> {
         sink: &mut Sink,
     ) -> usize {
         for mut cell in cells.drain(..) {
-            match self.decide(&cell.sides, &mut cell.knowledge, cell.last) {
+            match self.decide_to(pile.space.grain(&cell.sides), &cell.sides, &mut cell.knowledge, cell.last) {
                 Verdict::Holds => pile.decide(&cell.sides, true, sink),
                 Verdict::Fails => pile.decide(&cell.sides, false, sink),
                 Verdict::Parted(frontier) => pile.part(cell, &frontier, sink),

@@ -67,6 +67,12 @@ impl<B: Backend> Space<B> {
         true
     }
 
+    /// The least share of a side that its resolution is, and at most 1.
+    pub fn grain(&self, sides: &[Interval<B>]) -> f64 {
+        let share = |(axis, side): (usize, &Interval<B>)| self.finest(axis) / (side.hi() - side.lo());
+        sides.iter().enumerate().map(share).fold(1.0, |least, share| share.at_most(least))
+    }
+
     #[inline(always)]
     fn has_halves(&self, axis: usize, side: Interval<B>) -> bool {
         let plainly = !self.integer[axis] && side.hi() - side.lo() > 1e-14 * side.mag() + 1e-300;
