@@ -29,7 +29,7 @@ impl<B: Backend> Frontier<B> {
     }
 
     /// Becomes the frontier of `f relation 0` where `f` is defined and lies in `value + Σ slopes[i]·(x[i] - centre[i])`,
-    /// given `(slopes[i], centre[i])` for each axis. False, and of no use, if `f` is not proved monotone along `axis`.
+    /// given `(slopes[i], centre[i])` for each axis. False, and of no use, if the slope along `axis` may be zero.
     ///
     /// At each `x`, some real slopes `g` and value `v` give `f(x) = g[axis]·(x[axis] - z)`, where
     /// `z = centre[axis] - (v + Σ g[i]·(x[i] - centre[i])) / g[axis]`, summed over the other axes, lies in the slab.

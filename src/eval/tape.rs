@@ -1,8 +1,9 @@
 //! A flat program for some expressions of the graph.
 
 use std::cell::OnceCell;
+use std::collections::BinaryHeap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::interval::{Binary, Interval, Tight, Unary};
@@ -107,15 +108,15 @@ impl Tape {
     /// The slots of the instructions that an output needs, last first.
     pub fn cone(&self, output: usize) -> &[Slot] {
         self.cones[output].get_or_init(|| {
-            let mut seen = FxHashSet::default();
-            let mut unvisited = vec![self.outputs[output]];
-            while let Some(slot) = unvisited.pop() {
-                if slot as usize >= self.first_result() && seen.insert(slot) {
-                    unvisited.extend(self.instructions[slot as usize - self.first_result()].operands());
+            let (mut cone, mut unvisited) = (Vec::new(), BinaryHeap::from([self.outputs[output]]));
+            while let Some(slot) = unvisited.pop().filter(|&slot| slot as usize >= self.first_result()) {
+                if cone.last() != Some(&slot) {
+                    cone.push(slot);
+                    for &operand in &self.instructions[slot as usize - self.first_result()].operands() {
+                        unvisited.push(operand);
+                    }
                 }
             }
-            let mut cone: Vec<Slot> = seen.into_iter().collect();
-            cone.order_by(|a, b| b.cmp(a));
             cone
         })
     }

@@ -37,7 +37,7 @@ impl Graph {
     }
 
     /// The rate of `value = operator(x)`, from the rate of `x`.
-    fn unary_rate(&mut self, operator: Unary, value: NodeId, x: NodeId, rate: NodeId) -> NodeId {
+    pub(super) fn unary_rate(&mut self, operator: Unary, value: NodeId, x: NodeId, rate: NodeId) -> NodeId {
         let one = self.number(1.0);
         let times = |graph: &mut Self, factor| graph.mul(factor, rate);
         let over = |graph: &mut Self, divisor| graph.div(rate, divisor);
@@ -99,7 +99,13 @@ impl Graph {
     }
 
     /// The rate of `value = operator(a, b)`, from the rates of both.
-    fn binary_rate(&mut self, operator: Binary, value: NodeId, [a, b]: [NodeId; 2], [da, db]: [NodeId; 2]) -> NodeId {
+    pub(super) fn binary_rate(
+        &mut self,
+        operator: Binary,
+        value: NodeId,
+        [a, b]: [NodeId; 2],
+        [da, db]: [NodeId; 2],
+    ) -> NodeId {
         match operator {
             Binary::Add | Binary::Sub => self.binary(operator, da, db),
             Binary::Mul => self.products([b, da], Binary::Add, [a, db]),
@@ -137,11 +143,11 @@ impl Graph {
     }
 
     /// `slope * rate`, without the slope, which may be undefined, when the rate is zero.
-    fn term(&mut self, slope: NodeId, rate: NodeId) -> NodeId {
+    pub(super) fn term(&mut self, slope: NodeId, rate: NodeId) -> NodeId {
         if self.is(rate, 0.0) { rate } else { self.mul(slope, rate) }
     }
 
-    fn products(&mut self, first: [NodeId; 2], operator: Binary, second: [NodeId; 2]) -> NodeId {
+    pub(super) fn products(&mut self, first: [NodeId; 2], operator: Binary, second: [NodeId; 2]) -> NodeId {
         let [first, second] = [first, second].map(|[slope, rate]| self.term(slope, rate));
         self.binary(operator, first, second)
     }
@@ -151,7 +157,7 @@ impl Graph {
         self.mul(slope, rate)
     }
 
-    fn scaled(&mut self, factor: f64, x: NodeId) -> NodeId {
+    pub(super) fn scaled(&mut self, factor: f64, x: NodeId) -> NodeId {
         let factor = self.number(factor);
         self.mul(factor, x)
     }

@@ -8,6 +8,7 @@ mod graph;
 mod monitor;
 pub mod problem;
 mod rewrite;
+mod secant;
 mod task;
 
 pub use dynamics::{Branch, Dynamics, Observation, State};

@@ -22,12 +22,13 @@ const MOST_VISITS: usize = 200_000;
 
 pub struct Batched<B: Backend> {
     circuit: Circuit,
-    /// The atoms, and then the slopes of each: with `at_centre`, the parts of `f(c) + f'(X)·(X - c)`.
-    on_box: BatchEvaluator<B>,
-    at_centre: BatchEvaluator<B>,
+    /// The atoms, and then for each the parts of `f(c) + s·(X - c)`: its value at the centre, and its slopes from there.
+    evaluator: BatchEvaluator<B>,
     /// For each atom, the lanes for which that form was evaluated and is valid.
     centred: Vec<u64>,
     variables: Vec<VariableId>,
+    /// The variables from this one on are the centre's coordinates.
+    first_centre: usize,
     /// The resolution of each axis that a frontier may lie across, and zero for integer ones.
     scales: Vec<f64>,
     sides: Vec<Column>,
@@ -64,18 +65,17 @@ impl<B: Backend> Batched<B> {
             (0..tape.outputs.len()).try_fold(MOST_VISITS, visit).is_some()
         };
         (is_plain && 2 * values.size() <= MOST_SLOTS && are_few_visits(&values)).then_some(())?;
-        for atom in &circuit.atoms {
-            for &by in &variables {
-                outputs.push(graph.derivative(atom.expression, by)?);
-            }
+        let first_centre = model.variables.len();
+        let centres: Vec<VariableId> = (0..variables.len()).map(|axis| VariableId::new(first_centre + axis)).collect();
+        for (central, slopes) in graph.secants(&outputs, &variables, &centres)? {
+            outputs.extend([central].into_iter().chain(slopes));
         }
-        let with_slopes = Tape::new(graph, &outputs);
-        (values.size() + with_slopes.size() <= MOST_SLOTS && are_few_visits(&with_slopes)).then_some(())?;
+        let tape = Tape::new(graph, &outputs);
+        (tape.size() <= MOST_SLOTS && are_few_visits(&tape)).then_some(())?;
         let scale = |(&resolution, &integer): (&f64, &bool)| if integer { 0.0 } else { resolution };
         let columns = || vec![Column::default(); variables.len()];
         Some(Self {
-            on_box: BatchEvaluator::new(with_slopes),
-            at_centre: BatchEvaluator::new(values),
+            evaluator: BatchEvaluator::new(tape),
             centred: vec![0; circuit.atoms.len()],
             scales: space.resolution.iter().zip(&space.integer).map(scale).collect(),
             sides: columns(),
@@ -85,6 +85,7 @@ impl<B: Backend> Batched<B> {
             frontier: Frontier::blank(variables.len()),
             circuit,
             variables,
+            first_centre,
         })
     }
 
@@ -99,41 +100,43 @@ impl<B: Backend> Batched<B> {
 
     fn enclose_naturally(&mut self, len: usize) -> usize {
         let mut work = 0;
-        self.on_box.load(len, |variable| column(&self.variables, &self.sides, variable));
+        self.evaluator.load(len, |variable| match self.variables.iter().position(|&own| own == variable) {
+            Some(axis) => &self.sides[axis],
+            None => &self.centres[variable.index() - self.first_centre],
+        });
         for (index, atom) in self.circuit.atoms.iter_mut().enumerate() {
-            work += self.on_box.evaluate(index);
+            work += self.evaluator.evaluate(index);
             atom.truth = Default::default();
-            atom.conclude(self.on_box.value(index), len, u64::MAX, !self.on_box.irregular(index).partial);
+            atom.conclude(self.evaluator.value(index), len, u64::MAX, !self.evaluator.irregular(index).partial);
         }
         work
     }
 
-    /// The output of `on_box` that is an atom's slope along an axis.
+    /// The output that is an atom's value at the centre. Its slopes follow.
     #[inline(always)]
-    fn slope(&self, atom: usize, axis: usize) -> usize {
-        self.centred.len() + atom * self.variables.len() + axis
+    fn central(&self, atom: usize) -> usize {
+        self.centred.len() + atom * (1 + self.variables.len())
     }
 
     fn enclose_by_centred_forms(&mut self, len: usize) -> usize {
         let mut work = 0;
-        self.at_centre.load(len, |variable| column(&self.variables, &self.centres, variable));
         for ((sides, centres), offsets) in self.sides.iter().zip(&self.centres).zip(&mut self.offsets) {
             Binary::Sub.enclose_batch::<B>(sides, centres, offsets, len);
         }
         for atom in 0..self.centred.len() {
-            self.centred[atom] = self.circuit.atoms[atom].pivotal & !self.on_box.irregular(atom).rough;
+            self.centred[atom] = self.circuit.atoms[atom].pivotal & !self.evaluator.irregular(atom).rough;
             if self.centred[atom] == 0 {
                 continue;
             }
-            work += self.at_centre.evaluate(atom);
-            let first_slope = self.slope(atom, 0);
+            let (central, len) = (self.central(atom), len.min(BATCH - self.centred[atom].leading_zeros() as usize));
+            work += self.evaluator.evaluate(central);
             let [term, sum, spare] = &mut *self.scratch;
             let (mut sum, mut spare) = (sum, spare);
-            *sum = *self.at_centre.value(atom);
-            for (slope, offsets) in (first_slope..).zip(&self.offsets) {
-                work += self.on_box.evaluate(slope);
-                self.centred[atom] &= !self.on_box.irregular(slope).partial;
-                Binary::Mul.enclose_batch::<B>(self.on_box.value(slope), offsets, term, len);
+            *sum = *self.evaluator.value(central);
+            for (slope, offsets) in (central + 1..).zip(&self.offsets) {
+                work += self.evaluator.evaluate(slope);
+                self.centred[atom] &= !self.evaluator.irregular(slope).partial;
+                Binary::Mul.enclose_batch::<B>(self.evaluator.value(slope), offsets, term, len);
                 Binary::Add.enclose_batch::<B>(sum, term, spare, len);
                 std::mem::swap(&mut sum, &mut spare);
             }
@@ -148,23 +151,19 @@ impl<B: Backend> Batched<B> {
         if self.centred[atom] >> lane & 1 == 0 {
             return false;
         }
-        let mut terms = [(Interval::ZERO, 0.0); MOST_VARIABLES];
+        let (central, mut terms) = (self.central(atom), [(Interval::ZERO, 0.0); MOST_VARIABLES]);
         let mut steepest = (0.0, None);
         for (axis, side) in sides.iter().enumerate() {
-            terms[axis] = (self.on_box.value(self.slope(atom, axis)).get::<B>(lane), self.centres[axis].lo[lane]);
+            terms[axis] = (self.evaluator.value(central + 1 + axis).get::<B>(lane), self.centres[axis].lo[lane]);
             let steepness = terms[axis].0.mig() * self.scales[axis];
             if steepness >= steepest.0 && self.scales[axis] > 0.0 && !side.is_point() {
                 steepest = (steepness, Some(axis));
             }
         }
         let Some(axis) = steepest.1 else { return false };
-        let (relation, value) = (self.circuit.atoms[atom].relation, self.at_centre.value(atom).get(lane));
+        let (relation, value) = (self.circuit.atoms[atom].relation, self.evaluator.value(central).get(lane));
         self.frontier.follow_linear_form(relation, value, &terms[..sides.len()], axis)
     }
-}
-
-fn column<'a>(variables: &[VariableId], columns: &'a [Column], variable: VariableId) -> &'a Column {
-    &columns[variables.iter().take_while(|&&other| other != variable).count()]
 }
 
 impl<B: Backend> Judge<B> for Batched<B> {
