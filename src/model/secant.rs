@@ -66,8 +66,10 @@ impl Graph {
     /// The difference quotient of `operator` between `x` and `c`, where it has the two `values`.
     fn unary_secant(&mut self, operator: Unary, values: [NodeId; 2], [x, c]: [NodeId; 2]) -> Option<NodeId> {
         let (sum, distance) = (self.add(x, c), self.sub(x, c));
-        let curving = |graph: &mut Self, least: f64| {
+        let curving = |graph: &mut Self, least: f64, most_square: f64| {
             let (share, square) = (graph.enclosed(Interval::new(least, CURVING)), graph.unary(Unary::Sqr, distance));
+            let cap = graph.number(most_square);
+            let square = graph.binary(Binary::Min, square, cap);
             graph.mul(share, square)
         };
         Some(match operator {
@@ -82,15 +84,16 @@ impl Graph {
                 let (one, roots) = (self.number(1.0), self.add(values[0], values[1]));
                 self.div(one, roots)
             }
-            // The derivative in the middle times `sin(h)/h`, which is within `h²/6` of 1, for half the distance `h`.
+            // The derivative in the middle times `sin(h)/h`, for half the distance `h`. That is at most `h²/6`, and at
+            // most 1.25, below 1.
             Unary::Sin | Unary::Cos => {
-                let (middle, doubt) = (self.scaled(0.5, sum), curving(self, -CURVING));
+                let (middle, doubt) = (self.scaled(0.5, sum), curving(self, -CURVING, 30.0));
                 let wave = self.unary(if operator == Unary::Sin { Unary::Cos } else { Unary::Sin }, middle);
                 self.binary(if operator == Unary::Sin { Binary::Add } else { Binary::Sub }, doubt, wave)
             }
-            // The mean of the values times `tanh(h)/h`, which is at most `h²/3` below 1.
+            // The mean of the values times `tanh(h)/h`, which is positive and at most `h²/3` below 1.
             Unary::Exp => {
-                let (half, shortfall) = (self.number(0.5), curving(self, 0.0));
+                let (half, shortfall) = (self.number(0.5), curving(self, 0.0, 12.0));
                 let (weight, both) = (self.sub(half, shortfall), self.add(values[0], values[1]));
                 self.mul(weight, both)
             }
@@ -131,7 +134,7 @@ mod tests {
         for expression in nested.chain(others.map(String::from)) {
             let (mut on_box, mut at_point, mut checked) = (evaluator(&expression), evaluator(&expression), 0);
             for _ in 0..1500 {
-                let (size, centre) = (0.5f64.powi(random.i32(-3..9)), [(); 2].map(|()| 4.0 * random.f64() - 2.0));
+                let (size, centre) = (0.5f64.powi(random.i32(-5..9)), [(); 2].map(|()| 4.0 * random.f64() - 2.0));
                 // A single point shows the rules' own bounds, which a box's width would hide.
                 let point = centre.map(|c| Interval::point(c + size * (random.f64() - 0.5)));
                 let centre = centre.map(Interval::point);
@@ -141,7 +144,7 @@ mod tests {
                 if on_box.regularity(0) < Regularity::Lipschitz || !is_defined(0) || !is_defined(1) {
                     continue;
                 }
-                let has_rules = !expression.contains("abs") && !expression.contains("max");
+                let has_rules = !["abs", "max", "^(1/3)"].iter().any(|name| expression.contains(name));
                 let slopes = if has_rules { &at_point } else { &on_box };
                 let change: Interval = (0..2).map(|axis| slopes.value(2 + axis) * (point[axis] - centre[axis])).sum();
                 let common = (at_point.value(1) + change).intersect(at_point.value(0));
