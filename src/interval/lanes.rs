@@ -86,7 +86,7 @@ impl BitOrAssign for Irregular {
 /// The registers that hold the first `len` lanes, the last one first.
 #[inline(always)]
 fn registers(len: usize) -> impl Iterator<Item = usize> {
-    (0..(len.min(BATCH) + (WIDTH - 1)) / WIDTH).rev()
+    (0..len.min(BATCH).div_ceil(WIDTH)).rev()
 }
 
 /// Applies a formula to the first `len` lanes, and returns the mask of those it does not cover.

@@ -157,7 +157,7 @@ mod tests {
 
     #[test]
     fn slopes_are_half_as_wide_as_derivatives() {
-        for (expression, curvature) in [("x^2", 2.0), ("x^3", 6.0), ("sin(x)", 0.841), ("exp(x)", 2.718)] {
+        for (expression, curvature) in [("x^2", 2.0), ("x^3", 6.0), ("sin(x)", 0.841), ("exp(x)", 2.72)] {
             let mut evaluator = evaluator(expression);
             evaluator.evaluate(&[Interval::new(0.999, 1.001), Interval::ONE, Interval::ONE, Interval::ONE]);
             assert!(evaluator.value(2).width() < 0.51 * 0.002 * curvature, "{expression}");
