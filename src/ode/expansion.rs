@@ -7,8 +7,8 @@ use super::set::{Set, Transfer, symmetric};
 use crate::eval::taylor::Series;
 use crate::interval::{Backend, Interval, Limit, Matrix, horner};
 
-/// An error below this share of one that a step makes anyway is not worth work.
-pub const NEGLIGIBLE: f64 = 0.01;
+/// The share that the terms without derivatives may add to a step's error. Those are the costliest to differentiate.
+const UNDIFFERENTIATED: f64 = 0.2;
 
 /// What is asked of a step.
 pub struct Request<'a> {
@@ -51,7 +51,7 @@ fn step_for(terms: impl Iterator<Item = (f64, f64)>, order: usize) -> f64 {
 }
 
 /// Differentiates the series just expanded on the domain, until the width of its later terms over a step of this length
-/// is negligible. Gives the number of terms, and the [`Expansion::losses`].
+/// is small. Gives the number of terms, and the [`Expansion::losses`].
 fn differentiate<B: Backend>(
     series: &mut Series<B>,
     domain: &[Interval<B>],
@@ -69,7 +69,7 @@ fn differentiate<B: Backend>(
             let by = |j: usize| 0.5 * width(series.derivatives(i, j)[k]) * width(domain[j]);
             *loss += power * (0..domain.len() - 1).map(by).sum::<f64>();
             let later = || series.coefficients(i)[k + 1..order].iter().rfold(0.0, |sum, &a| (sum + width(a)) * length);
-            is_enough = is_enough && power * later() <= NEGLIGIBLE * (*loss + tolerances[i]);
+            is_enough = is_enough && power * later() <= UNDIFFERENTIATED * (*loss + tolerances[i]);
         }
         if is_enough {
             return Some((k + 1, losses));

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::boxes::{self, Sides};
 use super::crossing::Slide;
-use super::expansion::{Expansion, NEGLIGIBLE, Request};
+use super::expansion::{Expansion, Request};
 use super::handover::Hold;
 use super::set::Set;
 use super::step::{Gate, Plan, Step};
@@ -13,6 +13,8 @@ use super::{Obstacle, recurrence};
 use crate::eval::taylor::MAX_ORDER;
 use crate::interval::{Backend, Interval};
 
+/// An error below this share of one that a step makes anyway is not worth work.
+const NEGLIGIBLE: f64 = 0.01;
 /// The most that the relative error of a step is raised to, because the set is wide.
 const COARSEST: f64 = 1e-7;
 

@@ -200,7 +200,9 @@ impl<B: Backend> Series<B> {
             for lane in lanes.clone() {
                 let value = |slot: usize| &rows[slot * stride];
                 let own = |slot: usize| &rows[slot * stride + lane];
-                let anchor = |slot: usize| anchors.get(slot).unwrap_or(value(slot));
+                let anchor = |slot: usize| anchors.get(slot).filter(|_| DERIVATIVES).unwrap_or(value(slot));
+                // Whether a factor changes neither with time nor with this lane's coordinate.
+                let is_fixed = |slot: usize| degrees[slot] == 0 && (!DERIVATIVES || own(slot)[0] == Interval::ZERO);
                 // The terms from `first` on of coefficient `k` of a product, or of its derivative.
                 let product = |a: usize, b: usize, first: usize| {
                     let (first, last) = (first.max(k.saturating_sub(degrees[b])), k.min(degrees[a]));
@@ -210,12 +212,11 @@ impl<B: Backend> Series<B> {
                     convolve(own(a), anchor(b), first, last, k) + convolve(value(a), own(b), first, last, k)
                 };
                 rows[slot * stride + lane][k] = match *rule {
-                    // A factor that is the same at all times is the usual one, and needs no sum.
-                    Rule::Mul(a, b) if !DERIVATIVES && degrees[a] == 0 => value(a)[0] * value(b)[k],
-                    Rule::Mul(a, b) if !DERIVATIVES && degrees[b] == 0 => value(a)[k] * value(b)[0],
                     Rule::Add(a, b) => own(a)[k] + own(b)[k],
                     Rule::Sub(a, b) => own(a)[k] - own(b)[k],
                     Rule::Neg(a) => -own(a)[k],
+                    Rule::Mul(a, b) if is_fixed(a) => value(a)[0] * own(b)[k],
+                    Rule::Mul(a, b) if is_fixed(b) => own(a)[k] * anchor(b)[0],
                     Rule::Mul(a, b) => product(a, b, 0),
                     Rule::Sqr(a) if !DERIVATIVES => {
                         let half = convolve(value(a), value(a), 0, (k - 1) / 2, k);
