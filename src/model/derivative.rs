@@ -157,7 +157,7 @@ impl Graph {
         self.mul(slope, rate)
     }
 
-    pub(super) fn scaled(&mut self, factor: f64, x: NodeId) -> NodeId {
+    pub fn scaled(&mut self, factor: f64, x: NodeId) -> NodeId {
         let factor = self.number(factor);
         self.mul(factor, x)
     }

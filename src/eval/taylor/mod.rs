@@ -206,10 +206,8 @@ impl<B: Backend> Series<B> {
                 // The terms from `first` on of coefficient `k` of a product, or of its derivative.
                 let product = |a: usize, b: usize, first: usize| {
                     let (first, last) = (first.max(k.saturating_sub(degrees[b])), k.min(degrees[a]));
-                    if !DERIVATIVES {
-                        return convolve(value(a), value(b), first, last, k);
-                    }
-                    convolve(own(a), anchor(b), first, last, k) + convolve(value(a), own(b), first, last, k)
+                    let half = convolve(own(a), anchor(b), first, last, k);
+                    if !DERIVATIVES { half } else { half + convolve(value(a), own(b), first, last, k) }
                 };
                 rows[slot * stride + lane][k] = match *rule {
                     Rule::Add(a, b) => own(a)[k] + own(b)[k],

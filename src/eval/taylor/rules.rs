@@ -148,16 +148,12 @@ fn partials(graph: &mut Graph, w: NodeId) -> Vec<[NodeId; 2]> {
 fn unary_partial(graph: &mut Graph, operator: Unary, u: NodeId, w: NodeId) -> Option<NodeId> {
     let one = graph.number(1.0);
     let (u_squared, w_squared) = (graph.mul(u, u), graph.mul(w, w));
-    let times = |graph: &mut Graph, factor: f64, node| {
-        let factor = graph.number(factor);
-        graph.mul(factor, node)
-    };
     let (numerator, denominator) = match operator {
         Unary::Sign | Unary::Floor | Unary::Ceil => return None,
         Unary::Neg => (graph.neg(one), one),
-        Unary::Sqr => (times(graph, 2.0, u), one),
-        Unary::Powi(n) => (times(graph, n.into(), w), u),
-        Unary::Root(n) => (w, times(graph, n.into(), u)),
+        Unary::Sqr => (graph.scaled(2.0, u), one),
+        Unary::Powi(n) => (graph.scaled(n.into(), w), u),
+        Unary::Root(n) => (w, graph.scaled(n.into(), u)),
         Unary::Sqrt => (graph.number(0.5), w),
         Unary::Abs => (graph.unary(Unary::Sign, u), one),
         Unary::Exp => (w, one),

@@ -197,8 +197,7 @@ impl<B: Backend> Judge<B> for Batched<B> {
             several |= some & atom.pivotal;
             some |= atom.pivotal;
         }
-        for (lane, cell) in (0..BATCH).zip(cells.iter()) {
-            let cell = Cell { sides: S::of(&cell.sides), ..*cell };
+        for (lane, cell) in (0..BATCH).zip(cells.drain(..)) {
             let is_in = |mask: u64| mask >> lane & 1 == 1;
             if !is_in(truth.open()) {
                 pile.decide(&cell.sides, is_in(truth.holds), sink);
@@ -208,7 +207,6 @@ impl<B: Backend> Judge<B> for Batched<B> {
                 pile.split(cell, sink);
             }
         }
-        cells.clear();
         work
     }
 }

@@ -58,9 +58,7 @@ impl<B: Backend> Space<B> {
     #[inline(always)]
     pub fn is_fine(&self, sides: &[Interval<B>], far: bool) -> bool {
         for (axis, &side) in sides.iter().enumerate() {
-            let is_wide =
-                if far { self.excess(axis, side, far) > 1.0 } else { side.hi() - side.lo() > self.finest(axis) };
-            if is_wide && self.has_halves(axis, side) {
+            if self.excess(axis, side, far) > 1.0 && self.has_halves(axis, side) {
                 return false;
             }
         }
