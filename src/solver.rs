@@ -10,14 +10,11 @@ use crate::solve::batch::Batch;
 use crate::solve::options::{Arithmetic, Options};
 use crate::solve::outline::{Outline, reported};
 use crate::solve::solution::{FORMAT, Solution, Status};
-use crate::solve::{self, Bounds, Search, Sink, Step};
+use crate::solve::{self, Bounds, Cause, Search, Sink, Step};
 use crate::syntax::{self, Error, Inputs};
 
 /// How many looks at the clock pass between two looks at the memory held.
 const LOOKS_PER_MEMORY_CHECK: u32 = 32;
-
-/// The reason of a result that a shell's timeout stopped.
-pub(crate) const OUT_OF_TIME: &str = "the time limit was reached";
 
 /// Solves a problem to the end, on the calling thread.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
@@ -41,6 +38,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
 pub struct Solver {
     search: Box<dyn Search>,
     state: Step,
+    warnings: Vec<String>,
     variables: Vec<String>,
     backend: &'static str,
     relaxed: Option<f64>,
@@ -77,6 +75,7 @@ impl Solver {
     fn on<B: Backend>(model: Model, options: &Options) -> Result<Self, Error> {
         Ok(Self {
             state: Step::Paused,
+            warnings: model.warnings.clone(),
             variables: reported(&model).iter().map(|binding| model.variable(binding.variable).name.clone()).collect(),
             backend: B::NAME,
             relaxed: model.relaxation,
@@ -104,7 +103,7 @@ impl Solver {
             };
             self.state = self.search.step(&mut Budget::until(&mut look).wary(self.integrates), &mut sink);
             if !self.is_done() && self.search.memory() > self.memory_limit {
-                self.state = Step::Limit("the memory limit was reached; try a coarser precision".into());
+                self.state = Step::Limit(Cause::Memory, "the memory limit was reached; try a coarser precision".into());
             }
         }
         sink.into_batches()
@@ -149,15 +148,17 @@ impl Solver {
     }
 
     fn report(&self, boxes: bool) -> Solution {
-        let (status, reason) = match &self.state {
-            Step::Paused => (Status::Cancelled, self.search.hindrance()),
-            Step::Complete => (Status::Complete, None),
-            Step::Limit(reason) => (Status::Limit, Some(reason.clone())),
+        let (status, cause, reason) = match &self.state {
+            Step::Paused => (Status::Cancelled, None, self.search.hindrance()),
+            Step::Complete => (Status::Complete, None, None),
+            Step::Limit(cause, reason) => (Status::Limit, Some(*cause), Some(reason.clone())),
         };
         Solution {
             format: FORMAT,
             status,
             reason,
+            cause,
+            warnings: [self.warnings.clone(), self.search.warnings()].concat(),
             variables: self.variables.clone(),
             backend: self.backend.into(),
             seconds: 0.0,

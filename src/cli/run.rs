@@ -13,7 +13,6 @@ use super::failure::Failure;
 use super::input::Source;
 use super::progress::Progress;
 use crate::share::{Division, Share};
-use crate::solver::OUT_OF_TIME;
 use crate::{Options, Problem, Solution, Solver};
 
 /// Between two looks at whether the search can be shared yet. The other threads replay what came before.
@@ -49,7 +48,7 @@ pub fn solve(source: &Source, problem: &Problem, options: &Options, arguments: &
     };
     solution.seconds = start.elapsed().as_secs_f64();
     if !run.interrupted.load(Ordering::Relaxed) {
-        solution.stop_at_limit(OUT_OF_TIME);
+        solution.stop_at_time_limit();
     }
     Ok(solution)
 }

@@ -72,6 +72,11 @@ pub struct Binding {
 }
 
 impl Binding {
+    /// The bounds that are finite.
+    pub fn bounds(&self) -> impl Iterator<Item = NodeId> + use<> {
+        self.lower.into_iter().chain(self.upper)
+    }
+
     /// An interval that holds the range. A bound that is not constant counts as infinite.
     pub fn outer<B: Backend>(&self, graph: &Graph) -> Interval<B> {
         let end = |bound: Option<NodeId>| bound.and_then(|node| graph.enclosure(node)).unwrap_or(Interval::ENTIRE);
@@ -91,6 +96,12 @@ impl Binding {
 pub enum Quantifier {
     Forall,
     Exists,
+}
+
+impl Quantifier {
+    pub fn dual(self) -> Self {
+        if self == Self::Forall { Self::Exists } else { Self::Forall }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -161,11 +172,7 @@ impl Formula {
                 Self::at_least((parts.len() + 1).saturating_sub(*count), parts.iter().map(Self::negated).collect())
             }
             Self::Quantified(quantifier, bindings, body) => {
-                let dual = match quantifier {
-                    Quantifier::Forall => Quantifier::Exists,
-                    Quantifier::Exists => Quantifier::Forall,
-                };
-                Self::Quantified(dual, bindings.clone(), Box::new(body.negated()))
+                Self::Quantified(quantifier.dual(), bindings.clone(), Box::new(body.negated()))
             }
         }
     }
@@ -199,7 +206,7 @@ impl Formula {
             match formula {
                 Self::Compare(node, _) => found.push(*node),
                 Self::Quantified(_, bindings, _) => {
-                    found.extend(bindings.iter().flat_map(|binding| [binding.lower, binding.upper]).flatten());
+                    found.extend(bindings.iter().flat_map(Binding::bounds));
                 }
                 _ => {}
             }

@@ -276,6 +276,12 @@ impl Graph {
         self.add(value, nothing)
     }
 
+    /// An expression that has no value anywhere.
+    pub fn undefined(&mut self) -> NodeId {
+        let negative = self.number(-1.0);
+        self.unary(Unary::Sqrt, negative)
+    }
+
     /// The roots and all beneath them, operands first.
     pub fn reachable(&self, roots: &[NodeId]) -> Vec<NodeId> {
         let mut seen = FxHashSet::default();

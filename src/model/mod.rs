@@ -2,6 +2,7 @@
 
 mod constant;
 mod derivative;
+mod domain;
 mod dynamics;
 mod formula;
 mod graph;
@@ -39,6 +40,10 @@ pub struct Model {
     pub relaxation: Option<f64>,
     pub sliders: Vec<Slider>,
     pub plot: Option<Plot>,
+    /// Whether the constraints or the cost count in the worst case over `param`s, starts, inputs or branches.
+    pub is_worst_case: bool,
+    /// Sentences on what may surprise in the way the problem was read.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

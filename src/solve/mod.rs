@@ -18,7 +18,7 @@ pub mod tube;
 pub use batch::{BatchKind, Sink};
 pub use bounds::{Bounds, BoxList};
 pub use options::Options;
-pub use solution::Outcome;
+pub use solution::{Cause, Outcome};
 
 pub use crate::budget::Budget;
 use crate::eval::Context;
@@ -33,7 +33,7 @@ pub enum Step {
     Paused,
     Complete,
     /// The search can get no further, for this reason: a sentence for the user, without a capital or a full stop.
-    Limit(String),
+    Limit(Cause, String),
 }
 
 pub trait Search {
@@ -46,6 +46,11 @@ pub trait Search {
     /// What makes the search slow, if it knows: a sentence to go with a time limit.
     fn hindrance(&self) -> Option<String> {
         None
+    }
+
+    /// What is true of the result so far, but may mislead: whole sentences for the user.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
     }
 
     /// A rough share of the work done, from 0 to 1.

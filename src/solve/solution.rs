@@ -20,6 +20,18 @@ pub enum Status {
     Cancelled,
 }
 
+/// Which kind of limit stopped a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Cause {
+    Time,
+    Memory,
+    /// Double precision cannot give what was asked for.
+    Precision,
+    /// More time, memory or digits would not help.
+    Method,
+}
+
 /// The part of a result that depends on the task.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "task", rename_all = "lowercase")]
@@ -42,6 +54,11 @@ pub struct Solution {
     /// Which limit was met.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) reason: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) cause: Option<Cause>,
+    /// Sentences on what may surprise in the way the problem was read, or in the result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) warnings: Vec<String>,
     pub(crate) variables: Vec<String>,
     pub(crate) backend: String,
     /// Set by the shell, which has the clock.
@@ -69,10 +86,11 @@ impl Solution {
         serde_json::to_string(self).expect("a result has only string keys")
     }
 
-    /// Marks an unfinished result as stopped by a limit of the shell's, such as time.
-    pub(crate) fn stop_at_limit(&mut self, reason: &str) {
+    /// Marks an unfinished result as stopped by the shell's time limit.
+    pub(crate) fn stop_at_time_limit(&mut self) {
         if self.status == Status::Cancelled {
-            self.status = Status::Limit;
+            let reason = "the time limit was reached";
+            (self.status, self.cause) = (Status::Limit, Some(Cause::Time));
             self.reason = Some(self.reason.take().map_or(reason.into(), |hindrance| format!("{reason}; {hindrance}")));
         }
     }
@@ -93,6 +111,12 @@ impl Solution {
         parts.into_iter().reduce(|mut merged, part| {
             merged.status = merged.status.max(part.status);
             merged.reason = merged.reason.or(part.reason);
+            merged.cause = merged.cause.or(part.cause);
+            for warning in part.warnings {
+                if !merged.warnings.contains(&warning) {
+                    merged.warnings.push(warning);
+                }
+            }
             merged.seconds = merged.seconds.max(part.seconds);
             match (&mut merged.outcome, part.outcome) {
                 (Outcome::Paving(paving), Outcome::Paving(other)) => paving.absorb(other),

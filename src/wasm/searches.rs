@@ -8,7 +8,6 @@ use wasm_bindgen::prelude::wasm_bindgen;
 use super::message::{Batch, Numbers, Part, Report, Role, Stepped};
 use crate::share::Share;
 use crate::solve::{BoxList, Outcome};
-use crate::solver::OUT_OF_TIME;
 use crate::{Solution, Solver};
 
 /// A search that ends sooner is not worth waking other workers for.
@@ -71,7 +70,7 @@ impl Searches {
         let search = self.get(id);
         let mut solution = search.timed(search.share.solver.solution());
         if out_of_time {
-            solution.stop_at_limit(OUT_OF_TIME);
+            solution.stop_at_time_limit();
         }
         let flat = |list: BoxList| {
             let bounds: Vec<f64> = list.iter().flatten().flat_map(|side| [side.lo, side.hi]).collect();

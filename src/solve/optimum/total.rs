@@ -10,7 +10,7 @@ use super::separate::separate;
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::Sense;
-use crate::solve::{BoxList, Step};
+use crate::solve::{BoxList, Cause, Step};
 
 const MOST_CANDIDATES: usize = 4096;
 /// The work that may go to narrowing the candidates once the gap has closed.
@@ -153,21 +153,23 @@ impl<B: Backend> Total<B> {
 
     /// How a step that stops here ends.
     pub fn ending(&self) -> Step {
-        let reason = match self.progress {
+        let (cause, reason) = match self.progress {
             Progress::Running => return Step::Paused,
             Progress::Complete | Progress::Unbounded => return Step::Complete,
             Progress::Stalled if self.minimum.lo() > -BOTTOMLESS => {
-                "the cost is infinite, or too large for double precision"
+                (Cause::Precision, "the cost is infinite, or too large for double precision")
             }
-            Progress::Stalled if self.point().is_none() => {
-                "no point could be proved feasible, nor the problem infeasible; `relax` makes equations easier to meet"
-            }
-            Progress::Stalled if self.minimum.lo() == f64::NEG_INFINITY => {
-                "no bound could be proved on one side; there may be none, near a pole or towards infinity"
-            }
-            Progress::Stalled => "the bounds cannot be brought closer; try a coarser precision",
+            Progress::Stalled if self.point().is_none() => (
+                Cause::Method,
+                "no point could be proved feasible, nor the problem infeasible; `relax` makes equations easier to meet",
+            ),
+            Progress::Stalled if self.minimum.lo() == f64::NEG_INFINITY => (
+                Cause::Method,
+                "no bound could be proved on one side; there may be none, near a pole or towards infinity",
+            ),
+            Progress::Stalled => (Cause::Precision, "the bounds cannot be brought closer; try a coarser precision"),
         };
-        Step::Limit(reason.into())
+        Step::Limit(cause, reason.into())
     }
 
     /// How far the gap has closed, by orders of magnitude.

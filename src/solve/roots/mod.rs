@@ -17,7 +17,7 @@ pub use outcome::*;
 use self::judge::Judge;
 use self::plan::Plan;
 use self::stage::{Fate, Stage};
-use super::{BatchKind, Bounds, Budget, Divisible, Options, Outcome, Search, Sink, Started, Step};
+use super::{BatchKind, Bounds, Budget, Cause, Divisible, Options, Outcome, Search, Sink, Started, Step};
 use crate::contract::{System, share_products};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
@@ -215,7 +215,10 @@ impl<B: Backend> Search for RootSearch<B> {
             }
         }
         if self.is_coarse {
-            return Step::Limit("a root is too sensitive to rounding to be narrowed to the precision".into());
+            return Step::Limit(
+                Cause::Precision,
+                "a root is too sensitive to rounding to be narrowed to the precision".into(),
+            );
         }
         Step::Complete
     }

@@ -26,7 +26,7 @@ use run::{Cell, Manner, Piece, Refuted, Run};
 use setting::Setting;
 use trace::{Grid, Trace, grid};
 
-use super::{BatchKind, Budget, Options, Outcome, Search, Sink, Started, Step};
+use super::{BatchKind, Budget, Cause, Options, Outcome, Search, Sink, Started, Step};
 use crate::interval::{Backend, Interval};
 use crate::model::Model;
 use crate::ode::boxes::{self, Sides};
@@ -265,7 +265,7 @@ impl<B: Backend> Search for TubeSearch<B> {
                 return Step::Paused;
             }
         }
-        self.reason().map_or(Step::Complete, Step::Limit)
+        self.reason().map_or(Step::Complete, |reason| Step::Limit(Cause::Method, reason))
     }
 
     fn outcome(&self, boxes: bool) -> Outcome {
