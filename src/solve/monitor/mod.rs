@@ -22,13 +22,9 @@ use detector::Detector;
 pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
     let (judge, monitor) = judge_of::<B>(model)?;
     let missing = || format!("the data file `{}` has not been provided", monitor.file);
-    Ok(Box::new(Review {
-        judge,
-        readings: monitor.readings.ok_or_else(missing)?,
-        columns: monitor.measures.len(),
-        found: Alarms::default(),
-        samples: options.boxes.then(Vec::new),
-    }))
+    let (readings, columns) = (monitor.readings.ok_or_else(missing)?, monitor.measures.len());
+    let found = Alarms { total_rows: Some(readings.len() / columns), ..Alarms::default() };
+    Ok(Box::new(Review { judge, readings, columns, found, samples: options.boxes.then(Vec::new) }))
 }
 
 /// A judge for the rows of a monitor's model, wherever they come from.

@@ -14,6 +14,9 @@ pub struct Alarms {
     /// The number of rows examined.
     #[serde(default)]
     pub rows: usize,
+    /// The number of rows in the data, if it is known. A search that was stopped has examined fewer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub total_rows: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub samples: Option<Vec<Sample>>,
 }
