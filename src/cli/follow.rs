@@ -18,6 +18,7 @@ pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: 
         ));
     }
     let model = crate::solver::lower(problem, options).map_err(|error| source.failure(&error))?;
+    super::warn(&model.warnings);
     let started = match options.backend {
         #[cfg(hardware)]
         Arithmetic::Hardware => monitor::judge_of::<crate::interval::Hardware>(model),

@@ -69,6 +69,7 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     let outputs = if arguments.output.is_empty() { None } else { Some(Outputs::plan(arguments, &outline()?)?) };
 
     let mut solution = run::solve(&source, &problem, &options, arguments)?;
+    warn(&solution.warnings);
     // The result is printed even if a file cannot be written.
     let written = outputs.map_or(Ok(()), |outputs| outputs.write(&solution));
     if !arguments.boxes {
@@ -124,6 +125,13 @@ fn convert(file: &Path, notation: Notation) -> Result<(), Failure> {
         Notation::Bw => crate::syntax::print(&problem),
     };
     print(&format!("{}\n", text.trim_end()))
+}
+
+fn warn(warnings: &[String]) {
+    for warning in warnings {
+        // There is nowhere left to report a closed standard error.
+        let _ = writeln!(std::io::stderr(), "boxwise: warning: {warning}");
+    }
 }
 
 /// Writes to standard output. A reader that leaves early, as `head` does, is no error.
