@@ -38,7 +38,7 @@ impl Constraints {
         }
         model.constraint = share_products(&mut model.graph, &model.constraint);
         let variables = model.unknowns.iter().map(|unknown| unknown.variable).collect();
-        let domain = model.unknowns.iter().map(|unknown| unknown.outer(&model.graph)).collect();
+        let domain = model.unknowns.iter().map(|unknown| model.outer(unknown)).collect();
         Ok(Self { context: Context::new(model), variables, domain })
     }
 

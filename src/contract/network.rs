@@ -35,7 +35,6 @@ pub(super) enum Primitive<B: Backend> {
     Unary(Unary, [Column; 2]),
     /// The result, then the operands.
     Binary(Binary, [Column; 3]),
-    Integer(Column),
     NonZero(Column),
     /// An expression that need not be defined in all its parts, such as a conditional: its variables, then its result.
     Whole(Box<Evaluator<B>>, Box<[Column]>),
@@ -49,7 +48,7 @@ impl<B: Backend> Primitive<B> {
             Self::Linear(terms, _) => terms.iter().map(|term| term.column).collect(),
             Self::Unary(_, columns) => SmallVec::from_slice(columns),
             Self::Binary(_, columns) => SmallVec::from_slice(columns),
-            Self::Integer(column) | Self::NonZero(column) => smallvec![*column],
+            Self::NonZero(column) => smallvec![*column],
             Self::Whole(_, columns) | Self::AtLeast(_, _, columns) => SmallVec::from_slice(columns),
         }
     }
@@ -80,13 +79,16 @@ pub(super) struct Builder<'a, B: Backend> {
     undefined: Vec<NodeId>,
     /// What is known of each column before any box is.
     pub ranges: Vec<Interval<B>>,
+    /// Whether each column is an integer variable.
+    pub integer: Vec<bool>,
     pub primitives: Vec<Primitive<B>>,
 }
 
 impl<'a, B: Backend> Builder<'a, B> {
     pub fn new(context: &'a Context<B>, variables: &[VariableId]) -> Self {
-        let (nodes, undefined, ranges, primitives) = Default::default();
-        let mut builder = Self { context, variables: FxHashMap::default(), nodes, undefined, ranges, primitives };
+        let (nodes, undefined, ranges, integer, primitives) = Default::default();
+        let mut builder =
+            Self { context, variables: FxHashMap::default(), nodes, undefined, ranges, integer, primitives };
         for &variable in variables {
             builder.variable(variable);
         }
@@ -110,6 +112,9 @@ impl<'a, B: Backend> Builder<'a, B> {
                 self.define_all();
                 self.primitives.extend(linear);
             }
+            // A variable that is bound a second time may need another witness than the one that its column holds.
+            Formula::Quantified(_, bindings, _)
+                if bindings.iter().any(|binding| self.variables.contains_key(&binding.variable)) => {}
             Formula::Quantified(Quantifier::Exists, bindings, body) => {
                 for binding in bindings {
                     let column = self.variable(binding.variable);
@@ -139,6 +144,7 @@ impl<'a, B: Backend> Builder<'a, B> {
 
     fn add_column(&mut self, range: Interval<B>) -> Column {
         self.ranges.push(range);
+        self.integer.push(false);
         self.ranges.len() as Column - 1
     }
 
@@ -148,9 +154,7 @@ impl<'a, B: Backend> Builder<'a, B> {
         }
         let column = self.add_column(Interval::ENTIRE);
         self.variables.insert(variable, column);
-        if self.context.model.variable(variable).integer {
-            self.primitives.push(Primitive::Integer(column));
-        }
+        self.integer[column as usize] = self.context.model.variable(variable).integer;
         column
     }
 

@@ -10,6 +10,8 @@ use crate::model::{Formula, NodeId, VariableId};
 
 /// A formula and a box. Each method keeps every point of the box at which the formula holds and the watched
 /// expressions are defined. One that returns false has proved that there is none, and leaves the box unspecified.
+///
+/// The side of an integer variable always has whole bounds: it is rounded inward at each change, however small.
 pub struct System<B: Backend> {
     pub(super) primitives: Vec<Primitive<B>>,
     pub(super) watched: Vec<Column>,
@@ -23,6 +25,9 @@ pub struct System<B: Backend> {
 /// The lifted box, and the primitives that have yet to see its latest changes.
 pub(super) struct State<B: Backend> {
     pub columns: Vec<Interval<B>>,
+    integer: Vec<bool>,
+    /// Whether rounding has told the primitive under revision something new.
+    has_rounded: bool,
     /// The primitives that read column `c` are `readers[starts[c]..starts[c + 1]]`.
     starts: Vec<u32>,
     readers: Vec<u32>,
@@ -44,7 +49,7 @@ impl<B: Backend> System<B> {
         let mut builder = Builder::new(context, variables);
         builder.require(formula);
         let watched = watched.iter().map(|&node| builder.watch(node)).collect();
-        let Builder { primitives, ranges, .. } = builder;
+        let Builder { primitives, ranges, integer, .. } = builder;
 
         let mut starts = vec![0; ranges.len() + 1];
         primitives.iter().flat_map(Primitive::columns).for_each(|column| starts[column as usize] += 1);
@@ -57,7 +62,17 @@ impl<B: Backend> System<B> {
             }
         }
         let awake = vec![0; primitives.len().div_ceil(64)];
-        let state = State { columns: ranges.clone(), starts, readers, awake, ratio: 0.9, partial: Vec::new(), work: 0 };
+        let state = State {
+            columns: ranges.clone(),
+            integer,
+            has_rounded: false,
+            starts,
+            readers,
+            awake,
+            ratio: 0.9,
+            partial: Vec::new(),
+            work: 0,
+        };
         Self { primitives, watched, state, ranges, dimension: variables.len(), void: false }
     }
 
@@ -76,6 +91,9 @@ impl<B: Backend> System<B> {
         let columns = &mut self.state.columns;
         columns.copy_from_slice(&self.ranges);
         columns[..self.dimension].iter_mut().zip(sides).for_each(|(column, &side)| *column = column.intersect(side));
+        for (column, _) in columns.iter_mut().zip(&self.state.integer).filter(|(_, integer)| **integer) {
+            *column = column.integers();
+        }
         self.void = columns.iter().any(|column| column.is_empty());
         self.wake_all();
     }
@@ -96,6 +114,7 @@ impl<B: Backend> System<B> {
     /// Goes back to a propagated box.
     pub fn restore(&mut self, lifted: &[Interval<B>]) {
         self.state.columns.copy_from_slice(lifted);
+        debug_assert!(self.state.has_whole_integers());
         self.state.awake.fill(0);
         self.void = false;
     }
@@ -117,7 +136,7 @@ impl<B: Backend> System<B> {
     /// Keeps only the points at which a side lies in `range`.
     pub fn cut(&mut self, side: usize, range: Interval<B>) -> bool {
         let before = self.state.columns[side];
-        let after = before.intersect(range);
+        let after = before.intersect(if self.state.integer[side] { range.integers() } else { range });
         if after != before {
             self.state.columns[side] = after;
             self.state.wake(side);
@@ -134,6 +153,7 @@ impl<B: Backend> System<B> {
                 break;
             }
         }
+        debug_assert!(self.state.has_whole_integers());
         true
     }
 
@@ -156,7 +176,7 @@ impl<B: Backend> System<B> {
                 if !state.revise(&mut primitives[word * 64 + bit as usize]) {
                     return false;
                 }
-                state.awake[word] &= !(1 << bit);
+                state.settle(word, bit);
             }
         }
         for word in (0..state.awake.len()).rev() {
@@ -167,7 +187,7 @@ impl<B: Backend> System<B> {
                 if !state.revise(&mut primitives[word * 64 + bit as usize]) {
                     return false;
                 }
-                state.awake[word] &= !(1 << bit);
+                state.settle(word, bit);
             }
         }
         true
@@ -205,6 +225,18 @@ impl<B: Backend> State<B> {
         }
     }
 
+    /// Puts the primitive just revised to sleep, as it knows of its own changes, unless rounding added to them.
+    #[inline(always)]
+    fn settle(&mut self, word: usize, bit: u32) {
+        if !std::mem::take(&mut self.has_rounded) {
+            self.awake[word] &= !(1 << bit);
+        }
+    }
+
+    fn has_whole_integers(&self) -> bool {
+        self.columns.iter().zip(&self.integer).all(|(&column, &integer)| !integer || column == column.integers())
+    }
+
     #[inline(always)]
     fn get(&self, column: Column) -> Interval<B> {
         self.columns[column as usize]
@@ -216,7 +248,11 @@ impl<B: Backend> State<B> {
         if before.is_subset(range) {
             return true;
         }
-        let after = before.intersect(range);
+        let mut after = before.intersect(range);
+        if self.integer[column as usize] {
+            self.has_rounded |= has_shrunk(after, after.integers(), self.ratio);
+            after = after.integers();
+        }
         if after.is_empty() {
             return false;
         }
@@ -240,7 +276,6 @@ impl<B: Backend> State<B> {
             }
             Primitive::Binary(Binary::Mul, columns) => self.revise_binary(Binary::Mul, columns),
             Primitive::Binary(operator, columns) => self.revise_binary(operator, columns),
-            Primitive::Integer(column) => self.narrow(column, self.get(column).integers()),
             Primitive::NonZero(column) => self.get(column) != Interval::ZERO,
             _ => self.revise_compound(primitive),
         }

@@ -363,6 +363,7 @@ impl<B: Backend> Minimiser<B> {
     }
 
     fn push(&mut self, cell: Cell<B>) {
+        debug_assert!(self.program.has_whole_integers(&cell.sides));
         self.memory += cell.memory();
         self.queue.push(cell);
     }

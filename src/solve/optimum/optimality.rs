@@ -70,6 +70,7 @@ impl<B: Backend> Optimality<B> {
     /// Narrows a cell and encloses the cost on it; empty if nothing is left. With `keep_ties`, no minimiser is lost.
     /// `in_doubt` says that the quantified constraints are not known to hold on the cell.
     pub fn narrow(&mut self, sides: &mut [Interval<B>], cutoff: f64, in_doubt: bool, keep_ties: bool) -> Interval<B> {
+        debug_assert!(self.program.has_whole_integers(sides));
         self.evaluate_around(sides);
         let Self { atoms, on_box, open, .. } = self;
         if atoms.truth(&|atom| atoms.decide(on_box, atom), open) == Some(false) {
@@ -208,7 +209,7 @@ impl<B: Backend> Optimality<B> {
         cost
     }
 
-    /// Where the constraints hold all around, the cost is level along each side that is clear of the domain's ends.
+    /// Where the constraints hold all around, the cost is level along each real side that is clear of the domain's ends.
     fn seek_stationary(&mut self, sides: &mut [Interval<B>]) -> bool {
         let Some(partials) = &mut self.partials else { return true };
         let is_smooth = self.on_box.regularity(COST) == Regularity::Smooth && self.on_box.value(COST).lo().is_finite();
@@ -216,7 +217,9 @@ impl<B: Backend> Optimality<B> {
             return true;
         }
         let domains = &self.program.domains;
-        let is_clear = |&index: &usize| sides[index].is_interior(self.wide[index].intersect(domains[index].inner));
+        let is_clear = |&index: &usize| {
+            !domains[index].integer && sides[index].is_interior(self.wide[index].intersect(domains[index].inner))
+        };
         let clear: Vec<usize> = (0..domains.len()).filter(is_clear).collect();
         if clear.is_empty() || !sides[..domains.len()].iter().all(|side| side.is_bounded()) {
             return true;

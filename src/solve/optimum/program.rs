@@ -220,6 +220,11 @@ impl<B: Backend> Program<B> {
         self.domains.len()
     }
 
+    /// Whether each integer's side has whole bounds, as it must before a face of the box can stand for the box.
+    pub fn has_whole_integers(&self, sides: &[Interval<B>]) -> bool {
+        self.domains.iter().zip(sides).all(|(domain, &side)| !domain.integer || side == side.integers())
+    }
+
     pub fn is_unconstrained(&self) -> bool {
         self.constraint == Formula::TRUE && self.quantified == Formula::TRUE
     }

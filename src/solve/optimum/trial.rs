@@ -165,6 +165,7 @@ impl<B: Backend> Minimiser<B> {
     fn adopt(&mut self, candidate: Incumbent<B>) -> bool {
         let is_better = !candidate.cost.is_empty() && candidate.cost.hi() < self.best();
         if is_better {
+            debug_assert!(self.program.has_whole_integers(&candidate.sides));
             self.incumbent = Some(candidate);
         }
         is_better
