@@ -8,7 +8,7 @@ use super::input::Source;
 use crate::export::counted;
 use crate::interval::Soft;
 use crate::solve::monitor;
-use crate::syntax::data::{self, DataError, Reader, Row};
+use crate::syntax::data::{self, DataError, Event, Stream};
 use crate::{Arithmetic, Error, Options, Problem};
 
 pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: &Solve) -> Result<(), Failure> {
@@ -17,7 +17,8 @@ pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: 
             "`--data -` prints alarms as they come, and takes no --boxes, --output or --timeout",
         ));
     }
-    let model = crate::solver::lower(problem, options).map_err(|error| source.failure(&error))?;
+    let mut model = crate::solver::lower(problem, options).map_err(|error| source.failure(&error))?;
+    options.apply(&mut model).map_err(|cause| source.failure(&Error::general(cause)))?;
     super::warn(&model.warnings);
     let started = match options.backend {
         #[cfg(hardware)]
@@ -28,19 +29,22 @@ pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: 
     };
     let (mut judge, monitor) = started.map_err(|cause| source.failure(&Error::general(cause)))?;
     let mut log = Log { json: arguments.json, rows: 0, alarms: 0, state: Ok(()) };
-    let mut take = |log: &mut Log, row: Row| log.record(judge.judge(&data::enclosures(row).collect::<Vec<_>>()));
+    let mut take = |log: &mut Log, event| match event {
+        Event::Row(row) => log.record(judge.judge(&data::enclosures(row).collect::<Vec<_>>())),
+        Event::Warning(warning) => super::warn(&[warning]),
+    };
     let unreadable = |cause: DataError| Failure::plain(format!("in standard input: {cause}"));
 
-    let (mut reader, mut input) = (Reader::new(&monitor.columns()), io::stdin().lock());
+    let (mut stream, mut input) = (Stream::new(&monitor.columns()), io::stdin().lock());
     while log.state.is_ok() {
         let bytes = input.fill_buf().map_err(|cause| Failure::plain(format!("cannot read standard input: {cause}")))?;
         let length = bytes.len();
         if length == 0 {
-            reader.finish(&mut |row| take(&mut log, row)).map_err(unreadable)?;
+            stream.finish(&mut |event| take(&mut log, event)).map_err(unreadable)?;
             log.conclude();
             break;
         }
-        reader.push(bytes, &mut |row| take(&mut log, row)).map_err(unreadable)?;
+        stream.push(bytes, &mut |event| take(&mut log, event)).map_err(unreadable)?;
         input.consume(length);
     }
     match log.state {

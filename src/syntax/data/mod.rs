@@ -1,18 +1,25 @@
 //! Data files: named columns of decimals, read as people save them. What could be read in two ways is refused.
 
 mod cells;
+mod convention;
 mod header;
 mod lines;
 mod number;
 mod reader;
+// Only the command line follows a stream.
+#[cfg_attr(target_arch = "wasm32", allow(dead_code))]
+mod stream;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
 
 use crate::interval::{Interval, Tight};
+use convention::Conventions;
 pub use number::Decimal;
-pub use reader::Reader;
+use reader::Reader;
+#[cfg(not(target_arch = "wasm32"))]
+pub use stream::{Event, Stream};
 
 /// One value for each column asked for; `None` for an empty cell.
 pub type Row = Vec<Option<Decimal>>;
@@ -28,11 +35,17 @@ impl fmt::Display for DataError {
     }
 }
 
-/// Hands each row of a whole file to `take`.
-pub fn read(bytes: &[u8], columns: &[&str], mut take: impl FnMut(Row)) -> Result<(), DataError> {
-    let mut reader = Reader::new(columns);
-    reader.push(bytes, &mut take)?;
-    reader.finish(&mut take)
+/// Hands each row of a whole file to `take`, and gives the warnings. The file is read twice, since its last cell may
+/// show what the first one means.
+pub fn read(bytes: &[u8], columns: &[&str], mut take: impl FnMut(Row)) -> Result<Vec<String>, DataError> {
+    let mut conventions = Conventions::new(columns);
+    Reader::whole(bytes, columns, &mut |record| conventions.observe(&record))?;
+    conventions.check_settled()?;
+    Reader::whole(bytes, columns, &mut |record| {
+        take(conventions.values(record.numbers));
+        Ok(())
+    })?;
+    Ok(conventions.warnings())
 }
 
 /// An empty cell could hold anything.

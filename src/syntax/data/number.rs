@@ -24,6 +24,12 @@ impl Decimal {
         decimal::parse(&self.text).expect("a cell is checked against the same limits when it is read")
     }
 
+    /// `1234` for `1.234`.
+    pub(super) fn without_point(self) -> Self {
+        let text = self.text.replace('.', "");
+        Self { nearest: text.parse().expect("digits are a number"), text }
+    }
+
     /// A point where a short decimal is a double, as the setting of a switch is.
     pub fn enclosure(&self) -> Interval<Tight> {
         let (whole, fraction) = self.text.split_once('.').unwrap_or((&self.text, ""));
@@ -37,11 +43,22 @@ impl Decimal {
 }
 
 pub struct Number {
+    /// With a doubtful mark taken as the decimal one.
     pub value: Decimal,
-    /// The point or comma that was taken as its decimal mark.
-    pub mark: Option<char>,
-    /// Whether that mark could as well stand between thousands, as in `1,234`.
-    pub is_doubtful: bool,
+    pub marks: Marks,
+}
+
+/// What a cell's points and commas say about its column.
+#[derive(Clone, Copy)]
+pub enum Marks {
+    Absent,
+    /// The one mark could as well stand between thousands, as in `1,234`.
+    Doubtful(char),
+    /// Only this can be the decimal mark, and the other one may be seen between thousands.
+    Shown {
+        decimal: char,
+        is_grouped: bool,
+    },
 }
 
 /// `None` for a missing value.
@@ -77,7 +94,14 @@ pub fn read(cell: &str) -> Result<Option<Number>, String> {
         return Err(format!("{} is beyond the range of numbers", quote(cell)));
     }
     let is_doubtful = exponent.is_none() && !is_grouped && fraction.len() == 3 && is_first_group(whole);
-    Ok(Some(Number { value: Decimal { text, nearest }, mark, is_doubtful }))
+    let marks = match mark {
+        _ if whole.contains(',') => Marks::Shown { decimal: '.', is_grouped: true },
+        _ if whole.contains('.') => Marks::Shown { decimal: ',', is_grouped: true },
+        Some(mark) if is_doubtful => Marks::Doubtful(mark),
+        Some(decimal) => Marks::Shown { decimal, is_grouped: false },
+        None => Marks::Absent,
+    };
+    Ok(Some(Number { value: Decimal { text, nearest }, marks }))
 }
 
 fn signed(text: &str) -> (&'static str, &str) {

@@ -1,22 +1,43 @@
 //! Reads rows as their bytes arrive, in bounded memory.
 
+use super::DataError;
 use super::cells::{Flaw, SPACES, split};
 use super::header::{Header, Miss};
 use super::lines::Lines;
 use super::number::{self, Number};
-use super::{DataError, Row};
 use crate::syntax::error::quote;
 
 /// Lines of text that may stand above the first row.
 const PREAMBLE: usize = 200;
 /// Lines of one quoted cell.
 const CELL_LINES: usize = 100;
-/// Rows that wait for a number that shows which decimal mark the file uses.
-const WAITING_ROWS: usize = 1000;
 /// How a spreadsheet labels a row that is no sample.
 const SUMMARIES: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "average", "mean"];
 
-type Take<'a> = dyn FnMut(Row) + 'a;
+type Take<'a> = dyn FnMut(Record) -> Result<(), DataError> + 'a;
+
+/// The cells of a row in the columns asked for, each read on its own.
+pub struct Record<'a> {
+    pub place: Place,
+    pub texts: Vec<&'a str>,
+    pub numbers: Vec<Option<Number>>,
+    pub separator: char,
+    /// Whether any cell of the row, in whatever column, holds a comma.
+    pub has_comma_in_cell: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub row: usize,
+    line: usize,
+}
+
+impl Place {
+    pub fn error(self, column: Option<&str>, cause: &str) -> DataError {
+        let column = column.map_or(String::new(), |column| format!(", column {}", quote(column)));
+        DataError(format!("row {} (line {}){column}: {cause}", self.row, self.line))
+    }
+}
 
 pub struct Reader {
     lines: Lines,
@@ -29,6 +50,12 @@ impl Reader {
         Self { lines: Lines::default(), table: Table { columns, ..Table::default() } }
     }
 
+    pub fn whole(bytes: &[u8], columns: &[&str], take: &mut Take) -> Result<(), DataError> {
+        let mut reader = Self::new(columns);
+        reader.push(bytes, take)?;
+        reader.finish(take)
+    }
+
     /// Hands `take` the rows that these bytes complete.
     pub fn push(&mut self, bytes: &[u8], take: &mut Take) -> Result<(), DataError> {
         self.lines.push(bytes, &mut |line| self.table.line(line, take))
@@ -37,10 +64,9 @@ impl Reader {
     pub fn finish(mut self, take: &mut Take) -> Result<(), DataError> {
         self.lines.finish(&mut |line| self.table.line(line, take))?;
         let table = self.table;
-        match (&table.header, table.doubt.clone()) {
-            (None, _) => Err(table.miss.map_or(DataError("the file is empty".into()), |miss| miss.error)),
+        match &table.header {
+            None => Err(table.miss.map_or(DataError("the file is empty".into()), |miss| miss.error)),
             _ if !table.record.is_empty() => Err(table.error(None, "a quote is never closed")),
-            (_, Some(doubt)) => Err(doubt),
             _ if table.rows == 0 => Err(DataError("there are no rows under the header".into())),
             _ => Ok(()),
         }
@@ -60,11 +86,6 @@ struct Table {
     rows: usize,
     /// Rows without any text, which count only once another row follows them.
     gap: usize,
-    /// The file's decimal mark, and a cell that shows it.
-    mark: Option<(char, String)>,
-    /// What to say if no later number confirms that mark, and the rows held back until one does.
-    doubt: Option<DataError>,
-    waiting: Vec<Row>,
 }
 
 impl Table {
@@ -80,10 +101,13 @@ impl Table {
                 None
             }
             Err(miss) if self.header.is_none() => miss,
-            _ => self.body_line(line, take).err().map(|error| {
-                (self.header, self.mark, self.doubt) = (None, None, None);
-                Miss { nearness: (usize::MAX, self.lines), error }
-            }),
+            _ => match self.body_line(line, take) {
+                Err(error) if self.rows == 0 => {
+                    self.header = None;
+                    Some(Miss { nearness: (usize::MAX, self.lines), error })
+                }
+                other => other.map(|()| None)?,
+            },
         };
         if miss.as_ref().map(|miss| miss.nearness) > self.miss.as_ref().map(|miss| miss.nearness) {
             self.miss = miss;
@@ -116,8 +140,8 @@ impl Table {
         Ok(())
     }
 
-    fn row(&mut self, cells: &[&str]) -> Result<Row, DataError> {
-        let Some(Header { separator, width, places }) = &self.header else { return Ok(Row::new()) };
+    fn row<'a>(&self, cells: &[&'a str]) -> Result<Record<'a>, DataError> {
+        let Header { separator, width, places } = self.header.as_ref().expect("rows stand under a header");
         let is_long = cells.iter().skip(*width).any(|cell| !cell.is_empty());
         let is_short = cells.len() < *width && (*separator == SPACES || places.iter().any(|&at| at >= cells.len()));
         if is_long || is_short {
@@ -132,55 +156,33 @@ impl Table {
         if SUMMARIES.iter().any(|word| label.eq_ignore_ascii_case(word)) {
             return Err(self.error(None, &format!("{} marks a summary and not a sample; delete the row", quote(label))));
         }
-        let chosen: Vec<&str> = places.iter().map(|&place| cells[place]).collect();
-        let value = |(column, cell)| {
-            let number = number::read(cell).map_err(|cause| self.error(Some(column), &cause))?;
-            number.map(|number| self.check_mark(&number, column, cell).map(|()| number.value)).transpose()
-        };
-        chosen.into_iter().enumerate().map(value).collect()
+        let texts: Vec<&str> = places.iter().map(|&place| cells[place]).collect();
+        let read =
+            |(text, column): (&&str, &String)| number::read(text).map_err(|cause| self.error(Some(column), &cause));
+        let numbers = texts.iter().zip(&self.columns).map(read).collect::<Result<_, _>>()?;
+        let has_comma_in_cell = cells.iter().any(|cell| cell.contains(','));
+        Ok(Record { place: self.place(), texts, numbers, separator: *separator, has_comma_in_cell })
     }
 
-    /// One file has one decimal mark. Until a number shows it, `1,234` and `1.234` are taken on trust only in the
-    /// usual pairings: a comma between semicolons, and a point elsewhere.
-    fn check_mark(&mut self, number: &Number, column: usize, cell: &str) -> Result<(), DataError> {
-        let Some(mark) = number.mark else { return Ok(()) };
-        match &self.mark {
-            Some((known, example)) if *known != mark => {
-                let (cell, example) = (quote(cell), quote(example));
-                let hint = "use one decimal mark, and none between thousands";
-                return Err(self.error(Some(column), &format!("{cell} is not written like {example}; {hint}")));
-            }
-            Some(_) if !number.is_doubtful => self.doubt = None,
-            Some(_) => {}
-            None => {
-                self.mark = Some((mark, cell.to_owned()));
-                let has_semicolons = self.header.as_ref().is_some_and(|header| header.separator == ';');
-                if number.is_doubtful && has_semicolons != (mark == ',') {
-                    let (whole, longer) = (quote(&cell.replace(mark, "")), quote(&format!("{cell}0")));
-                    let cause = format!("{} could be {whole} or {longer}; write one of those", quote(cell));
-                    self.doubt = Some(self.error(Some(column), &cause));
-                }
-            }
+    /// Hands out a row, after the empty ones above it.
+    fn deliver(&mut self, record: Record, take: &mut Take) -> Result<(), DataError> {
+        for _ in 0..std::mem::take(&mut self.gap) {
+            let (texts, numbers) = self.columns.iter().map(|_| ("", None)).unzip();
+            let place = self.place();
+            self.rows += 1;
+            take(Record { place, texts, numbers, ..record })?;
         }
-        Ok(())
+        self.rows += 1;
+        take(record)
     }
 
-    fn deliver(&mut self, row: Row, take: &mut Take) -> Result<(), DataError> {
-        let gap = std::mem::take(&mut self.gap);
-        self.rows += gap + 1;
-        let rows = std::iter::repeat_n(vec![None; row.len()], gap).chain([row]);
-        match &self.doubt {
-            Some(doubt) if self.waiting.len() + gap >= WAITING_ROWS => return Err(doubt.clone()),
-            Some(_) => self.waiting.extend(rows),
-            None => self.waiting.drain(..).chain(rows).for_each(take),
-        }
-        Ok(())
+    /// That of the row being read.
+    fn place(&self) -> Place {
+        Place { row: self.rows + self.gap + 1, line: self.lines }
     }
 
-    /// A fault of the row being read.
-    fn error(&self, column: Option<usize>, cause: &str) -> DataError {
-        let column = column.map_or(String::new(), |column| format!(", column {}", quote(&self.columns[column])));
-        DataError(format!("row {} (line {}){column}: {cause}", self.rows + self.gap + 1, self.lines))
+    fn error(&self, column: Option<&str>, cause: &str) -> DataError {
+        self.place().error(column, cause)
     }
 }
 

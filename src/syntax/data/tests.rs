@@ -1,24 +1,43 @@
 use fastrand::Rng;
 
-use super::{Reader, Row};
+use super::stream::{Event, Stream};
+use super::{Decimal, Row};
 use crate::interval::{Interval, Tight};
 
 type Values = Vec<Vec<Option<f64>>>;
 
-/// Reads in pieces of the given size, as a stream would deliver them.
-fn in_pieces(bytes: &[u8], columns: &[&str], size: usize) -> Result<Values, String> {
-    let mut rows = Vec::new();
-    let mut take = |row: Row| {
-        let value = |cell: super::Decimal| {
-            let exact = Interval::<Tight>::from_rational(&cell.exact());
-            assert!(exact.is_subset(cell.enclosure()), "{cell:?}");
-            num_traits::ToPrimitive::to_f64(&cell.exact()).unwrap()
-        };
-        rows.push(row.into_iter().map(|cell| cell.map(value)).collect());
+fn values(row: Row) -> Vec<Option<f64>> {
+    let value = |cell: Decimal| {
+        let exact = Interval::<Tight>::from_rational(&cell.exact());
+        assert!(exact.is_subset(cell.enclosure()), "{cell:?}");
+        num_traits::ToPrimitive::to_f64(&cell.exact()).unwrap()
     };
-    let mut reader = Reader::new(columns);
-    let pushed = bytes.chunks(size).try_for_each(|piece| reader.push(piece, &mut take));
-    pushed.and_then(|()| reader.finish(&mut take)).map_err(|error| error.to_string())?;
+    row.into_iter().map(|cell| cell.map(value)).collect()
+}
+
+/// The rows and the warnings of a stream that comes in pieces of the given size.
+fn streamed(bytes: &[u8], columns: &[&str], size: usize) -> Result<(Values, Vec<String>), String> {
+    let (mut rows, mut warnings) = (Vec::new(), Vec::new());
+    let mut take = |event| match event {
+        Event::Row(row) => rows.push(values(row)),
+        Event::Warning(warning) => warnings.push(warning),
+    };
+    let mut stream = Stream::new(columns);
+    let pushed = bytes.chunks(size).try_for_each(|piece| stream.push(piece, &mut take));
+    pushed.and_then(|()| stream.finish(&mut take)).map_err(|error| error.to_string())?;
+    Ok((rows, warnings))
+}
+
+fn whole(bytes: &[u8], columns: &[&str]) -> Result<(Values, Vec<String>), String> {
+    let mut rows = Vec::new();
+    let warnings = super::read(bytes, columns, |row| rows.push(values(row))).map_err(|error| error.to_string())?;
+    Ok((rows, warnings))
+}
+
+/// The rows of a stream. If it has them, the file has the same.
+fn in_pieces(bytes: &[u8], columns: &[&str], size: usize) -> Result<Values, String> {
+    let (rows, _) = streamed(bytes, columns, size)?;
+    assert_eq!(whole(bytes, columns).map(|(rows, _)| rows).as_ref(), Ok(&rows), "{}", bytes.escape_ascii());
     Ok(rows)
 }
 
@@ -60,7 +79,7 @@ fn says_where_a_table_is_unreadable_or_ambiguous() {
         ("level,inflow\n1,5,2,5", "row 1 (line 2): the header has 2 cells and this row 4; with decimal commas"),
         ("level inflow\n1 2\n3", "row 2 (line 3): the header has 2 cells and this row 1"),
         ("level\tinflow\n1,234\t2\n5\t6", "row 1 (line 2), column `level`: `1,234` could be `1234` or `1,2340`"),
-        ("level;inflow\n1.234;2,5", "row 1 (line 2), column `inflow`: `2,5` is not written like `1.234`"),
+        ("level;inflow\n1.234;2,5", "row 1 (line 2), column `level`: `1.234` could be `1234` or `1.2340`"),
         ("level,inflow\n1,2\n1e999,2", "row 2 (line 3), column `level`: `1e999` is beyond"),
         ("level,inflow\n1,2\n01.02.2024,2", "row 2 (line 3), column `level`: `01.02.2024` is not a number"),
         ("level,inflow,note\n1,2,\"a\n3,4,b", "row 1 (line 3): a quote is never closed"),
@@ -71,6 +90,74 @@ fn says_where_a_table_is_unreadable_or_ambiguous() {
         let error = tank(text).unwrap_err();
         assert!(error.starts_with(message), "{text:?}: {error}");
     }
+}
+
+/// A table whose column `n` has these cells, which bars divide.
+fn column(separator: char, cells: &str) -> Vec<u8> {
+    let rows: String = cells.split('|').map(|cell| format!("Monday{separator}\"{cell}\"\n")).collect();
+    format!("day{separator}n\n{rows}").into_bytes()
+}
+
+#[test]
+fn any_cell_settles_the_marks_of_its_whole_column() {
+    for (cells, right) in [
+        ("617|1,234|-2,468|1,234,567", [617.0, 1234.0, -2468.0, 1234567.0]),
+        ("1,234,567|1,234|1.125|0.5", [1234567.0, 1234.0, 1.125, 0.5]),
+        ("1,234|2.5|1.125|1,000.5", [1234.0, 2.5, 1.125, 1000.5]),
+        ("1,125|617|2,250|0,125", [1.125, 617.0, 2.25, 0.125]),
+        ("1,125|1 234|2,250|1234,125", [1.125, 1234.0, 2.25, 1234.125]),
+    ] {
+        let swapped = cells.replace(',', "_").replace('.', ",").replace('_', ".");
+        for (separator, cells) in [';', ',', '\t'].into_iter().flat_map(|own| [(own, cells), (own, &swapped)]) {
+            let (bytes, right) = (column(separator, cells), right.map(|value| vec![Some(value)]).to_vec());
+            assert_eq!(whole(&bytes, &["n"]), Ok((right.clone(), vec![])), "{cells} between {separator:?}");
+            match in_pieces(&bytes, &["n"], 7) {
+                Ok(rows) => assert_eq!(rows, right),
+                Err(error) => assert!(error.contains("no verdict from row"), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn cells_that_disagree_are_refused() {
+    for cells in ["1,5|1,234,567", "1.234.567|0.125", "1,234.5|1.234,5", "1,234,567|1.234.567", "1.5|2,5", "1,234|1.5"]
+    {
+        for bytes in [';', ',', '\t'].map(|separator| column(separator, cells)) {
+            assert!(whole(&bytes, &["n"]).unwrap_err().contains("is not written like"), "{cells}");
+            assert!(streamed(&bytes, &["n"], 7).is_err(), "{cells}");
+        }
+    }
+    assert!(whole(&column(';', "1,234|1.234"), &["n"]).unwrap_err().contains("could be"));
+}
+
+#[test]
+fn a_column_follows_its_own_cells_before_those_of_another() {
+    let read = |text: &str| whole(text.as_bytes(), &["a", "b"]).map(|(rows, _)| rows[0].clone());
+    assert_eq!(read("a;b\n1,234;2,5\n1,234,567;3"), Ok(vec![Some(1234.0), Some(2.5)]));
+    assert_eq!(read("a\tb\n1,125\t2,5"), Ok(vec![Some(1.125), Some(2.5)]));
+    assert!(read("a;b\n1,234;1,234,567").unwrap_err().contains("`1,234` could be"));
+}
+
+#[test]
+fn a_guess_comes_with_a_warning() {
+    for (text, count) in
+        [("day;n\n1;1,125\n2;2,250", 1), ("n\n1.125\n617", 1), ("rate,n\n\"0,5\",1.125", 1), ("day,n\n1,1.125", 0)]
+    {
+        let (rows, warnings) = whole(text.as_bytes(), &["n"]).unwrap();
+        assert_eq!((rows[0][0], warnings.len()), (Some(1.125), count), "{text:?}");
+        assert!(warnings.iter().all(|warning| warning.contains("not as `1125`")), "{warnings:?}");
+        assert_eq!(streamed(text.as_bytes(), &["n"], 3), Ok((rows, warnings)));
+    }
+}
+
+#[test]
+fn a_stream_withdraws_what_it_misread_and_waits_only_so_long() {
+    let error = streamed(&column(';', "617|1,234|1,234,567"), &["n"], 7).unwrap_err();
+    assert!(error.starts_with("row 3 (line 4)") && error.contains("no verdict from row 2 on holds"), "{error}");
+    let late = column('\t', &("1,234|".repeat(2000) + "1,234,567"));
+    assert!(streamed(&late, &["n"], 64).unwrap_err().contains("could be"));
+    assert_eq!(whole(&late, &["n"]).unwrap().0[0], [Some(1234.0)]);
 }
 
 /// A random table in a random dialect, and its values.
