@@ -1,11 +1,9 @@
 //! From a problem to a solution, a step at a time. Every shell drives this.
 
-use std::collections::BTreeMap;
-
 use crate::budget::Budget;
 use crate::interval::{Backend, Soft};
-use crate::model::Model;
 use crate::model::problem::Problem;
+use crate::model::{Model, Slider};
 use crate::solve::batch::Batch;
 use crate::solve::options::{Arithmetic, Options};
 use crate::solve::outline::{Outline, reported};
@@ -42,7 +40,8 @@ pub struct Solver {
     variables: Vec<String>,
     backend: &'static str,
     relaxed: Option<f64>,
-    sliders: BTreeMap<String, f64>,
+    /// Those that the caller set.
+    sliders: Vec<Slider>,
     region: Option<Vec<Bounds>>,
     boxes: bool,
     stream: bool,
@@ -52,7 +51,7 @@ pub struct Solver {
 }
 
 pub(crate) fn lower(problem: &Problem, options: &Options) -> Result<Model, Error> {
-    syntax::lower(problem, &Inputs { sliders: options.sliders.clone(), files: options.files.clone() })
+    syntax::lower(problem, &Inputs { sliders: options.slider_decimals(), files: options.files.clone() })
 }
 
 pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<Outline, Error> {
@@ -73,13 +72,14 @@ impl Solver {
     }
 
     fn on<B: Backend>(model: Model, options: &Options) -> Result<Self, Error> {
+        let given = options.slider_decimals();
         Ok(Self {
             state: Step::Paused,
             warnings: model.warnings.clone(),
             variables: reported(&model).iter().map(|binding| model.variable(binding.variable).name.clone()).collect(),
             backend: B::NAME,
             relaxed: model.relaxation,
-            sliders: options.sliders.clone(),
+            sliders: model.sliders.iter().filter(|slider| given.contains_key(&slider.name)).cloned().collect(),
             region: options.region.clone(),
             boxes: options.boxes,
             stream: options.stream,
@@ -163,7 +163,8 @@ impl Solver {
             backend: self.backend.into(),
             seconds: 0.0,
             relaxed: self.relaxed,
-            sliders: self.sliders.clone(),
+            sliders: self.sliders.iter().map(|slider| (slider.name.clone(), slider.value)).collect(),
+            exact_sliders: self.sliders.iter().filter_map(|own| Some((own.name.clone(), own.exact.clone()?))).collect(),
             region: self.region.clone(),
             outcome: self.search.outcome(boxes),
         }

@@ -11,12 +11,14 @@ pub mod problem;
 mod rewrite;
 mod secant;
 mod task;
+mod whole;
 
 pub use dynamics::{Branch, Dynamics, Observation, State};
 pub use formula::{Binding, Formula, Quantifier, Relation};
 pub use graph::{Graph, Node, NodeId, VariableId};
 pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
+pub use whole::Values;
 
 use crate::interval::{Backend, Interval, Tight};
 
@@ -58,6 +60,10 @@ pub struct Slider {
     pub name: String,
     pub value: f64,
     pub range: [f64; 2],
+    pub integer: bool,
+    /// The decimal that the caller gave, if it is not the shortest one that reads as `value`.
+    #[serde(skip)]
+    pub exact: Option<String>,
 }
 
 /// The axes that a picture starts with.

@@ -33,6 +33,8 @@ pub struct Options {
     pub backend: Arithmetic,
     /// Values for `slider`s, by name.
     pub sliders: BTreeMap<String, f64>,
+    /// The same as decimals, which may have more digits than a double. They win over `sliders`.
+    pub(crate) exact_sliders: BTreeMap<String, String>,
     /// The content of data files, by the name that the problem gives them.
     pub files: BTreeMap<String, Vec<u8>>,
     /// The bytes that the search may hold before it stops at a limit; 512 MiB if not set.
@@ -57,13 +59,20 @@ impl Options {
         self.memory.unwrap_or(512 << 20)
     }
 
+    /// The decimal that each slider is given. A double means its shortest decimal, so 0.1 is one tenth.
+    pub(crate) fn slider_decimals(&self) -> BTreeMap<String, String> {
+        let shortest = self.sliders.iter().map(|(name, value)| (name.clone(), format!("{value:e}")));
+        shortest.chain(self.exact_sliders.clone()).collect()
+    }
+
     /// Checks the options, and writes the precision and the region into the model, where searches read them.
     pub(crate) fn apply(&self, model: &mut Model) -> Result<(), String> {
         let mut widths = self.precision.iter().chain(self.resolution.iter().flatten());
         if let Some(width) = widths.find(|width| !(width.is_finite() && **width > 0.0)) {
             return Err(format!("the precision must be a positive number, not {width}"));
         }
-        if let Some(name) = self.sliders.keys().find(|&name| model.sliders.iter().all(|slider| slider.name != *name)) {
+        let mut given = self.sliders.keys().chain(self.exact_sliders.keys());
+        if let Some(name) = given.find(|&name| model.sliders.iter().all(|slider| slider.name != *name)) {
             return Err(format!("a value is given for `{name}`, which is not a slider of this problem"));
         }
         let lengths = [

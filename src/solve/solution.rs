@@ -1,5 +1,7 @@
 //! Result JSON.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::{monitor, narrow, optimum, paving, range, roots, truth, tube};
@@ -65,9 +67,12 @@ pub struct Solution {
     pub(crate) seconds: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) relaxed: Option<f64>,
-    /// The values that the caller gave to sliders.
-    #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
-    pub(crate) sliders: std::collections::BTreeMap<String, f64>,
+    /// The values solved for, of the sliders that the caller set.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) sliders: BTreeMap<String, f64>,
+    /// Those of them that have more digits than a double, as decimals.
+    #[serde(default, rename = "exactSliders", skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) exact_sliders: BTreeMap<String, String>,
     /// The part of the domain that the result speaks of, if not all of it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) region: Option<Vec<super::Bounds>>,

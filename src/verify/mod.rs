@@ -58,7 +58,12 @@ pub fn verify<B: Backend>(problem: &Problem, options: &Options, saved: &Solution
     if saved.format != FORMAT {
         return Err(Error::general(format!("the result has format {}, which needs a later release", saved.format)));
     }
-    let options = Options { sliders: saved.sliders.clone(), region: saved.region.clone(), ..options.clone() };
+    let options = Options {
+        sliders: saved.sliders.clone(),
+        exact_sliders: saved.exact_sliders.clone(),
+        region: saved.region.clone(),
+        ..options.clone()
+    };
     let mut model = crate::solver::lower(problem, &options)?;
     let names: Vec<_> = reported(&model).iter().map(|it| model.variable(it.variable).name.clone()).collect();
     let header = require(saved.variables == names, || format!("the variables are {}", saved.variables.join(", ")))

@@ -137,14 +137,30 @@ impl<'a> Lowering<'a> {
         if !(lo..=hi).contains(&self.approximate(value)) {
             return fail(first.span, format!("{} lies outside the slider's range {}", quoted(first), quoted(written)));
         }
-        if let Some(&dragged) = self.inputs.sliders.get(&name.text) {
-            let dragged = if range.integer { dragged.round() } else { dragged };
-            let Ok(exact) = decimal::parse(&format!("{dragged:e}")) else {
-                return fail(name.span, format!("the slider {} cannot take the value {dragged}", quote(&name.text)));
+        let mut exact = None;
+        if let Some(text) = self.inputs.sliders.get(&name.text) {
+            let slider = quote(&name.text);
+            let Ok(given) = decimal::parse(text) else {
+                return fail(name.span, format!("the slider {slider} cannot take the value {}", quote(text)));
             };
-            value = self.model.graph.rational(exact);
+            let taken = if range.integer { given.round() } else { given.clone() };
+            value = self.model.graph.rational(taken.clone());
+            let nearest = self.approximate(value);
+            if !nearest.is_finite() {
+                return fail(name.span, format!("the slider {slider} cannot take the value {}", quote(text)));
+            }
+            if taken != given {
+                self.warn(name.span, format!("the slider {slider} takes whole numbers, so it is rounded to {nearest}"));
+            }
+            if !(lo..=hi).contains(&nearest) {
+                self.warn(name.span, format!("the slider {slider} is set outside its range {}", quoted(written)));
+            }
+            exact = (decimal::parse(&format!("{nearest:e}")) != Ok(taken)).then(|| text.clone());
+        } else if range.integer && self.as_whole(value).is_none() {
+            self.warn(first.span, format!("{} is no whole number, unlike the values of its slider", quoted(first)));
         }
-        self.model.sliders.push(Slider { name: name.text.clone(), value: self.approximate(value), range: [lo, hi] });
+        let (name, integer) = (name.text.clone(), range.integer);
+        self.model.sliders.push(Slider { name, value: self.approximate(value), range: [lo, hi], integer, exact });
         Ok(value)
     }
 }

@@ -33,11 +33,14 @@ use value::Value;
 
 pub(super) const NOTHING_TO_SOLVE: &str = "there is nothing to solve; start with a line such as `var x in [-1, 1]`";
 
+/// More warnings than this would not be read.
+const WARNINGS: usize = 20;
+
 /// What a problem takes from outside its text.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
-    /// Values for `slider`s, by name. Each means its shortest decimal, so 0.1 is one tenth.
-    pub sliders: BTreeMap<String, f64>,
+    /// Values for `slider`s, by name, as decimals.
+    pub sliders: BTreeMap<String, String>,
     /// The contents of data files, by the names that the problem gives them.
     pub files: BTreeMap<String, Vec<u8>>,
 }
@@ -100,6 +103,15 @@ impl<'a> Lowering<'a> {
         self.spent = self.spent.saturating_add(terms);
         let is_over = self.spent > limits::WRITTEN_OUT || self.model.graph.node_count() > limits::DISTINCT_TERMS;
         if is_over { Err(limits::too_large(span)) } else { Ok(()) }
+    }
+
+    /// Notes a reading of the text that may surprise. A loop may come by many times, and says it once.
+    fn warn(&mut self, span: Span, message: impl AsRef<str>) {
+        let warning = format!("Line {}: {}.", span.line, super::Error::new(span, message).message());
+        let warnings = &mut self.model.warnings;
+        if warnings.len() < WARNINGS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
     }
 
     /// Runs one level of recursion.
