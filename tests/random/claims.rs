@@ -1,10 +1,6 @@
-//! Reading result JSON, and what two sound results must have in common.
+//! Reading result JSON, and what two sound results of one problem must have in common.
 
-use fastrand::Rng;
 use serde_json::Value;
-
-use crate::draw::pick;
-use crate::oracle::Real;
 
 pub type Sides = Vec<[f64; 2]>;
 
@@ -31,38 +27,83 @@ pub fn sides(value: &Value) -> Sides {
     list(value).iter().map(bounds).collect()
 }
 
-pub fn reals(point: &[f64]) -> Vec<Real> {
-    point.iter().map(|&x| Real::of(x)).collect()
+pub fn boxes(value: &Value) -> Vec<Sides> {
+    list(value).iter().map(sides).collect()
 }
 
-pub fn may_hold(sides: &[[f64; 2]], point: &[Real]) -> bool {
-    !sides.is_empty() && sides.iter().zip(point).all(|(&side, x)| x.may_lie_in(side))
+fn meet(a: [f64; 2], b: [f64; 2]) -> bool {
+    a[0] <= b[1] && b[0] <= a[1]
 }
 
-/// Mostly a corner, where a wrong box shows first.
-pub fn point_of(rng: &mut Rng, sides: &[[f64; 2]]) -> Vec<f64> {
-    let mut coordinate = |&[lo, hi]: &[f64; 2]| {
-        let within = lo + (hi - lo) * rng.f64();
-        pick(rng, &[lo, hi, lo, hi, within, (2.0 * within).round() / 2.0]).clamp(lo, hi)
+fn boxes_meet(a: &Sides, b: &Sides) -> bool {
+    !a.is_empty() && !b.is_empty() && a.iter().zip(b).all(|(&a, &b)| meet(a, b))
+}
+
+/// Boxes that are said to hold every solution, if the task is a set.
+pub fn cover(result: &Value) -> Option<Vec<Sides>> {
+    match result["task"].as_str()? {
+        "paving" => Some([boxes(&result["boxes"]["inner"]), boxes(&result["boxes"]["boundary"])].concat()),
+        "roots" => Some(list(&result["roots"]).iter().map(|root| sides(&root["box"])).collect()),
+        "narrow" => Some(Some(sides(&result["hull"])).filter(|hull| !hull.is_empty()).into_iter().collect()),
+        _ => None,
+    }
+}
+
+/// Some boxes that are each said to hold a solution.
+fn occupied(result: &Value) -> Vec<Sides> {
+    let inner = boxes(&result["boxes"]["inner"]);
+    let corners = |it: &Sides| [0, 1].map(|end| it.iter().map(|side| [side[end]; 2]).collect());
+    let unique = list(&result["roots"]).iter().filter(|root| root["unique"] == true).map(|root| sides(&root["box"]));
+    inner.iter().step_by(1 + inner.len() / 20).flat_map(corners).chain(unique).collect()
+}
+
+/// Whether an inner estimate, whose ends some trajectories reach or pass, fits an enclosure of them all.
+fn fits(inner: &Value, outer: &Value) -> bool {
+    inner.is_null() || !outer.is_null() && bounds(outer)[0] <= bounds(inner)[0] && bounds(inner)[1] <= bounds(outer)[1]
+}
+
+fn tubes_agree(a: &Value, b: &Value) -> bool {
+    let spread = list(&a["spread"]);
+    a["reached"] != b["reached"] || spread.iter().enumerate().all(|(state, inner)| fits(inner, &b["final"][state]))
+}
+
+fn monitors_agree(a: &Value, b: &Value) -> bool {
+    let rows_agree = |(row, (first, second)): (usize, (&Value, &Value))| {
+        let states = || list(&first["states"]).iter().zip(list(&second["states"]));
+        // With one state and no reading in between, a prediction within the reading explains the row.
+        let is_explained = |state: &Value| {
+            let within = |end: &f64| bounds(&state["reading"])[0] < *end && *end < bounds(&state["reading"])[1];
+            let [inner, reading] = ["inner", "reading"].map(|field| !state[field].is_null());
+            inner && reading && bounds(&state["inner"]).iter().all(within) && bounds(&state["outer"]).iter().any(within)
+        };
+        let is_denied = first["window"] == 1
+            && matches!(list(&first["states"]), [only] if is_explained(only))
+            && list(&b["alarms"]).contains(&(row + 1).into());
+        first["window"] != second["window"] || !is_denied && states().all(|(a, b)| fits(&a["inner"], &b["outer"]))
     };
-    sides.iter().map(&mut coordinate).collect()
+    (a["status"] != "complete" || number(&a["rows"]) >= number(&b["rows"]))
+        && list(&a["samples"]).iter().zip(list(&b["samples"])).enumerate().all(rows_agree)
+}
+
+/// Whether nothing that `a` proves is denied by `b`.
+fn is_upheld(a: &Value, b: &Value) -> bool {
+    let ends_meet =
+        |field: &str| a[field].is_null() || b[field].is_null() || meet(bounds(&a[field]), bounds(&b[field]));
+    if let Some(cover) = cover(b) {
+        let are_pavings = a["task"] == "paving" && b["task"] == "paving";
+        return occupied(a).iter().all(|sure| cover.iter().any(|other| boxes_meet(sure, other)))
+            && !(are_pavings && number(&a["volume"]["inner"]) > number(&b["volume"]["outer"]));
+    }
+    match a["task"].as_str() {
+        _ if a["task"] != b["task"] => false,
+        Some("truth") => a["truth"] != true || b["truth"] != false,
+        Some("range") => ends_meet("lower") && ends_meet("upper"),
+        Some("optimum") => a["point"].is_null() || !b["optimum"].is_null() && ends_meet("optimum"),
+        Some("tube") => tubes_agree(a, b),
+        _ => monitors_agree(a, b),
+    }
 }
 
 pub fn agree(first: &Value, second: &Value) -> Checked {
-    let meet = |a: &Value, b: &Value| bounds(a)[0] <= bounds(b)[1] && bounds(b)[0] <= bounds(a)[1];
-    let boxes_meet = |a: &Value, b: &Value| list(a).iter().zip(list(b)).all(|(a, b)| meet(a, b));
-    let one_way = |a: &Value, b: &Value| match a["task"].as_str() {
-        Some("paving") => number(&a["volume"]["inner"]) <= number(&b["volume"]["outer"]),
-        Some("truth") => a["truth"] != true || b["truth"] != false,
-        Some("range") if a["lower"].is_null() || b["lower"].is_null() => true,
-        Some("range") => meet(&a["lower"], &b["lower"]) && meet(&a["upper"], &b["upper"]),
-        Some("optimum") if a["optimum"].is_null() => b["point"].is_null(),
-        Some("optimum") => b["optimum"].is_null() || meet(&a["optimum"], &b["optimum"]),
-        Some("tube") => a["reached"] != b["reached"] || boxes_meet(&a["final"], &b["final"]),
-        Some("roots") => list(&a["roots"]).iter().all(|root| {
-            root["unique"] == false || list(&b["roots"]).iter().any(|other| boxes_meet(&root["box"], &other["box"]))
-        }),
-        _ => a["task"] == b["task"],
-    };
-    ensure(one_way(first, second) && one_way(second, first), || "two results contradict each other".into())
+    ensure(is_upheld(first, second) && is_upheld(second, first), || "two results contradict each other".into())
 }

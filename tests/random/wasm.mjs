@@ -4,10 +4,11 @@ import { pathToFileURL } from "node:url";
 
 const { solve } = await import(pathToFileURL(process.argv[2]));
 for await (const line of createInterface({ input: process.stdin })) {
-  const { text, data } = JSON.parse(line);
+  const { text, data, sliders, threads } = JSON.parse(line);
   const options = {
     boxes: true,
-    threads: 1,
+    sliders,
+    threads,
     timeout: 0.05,
     files: { "data.csv": new TextEncoder().encode(data) },
   };

@@ -1,0 +1,277 @@
+//! Random problems for every task, all made of the same random terms.
+
+mod terms;
+
+use fastrand::Rng;
+pub use terms::pick;
+use terms::{Draw, Scope};
+
+use crate::oracle::{Real, consult};
+use crate::problem::{Declared, Equation, Law, Problem, Slider, Task, readings};
+use crate::term::{Kind, Name, Op, Term, compare, hundredths, join};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    /// Pavings, roots and `narrow`.
+    Sets,
+    Truths,
+    Optima,
+    Ranges,
+    Tubes,
+    SetsThroughDynamics,
+    OptimaThroughDynamics,
+    Monitors,
+}
+
+pub fn problem(rng: &mut Rng, family: Family) -> Problem {
+    loop {
+        let problem = Draw::new(rng).problem(family);
+        if problem.is_settled() {
+            return problem;
+        }
+    }
+}
+
+fn names(declared: &[Declared]) -> impl Iterator<Item = Name> {
+    declared.iter().map(|declared| declared.name)
+}
+
+/// The names that are constant in time.
+fn constants(problem: &Problem) -> Scope {
+    Scope::of(
+        problem.sliders.iter().map(|slider| slider.name).chain(names(&problem.params)).chain(names(&problem.vars)),
+    )
+}
+
+impl Draw<'_> {
+    fn problem(&mut self, family: Family) -> Problem {
+        use Family::*;
+        let task = match family {
+            Sets | SetsThroughDynamics => pick(self.rng, &[Task::Set, Task::Set, Task::Set, Task::Set, Task::Narrow]),
+            Optima | OptimaThroughDynamics => pick(self.rng, &[Task::Minimize, Task::Maximize]),
+            Ranges => Task::Range(usize::from(self.one_in(4))),
+            Truths => Task::Truth,
+            Tubes => Task::Tube,
+            Monitors => Task::Monitor,
+        };
+        let vars = match family {
+            Truths | Tubes | Monitors => 0,
+            SetsThroughDynamics | OptimaThroughDynamics => pick(self.rng, &[1, 1, 1, 2]),
+            _ => pick(self.rng, &[1, 1, 1, 2, 2, 3]),
+        };
+        let params = if family == Ranges { 0 } else { pick(self.rng, &[0, 0, 0, 0, 1, 1, 1, 2]) };
+        let mut problem = Problem {
+            task,
+            vars: (0..vars).map(|_| self.var()).collect(),
+            params: (0..params).map(|_| self.param()).collect(),
+            inputs: Vec::new(),
+            sliders: self.one_in(6).then(|| self.slider()).into_iter().collect(),
+            equations: Vec::new(),
+            horizon: if family == Monitors { 7 } else { self.horizon },
+            statements: Vec::new(),
+            goal: None,
+            relax: (family != Ranges && self.one_in(10)).then(|| pick(self.rng, &[10, 25, 50])),
+            precision: None,
+            planted: None,
+        };
+        self.is_discrete |= family == Monitors;
+        if !matches!(family, Sets | Truths | Optima | Ranges) {
+            self.motion(&mut problem);
+        }
+        self.task(&mut problem);
+        problem
+    }
+
+    fn var(&mut self) -> Declared {
+        let is_whole = self.one_in(3);
+        let name = self.name(Kind::Var, is_whole);
+        let range = if name.is_whole {
+            let first = self.rng.i32(-3..=1);
+            Op::Wholes.of([first, first + pick(self.rng, &[1, 3, 4, 6, 40, 100])].map(|end| hundredths(100 * end)))
+        } else {
+            let (a, b) = (self.grid(), self.grid());
+            Op::Reals.of([a.min(b) - 50, a.max(b) + 50].map(hundredths))
+        };
+        Declared { name, range }
+    }
+
+    fn param(&mut self) -> Declared {
+        let kind = pick(self.rng, &[Op::Reals, Op::Wholes]);
+        let mut range = self.fixed_range(kind);
+        if kind == Op::Wholes && self.one_in(6) {
+            self.open(&mut range);
+        }
+        Declared { name: self.name(Kind::Param, kind == Op::Wholes), range }
+    }
+
+    fn slider(&mut self) -> Slider {
+        let [written, set] = [(); 2].map(|()| pick(self.rng, &[0, 0, 100, -100, 50, 200, 10]));
+        Slider { name: self.name(Kind::Slider, false), written, set: self.rng.bool().then_some(set) }
+    }
+
+    fn depth(&mut self) -> u32 {
+        pick(self.rng, &[0, 1, 1, 1, 2, 2, 2, 3])
+    }
+
+    /// The statements, the goal and the precision.
+    fn task(&mut self, problem: &mut Problem) {
+        let is_static = problem.equations.is_empty();
+        let scope = Scope { has_quantifiers: true, states: Self::readable(problem), ..constants(problem) };
+        let demands = match problem.task {
+            Task::Range(_) | Task::Monitor => 0,
+            Task::Set | Task::Narrow if is_static && self.one_in(4) => {
+                self.plant(problem);
+                pick(self.rng, &[0, 0, 1])
+            }
+            Task::Set | Task::Narrow => pick(self.rng, &[1, 1, 1, 2]),
+            Task::Truth => 1,
+            _ if is_static => pick(self.rng, &[0, 1, 1, 2]),
+            _ => pick(self.rng, &[0, 1, 1]),
+        };
+        for _ in 0..demands {
+            let (depth, scope) = (self.depth(), Scope { has_moments: true, ..scope.clone() });
+            problem.statements.push(match problem.task {
+                Task::Tube => self.observation(&scope, depth),
+                Task::Truth => self.quantified(&scope, depth + 1),
+                _ => self.formula(&scope, depth),
+            });
+        }
+        let depth = self.depth();
+        problem.goal = match problem.task {
+            Task::Minimize | Task::Maximize => Some(self.number(&Scope { has_optima: true, ..scope }, depth)),
+            // The modal range is that of a continuous function.
+            Task::Range(duals) => Some(self.number(&Scope { is_smooth: duals > 0, ..scope }, depth + 1)),
+            _ => None,
+        };
+        problem.precision = match (problem.task, problem.vars.len()) {
+            (Task::Tube, _) => Some(pick(self.rng, &[1e-12, 1e-6, 1e-3])),
+            (Task::Set, _) if problem.planted.is_some() => None,
+            (Task::Set, 1) if is_static => Some(pick(self.rng, &[1e-2, 1e-3, 1e-17])),
+            (Task::Set, vars) => Some([0.02, 0.1, 0.4][vars - 1]),
+            (Task::Minimize | Task::Maximize | Task::Truth | Task::Range(_), _) => self.rng.bool().then_some(1e-3),
+            _ => None,
+        };
+    }
+
+    /// Equations `f(x) = f(p)`, with the root `p` in the domain.
+    fn plant(&mut self, problem: &mut Problem) {
+        let mut coordinate = |var: &Declared| {
+            let [Op::Number(lo), Op::Number(hi)] = [0, 1].map(|end| var.range.args[end].op) else { unreachable!() };
+            if var.name.is_whole { self.grid() / 100 * 100 } else { self.grid() }.clamp(lo, hi)
+        };
+        let root: Vec<i32> = problem.vars.iter().map(&mut coordinate).collect();
+        let point: Vec<_> = root.iter().copied().map(Real::hundredths).collect();
+        let mut equations = Vec::new();
+        for var in &problem.vars {
+            let scope = Scope { is_smooth: self.one_in(3), ..Scope::of(names(&problem.vars)) };
+            let is_fit = |left: &Term| {
+                !left.has(&|op| matches!(op, Op::Diff(_)))
+                    && consult(problem, |oracle| oracle.at(&point, |oracle| oracle.value(left).is_ok()))
+            };
+            let left = self.until(is_fit, |this| {
+                let depth = this.depth();
+                join(this.number(&scope, depth), "+", join(this.constant(), "*", var.name.term()))
+            });
+            let right =
+                names(&problem.vars).zip(&root).fold(left.clone(), |it, (var, &x)| it.with(var, &hundredths(x)));
+            equations.push(compare(left, "=", right));
+        }
+        (problem.statements, problem.planted) = (equations, Some(root));
+    }
+
+    /// The states, each with whether it has a derivative that can be read.
+    fn readable(problem: &Problem) -> Vec<(Name, bool)> {
+        let has_rate = |Equation { law, term, .. }: &Equation| {
+            let varies = matches!(law, Law::Linear | Law::Square) || term.names(Kind::State) || term.names(Kind::Time);
+            *law != Law::Next && varies && !term.has(&|op| op == Op::Cases) && !term.names(Kind::Input)
+        };
+        problem.equations.iter().map(|equation| (equation.state, has_rate(equation))).collect()
+    }
+
+    /// A condition on a tube, which reads the states at one time.
+    fn observation(&mut self, scope: &Scope, depth: u32) -> Term {
+        if self.one_in(4) {
+            let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
+            let reading = self.reading(&at_moment);
+            return self.sharing(reading, &Scope { states: Vec::new(), ..scope.clone() }, depth, Self::formula);
+        }
+        let scope = Scope { time: Some(self.instant()), ..scope.clone() };
+        self.formula(&scope, depth)
+    }
+
+    /// Equations, starts, and conditions on starts and `param`s.
+    fn motion(&mut self, problem: &mut Problem) {
+        if self.one_in(5) {
+            problem.inputs.push(Declared { name: self.name(Kind::Input, false), range: self.fixed_range(Op::Reals) });
+        }
+        let states: Vec<_> = (0..pick(self.rng, &[1, 1, 2])).map(|_| self.name(Kind::State, false)).collect();
+        let (fixed, clock) = (constants(problem), Name { is_whole: self.is_discrete, ..problem.time() });
+        let mut scope = Scope { has_cases: true, ..fixed.clone() };
+        scope.names.extend(names(&problem.inputs));
+        if self.is_discrete {
+            scope.names.extend((problem.task != Task::Monitor && self.one_in(3)).then_some(clock));
+            scope.names.extend(&states);
+        }
+        for (place, &state) in states.iter().enumerate() {
+            let equation = match self.rng.u8(..10) {
+                _ if self.is_discrete => self.equation(state, Law::Next, &scope, &fixed),
+                0..7 if place + 1 < states.len() => {
+                    scope.names.push(state);
+                    Equation { state, law: Law::Frozen, term: hundredths(0), start: self.start(&fixed) }
+                }
+                0..2 => self.equation(state, Law::Drift, &scope, &fixed),
+                2 => self.equation(state, Law::Drift, &scope.and(clock), &fixed),
+                3 => self.equation(state, Law::Drift, &Scope { in_guards: vec![clock], ..scope.clone() }, &fixed),
+                4..7 => self.equation(state, Law::Switched, &Scope { in_guards: vec![state], ..scope.clone() }, &fixed),
+                7 => self.equation(state, Law::Linear, &scope, &fixed),
+                9 if problem.task == Task::Tube => self.planted_equation(state, clock),
+                _ => self.equation(state, Law::Square, &scope, &fixed),
+            };
+            // A monitor has no initial values, so these only start its data.
+            let start = if problem.task == Task::Monitor { self.fixed_range(Op::List) } else { equation.start };
+            problem.equations.push(Equation { start, ..equation });
+        }
+        let depth = self.depth().min(2);
+        if problem.task != Task::Monitor && self.one_in(4) {
+            let first = Scope { states: Self::readable(problem), time: Some(hundredths(0)), ..fixed };
+            problem.statements.push(self.until(|it| !readings(it).is_empty(), |this| this.formula(&first, depth)));
+        }
+        if !problem.params.is_empty() && self.one_in(3) {
+            problem.statements.push(self.formula(&Scope::of(names(&problem.params)), depth));
+        }
+    }
+
+    fn equation(&mut self, state: Name, law: Law, scope: &Scope, fixed: &Scope) -> Equation {
+        let depth = if matches!(law, Law::Linear | Law::Square) { self.rng.u32(0..2) } else { self.depth() };
+        let term = match scope.in_guards[..] {
+            [guarded] if self.one_in(3) => {
+                let jump = Op::Call("sign").of([join(guarded.term(), "-", self.constant())]);
+                join(self.number(scope, 0), "-", join(hundredths(pick(self.rng, &[50, 100, 200])), "*", jump))
+            }
+            [guarded] => self.until(|term| term.mentions(guarded), |this| this.number(scope, depth.max(1))),
+            _ if self.one_in(6) => self.cases(scope, depth),
+            _ => self.number(scope, depth),
+        };
+        Equation { state, law, term, start: self.start(fixed) }
+    }
+
+    fn planted_equation(&mut self, state: Name, clock: Name) -> Equation {
+        let smooth = |name| Scope { is_smooth: true, ..Scope::of([name]) };
+        let (solution, term) = (self.number(&smooth(clock), 2), self.number(&smooth(state), 2));
+        let first = solution.with(clock, &hundredths(0));
+        let start = Op::Reals.of([first.clone(), join(first, "+", hundredths(pick(self.rng, &[0, 0, 1])))]);
+        Equation { state, law: Law::Planted(solution), term, start }
+    }
+
+    fn start(&mut self, fixed: &Scope) -> Term {
+        match self.rng.u8(..10) {
+            0..3 => self.constant(),
+            3..5 => self.number(fixed, 1),
+            5..7 => self.fixed_range(Op::Reals),
+            _ => {
+                let kind = pick(self.rng, &[Op::Reals, Op::Around, Op::Wholes, Op::List]);
+                self.range(fixed, kind, 2)
+            }
+        }
+    }
+}
