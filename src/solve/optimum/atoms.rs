@@ -58,7 +58,7 @@ impl Atoms {
         }
         let tape = program.tape(graph, &compared.iter().map(|&(node, _)| node).collect::<Vec<_>>());
         let atom = |(node, relation): (NodeId, Relation)| {
-            let band = program.slack.filter(|_| relation == Relation::Equal).map(|slack| [-slack, slack]);
+            let band = program.slack_of(node).filter(|_| relation == Relation::Equal).map(|slack| [-slack, slack]);
             let target = band.unwrap_or(relation.closure::<B>().bounds());
             Atom { node, relation, target, sides: program.sides_of(graph, node) }
         };

@@ -188,10 +188,12 @@ impl<B: Backend> Minimiser<B> {
 
     /// Points that cost more than this are of no interest.
     fn cutoff(&self) -> f64 {
-        match self.goal.is_final && !self.goal.keep_ties {
-            true if self.is_whole && self.incumbent.is_some() => self.threshold().next_down().floor(),
-            true => self.threshold(),
-            false => self.best(),
+        match self.goal {
+            // At a minimiser, an inner optimum that was merged into the cost may be approached but never reached.
+            Goal { keep_ties: true, .. } => self.best().next_up(),
+            Goal { is_final: false, .. } => self.best(),
+            _ if self.is_whole && self.incumbent.is_some() => self.threshold().next_down().floor(),
+            _ => self.threshold(),
         }
     }
 
@@ -277,6 +279,14 @@ impl<B: Backend> Minimiser<B> {
     pub fn leeway(&self) -> f64 {
         let is_boxed = |best: &&Incumbent<B>| best.sides[..self.program.unknowns()].iter().any(|side| !side.is_point());
         self.incumbent.as_ref().filter(is_boxed).map_or(0.0, |best| 8.0 * best.cost.width())
+    }
+
+    /// How far rounding alone blurs the incumbent's cost; zero if states or inner optima may blur it too.
+    pub fn rounding(&self) -> f64 {
+        let is_plain = self.program.inner.is_empty() && !self.trials.has_states();
+        let Some(best) = self.incumbent.as_ref().filter(|_| is_plain) else { return 0.0 };
+        let skips_integers = best.sides.iter().any(|side| side.mag() > f64::EPSILON.recip());
+        if skips_integers { f64::INFINITY } else { best.cost.width() }
     }
 
     fn collect_work(&mut self) {

@@ -81,6 +81,10 @@ impl<B: Backend> Search for OptimumSearch<B> {
         })
     }
 
+    fn warnings(&self) -> Vec<String> {
+        self.total.warning().into_iter().collect()
+    }
+
     fn fraction(&self) -> f64 {
         self.total.fraction()
     }

@@ -36,7 +36,9 @@ pub struct Program<B: Backend> {
     /// What may be propagated: `constraint` with its slack, the cuts and the demands.
     pub consequences: Formula,
     /// By how much the sides of an equation in `constraint` may differ.
-    pub slack: Option<f64>,
+    slack: Option<f64>,
+    /// The equations that stand for two inequalities, and so have no slack.
+    exact: Vec<NodeId>,
     pub inner: Vec<InnerOptimum<B>>,
     /// The partial derivative of the cost by each unknown; empty if they cannot be had at a fair price.
     pub partials: Vec<NodeId>,
@@ -74,18 +76,19 @@ impl<B: Backend> Program<B> {
     }
 
     fn within(context: &mut Context<B>, mut statement: Statement, hulls: &mut Hulls<B>) -> Self {
+        // Restating changes the inner optima, which other programs may share.
+        let shared = context.model.extrema.clone();
         restate::merge_choices(&mut context.model, &mut statement);
         let Statement { bindings, constraint, cost } = statement;
         let mut conjuncts = constraint.conjuncts().to_vec();
         let domains = bindings.iter().map(|binding| hulls.declare(context, binding, &mut conjuncts)).collect();
         let cost = restate::bound_entropies(context, cost, hulls);
-        let (mut plain, quantified): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(Formula::is_quantifier_free);
-        if context.model.relaxation.is_none() {
-            restate::pair_inequalities(&mut plain);
-        }
+        let (plain, quantified): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(Formula::is_quantifier_free);
         let (demands, quantified) = restate::universals_as_extrema(context, quantified, hulls);
-        let constraint =
-            Formula::all(plain).map_expressions(&mut |node| restate::bound_entropies(context, node, hulls));
+        let bounded = |part: Formula| part.map_expressions(&mut |node| restate::bound_entropies(context, node, hulls));
+        let mut plain: Vec<_> = plain.into_iter().map(bounded).collect();
+        let exact = restate::pair_inequalities(&mut plain);
+        let constraint = Formula::all(plain.into_iter().chain(equations(&exact)));
         let mut quantified = Formula::all(quantified);
         let slack = context.model.relaxation;
         if let Some(slack) = slack {
@@ -105,6 +108,7 @@ impl<B: Backend> Program<B> {
             used.extend(&program.variables[program.parameters.clone()]);
             programs.push(program);
         }
+        context.model.extrema = shared;
 
         let mut program = Self {
             variables: Vec::new(),
@@ -119,6 +123,7 @@ impl<B: Backend> Program<B> {
             constraint,
             quantified,
             slack,
+            exact,
         };
         used.retain(|&variable| extrema.iter().all(|(extremum, _)| extremum.value != variable));
         for variable in bindings.iter().map(|binding| binding.variable).chain(used) {
@@ -188,8 +193,10 @@ impl<B: Backend> Program<B> {
     }
 
     fn gather_consequences(&self, graph: &mut Graph) -> Formula {
-        let mut parts =
-            vec![self.slack.map_or_else(|| self.constraint.clone(), |by| self.constraint.relaxed(graph, by))];
+        let mut parts = match self.slack {
+            Some(slack) => equations(&self.exact).chain([self.constraint.relaxed(graph, slack)]).collect(),
+            None => vec![self.constraint.clone()],
+        };
         for inner in &self.inner {
             let cuts = inner.samples.iter().flat_map(|sample| &sample.cuts);
             parts.extend(cuts.map(|&cut| Formula::Compare(cut, Relation::LessEqual)));
@@ -214,6 +221,11 @@ impl<B: Backend> Program<B> {
             let jets = pieces.into_iter().map(|piece| Some([vec![piece], gradient(piece)?].concat()));
             self.jets = jets.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
         }
+    }
+
+    /// By how much the expression of an equation in `constraint` may differ from zero.
+    pub fn slack_of(&self, equation: NodeId) -> Option<f64> {
+        self.slack.filter(|_| !self.exact.contains(&equation))
     }
 
     pub fn unknowns(&self) -> usize {
@@ -245,6 +257,10 @@ impl<B: Backend> Program<B> {
         tape.variables.iter_mut().for_each(|variable| *variable = VariableId::new(self.places[variable]));
         Rc::new(tape)
     }
+}
+
+fn equations(nodes: &[NodeId]) -> impl Iterator<Item = Formula> {
+    nodes.iter().map(|&node| Formula::Compare(node, Relation::Equal))
 }
 
 /// An interval that holds each variable met so far.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Optimum;
-use crate::solve::{Bounds, Outcome};
+use crate::solve::{Bounds, Cause, Outcome};
 use crate::{Options, Solution, Solver, Status};
 
 /// Solves for a bounded number of looks at the clock.
@@ -131,7 +131,9 @@ fn reports_unbounded_problems() {
         "var x in [-1, 1]\nminimize 1/x",
         "var x, y in [0, inf]\ny <= x\nmaximize y",
     ] {
-        assert!(optimum_of(complete(text, false)).unbounded, "{text}");
+        let solution = complete(text, false);
+        assert!(solution.warnings.iter().any(|warning| warning.contains("does not prove")), "{text}");
+        assert!(optimum_of(solution).unbounded, "{text}");
     }
     let slow = solve("var x in [0, 1]\nminimize log(x)", false, 20_000);
     assert_eq!(slow.status, Status::Limit);
@@ -139,10 +141,23 @@ fn reports_unbounded_problems() {
 }
 
 #[test]
+fn a_limit_tells_rounding_from_what_no_digits_would_mend() {
+    let cases = [
+        ("var x in [0, 2]\nprecision 1e-18\nminimize x*sin(x) + 3*exp(-x)", Cause::Precision),
+        ("var n in 0..inf\nn > 2^53\nminimize n - 2^53", Cause::Precision),
+        ("var x in [0, 2]\nminimize if x^2 = 2 then 0 else 1", Cause::Method),
+        ("var x in [0, 2]\n(x^2 - 2)^2 <= 0\nminimize x", Cause::Method),
+    ];
+    for (text, cause) in cases {
+        assert_eq!(solve(text, false, 20_000).cause, Some(cause), "{text}");
+    }
+}
+
+#[test]
 fn stops_where_an_input_blurs_the_cost() {
     let text = "var k in [0, 1]\ninput w in [-1, 1]\ntime t in [0, 1]\nx' = k + w\nx(0) = 0\nminimize x(1)";
     let solution = solve(text, false, 20_000);
-    assert_ne!(solution.status, Status::Cancelled);
+    assert_eq!(solution.cause, Some(Cause::Method));
     let Bounds { lo, hi } = optimum_of(solution).optimum.unwrap();
     assert!(lo <= 1.0 && (1.0..1.5).contains(&hi), "[{lo}, {hi}]");
 }
@@ -152,6 +167,12 @@ fn candidates_cover_every_minimiser() {
     let found = optimum_of(complete("var x, y in [-2, 2]\nminimize (x^2 - 1)^2 + (y - x)^2", true)).candidates.unwrap();
     let covers = |value: f64| found.iter().any(|sides| sides.iter().all(|side| side.lo <= value && value <= side.hi));
     assert!(covers(1.0) && covers(-1.0) && !covers(0.0));
+}
+
+#[test]
+fn candidates_cover_minimisers_whose_inner_optimum_is_not_reached() {
+    let found = optimum_of(complete("var n in 0..1\nminimize min(v in [1, inf]: n/v)", true)).candidates.unwrap();
+    assert!([0.0, 1.0].iter().all(|n| found.iter().any(|sides| (sides[0].lo..=sides[0].hi).contains(n))));
 }
 
 /// An expression in `x` and `y`, as text and as a function that is NaN where it is undefined.
@@ -195,6 +216,25 @@ fn expression(rng: &mut Rng, depth: u32, is_wild: bool) -> Sampled {
 /// Points of [-2, 2] that keep clear of the dyadic numbers, where rounding would decide a jump.
 fn grid(count: u32) -> impl Iterator<Item = f64> + Clone {
     (0..count).map(move |step| 4.0 * (f64::from(step) + 0.5f64.sqrt()) / f64::from(count) - 2.0)
+}
+
+/// The greatest value on [-2, 2] of a continuous function: each peak on a grid is closed in on.
+fn greatest(value: impl Fn(f64) -> f64) -> f64 {
+    const STEP: f64 = 4.0 / 1000.0;
+    let at = |x: f64| value(x.clamp(-2.0, 2.0));
+    let samples: Vec<_> = (-501..=501).map(|step| f64::from(step) * STEP).map(|x| (x, at(x))).collect();
+    let climb = |mut best: (f64, f64)| {
+        for halvings in 1..40 {
+            for x in [-STEP, STEP].map(|step| best.0 + step / 2f64.powi(halvings)) {
+                best = if at(x) > best.1 { (x.clamp(-2.0, 2.0), at(x)) } else { best };
+            }
+        }
+        best.1
+    };
+    let is_peak =
+        |near: &&[(f64, f64)]| near[0].1.max(near[2].1) <= near[1].1 && near[0].1.min(near[2].1) + 1e-12 < near[1].1;
+    let peaks = samples.windows(3).filter(is_peak).map(|near| climb(near[1]));
+    peaks.chain(samples.iter().map(|sample| sample.1)).fold(f64::NEG_INFINITY, f64::max)
 }
 
 fn middle(side: Bounds) -> f64 {
@@ -241,8 +281,8 @@ fn random_optima_on_a_curve_agree_with_sampling() {
         let text = format!("var x, y in [-2, 2]\nx^2 + 2*y^2 = 3\nminimize {cost}");
         let Bounds { lo, hi } = optimum_of(complete(&text, false)).optimum.unwrap();
         let at = |step: f64| value(3f64.sqrt() * (2.0 * step).cos(), 1.5f64.sqrt() * (2.0 * step).sin());
-        let least = grid(20_000).map(at).fold(f64::INFINITY, f64::min);
-        assert!(lo <= least + 1e-9 && least - 0.01 <= hi, "{text}: {least} against [{lo}, {hi}]");
+        let least = -greatest(|step| -at(step));
+        assert!(lo <= least + 1e-9 && least - 1e-9 <= hi, "{text}: {least} against [{lo}, {hi}]");
     }
 }
 
@@ -258,11 +298,12 @@ fn random_minimax_problems_agree_with_sampling() {
         let found = optimum_of(solution);
         let worst = |x: f64| {
             let reach = if is_conditional { (3.0 - x * x).sqrt() / 2.0 } else { 1.0 };
-            grid(2000).chain([-2.0, 2.0]).map(|y| value(x, reach * y)).reduce(f64::max).filter(|_| reach >= 0.0)
+            (reach >= 0.0).then(|| greatest(|y| value(x, reach * y)))
         };
         let Bounds { lo, hi } = found.optimum.unwrap();
-        assert!(grid(101).filter_map(worst).all(|value| lo <= value + 0.01), "{text}");
-        assert!(worst(middle(found.point.unwrap()[0])).is_some_and(|value| value <= hi + 1e-7), "{text}");
+        assert!(grid(101).filter_map(worst).all(|value| lo <= value + 1e-7), "{text}");
+        let attained = worst(middle(found.point.unwrap()[0]));
+        assert!(attained.is_some_and(|value| lo - 1e-7 <= value && value <= hi + 1e-7), "{text}: {attained:?}");
     }
     assert!(completed >= 95, "only {completed} were completed");
 }

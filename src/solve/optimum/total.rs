@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::DEFAULT_PRECISION;
 use super::cover::cover;
 use super::minimiser::{BOTTOMLESS, Goal, Minimiser, Progress};
 use super::program::Program;
@@ -167,9 +168,27 @@ impl<B: Backend> Total<B> {
                 Cause::Method,
                 "no bound could be proved on one side; there may be none, near a pole or towards infinity",
             ),
-            Progress::Stalled => (Cause::Precision, "the bounds cannot be brought closer; try a coarser precision"),
+            Progress::Stalled => (
+                if self.is_gap_rounding() { Cause::Precision } else { Cause::Method },
+                "the bounds cannot be brought closer; try a coarser precision",
+            ),
         };
         Step::Limit(cause, reason.into())
+    }
+
+    /// Whether rounding can explain the gap that is left. A wider one comes from a jump, an input or an unproved point.
+    fn is_gap_rounding(&self) -> bool {
+        let rounding: f64 = self.minimisers().map(Minimiser::rounding).sum();
+        self.minimum.width() <= (1e3 * rounding).max(DEFAULT_PRECISION * self.minimum.mig().max(1.0))
+    }
+
+    /// What the user should know of an ending that is complete but has an infinite bound.
+    pub fn warning(&self) -> Option<String> {
+        let (value, extreme) =
+            if self.sense == Sense::Minimize { ("below -1e300", "least") } else { ("above 1e300", "greatest") };
+        (self.progress == Progress::Unbounded).then(|| {
+            format!("The search stopped at a value {value}. That suggests that there is no {extreme} value, but does not prove it.")
+        })
     }
 
     /// How far the gap has closed, by orders of magnitude.

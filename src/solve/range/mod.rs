@@ -78,6 +78,10 @@ impl<B: Backend> Search for RangeSearch<B> {
         Outcome::Range(Range { lower, upper, trace: self.trace.rows(self.examined(), &bounds) })
     }
 
+    fn warnings(&self) -> Vec<String> {
+        self.ends.iter().filter_map(Total::warning).collect()
+    }
+
     fn fraction(&self) -> f64 {
         self.ends.iter().map(|end| 0.5 * end.fraction()).sum()
     }

@@ -176,6 +176,10 @@ impl<B: Backend> RootSearch<B> {
         }
     }
 
+    fn is_precision_asked(&self) -> bool {
+        self.judge.context.model.precision.is_some()
+    }
+
     /// Clusters closer than this are reported as one.
     fn gap(&self) -> f64 {
         self.precision.min(1e-6)
@@ -214,7 +218,7 @@ impl<B: Backend> Search for RootSearch<B> {
                 return Step::Paused;
             }
         }
-        if self.is_coarse {
+        if self.is_coarse && self.is_precision_asked() {
             return Step::Limit(
                 Cause::Precision,
                 "a root is too sensitive to rounding to be narrowed to the precision".into(),
@@ -228,6 +232,15 @@ impl<B: Backend> Search for RootSearch<B> {
         roots.roots.extend(self.pending.iter().map(|cell| Root::cluster(Bounds::of_box(&self.sides_of(cell)))));
         roots.tidy(self.gap());
         Outcome::Roots(roots)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let warning = || {
+            format!(
+                "A root's box is wider than {DEFAULT_PRECISION:e}, as rounding or an uncertain constant blurs the root."
+            )
+        };
+        Vec::from_iter((self.is_coarse && !self.is_precision_asked()).then(warning))
     }
 
     fn fraction(&self) -> f64 {

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::Root;
-use crate::solve::Outcome;
+use crate::solve::{Cause, Outcome};
 use crate::{Options, Solution, Solver, Status};
 
 fn solver(text: &str) -> Solver {
@@ -99,6 +99,19 @@ fn integers_and_close_roots_are_told_apart() {
         ("var a, b, c in 1..20; a^2 + b^2 = c^2; a <= b", [6, 0]),
         ("var x in [-1, 1]; (x - 1e-10)*(x - 2e-10) = 0", [2, 0]),
     ]);
+}
+
+#[test]
+fn a_blurred_root_is_a_limit_only_if_a_precision_was_asked_for() {
+    let solved = |setting: &str| {
+        let mut solver = solver(&format!("var x in [0, 2]; (x + 1e10) - 1e10 = 0.1*x^2 + 0.3; {setting}"));
+        solver.step(|| false);
+        solver.solution()
+    };
+    let (unasked, asked) = (solved(""), solved("precision 1e-8"));
+    assert_eq!((unasked.status, unasked.warnings.len()), (Status::Complete, 1));
+    assert_eq!((asked.status, asked.cause, asked.warnings.len()), (Status::Limit, Some(Cause::Precision), 0));
+    assert_eq!(count(&roots_of(unasked)), [1, 0]);
 }
 
 #[test]

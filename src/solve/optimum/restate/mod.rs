@@ -1,9 +1,14 @@
 //! Equivalent statements of a minimisation that are quicker to solve.
 
+mod guards;
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use self::guards::branch_on_guards;
 use super::program::Hulls;
 use crate::eval::Context;
 use crate::interval::{Backend, Binary, Regularity, Unary};
@@ -25,17 +30,14 @@ pub fn to_minimise(graph: &mut Graph, sense: Sense, node: NodeId) -> NodeId {
 }
 
 /// Makes unknowns of the variables that are chosen in the minimiser's favour: those of an `exists` among the
-/// constraints, and those of an inner optimum that pulls the cost down.
+/// constraints, and those of an inner optimum that pulls the cost down. Also [branches on guards](branch_on_guards).
 pub fn merge_choices(model: &mut Model, statement: &mut Statement) {
+    branch_on_guards(model, statement);
     let mut pending = vec![std::mem::take(&mut statement.constraint)];
-    for extremum in model.extrema.iter().rev() {
-        let helpful = if extremum.sense == Sense::Minimize { 1.0 } else { -1.0 };
-        if trend(&model.graph, statement.cost, extremum.value) == Some(helpful) && is_new(statement, &extremum.bindings)
-        {
-            let body = |variable| (variable == extremum.value).then_some(extremum.body);
-            statement.cost = model.graph.substitute(statement.cost, body);
-            statement.bindings.extend(&extremum.bindings);
-            pending.push(extremum.condition.clone());
+    for place in (0..model.extrema.len()).rev() {
+        if let Some(condition) = merge_extremum(model, statement, place) {
+            branch_on_guards(model, statement);
+            pending.extend([condition, std::mem::take(&mut statement.constraint)]);
         }
     }
     let mut conjuncts = Vec::new();
@@ -52,8 +54,29 @@ pub fn merge_choices(model: &mut Model, statement: &mut Statement) {
     statement.constraint = Formula::all(conjuncts);
 }
 
-/// Joins `e <= 0` and `e >= 0` into an equation, as only an existence test can show both.
-pub fn pair_inequalities(conjuncts: &mut Vec<Formula>) {
+/// Puts an inner optimum's body in its place, if it pulls the cost down. Gives what its variables must then satisfy.
+fn merge_extremum(model: &mut Model, statement: &mut Statement, place: usize) -> Option<Formula> {
+    let Model { graph, extrema, .. } = model;
+    let Extremum { value, sense, ref bindings, ref condition, body } = extrema[place];
+    let helpful = if sense == Sense::Minimize { 1.0 } else { -1.0 };
+    if trend(graph, statement.cost, value) != Some(helpful) || !is_new(statement, bindings) {
+        return None;
+    }
+    // The inner set must have a point even where an `if` does not read the body.
+    let is_above = |id: NodeId| matches!(graph.node(id), Node::Select(_)) && graph.variables_of(&[id]).contains(&value);
+    let is_conditional = graph.reachable(&[statement.cost]).into_iter().any(is_above);
+    let domain = if is_conditional { graph.domain(&[body]) } else { Formula::TRUE };
+    let named = graph.variables_of(&domain.expressions());
+    if extrema.iter().any(|other| named.contains(&other.value)) {
+        return None;
+    }
+    statement.cost = graph.substitute(statement.cost, |variable| (variable == value).then_some(body));
+    statement.bindings.extend(bindings);
+    Some(Formula::all([condition.clone(), domain]))
+}
+
+/// Takes out each pair of `e <= 0` and `e >= 0`, and gives its `e`: only an existence test can show both.
+pub fn pair_inequalities(conjuncts: &mut Vec<Formula>) -> Vec<NodeId> {
     let with = |wanted: Relation| {
         let node = |part: &Formula| match *part {
             Formula::Compare(node, relation) if relation == wanted => Some(node),
@@ -63,7 +86,7 @@ pub fn pair_inequalities(conjuncts: &mut Vec<Formula>) {
     };
     let paired = &with(Relation::LessEqual) & &with(Relation::GreaterEqual);
     conjuncts.retain(|part| !matches!(part, Formula::Compare(node, Relation::LessEqual | Relation::GreaterEqual) if paired.contains(node)));
-    conjuncts.extend(paired.into_iter().map(|node| Formula::Compare(node, Relation::Equal)));
+    paired.into_iter().collect()
 }
 
 /// A `let` that is used twice may bring the same bound variables twice.
@@ -88,6 +111,7 @@ pub fn trend(graph: &Graph, root: NodeId, variable: VariableId) -> Option<f64> {
             Node::Unary(Unary::Neg, x) => of(x).map(|trend| -trend),
             Node::Unary(Unary::Exp | Unary::Sinh | Unary::Asinh, x) => of(x),
             Node::Binary(Binary::Add | Binary::Min | Binary::Max, a, b) => agreed(of(a), of(b)),
+            Node::Select([condition, a, b]) if of(condition).is_none() => agreed(of(a), of(b)),
             Node::Binary(Binary::Sub, a, b) => agreed(of(a), of(b).map(|trend| -trend)),
             Node::Binary(Binary::Mul, a, b) if of(a).is_none() => of(b).map(|trend| trend * sign(a)),
             Node::Binary(Binary::Mul | Binary::Div, a, b) => of(a).map(|trend| trend * sign(b)),
