@@ -8,7 +8,10 @@ use crate::interval::{Backend, Binary, Interval, Regularity, Tight, Unary};
 use crate::model::{Binding, Formula, Graph, Node, NodeId, Quantifier, Relation, VariableId};
 
 /// How many cases the alternatives under one quantifier may be written out into.
-pub const MOST_CASES: usize = 64;
+const MOST_CASES: usize = 64;
+
+/// A new variable, the formula's own that it stands for, and the value of that one.
+pub type Original = (VariableId, VariableId, NodeId);
 
 pub struct Normaliser<'a, B: Backend> {
     pub context: &'a mut Context<B>,
@@ -16,8 +19,9 @@ pub struct Normaliser<'a, B: Backend> {
     pub domain: Vec<Interval<B>>,
     /// Whether the equivalence needs the free variables to stay in their ranges.
     pub needs_domain: bool,
-    /// Each new variable, the formula's own that it stands for, and the value of that one.
-    pub originals: Vec<(VariableId, VariableId, NodeId)>,
+    originals: Vec<Original>,
+    /// The new variables whose quantifier was rewritten freely. Their values need not be a witness of the formula.
+    rewritten: FxHashSet<VariableId>,
 }
 
 impl<'a, B: Backend> Normaliser<'a, B> {
@@ -27,7 +31,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
         for unknown in &model.unknowns {
             domain[unknown.variable.index()] = unknown.outer(&model.graph);
         }
-        Self { context, domain, needs_domain: false, originals: Vec::new() }
+        Self { context, domain, needs_domain: false, originals: Vec::new(), rewritten: FxHashSet::default() }
     }
 
     /// For a formula whose free variables have these values.
@@ -44,7 +48,22 @@ impl<'a, B: Backend> Normaliser<'a, B> {
 
     /// Moves quantifiers inward and removes what variables it can.
     pub fn simplify(&mut self, clause: Clause) -> Clause {
-        let mut each = |parts: Vec<Clause>| parts.into_iter().map(|part| self.simplify(part)).collect::<Vec<_>>();
+        self.rewrite(clause, true)
+    }
+
+    /// As [`Self::simplify`], but a witness of each outermost "exists" stays one of the original.
+    pub fn simplify_for_witness(&mut self, clause: Clause) -> Clause {
+        self.rewrite(clause, false)
+    }
+
+    /// The new variables whose values in a witness of the simplified clause are those of a witness of the formula.
+    pub fn witnesses(&self) -> Vec<Original> {
+        self.originals.iter().copied().filter(|original| !self.rewritten.contains(&original.0)).collect()
+    }
+
+    fn rewrite(&mut self, clause: Clause, freely: bool) -> Clause {
+        let mut each =
+            |parts: Vec<Clause>| parts.into_iter().map(|part| self.rewrite(part, freely)).collect::<Vec<_>>();
         match clause {
             Clause::Compare(comparison) => {
                 let vacuous = comparison.vacuous && !self.graph().is_total(comparison.value);
@@ -54,7 +73,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
             Clause::Any(parts) => Clause::any(each(parts)),
             Clause::AtLeast(count, parts) => Clause::AtLeast(count, each(parts)),
             Clause::Exists { denied, bindings, body } => {
-                let clause = self.project(bindings, *body, MOST_CASES, true);
+                let clause = self.project(bindings, *body, MOST_CASES, freely || denied);
                 if denied { clause.complement() } else { clause }
             }
         }
@@ -62,8 +81,11 @@ impl<'a, B: Backend> Normaliser<'a, B> {
 
     /// An equivalent of `exists bindings: body`, written out into `cases` cases at most. Unless `freely` is set, a
     /// witness of the result is one of the original.
-    pub fn project(&mut self, mut bindings: Vec<Binding>, body: Clause, cases: usize, freely: bool) -> Clause {
+    fn project(&mut self, mut bindings: Vec<Binding>, body: Clause, cases: usize, freely: bool) -> Clause {
         let mut conjuncts = gather(body, &mut bindings);
+        if freely {
+            self.rewritten.extend(bindings.iter().map(|binding| binding.variable));
+        }
         if let [Clause::Any(_)] = conjuncts.as_slice() {
             return self.distribute(&bindings, conjuncts, 0, cases, freely);
         }
@@ -75,7 +97,7 @@ impl<'a, B: Backend> Normaliser<'a, B> {
                 few && (conjuncts.len() == 1 || self.offers_equation(part, &bindings))
             };
             results.push(if bindings.is_empty() {
-                self.simplify(Clause::all(conjuncts))
+                self.rewrite(Clause::all(conjuncts), freely)
             } else if let Some(place) = conjuncts.iter().position(branching) {
                 self.distribute(&bindings, conjuncts, place, cases, freely)
             } else if let Some(value) = self.changes_sign(&bindings, &conjuncts).filter(|_| freely) {
@@ -111,8 +133,13 @@ impl<'a, B: Backend> Normaliser<'a, B> {
             Formula::Quantified(quantifier, bindings, body) => {
                 // "For all" is "there is no counterexample", and an undefined bound counts as one.
                 let denied = *quantifier == Quantifier::Forall;
+                let shadowed: Vec<_> = bindings.iter().map(|binding| values.get(&binding.variable).copied()).collect();
                 let rebound: Vec<_> = bindings.iter().map(|binding| self.rebind(binding, values)).collect();
                 let mut clause = self.translate_with(body, values);
+                for (binding, value) in bindings.iter().zip(shadowed) {
+                    values.remove(&binding.variable);
+                    values.extend(value.map(|value| (binding.variable, value)));
+                }
                 if denied {
                     clause = clause.complement();
                 }

@@ -5,12 +5,12 @@ use std::collections::BinaryHeap;
 
 use super::block::{Block, Piece, Point, Probe};
 use super::clause::Clause;
-use super::normal::{MOST_CASES, Normaliser};
+use super::normal::{Normaliser, Original};
 use super::scope::{Effort, Scope};
 use super::tree::{Memory, Test};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
-use crate::model::{Formula, NodeId, VariableId};
+use crate::model::{Formula, VariableId};
 
 /// With this many pieces waiting, the search turns from the most promising to the finest, which bounds its memory.
 const BREADTH: usize = 20_000;
@@ -22,7 +22,7 @@ const RETRIES: usize = 12;
 pub struct Prover<B: Backend> {
     goal: Goal<B>,
     scope: Scope<B>,
-    originals: Vec<(VariableId, VariableId, NodeId)>,
+    originals: Vec<Original>,
 }
 
 impl<B: Backend> Prover<B> {
@@ -46,12 +46,13 @@ impl<B: Backend> Prover<B> {
         let mut normaliser = Normaliser::at(context, at);
         let clause = normaliser.translate(formula);
         let conjuncts = (if truth { clause } else { clause.complement() }).into_conjuncts();
-        let clause = keeping_witnesses(&mut normaliser, Clause::all(conjuncts.into_iter().filter(has_witness)));
+        let clause = normaliser.simplify_for_witness(Clause::all(conjuncts.into_iter().filter(has_witness)));
         Self::of(normaliser, &clause, finest, true)
     }
 
     fn of(normaliser: Normaliser<B>, clause: &Clause, finest: f64, witnessing: bool) -> Self {
-        let Normaliser { context, domain, originals, .. } = normaliser;
+        let originals = normaliser.witnesses();
+        let Normaliser { context, domain, .. } = normaliser;
         let mut scope = Scope::new(domain);
         scope.finest = finest;
         // The quests are the outermost searches.
@@ -88,7 +89,7 @@ impl<B: Backend> Prover<B> {
         let mut point: Vec<f64> = self.scope.domain.iter().map(|side| side.mid()).collect();
         found.iter().for_each(|&(variable, value)| point[variable.index()] = value);
         let shown = self.originals.iter().filter(|original| found.iter().any(|entry| entry.0 == original.0));
-        let value = |&(_, original, node): &(VariableId, VariableId, NodeId)| {
+        let value = |&(_, original, node): &Original| {
             let mut evaluator = context.point_evaluator(&[node]);
             evaluator.evaluate(&point);
             (original, evaluator.value(0) + 0.0)
@@ -99,17 +100,6 @@ impl<B: Backend> Prover<B> {
 
 fn has_witness(clause: &Clause) -> bool {
     if let Clause::Exists { denied, .. } = clause { !denied } else { clause.parts().iter().any(has_witness) }
-}
-
-fn keeping_witnesses<B: Backend>(normaliser: &mut Normaliser<B>, clause: Clause) -> Clause {
-    let mut each = |parts: Vec<Clause>| parts.into_iter().map(|part| keeping_witnesses(normaliser, part)).collect();
-    match clause {
-        Clause::All(parts) => Clause::All(each(parts)),
-        Clause::Any(parts) => Clause::Any(each(parts)),
-        Clause::AtLeast(count, parts) => Clause::AtLeast(count, each(parts)),
-        Clause::Exists { denied: false, bindings, body } => normaliser.project(bindings, *body, MOST_CASES, false),
-        other => normaliser.simplify(other),
-    }
 }
 
 struct Goal<B: Backend> {

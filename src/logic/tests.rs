@@ -341,6 +341,17 @@ fn witnesses_and_counterexamples_show_the_verdict() {
 }
 
 #[test]
+fn a_witness_never_comes_from_a_rewritten_quantifier() {
+    let root = |text: &str, name: &str| ask(text, None).witness.and_then(|point| point.get(name).copied());
+    let beside = "exists x in [0, 1]: x > 0.5 and (sqrt(-1) > 0 or exists y in [0, 3]: y^2 = 2)";
+    assert!((root(beside, "y").unwrap() - 2f64.sqrt()).abs() < 1e-6);
+    let counted = "exists x in [0, 1]: x > 0.5 and atleast 2 of i in 1..3: exists y in [0, 3]: y^2 = 2*i";
+    assert!([2.0, 4.0].iter().any(|square| (root(counted, "y").unwrap().powi(2) - square).abs() < 1e-6));
+    let beneath = "(exists x in [0, 1]: x > 2) or (forall a in [0, 1]: a >= 0 and exists y in [0, 3]: y^2 = 2)";
+    assert_eq!(root(beneath, "y"), None);
+}
+
+#[test]
 fn a_point_of_a_set_gets_its_witness() {
     let arm = "var x, y in [-3, 3]\nexists a, b in [-4, 4]: cos(a) + cos(b) = x and sin(a) + sin(b) = y";
     let angles = ask(arm, Some(&[1.0, 0.5])).witness.unwrap();
