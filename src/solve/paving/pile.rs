@@ -17,6 +17,11 @@ fn worth_peeling(last: bool) -> f64 {
     if last { 0.05 } else { 0.2 }
 }
 
+/// Whether a side of integers can be cut at this bound. Far from zero, not every integer is a double.
+fn has_integer_neighbours(bound: f64) -> bool {
+    bound.is_infinite() || bound.abs() <= 1e15
+}
+
 pub struct Pile<B: Backend, S, K> {
     pub space: Space<B>,
     pub ledger: Ledger,
@@ -133,8 +138,7 @@ impl<B: Backend, S: Shape<B>, K: Clone> Pile<B, S, K> {
         for (axis, &keep) in keep.iter().enumerate() {
             let integer = self.space.integer[axis];
             let keep = match (integer, holds) {
-                // Beyond this, not every integer is a double.
-                (true, _) if keep.bounds().iter().any(|end| end.is_finite() && end.abs() > 1e15) => continue,
+                (true, _) if !keep.bounds().into_iter().all(has_integer_neighbours) => continue,
                 (true, _) => keep.integers(),
                 // An inner box is closed, so it must not touch what is in doubt.
                 (false, true) => keep.widened(),
@@ -167,7 +171,12 @@ impl<B: Backend, S: Shape<B>, K: Clone> Pile<B, S, K> {
     /// A bound such as 0.1 lies between two doubles, and what is between those stays undecided.
     #[cold]
     fn settle_at_face(&mut self, sides: &[Interval<B>], sink: &mut Sink) {
-        if sides.iter().zip(&self.space.inner).any(|(side, &inner)| side.intersect(inner).is_empty()) {
+        let can_peel = |axis: usize| {
+            let kept = sides[axis].intersect(self.space.inner[axis]);
+            let is_exact = kept == sides[axis] || kept.bounds().into_iter().all(has_integer_neighbours);
+            !kept.is_empty() && (is_exact || !self.space.integer[axis])
+        };
+        if !(0..sides.len()).all(can_peel) {
             return self.add_sliver(sides, sink);
         }
         let mut sides = S::of(sides);

@@ -45,6 +45,14 @@ fn a_decimal_bound_is_covered_but_not_inside() {
 }
 
 #[test]
+fn an_integer_bound_between_doubles_is_covered() {
+    let boxes = pave("var n in 2^53 + 1..2^53 + 8\nvar x in [0, 1]\nprecision 1\nx >= 0").boxes.unwrap();
+    let (below, above) = (2f64.powi(53), 2f64.powi(53).next_up());
+    assert!(boxes.boundary.iter().any(|sides| sides[0].lo <= below && above <= sides[0].hi));
+    assert!(boxes.inner.iter().all(|sides| sides[0].lo > below));
+}
+
+#[test]
 fn a_side_too_wide_for_a_double_loses_no_box() {
     let text = "var x in [-0.3e308, 1.79e308]\nvar y in [0, 4.99]\nvar z in [-1, 1]\nz <= 5e-4*(y - 2.5)^2";
     let hull = pave(text).hull.unwrap();
