@@ -15,6 +15,8 @@ mod point;
 mod tangent;
 mod tape;
 pub mod taylor;
+#[cfg(test)]
+mod tests;
 
 pub use batch::BatchEvaluator;
 pub use context::{Context, Trajectories};

@@ -2,6 +2,9 @@
 //!
 //! A region stands for points at which something is proved, so every operation may lose points but never adds one.
 
+#[cfg(test)]
+mod tests;
+
 use super::linear::Linear;
 use crate::interval::{Backend, Interval, Limit};
 use crate::model::VariableId;
