@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::implication::{self, Excess};
-use super::{Doubt, Fault, Finding};
+use super::implication::{self, Caveats};
+use super::{Doubt, Fault, Report};
 use crate::budget::Budget;
 use crate::interval::Backend;
 use crate::model::{Model, Task};
 use crate::solve::{self, Outcome, Sink, Step};
-use crate::{Error, Options, Solution};
+use crate::{Options, Solution};
 
 /// After the problem's own precision, these are tried in turn where they are finer.
 const PRECISIONS: [f64; 5] = [1e-5, 1e-7, 1e-9, 1e-12, 1e-15];
@@ -42,7 +42,7 @@ impl Runner<'_> {
     }
 
     /// One run takes at most half of the time that is left.
-    fn run<B: Backend>(&self, model: &Model, precision: Option<f64>) -> Result<Outcome, Fault> {
+    pub fn run<B: Backend>(&self, model: &Model, precision: Option<f64>) -> Result<Outcome, Fault> {
         let options = Options { precision, is_thorough: precision.is_some(), ..self.options.clone() };
         let refused = |reason| Fault { doubt: Doubt::False, claim: format!("the problem can be solved ({reason})") };
         let mut search = solve::start::<B>(model.clone(), &options).map_err(refused)?;
@@ -57,19 +57,21 @@ impl Runner<'_> {
     }
 }
 
-pub fn check<B: Backend>(model: &Model, options: &Options, saved: &Solution) -> Result<Finding, Error> {
+pub fn check<B: Backend>(model: &Model, options: &Options, saved: &Solution) -> Result<Report, Fault> {
     // Slices within the saved ones depend less on where the steps happen to end.
     let options = Options { boxes: true, slices: Some(8192), ..options.clone() };
-    options.apply(&mut model.clone()).map_err(Error::general)?;
     // inari's elementary functions are some hundred times slower than the default arithmetic's.
     let patience = Duration::from_secs_f64((400.0 * saved.seconds).clamp(60.0, 86_400.0));
     let runner = Runner { options: &options, deadline: Instant::now() + patience };
-    Ok(implication::check::<B>(&runner, model, &saved.outcome).map(|Excess(excess)| match excess {
-        0.0 => format!("a fresh run of the {} task implies every claim", model.task.name()),
+    let Caveats { excess, unconfirmed } = implication::check::<B>(&runner, model, saved)?;
+    let (task, claims) =
+        (model.task.name(), if unconfirmed.is_empty() { "every claim" } else { "every claim but those below" });
+    let proved = match excess {
+        0.0 => format!("a fresh run of the {task} task implies {claims}"),
         _ => format!(
-            "a fresh run of the {} task proves every claim once its bounds are moved out by {:.1e} of their width",
-            model.task.name(),
+            "a fresh run of the {task} task proves {claims} once its bounds are moved out by {:.1e} of their width",
             1.1 * excess
         ),
-    }))
+    };
+    Ok(Report { proved, unconfirmed })
 }

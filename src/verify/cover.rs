@@ -14,6 +14,11 @@ pub enum Piece<'a, B: Backend> {
     Overlap([&'a [Interval<B>]; 2]),
 }
 
+/// Whether the boxes, which may overlap, leave no gap in `region`.
+pub fn covers<B: Backend>(boxes: &[&[Interval<B>]], region: &[Interval<B>], integer: &[bool]) -> bool {
+    !Survey::new(region.to_vec(), integer, boxes.to_vec()).any(|piece| matches!(piece, Piece::Gap(..)))
+}
+
 /// Cuts the domain until each part lies in a box or in none.
 pub struct Survey<'a, B: Backend> {
     integer: Vec<bool>,

@@ -2,7 +2,7 @@
 
 use super::cover::{Piece, Survey};
 use super::prover::{Prover, Sides};
-use super::{Fault, Finding, require, show};
+use super::{Fault, Report, require, show};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::solve::paving::{Boxes, Paving};
@@ -12,7 +12,7 @@ fn named<B: Backend>(sides: &[Interval<B>]) -> String {
     show(&Bounds::of_box(sides))
 }
 
-pub fn check<B: Backend>(mut context: Context<B>, claims: &Paving, boxes: &Boxes) -> Finding {
+pub fn check<B: Backend>(mut context: Context<B>, claims: &Paving, boxes: &Boxes) -> Result<Report, Fault> {
     let mut prover = Prover::new(&mut context);
     let integer = prover.integer.clone();
     let (inner, boundary) = (read::<B>(&boxes.inner, &integer)?, read::<B>(&boxes.boundary, &integer)?);
@@ -36,7 +36,9 @@ pub fn check<B: Backend>(mut context: Context<B>, claims: &Paving, boxes: &Boxes
     }
 
     check_figures(claims, &inner, &boundary, &integer)?;
-    Ok(format!("{} inner boxes lie in the set, and with {} boundary boxes they cover it", inner.len(), boundary.len()))
+    let [inner, boundary] = [inner.len(), boundary.len()];
+    let proved = format!("{inner} inner boxes lie in the set, and with {boundary} boundary boxes they cover it");
+    Ok(Report { proved, unconfirmed: Vec::new() })
 }
 
 fn read<B: Backend>(list: &BoxList, integer: &[bool]) -> Result<Vec<Sides<B>>, Fault> {

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Finding, verify};
+use crate::solve::Bounds;
 use crate::{Options, Solver, read};
 
 #[cfg(hardware)]
@@ -12,15 +13,24 @@ type Second = crate::interval::Tight;
 
 struct Saved {
     text: &'static str,
+    options: Options,
     result: Value,
 }
 
 impl Saved {
     fn honest(text: &'static str) -> Self {
-        let options = Options { boxes: true, ..Options::default() };
+        Self::with(text, Options::default())
+    }
+
+    fn with(text: &'static str, options: Options) -> Self {
+        let options = Options { boxes: true, ..options };
         let mut solver = Solver::new(&read(text, None).unwrap(), &options).unwrap();
         solver.step(|| false);
-        let saved = Self { text, result: serde_json::from_str(&solver.solution().to_json()).unwrap() };
+        let saved = Self {
+            text,
+            options: Options { files: options.files, ..Options::default() },
+            result: serde_json::from_str(&solver.solution().to_json()).unwrap(),
+        };
         if let Err(fault) = saved.check(saved.result.clone()) {
             panic!("{text}\n{fault}");
         }
@@ -29,7 +39,7 @@ impl Saved {
 
     fn check(&self, result: Value) -> Finding {
         let saved = serde_json::from_value(result).unwrap();
-        verify::<Second>(&read(self.text, None).unwrap(), &Options::default(), &saved).unwrap()
+        verify::<Second>(&read(self.text, None).unwrap(), &self.options, &saved).unwrap()
     }
 
     #[track_caller]
@@ -38,6 +48,15 @@ impl Saved {
         tamper(&mut result);
         let fault = self.check(result).expect_err("a tampered result passed").to_string();
         assert!(fault.contains(expected), "{fault}");
+    }
+
+    /// The result passes, but the words name what was changed.
+    #[track_caller]
+    fn names(&self, expected: &str, tamper: impl Fn(&mut Value)) {
+        let mut result = self.result.clone();
+        tamper(&mut result);
+        let [honest, tampered] = [self.result.clone(), result].map(|result| self.check(result).unwrap());
+        assert!(tampered.contains(expected) && !honest.contains(expected), "{honest}\n{tampered}");
     }
 }
 
@@ -121,4 +140,115 @@ fn a_tampered_tube_fails() {
     tube.refuses("trajectories reach the ends", |it| it["spread"][0] = json!([-2, 2]));
     tube.refuses("trajectories reach the ends", |it| it["inner"][5]["box"][0][1] = json!(1.1));
     tube.refuses("during [4.0, 4.0]", |it| it["reached"] = json!(4));
+}
+
+#[test]
+fn a_tampered_header_fails() {
+    let options = Options {
+        sliders: [("r".into(), 0.7), ("n".into(), 3.0)].into(),
+        region: Some(vec![Bounds { lo: 0.0, hi: 2.0 }]),
+        ..Options::default()
+    };
+    let text = "var x in [-3, 3]\nslider r = 1 in [0, 2]\nslider n = 1 in 1..4\nx^2 = r*n";
+    let roots = Saved::with(text, options);
+    roots.refuses("exactly one root", |it| it["sliders"]["r"] = json!(0.8));
+    roots.refuses("slider", |it| it["sliders"]["n"] = json!(2.5));
+    roots.refuses("the slider `r` has the value 0.7", |it| it["exactSliders"] = json!({ "r": "0.800000000000000001" }));
+    roots.names("with r = 0.700000000000000001", |it| it["exactSliders"] = json!({ "r": "0.700000000000000001" }));
+    roots.refuses("`q`, which is not a slider", |it| it["sliders"]["q"] = json!(1));
+    roots.refuses("the boxes cover every root", |it| it["region"] = json!([[-2, 2]]));
+    roots.refuses("the region misses", |it| it["region"] = json!([[4, 5]]));
+    roots.refuses("one entry for each", |it| it["region"] = json!([[0, 2], [0, 2]]));
+    roots.refuses("relaxed", |it| it["relaxed"] = json!(0.1));
+    roots.refuses("only a unique root", |it| it["roots"][0]["unique"] = json!(false));
+    roots.refuses("holds no other root", |it| it["roots"][0]["isolation"] = json!([[0.1, 0.2]]));
+    roots.refuses("a side for each", |it| it["roots"][0]["isolation"] = json!([]));
+    roots.names("`warnings`", |it| it["warnings"] = json!(["All is well."]));
+
+    let band = Saved::honest("var x, y in [-1, 1]\nprecision 0.1\nrelax 0.25\nx = y");
+    band.refuses("relaxed", |it| it["relaxed"] = Value::Null);
+    band.refuses("relaxed", |it| it["relaxed"] = json!(0.5));
+}
+
+#[test]
+fn an_integer_side_counts_its_values() {
+    let steps = Saved::honest("var x in [0, 4]\nvar n in 1..3\nprecision 0.01\nx <= n");
+    steps.refuses("inner volume", |it| it["volume"]["inner"] = json!(6.001));
+    steps.refuses("the set's volume", |it| it["volume"]["outer"] = json!(5.999));
+    steps.refuses("is a box of this problem", |it| it["boxes"]["inner"][0][1] = json!([1.5, 2]));
+}
+
+#[test]
+fn tampered_candidates_fail() {
+    let twins = Saved::honest("var x in [-2, 2]\nminimize (x^2 - 2)^2 + 1");
+    let on_the_right = |sides: &Value| sides[0][0].as_f64() > Some(0.0);
+    twins.refuses("cover every optimal point", |it| list(&mut it["candidates"]).retain(on_the_right));
+    twins.refuses("cover every optimal point", |it| it["candidates"] = json!([]));
+    twins.refuses("a side for each", |it| it["candidates"] = json!([[[-2, 2], [-2, 2]]]));
+    twins.refuses("with no bound", |it| it["unbounded"] = json!(true));
+    let level = Saved::honest("var x in [-2, 2]\nminimize max(abs(x), 1)");
+    level.names("Not confirmed: `candidates`", |it| it["candidates"] = json!([[[-0.999, 2]]]));
+    assert_eq!(Saved::honest("var x in [-inf, inf]\nminimize x").result["unbounded"], true);
+}
+
+#[test]
+fn each_value_of_a_witness_is_checked() {
+    let pair = Saved::honest("(exists t in [0, 1]: t > 0.7) and (exists t in [0, 1]: t < 0.2)");
+    pair.refuses("the witness shows", |it| it["witness"]["t (2)"] = json!(0.9));
+    pair.refuses("the witness names", |it| it["witness"]["u"] = json!(0.9));
+    pair.refuses("the witness shows a verdict", |it| it["truth"] = Value::Null);
+    let either = Saved::honest("(exists x in [0, 1]: x > 0.5) or (exists y in [0, 1]: y > 0.5)");
+    either.refuses("the witness shows", |it| it["witness"] = json!({ "x": 0.25 }));
+    let most = Saved::honest("atleast 2 of i in 1..4: exists y in [0, 3]: y^2 = 12 - 2*i");
+    most.refuses("the witness shows", |it| it["witness"]["y (2)"] = json!(3));
+    let both = Saved::honest("(forall x in [0, 1]: x < 2) and (forall x in [0, 3]: x < 2)");
+    both.refuses("the witness shows", |it| it["witness"]["x"] = json!(0.5));
+    let undefined = Saved::honest("forall x in [0, 1], y in [sqrt(x - 0.5), 2]: y >= 0");
+    undefined.refuses("the witness shows", |it| it["witness"]["x"] = json!(-1));
+}
+
+#[test]
+fn the_ends_of_an_empty_range_fail() {
+    let nowhere = Saved::honest("range u in [0, 1]: sqrt(u - 2)");
+    nowhere.refuses("two ends", |it| (it["lower"], it["upper"]) = (json!([0, 0]), json!([1, 1])));
+    nowhere.refuses("lacks the other", |it| it["lower"] = json!([0, 0]));
+}
+
+#[test]
+fn tampered_switches_and_inner_estimates_fail() {
+    let tube = Saved::honest("time t in [0, 2]\nx' = cases(x <= 1: 1, x >= 1: 2)\nx(0) in [0, 0.5]");
+    tube.refuses("every change of branch", |it| it["switches"] = json!([]));
+    tube.refuses("every change of branch", |it| it["switches"] = json!([[0.5, 0.75]]));
+    tube.names("`switches`, which cover a fresh run's once widened by 2.0e-2", |it| {
+        it["switches"] = json!([[0.51, 1.01]])
+    });
+    tube.refuses("a side for each", |it| it["spread"] = json!([]));
+    tube.refuses("is complete at 1", |it| (it["reached"], it["final"]) = (json!(1), json!([[0, 9]])));
+    tube.refuses("at 3.0 trajectories reach", |it| it["inner"][0]["time"] = json!([3, 3]));
+
+    let none = Saved::honest("time t in [0, 1]\nx' = 1\nx(0) = 0\nx(1) = 5");
+    none.refuses("some trajectory fits", |it| it["spread"] = json!([[0, 0]]));
+}
+
+#[test]
+fn a_tampered_monitor_fails() {
+    let files = [("x.csv".into(), b"x\n1\n1\n1\n2\n2\n2\n2\n".to_vec())].into();
+    let text = "data \"x.csv\"\nmeasure x error 0.1\nnext x = x\nwindows 1, 2";
+    let monitor = Saved::with(text, Options { files, ..Options::default() });
+    assert_eq!((&monitor.result["alarms"], &monitor.result["alarmWindows"]), (&json!([4, 5]), &json!([1, 2])));
+    monitor.refuses("a fault at row 6", |it| it["alarms"][1] = json!(6));
+    monitor.refuses("in order", |it| it["alarms"] = json!([4, 4]));
+    monitor.refuses("the window of 1 proves the fault at row 5", |it| it["alarmWindows"][1] = json!(1));
+    monitor.refuses("false: the window of 3", |it| it["alarmWindows"][1] = json!(3));
+    monitor.refuses("each alarm has its window", |it| it["alarmWindows"] = json!([1]));
+    monitor.refuses("6 rows were examined", |it| it["rows"] = json!(6));
+    monitor.refuses("300 rows were examined", |it| it["rows"] = json!(300));
+    monitor.refuses("the data has 9 rows", |it| it["totalRows"] = json!(9));
+    monitor.refuses("a sample for each row", |it| drop(list(&mut it["samples"]).pop()));
+    monitor.refuses("the reading shown at row 2", |it| it["samples"][1]["states"][0]["reading"] = json!([1.9, 2.1]));
+    monitor.refuses("the outer envelope", |it| it["samples"][1]["states"][0]["outer"] = json!([0.95, 1.1]));
+    monitor.refuses("the inner envelope", |it| it["samples"][1]["states"][0]["inner"] = json!([0.8, 1.1]));
+    monitor.names("`samples` at 1 of the rows", |it| it["samples"][2]["window"] = json!(1));
+    monitor.names("a shorter window", |it| (it["alarmWindows"][0], it["samples"][3]["window"]) = (json!(2), json!(2)));
+    monitor.names("proves one at row 5", |it| (it["alarms"], it["alarmWindows"]) = (json!([4]), json!([1])));
 }

@@ -75,13 +75,12 @@ impl<B: Backend> Inquiry<B> {
         Some(Prover::for_witness(&mut self.context, &formula, &self.at, self.finest, self.result.truth?))
     }
 
-    /// Variables of one name are told apart by a count.
     fn named(&self, prover: &Prover<B>) -> BTreeMap<String, f64> {
         let mut uses: BTreeMap<&str, usize> = BTreeMap::new();
         let entry = |(variable, value)| {
             let name = self.context.model.variable(variable).name.as_str();
             let count = uses.entry(name).and_modify(|count| *count += 1).or_insert(1);
-            (if *count == 1 { name.to_owned() } else { format!("{name} ({count})") }, value)
+            (label(name, *count), value)
         };
         prover.witness(&self.context).into_iter().map(entry).collect()
     }

@@ -11,3 +11,8 @@ pub struct Truth {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<BTreeMap<String, f64>>,
 }
+
+/// The key in a witness of the `count`th value of one name.
+pub fn label(name: &str, count: usize) -> String {
+    if count == 1 { name.to_owned() } else { format!("{name} ({count})") }
+}
