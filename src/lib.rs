@@ -24,6 +24,7 @@ mod logic;
 mod model;
 mod ode;
 mod order;
+mod rewrite;
 mod share;
 mod solve;
 mod solver;

@@ -3,8 +3,8 @@
 //! A comparison with an undefined side holds in neither polarity, so a formula and its [negation](Formula::negated)
 //! never both hold, but both may fail.
 
-use super::{Graph, NodeId, VariableId};
-use crate::interval::{Backend, Interval};
+use super::{Graph, Node, NodeId, VariableId};
+use crate::interval::{Backend, Binary, Interval};
 
 /// How an expression compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -234,25 +234,40 @@ impl Formula {
         }
     }
 
-    /// The same formula with each equation widened to `abs(left - right) <= tolerance`.
-    pub fn relaxed(&self, graph: &mut Graph, tolerance: f64) -> Self {
-        let mut relax_all =
-            |parts: &[Self]| parts.iter().map(|part| part.relaxed(graph, tolerance)).collect::<Vec<_>>();
+    /// The same connective or quantifier over other parts.
+    pub fn map_parts(&self, mut replace: impl FnMut(&Self) -> Self) -> Self {
         match self {
-            Self::And(parts) => Self::all(relax_all(parts)),
-            Self::Or(parts) => Self::Or(relax_all(parts)),
-            Self::AtLeast(count, parts) => Self::AtLeast(*count, relax_all(parts)),
-            Self::Compare(node, Relation::Equal) => {
-                let tolerance = graph.number(tolerance);
-                Self::And(vec![
-                    Self::Compare(graph.add(*node, tolerance), Relation::GreaterEqual),
-                    Self::Compare(graph.sub(*node, tolerance), Relation::LessEqual),
-                ])
-            }
             Self::Compare(..) => self.clone(),
+            Self::And(parts) => Self::all(parts.iter().map(replace)),
+            Self::Or(parts) => Self::any(parts.iter().map(replace)),
+            Self::AtLeast(count, parts) => Self::AtLeast(*count, parts.iter().map(replace).collect()),
             Self::Quantified(quantifier, bindings, body) => {
-                Self::Quantified(*quantifier, bindings.clone(), Box::new(body.relaxed(graph, tolerance)))
+                Self::Quantified(*quantifier, bindings.clone(), Box::new(replace(body)))
             }
         }
+    }
+
+    /// The same formula with each equation widened to `abs(left - right) <= tolerance`, which means its shortest decimal.
+    pub fn relaxed(&self, graph: &mut Graph, tolerance: f64) -> Self {
+        let &Self::Compare(node, Relation::Equal) = self else {
+            return self.map_parts(|part| part.relaxed(graph, tolerance));
+        };
+        // A variable that stands alone on the left stays so, and thus gets plain bounds.
+        let (left, right) = match *graph.node(node) {
+            Node::Binary(Binary::Sub, left, right) if matches!(graph.node(left), Node::Variable(_)) => (left, right),
+            _ => (node, graph.number(0.0)),
+        };
+        let tolerance = graph.decimal(tolerance);
+        let [least, most] = [graph.sub(right, tolerance), graph.add(right, tolerance)];
+        Self::And(vec![
+            Self::Compare(graph.sub(left, least), Relation::GreaterEqual),
+            Self::Compare(graph.sub(left, most), Relation::LessEqual),
+        ])
+    }
+
+    /// The same formula with two inequalities for each equation, so that relaxing does not change it.
+    pub fn without_equations(&self) -> Self {
+        let &Self::Compare(node, Relation::Equal) = self else { return self.map_parts(Self::without_equations) };
+        Self::And(vec![Self::Compare(node, Relation::GreaterEqual), Self::Compare(node, Relation::LessEqual)])
     }
 }

@@ -6,8 +6,8 @@ use num_rational::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::Relation;
 use super::constant::Constant;
-use super::{Formula, Relation};
 use crate::interval::{Binary, Interval, Regularity, Tight, Unary};
 use crate::order::Order;
 
@@ -71,6 +71,8 @@ pub struct Graph {
     variables: Vec<Option<NodeId>>,
     naturals: Vec<Option<NodeId>>,
     pi: Option<NodeId>,
+    /// For each `if` whose domain has been asked for: 1 where it is defined, and -1 elsewhere.
+    pub(super) choice_domains: FxHashMap<NodeId, NodeId>,
 }
 
 impl Graph {
@@ -130,6 +132,14 @@ impl Graph {
         self.enclosed(Interval::point(value))
     }
 
+    /// The shortest decimal that reads as this finite double: one tenth for 0.1.
+    pub fn decimal(&mut self, value: f64) -> NodeId {
+        let text = value.to_string();
+        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+        let digits = [whole, fraction].concat().parse().expect("a finite double prints as digits");
+        self.rational(BigRational::new(digits, num_bigint::BigInt::from(10).pow(fraction.len() as u32)))
+    }
+
     /// One real number, of which only an enclosure is known. Each call gives a different one, unless it is a point.
     pub fn enclosed(&mut self, enclosure: Interval<Tight>) -> NodeId {
         self.add_constant(Constant::enclosed(enclosure))
@@ -152,6 +162,12 @@ impl Graph {
         self.variables.resize(self.variables.len().max(place + 1), None);
         let node = self.variables[place].unwrap_or_else(|| self.push(Node::Variable(variable), true));
         *self.variables[place].insert(node)
+    }
+
+    /// Says of a new variable that it may have no value.
+    pub(super) fn declare_partial(&mut self, variable: VariableId) {
+        let node = self.variable(variable);
+        self.total[node.0 as usize] = false;
     }
 
     pub fn unary(&mut self, operator: Unary, operand: NodeId) -> NodeId {
@@ -223,35 +239,6 @@ impl Graph {
             Some(holds) => self.number(if holds { 1.0 } else { -1.0 }),
             None => self.intern(Node::Test(relation, operand), self.is_total(operand)),
         }
-    }
-
-    /// The formula as a condition for [`Self::select`]; `None` if it has quantifiers.
-    pub fn condition(&mut self, formula: &Formula) -> Option<NodeId> {
-        let parts = formula.parts().iter().map(|part| self.condition(part)).collect::<Option<Vec<_>>>()?;
-        let mut join = |operator, identity| {
-            let joined = parts.iter().copied().reduce(|a, b| self.binary(operator, a, b));
-            joined.unwrap_or_else(|| self.number(identity))
-        };
-        match formula {
-            Formula::And(_) => Some(join(Binary::Min, 1.0)),
-            Formula::Or(_) => Some(join(Binary::Max, -1.0)),
-            Formula::Compare(operand, relation) => Some(self.test(*relation, *operand)),
-            Formula::AtLeast(count, _) => Some(self.ranked(*count, &parts)),
-            Formula::Quantified(..) => None,
-        }
-    }
-
-    /// The `rank`th largest of some conditions, by insertion into a sorted list.
-    fn ranked(&mut self, rank: usize, conditions: &[NodeId]) -> NodeId {
-        let mut largest = vec![self.number(-1.0); rank + 1];
-        largest[0] = self.number(1.0);
-        for &condition in conditions {
-            for place in (1..=rank).rev() {
-                let displaced = self.binary(Binary::Min, largest[place - 1], condition);
-                largest[place] = self.binary(Binary::Max, largest[place], displaced);
-            }
-        }
-        largest[rank]
     }
 
     pub fn select(&mut self, condition: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {

@@ -1,11 +1,14 @@
 //! What a problem is: the [`problem::Problem`] as written, and the [`Model`] it is lowered to, on which solvers work.
 
+mod binder;
+mod condition;
 mod constant;
 mod derivative;
 mod domain;
 mod dynamics;
 mod formula;
 mod graph;
+mod kink;
 mod monitor;
 pub mod problem;
 mod rewrite;
@@ -16,6 +19,7 @@ mod whole;
 pub use dynamics::{Branch, Dynamics, Observation, State};
 pub use formula::{Binding, Formula, Quantifier, Relation};
 pub use graph::{Graph, Node, NodeId, VariableId};
+pub use kink::Smoothness;
 pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 pub use whole::Values;
@@ -53,6 +57,8 @@ pub struct Variable {
     /// As results print it, such as `p[2]` or `x'`.
     pub name: String,
     pub integer: bool,
+    /// Holds every value that it takes.
+    pub hull: Interval<Tight>,
 }
 
 #[derive(Clone, Debug, serde::Serialize)]
@@ -76,7 +82,7 @@ pub struct Plot {
 
 impl Model {
     pub fn add_variable(&mut self, name: impl Into<String>, integer: bool) -> VariableId {
-        self.variables.push(Variable { name: name.into(), integer });
+        self.variables.push(Variable { name: name.into(), integer, hull: Interval::ENTIRE });
         VariableId::new(self.variables.len() - 1)
     }
 

@@ -54,6 +54,9 @@ pub struct Extremum {
     pub bindings: Vec<Binding>,
     pub condition: Formula,
     pub body: NodeId,
+    /// Whether it has no value if the body has none at a point of the set, as in a worst case or a loop over whole
+    /// numbers. Otherwise such points are passed over. [`crate::rewrite::settle_extrema`] leaves none strict.
+    pub is_strict: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Model, Node, NodeId};
+use super::{Formula, Graph, Model, Node, NodeId, Relation};
 use crate::interval::{Binary, Unary};
 
 /// What an expression's form shows of its values. Each kind includes those before it.
@@ -12,6 +12,14 @@ pub enum Values {
     /// A function of whole numbers, such as `n/2`: written out, it would be a constant.
     Discrete,
     Real,
+}
+
+impl Graph {
+    /// Holds where `x` is whole. It is an inequality, so that it does not count among the equations of a system.
+    pub fn wholeness(&mut self, x: NodeId) -> Formula {
+        let floor = self.unary(Unary::Floor, x);
+        Formula::Compare(self.sub(x, floor), Relation::LessEqual)
+    }
 }
 
 impl Model {

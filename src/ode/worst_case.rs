@@ -15,7 +15,10 @@ use super::system::System;
 use super::trajectories::{Cache, Integrator};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
-use crate::model::{Binding, Extremum, Formula, Model, Node, NodeId, Quantifier, Relation, Sense, Task, VariableId};
+use crate::model::{
+    Binding, Extremum, Formula, Model, Node, NodeId, Objective, Quantifier, Relation, Sense, Task, VariableId,
+};
+use crate::rewrite::{existence_in_cost, existence_in_formula, range_hull};
 
 /// Makes the states of a model with `var`s into functions that evaluators can call.
 pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, String> {
@@ -40,6 +43,7 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
     let arguments = free.clone().map(|state| states[state]).chain(constants).collect();
     let mut uncertain = std::mem::take(&mut dynamics.parameters);
     uncertain.extend(free.map(|state| Binding { variable: states[state], lower: None, upper: None }));
+    demand_existence(&mut model);
     Uncertainty::new::<B>(&mut model, uncertain, &initial.rest, arguments).apply(&mut model)?;
 
     let end = |bound: Option<NodeId>| bound.and_then(|node| model.graph.enclosure(node)).map(Interval::cast);
@@ -55,6 +59,15 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
     Ok(Context { model, trajectories: Some(Rc::new(Cache::new(integrator))) })
 }
 
+fn demand_existence(model: &mut Model) {
+    let constraint = std::mem::take(&mut model.constraint);
+    let mut parts = vec![existence_in_formula(model, &constraint)];
+    if let Task::Optimum(Objective { cost, .. }) = model.task {
+        parts.push(existence_in_cost(model, cost));
+    }
+    model.constraint = Formula::all([constraint].into_iter().chain(parts));
+}
+
 /// The values over which the worst case is taken.
 struct Uncertainty {
     bindings: Vec<Binding>,
@@ -62,6 +75,8 @@ struct Uncertainty {
     condition: Formula,
     /// What must hold of the `var`s for there to be such values at all, but for the condition.
     demands: Vec<Formula>,
+    /// Whether the demands leave open that a range of whole numbers holds none.
+    may_lack_integers: bool,
     /// The arguments of a state after its time.
     arguments: Vec<VariableId>,
 }
@@ -105,6 +120,7 @@ impl Uncertainty {
             let side = if is_possible { hull[variable.index()] } else { Interval::ENTIRE };
             binding.lower = binding.lower.or_else(|| side.lo().is_finite().then(|| graph.number(side.lo())));
             binding.upper = binding.upper.or_else(|| side.hi().is_finite().then(|| graph.number(side.hi())));
+            demands.push(graph.domain(&binding.bounds().collect::<Vec<_>>()));
             if let Some((lower, upper)) = binding.lower.zip(binding.upper) {
                 let width = graph.sub(upper, lower);
                 if !graph.enclosure(width).is_some_and(|width| width.lo() >= 0.0) {
@@ -112,12 +128,14 @@ impl Uncertainty {
                 }
             }
         }
-        Self { bindings, condition: Formula::all(condition), demands, arguments }
+        let may_lack_integers =
+            bindings.iter().any(|own| model.variable(own.variable).integer && !model.is_inhabited(own));
+        Self { bindings, condition: Formula::all(condition), demands, may_lack_integers, arguments }
     }
 
     fn apply(self, model: &mut Model) -> Result<(), String> {
         let mut parts = self.demands.clone();
-        if self.condition != Formula::TRUE {
+        if self.condition != Formula::TRUE || self.may_lack_integers {
             let binder = self.binder(model);
             parts.push(Formula::Quantified(
                 Quantifier::Exists,
@@ -131,7 +149,10 @@ impl Uncertainty {
             if binder.occurs_in(model, &part.expressions()) { &mut robust } else { &mut parts }.push(part);
         }
         if !robust.is_empty() {
-            let body = Formula::any([binder.formula(model, &self.condition).negated(), Formula::all(robust)]);
+            // A value at which the condition is undefined does not count, though its negation does not hold there.
+            let condition = binder.formula(model, &self.condition);
+            let left_out = model.graph.complement(&condition);
+            let body = Formula::any([model.derived(&left_out), Formula::all(robust)]);
             parts.push(Formula::Quantified(Quantifier::Forall, binder.bindings, Box::new(body)));
         }
         model.constraint = Formula::all(parts);
@@ -173,16 +194,8 @@ impl Uncertainty {
             return cost;
         }
         let (bindings, condition) = (binder.bindings.clone(), binder.formula(model, &self.condition));
-        if let Some(last) = model.extrema.last_mut()
-            && last.sense == sense
-            && *model.graph.node(cost) == Node::Variable(last.value)
-        {
-            last.bindings.splice(..0, bindings);
-            last.condition = Formula::all([condition, last.condition.clone()]);
-            return cost;
-        }
-        let value = model.add_variable("worst case", false);
-        model.extrema.push(Extremum { value, sense, bindings, condition, body: cost });
+        let value = model.add_partial_variable("worst case", Interval::ENTIRE);
+        model.extrema.push(Extremum { value, sense, bindings, condition, body: cost, is_strict: true });
         model.graph.variable(value)
     }
 
@@ -190,8 +203,8 @@ impl Uncertainty {
         let mut binder =
             Binder { bindings: self.bindings.clone(), renamed: FxHashMap::default(), arguments: Vec::new() };
         for binding in &mut binder.bindings {
-            let original = model.variable(binding.variable).clone();
-            let fresh = model.add_variable(original.name, original.integer);
+            let fresh = model.copy_variable(binding.variable);
+            model.variables[fresh.index()].hull = range_hull(model, binding.lower, binding.upper);
             binder.renamed.insert(std::mem::replace(&mut binding.variable, fresh), fresh);
         }
         let argument = |variable| model.graph.variable(*binder.renamed.get(variable).unwrap_or(variable));

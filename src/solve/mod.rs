@@ -25,6 +25,7 @@ use crate::eval::Context;
 use crate::interval::Backend;
 use crate::model::{Model, Task};
 use crate::ode;
+use crate::rewrite::settle_extrema;
 
 /// How a step ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,9 +102,10 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
 pub fn context<B: Backend>(model: Model) -> Result<Context<B>, String> {
     let mut context = if model.dynamics.is_some() { ode::through_dynamics::<B>(model)? } else { Context::new(model) };
     let model = &mut context.model;
+    settle_extrema(model);
     // An optimum is quicker to find when its search sees the equations for what they are.
-    if let Some(tolerance) = model.relaxation.filter(|_| !matches!(model.task, Task::Optimum(_))) {
-        model.constraint = model.constraint.relaxed(&mut model.graph, tolerance);
+    if model.relaxation.is_some() && !matches!(model.task, Task::Optimum(_)) {
+        model.constraint = model.demanded(&model.constraint.clone());
     }
     Ok(context)
 }

@@ -200,7 +200,7 @@ impl Expr {
 }
 
 impl Kind {
-    fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+    pub(crate) fn for_each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
             Self::Number(_) | Self::Name(_) | Self::Text(_) => {}
             Self::List(items) | Self::Chain(_, items) | Self::Compare(items, _) => items.iter().for_each(visit),

@@ -38,7 +38,14 @@ fn end<B: Backend>(mut context: Context<B>, task: &RangeTask, [outer, inner]: [S
     } else {
         let value = model.add_variable("dual", false);
         let body = task.expression;
-        model.extrema.push(Extremum { value, sense: inner, bindings: dual, condition: Formula::TRUE, body });
+        model.extrema.push(Extremum {
+            value,
+            sense: inner,
+            bindings: dual,
+            condition: Formula::TRUE,
+            body,
+            is_strict: false,
+        });
         (proper, outer, model.graph.variable(value))
     };
     let precision = model.precision.unwrap_or(DEFAULT_PRECISION);

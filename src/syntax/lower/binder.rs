@@ -3,12 +3,11 @@
 use super::Lowering;
 use super::formula::Junction;
 use super::function::is_function;
-use super::scope::{Scope, check_distinct, check_length};
+use super::scope::{Origin, Scope, check_distinct, check_length};
 use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
-use crate::interval::Binary as Operator;
-use crate::model::problem::{Binder, Binding, Declared, Expr, Form, Kind, Span};
-use crate::model::{self, Extremum, Formula, NodeId, Quantifier, Sense};
+use crate::model::problem::{Binder, Binding, Declared, Expr, Form, Kind};
+use crate::model::{self, Formula, NodeId, Quantifier};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 use crate::syntax::limits;
@@ -98,7 +97,7 @@ impl<'a> Lowering<'a> {
             for outer in std::mem::take(&mut scopes) {
                 let domain = self.value(slot.1, outer)?;
                 for value in self.enumerate(domain, slot)? {
-                    scopes.push(self.bind(outer, &slot.0.name, value));
+                    scopes.push(self.bind(outer, &slot.0.name, value, Origin::Binder(slot.1, outer)));
                 }
             }
         }
@@ -122,9 +121,9 @@ impl<'a> Lowering<'a> {
         self.spend(ROUND * count, span)?;
         let mut values = Vec::with_capacity(count);
         for (place, range) in (0..count).zip(ranges.iter().cycle()) {
-            let variable = self.add_variable(element_name(name, &sizes, place), range.integer, kind, span)?;
-            bindings.push(range.bind(variable));
-            values.push(Value::Number(self.model.graph.variable(variable)));
+            let binding = self.add_ranging(element_name(name, &sizes, place), *range, kind, span)?;
+            bindings.push(binding);
+            values.push(Value::Number(self.model.graph.variable(binding.variable)));
         }
         for &size in sizes.iter().rev() {
             values = values.chunks(size).map(|row| Value::List(self.list(row.iter().copied()))).collect();
@@ -181,7 +180,7 @@ impl<'a> Lowering<'a> {
             if self.is_written_out(binding, *slot, domain)? {
                 let mut junction = Junction::new(is_universal == positive);
                 for value in self.enumerate(domain, *slot)? {
-                    let inner = self.bind(scope, &slot.0.name, value);
+                    let inner = self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope));
                     let part = self.nested(slot.1.span, |this| this.quantify(binding, later, inner, positive))?;
                     self.extend(&mut junction, part);
                     if junction.is_settled {
@@ -192,7 +191,8 @@ impl<'a> Lowering<'a> {
             }
             let range = self.as_range(domain, slot.1)?;
             let value = self.make(slot.0, (&[range], Uses::BOUND), scope, &mut bindings)?;
-            (scope, rest, last_range) = (self.bind(scope, &slot.0.name, value), later, Some((slot.1, domain)));
+            (scope, rest, last_range) =
+                (self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope)), later, Some((slot.1, domain)));
         };
         let quantifier = if is_universal == positive { Quantifier::Forall } else { Quantifier::Exists };
         Ok(if bindings.is_empty() { body } else { Formula::Quantified(quantifier, bindings, Box::new(body)) })
@@ -212,43 +212,9 @@ impl<'a> Lowering<'a> {
         Ok(is_index && last - first < WRITTEN_OUT_VALUES)
     }
 
-    /// `sum`, `prod`, `min` or `max` with binders.
+    /// Whether the binders run over few enough single values to be written out.
     #[inline(never)]
-    pub fn aggregate(&mut self, binding: &'a Binding, span: Span, scope: Scope) -> Result<NodeId> {
-        let operator = match binding.form {
-            Form::Sum => Operator::Add,
-            Form::Prod => Operator::Mul,
-            Form::Min => Operator::Min,
-            _ => Operator::Max,
-        };
-        let is_extremum = matches!(operator, Operator::Min | Operator::Max);
-        if is_extremum && !self.is_countable(binding, scope)? {
-            return self.extremum(binding, span, scope);
-        }
-        let mut operands = Vec::new();
-        for inner in self.instances(binding, scope)? {
-            let condition = self.condition(binding, inner)?;
-            match (self.decided(&condition), &binding.condition) {
-                (Some(false), _) => {}
-                (None, _) if is_extremum => return self.extremum(binding, span, scope),
-                (None, Some(written)) => {
-                    let options =
-                        [self.number(&binding.body, inner)?, self.integer_node(i64::from(operator == Operator::Mul))];
-                    operands.push(self.select(&condition, options, written)?);
-                }
-                _ => operands.push(self.number(&binding.body, inner)?),
-            }
-        }
-        self.join(operator, &operands, span)
-    }
-
-    fn condition(&mut self, binding: &'a Binding, scope: Scope) -> Result<Formula> {
-        binding.condition.as_ref().map_or(Ok(Formula::TRUE), |condition| self.formula(condition, scope, true))
-    }
-
-    /// Whether a `min` or `max` runs over few enough single values to be written out.
-    #[inline(never)]
-    fn is_countable(&mut self, binding: &'a Binding, scope: Scope) -> Result<bool> {
+    pub fn is_countable(&mut self, binding: &'a Binding, scope: Scope) -> Result<bool> {
         let mut inner = scope;
         for (declared, written) in slots(&binding.binders)? {
             let first = match self.value(written, inner)? {
@@ -260,7 +226,7 @@ impl<'a> Lowering<'a> {
                 _ => None,
             };
             let Some(first) = first else { return Ok(false) };
-            inner = self.bind(inner, &declared.name, first);
+            inner = self.bind(inner, &declared.name, first, Origin::Binder(written, inner));
         }
         Ok(true)
     }
@@ -277,36 +243,10 @@ impl<'a> Lowering<'a> {
             let range = self.range(&binder.range, scope)?;
             for declared in &binder.names {
                 let value = self.make(declared, (&[range], Uses::BOUND), scope, bindings)?;
-                scope = self.bind(scope, &declared.name, value);
+                scope = self.bind(scope, &declared.name, value, Origin::Binder(&binder.range, scope));
             }
         }
         Ok(scope)
-    }
-
-    #[inline(never)]
-    fn extremum(&mut self, binding: &'a Binding, span: Span, scope: Scope) -> Result<NodeId> {
-        let mut bindings = Vec::new();
-        let scope = self.bind_all(&binding.binders, scope, &mut bindings)?;
-        let condition = self.condition(binding, scope)?;
-        let body = self.number(&binding.body, scope)?;
-        let sense = if binding.form == Form::Min { Sense::Minimize } else { Sense::Maximize };
-        self.add_extremum(sense, bindings, condition, body, span)
-    }
-
-    pub fn add_extremum(
-        &mut self,
-        sense: Sense,
-        bindings: Vec<model::Binding>,
-        condition: Formula,
-        body: NodeId,
-        span: Span,
-    ) -> Result<NodeId> {
-        self.forbid(body, Uses::RUNNING | Uses::MOMENT, span)?;
-        self.forbid_in_formula(&condition, Uses::RUNNING, span)?;
-        let name = if sense == Sense::Minimize { "min" } else { "max" };
-        let value = self.add_variable(name.to_owned(), false, Uses::EXTREMUM, span)?;
-        self.model.extrema.push(Extremum { value, sense, bindings, condition, body });
-        Ok(self.model.graph.variable(value))
     }
 }
 

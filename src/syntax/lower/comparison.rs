@@ -10,7 +10,7 @@ use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary, Unary};
 use crate::model::problem::{self, Expr, Span};
-use crate::model::{Formula, NodeId, Quantifier, Relation};
+use crate::model::{Formula, NodeId, Relation};
 use crate::syntax::error::Result;
 
 /// `x in 1..8` with at most this many values is written as a choice, on which equations can be proved.
@@ -49,15 +49,22 @@ impl<'a> Lowering<'a> {
         let span = operands[0].span.to(operands[operands.len() - 1].span);
         let mut links = Vec::with_capacity(relations.len());
         for ((relation, sides), written) in relations.iter().zip(values.windows(2)).zip(operands.windows(2)) {
+            let (sides, written) = ([sides[0], sides[1]], [&written[0], &written[1]]);
             links.push(match plain(*relation) {
-                Some(relation) => self.relate([sides[0], sides[1]], relation, [&written[0], &written[1]])?,
-                None => self.membership([sides[0], sides[1]], [&written[0], &written[1]])?,
+                Some(relation) => self.relate(sides, if positive { relation } else { relation.negated() }, written)?,
+                None => {
+                    let membership = self.membership(sides, written)?;
+                    self.unrelaxed(if positive { membership } else { membership.negated() })
+                }
             });
         }
-        let formula = Formula::all(links);
+        let formula = if positive { Formula::all(links) } else { Formula::any(links) };
         self.forbid_in_formula(&formula, Uses::EXTREMUM | Uses::CHOICE, span)?;
-        let formula = self.at_some_moment(formula, span)?;
-        Ok(if positive { formula } else { formula.negated() })
+        if !positive && self.formula_uses(&formula, Uses::MOMENT) {
+            let hint = "to say that something happens at no time, write `forall s in [a, b]: ...`";
+            self.warn(span, format!("a reading at an uncertain time is at one time, also under a negation; {hint}"));
+        }
+        Ok(formula)
     }
 
     fn relate(&mut self, sides: [Value; 2], relation: Relation, written: [&Expr; 2]) -> Result<Formula> {
@@ -69,7 +76,36 @@ impl<'a> Lowering<'a> {
             [Value::Number(_), other] => return Err(mismatch(written[1], other, "a number")),
             [other, _] => return Err(mismatch(written[0], other, "a number")),
         };
-        Ok(self.against_zero(difference, relation))
+        let is_relaxable = !self.is_testing && sides.iter().all(|side| matches!(side, Value::Number(_)));
+        Ok(match self.model.relaxation {
+            Some(tolerance) if is_relaxable && relation == Relation::Equal => {
+                self.relaxed_equation(difference, tolerance)
+            }
+            _ => {
+                let comparison = self.against_zero(difference, relation);
+                self.unrelaxed(comparison)
+            }
+        })
+    }
+
+    /// An equation that will be widened. If it is constant, it is made to say the same before that as after.
+    fn relaxed_equation(&mut self, difference: NodeId, tolerance: f64) -> Formula {
+        let graph = &mut self.model.graph;
+        if graph.enclosure(difference).is_none() {
+            return Formula::Compare(difference, Relation::Equal);
+        }
+        let (size, tolerance) = (graph.unary(Unary::Abs, difference), graph.decimal(tolerance));
+        let excess = graph.sub(size, tolerance);
+        match self.sign(excess) {
+            Some(Ordering::Greater) => Formula::Compare(difference, Relation::Equal),
+            Some(_) => Formula::Compare(self.integer_node(0), Relation::Equal),
+            None => Formula::Compare(excess, Relation::LessEqual),
+        }
+    }
+
+    /// The formula in a form that `relax` leaves as it is.
+    fn unrelaxed(&self, formula: Formula) -> Formula {
+        if self.model.relaxation.is_some() { formula.without_equations() } else { formula }
     }
 
     /// A constant is replaced by its sign, which an enclosure would lose if it underflows.
@@ -144,25 +180,6 @@ impl<'a> Lowering<'a> {
             parts.push(Formula::Compare(self.if_defined(1, element), Relation::Greater));
         }
         Ok(Formula::all(parts))
-    }
-
-    /// Quantifies the uncertain times in a comparison: `x([1, 2]) < 0` holds if it does at some time in the range.
-    fn at_some_moment(&mut self, formula: Formula, span: Span) -> Result<Formula> {
-        if !self.formula_uses(&formula, Uses::MOMENT) {
-            return Ok(formula);
-        }
-        let mut bindings = Vec::new();
-        let mut body = formula;
-        for moment in self.variables_of(&body.expressions(), Uses::MOMENT, span)? {
-            let like = self.model.variable(moment).clone();
-            let variable = self.add_variable(like.name, like.integer, Uses::BOUND, span)?;
-            bindings.push(crate::model::Binding { variable, ..self.moments[&moment] });
-            let node = self.model.graph.variable(variable);
-            body = self.rewrite_formula(&body, span, |_, old| {
-                (*old == crate::model::Node::Variable(moment)).then_some(node)
-            })?;
-        }
-        Ok(Formula::Quantified(Quantifier::Exists, bindings, Box::new(body)))
     }
 }
 

@@ -27,6 +27,10 @@ impl<'a> Lowering<'a> {
                 self.find(&name.text, name.span, Scope::GLOBAL)?;
             }
         }
+        // Comparisons of constants are decided as they are read, and that needs the tolerance.
+        let relax =
+            self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
+        self.model.relaxation = relax.map(|(value, _)| self.positive(value)).transpose()?;
         self.model.unknowns = self.make_all(Role::Var, Uses::UNKNOWN)?;
         self.make_dynamics()?;
         for statement in self.statements() {

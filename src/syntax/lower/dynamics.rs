@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
+use super::part::Part;
 use super::scope::{Meaning, Scope};
 use super::uses::Uses;
 use super::value::Value;
+use crate::interval::Interval;
 use crate::model::problem::{Chain, Expr, Form, Kind, Relation, Role, Span, Statement, Unary};
 use crate::model::{Binding, Branch, Formula, NodeId, State, VariableId};
 use crate::syntax::bw::quoted;
@@ -93,7 +95,7 @@ impl<'a> Lowering<'a> {
     pub fn make_dynamics(&mut self) -> Result<()> {
         self.make_time()?;
         for statement in self.requirements().filter(|statement| !equations(statement).is_empty()) {
-            for (expr, scope) in self.conjuncts(statement)? {
+            for Part { expr, scope, .. } in self.parts(statement)? {
                 if let Some(equation) = as_equation(expr) {
                     self.make_state(&equation, scope)?;
                 }
@@ -119,10 +121,10 @@ impl<'a> Lowering<'a> {
         if range.bounds().filter(|&bound| self.approximate(bound).is_finite()).count() < 2 {
             return fail(written.span, format!("time needs a bounded range, not {}", quoted(written)));
         }
-        let variable = self.add_variable(name.text.clone(), discrete, Uses::TIME, name.span)?;
-        let node = self.model.graph.variable(variable);
+        let time = self.add_ranging(name.text.clone(), range, Uses::TIME, name.span)?;
+        let node = self.model.graph.variable(time.variable);
         self.define(&name.text, Meaning::Known(Value::Number(node)));
-        (self.motion.time, self.motion.discrete) = (Some(range.bind(variable)), discrete);
+        (self.motion.time, self.motion.discrete) = (Some(time), discrete);
         Ok(())
     }
 
@@ -197,35 +199,6 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The parts of a statement under `and` and `all`, each with its scope.
-    pub fn conjuncts(&mut self, statement: &'a Expr) -> Result<Vec<(&'a Expr, Scope)>> {
-        let (mut pending, mut found) = (vec![(statement, Scope::GLOBAL)], Vec::new());
-        while let Some((expr, scope)) = pending.pop() {
-            self.spend(1, expr.span)?;
-            match &expr.kind {
-                Kind::Chain(Chain::And, parts) => pending.extend(parts.iter().rev().map(|part| (part, scope))),
-                Kind::Binding(binding)
-                    if matches!(binding.form, Form::All | Form::Forall) && !equations(expr).is_empty()
-                        || binding.form == Form::All && binding.condition.is_none() =>
-                {
-                    for inner in self.instances(binding, scope)?.into_iter().rev() {
-                        if binding.condition.as_ref().map_or(Ok(true), |condition| self.holds(condition, inner))? {
-                            pending.push((&binding.body, inner));
-                        }
-                    }
-                }
-                _ => found.push((expr, scope)),
-            }
-        }
-        Ok(found)
-    }
-
-    fn holds(&mut self, condition: &'a Expr, scope: Scope) -> Result<bool> {
-        let formula = self.formula(condition, scope, true)?;
-        self.decided(&formula)
-            .map_or_else(|| fail(condition.span, format!("{} must be constant", quoted(condition))), Ok)
-    }
-
     /// Whether an expression may stand for the right side of an equation, and so must wait for it.
     pub fn needs_equations(&self, expr: &Expr) -> bool {
         let mut found = false;
@@ -233,38 +206,17 @@ impl<'a> Lowering<'a> {
         found && !self.motion.states.is_empty()
     }
 
-    /// `x'` or `next x` as a value: the state above `x`, or the right side of its equation.
-    #[inline(never)]
-    pub fn rate(&mut self, whole: &Expr, operand: &'a Expr, scope: Scope) -> Result<NodeId> {
-        if let Some(name) = operand.as_name()
-            && self.find(name, operand.span, scope)?.is_none()
-        {
-            let hint = "an equation is a statement of its own, with the derivative or next value alone on its left";
-            return fail(whole.span, format!("{} has no equation; {hint}", quoted(whole)));
-        }
-        let node = self.number(operand, scope)?;
-        let place = self.as_variable(node).and_then(|variable| self.motion.places.get(&variable));
-        let is_next = whole.under(Unary::Next).is_some();
-        match place.filter(|_| is_next == self.motion.discrete).map(|&place| &self.motion.states[place].branches[..]) {
-            Some([only]) if only.guard == Formula::TRUE => Ok(only.value),
-            Some(_) => fail(
-                whole.span,
-                format!("{} can be used only after its equation, if that has no `cases`", quoted(whole)),
-            ),
-            None => fail(
-                whole.span,
-                format!("{} has no equation; `diff(e, x)` differentiates an expression", quoted(whole)),
-            ),
-        }
-    }
-
     #[inline(never)]
     pub fn cases(&mut self, written: &'a [[Expr; 2]], span: Span, scope: Scope) -> Result<NodeId> {
         let mut branches = Vec::new();
         for [guard, value] in written {
-            branches.push(Branch { guard: self.formula(guard, scope, true)?, value: self.number(value, scope)? });
+            branches.push(Branch { guard: self.test(guard, scope, true)?, value: self.number(value, scope)? });
         }
-        let variable = self.add_variable("cases".to_owned(), false, Uses::CHOICE, span)?;
+        self.add_choice(branches, span)
+    }
+
+    pub fn add_choice(&mut self, branches: Vec<Branch>, span: Span) -> Result<NodeId> {
+        let variable = self.add_stand_in("cases", Interval::ENTIRE, Uses::CHOICE, span)?;
         self.choices.insert(variable, branches);
         Ok(self.model.graph.variable(variable))
     }
@@ -291,7 +243,8 @@ impl<'a> Lowering<'a> {
             };
             let Some(&choice) = choices.last() else {
                 self.forbid(value, Uses::SAMPLE | Uses::EXTREMUM, span)?;
-                self.forbid_in_formula(&guard, Uses::SAMPLE, span)?;
+                self.forbid_in_formula(&guard, Uses::SAMPLE | Uses::RATE, span)?;
+                let value = self.with_rates_in_an_equation(value, span)?;
                 branches.push(Branch { guard, value });
                 continue;
             };

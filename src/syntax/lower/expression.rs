@@ -1,9 +1,7 @@
 //! Works out the value of a piece of syntax: arithmetic, lists, ranges and calls.
 
-use num_traits::Signed;
-
 use super::Lowering;
-use super::scope::Scope;
+use super::scope::{Origin, Scope};
 use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary as Operator, Unary as Function};
@@ -136,38 +134,6 @@ impl<'a> Lowering<'a> {
     }
 
     #[inline(never)]
-    pub fn power(&mut self, base: &'a Expr, exponent: &'a Expr, scope: Scope) -> Result<NodeId> {
-        let operands = [self.number(base, scope)?, self.number(exponent, scope)?];
-        self.raise(operands, exponent)
-    }
-
-    #[inline(never)]
-    fn raise(&mut self, [base, exponent]: [NodeId; 2], written: &Expr) -> Result<NodeId> {
-        if let Some(small) = self.as_whole(exponent).and_then(|whole| i32::try_from(whole).ok()) {
-            return self.unary(Function::Powi(small), base, written.span);
-        }
-        let graph = &mut self.model.graph;
-        match graph.exact(exponent) {
-            Some(whole) if whole.is_integer() => {
-                // x^n is |x|^n for even n, and x |x|^(n - 1) for odd n.
-                let (is_odd, is_negative) = (whole.numer().bit(0), whole.is_negative());
-                let even = graph.rational((whole.abs().to_integer() - u8::from(is_odd)).into());
-                let size = graph.unary(Function::Abs, base);
-                let even_power = graph.binary(Operator::Pow, size, even);
-                let power = if is_odd { graph.mul(base, even_power) } else { even_power };
-                Ok(if is_negative { graph.unary(Function::Powi(-1), power) } else { power })
-            }
-            None if graph.enclosure(exponent).is_some_and(|value| value.lo().ceil() <= value.hi())
-                && graph.enclosure(base).is_none_or(|value| value.lo() <= 0.0) =>
-            {
-                let cause = "is a whole number, which decides if the base may be negative; write its exact value";
-                fail(written.span, format!("cannot tell whether the exponent {} {cause}", quoted(written)))
-            }
-            _ => Ok(graph.binary(Operator::Pow, base, exponent)),
-        }
-    }
-
-    #[inline(never)]
     fn index(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Value<'a>> {
         let mut value = self.value(base, scope)?;
         for index in indices {
@@ -200,7 +166,7 @@ impl<'a> Lowering<'a> {
         let callee = match head.as_name() {
             Some(name) => match self.find(name, head.span, scope)? {
                 Some(function @ Value::Function(..)) => function,
-                Some(Value::Number(node)) if self.uses(node, Uses::STATE) => Value::Number(node),
+                Some(Value::Number(node)) if self.uses(node, Uses::STATE | Uses::RATE) => Value::Number(node),
                 Some(other) if !super::is_function(name) => other,
                 _ => return self.built_in(name, whole, arguments, scope),
             },
@@ -211,11 +177,11 @@ impl<'a> Lowering<'a> {
                 let mut inner = Scope::GLOBAL;
                 for (parameter, argument) in parameters.iter().zip(arguments) {
                     let value = self.value(argument, scope)?;
-                    inner = self.bind(inner, parameter, value);
+                    inner = self.bind(inner, parameter, value, Origin::Argument(argument, scope));
                 }
                 self.value(body, inner)
             }
-            (Value::Number(node), [time]) if self.uses(node, Uses::STATE) => {
+            (Value::Number(node), [time]) if self.uses(node, Uses::STATE | Uses::RATE) => {
                 self.sample(node, time, scope).map(Value::Number)
             }
             _ => bad_call(whole, head, callee, arguments.len()),
@@ -226,7 +192,7 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     fn conditional(&mut self, whole: &'a Expr, parts: &'a [Expr; 3], scope: Scope) -> Result<Value<'a>> {
         let [condition, then, otherwise] = parts;
-        let formula = self.formula(condition, scope, true)?;
+        let formula = self.test(condition, scope, true)?;
         if let Some(holds) = self.decided(&formula) {
             return self.value(if holds { then } else { otherwise }, scope);
         }
@@ -254,9 +220,16 @@ impl<'a> Lowering<'a> {
         let lower = self.end(&ends[0], true, integer, scope)?;
         let range = Range { lower, upper: self.end(&ends[1], false, integer, scope)?, integer };
         // `2..n - 1` may rightly be empty; `5..1` is a slip.
-        let is_literal = |end: &Expr| matches!(end.under(Unary::Negate).unwrap_or(end).kind, Kind::Number(_));
-        if !integer || ends.iter().all(is_literal) {
+        let literals = ends.each_ref().map(|end| match &end.under(Unary::Negate).unwrap_or(end).kind {
+            Kind::Number(digits) => Some(digits),
+            _ => None,
+        });
+        if !integer || literals.iter().all(Option::is_some) {
             self.check_order(range, whole)?;
+        }
+        if integer && literals.into_iter().flatten().any(|digits| digits.contains('.')) {
+            let hint = "a range of reals is written `[lo, hi]`";
+            self.warn(whole.span, format!("{} holds whole numbers only; {hint}", quoted(whole)));
         }
         Ok(range)
     }

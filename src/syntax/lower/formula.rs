@@ -2,9 +2,10 @@
 
 use super::Lowering;
 use super::scope::Scope;
+use super::uses::Uses;
 use super::value::{Value, mismatch};
 use crate::model::problem::{Binary, Binding, Chain, Expr, Form, Kind, Span, Unary};
-use crate::model::{Formula, Graph, Node, NodeId, Relation};
+use crate::model::{Branch, Formula, Graph, Node, NodeId, Relation};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
@@ -51,6 +52,18 @@ impl<'a> Lowering<'a> {
                 other => Err(mismatch(expr, other, "a formula")),
             },
         })
+    }
+
+    /// A formula that chooses a branch. `relax` does not apply to it, and its [negation](Formula::negated) is exact.
+    pub fn test(&mut self, expr: &'a Expr, scope: Scope, positive: bool) -> Result<Formula> {
+        self.as_test_if(true, |this| this.formula(expr, scope, positive))
+    }
+
+    pub fn as_test_if(&mut self, is_test: bool, lower: impl FnOnce(&mut Self) -> Result<Formula>) -> Result<Formula> {
+        let outer = std::mem::replace(&mut self.is_testing, is_test);
+        let formula = lower(self);
+        self.is_testing = outer;
+        formula
     }
 
     /// The truth of a formula on constants. Its parts are simplified already, so one level is enough.
@@ -126,16 +139,30 @@ impl<'a> Lowering<'a> {
     /// `if` between formulas. Where the condition is undefined, it holds in neither polarity.
     #[inline(never)]
     fn choice(&mut self, [condition, then, otherwise]: &'a [Expr; 3], scope: Scope, positive: bool) -> Result<Formula> {
-        let holds = self.formula(condition, scope, true)?;
+        let holds = self.test(condition, scope, true)?;
         if let Some(holds) = self.decided(&holds) {
             return self.formula(if holds { then } else { otherwise }, scope, positive);
         }
+        let neither = self.undefined_with(&holds, condition.span)?;
         let first = Formula::all([holds, self.formula(then, scope, positive)?]);
-        let second = Formula::all([self.formula(condition, scope, false)?, self.formula(otherwise, scope, positive)?]);
-        Ok(Formula::any([first, second]))
+        let second = Formula::all([self.test(condition, scope, false)?, self.formula(otherwise, scope, positive)?]);
+        Ok(Formula::any([first, second, neither]))
     }
 
-    /// One of two numbers, by a condition.
+    /// A formula that never holds, and whose negation holds only where the condition has a verdict. Without it, an `if`
+    /// whose two branches are false would be false where it should be undefined. Only a test can tell the difference.
+    #[inline(never)]
+    fn undefined_with(&mut self, condition: &Formula, span: Span) -> Result<Formula> {
+        if !self.is_testing || condition.expressions().iter().all(|&node| self.model.graph.is_total(node)) {
+            return Ok(Formula::FALSE);
+        }
+        self.spend(sorting_cost(condition), span)?;
+        let graph = &mut self.model.graph;
+        let (test, one) = (graph.condition(condition), graph.number(1.0));
+        Ok(test.map_or(Formula::FALSE, |test| Formula::Compare(graph.select(test, one, one), Relation::Less)))
+    }
+
+    /// One of two numbers, by a [test](Self::test).
     #[inline(never)]
     pub fn select(&mut self, formula: &Formula, [then, otherwise]: [NodeId; 2], written: &Expr) -> Result<NodeId> {
         self.spend(sorting_cost(formula), written.span)?;
@@ -146,6 +173,11 @@ impl<'a> Lowering<'a> {
                 format!("{} has a quantifier, so it cannot choose a number; {hint}", quoted(written)),
             );
         };
+        // The guards of a `cases` apply only in the branch that holds it, so the `if` becomes a `cases` too.
+        if self.uses(then, Uses::CHOICE) || self.uses(otherwise, Uses::CHOICE) {
+            let branches = [(formula.clone(), then), (formula.negated(), otherwise)];
+            return self.add_choice(branches.map(|(guard, value)| Branch { guard, value }).into(), written.span);
+        }
         Ok(self.model.graph.select(test, then, otherwise))
     }
 
@@ -167,7 +199,6 @@ impl<'a> Lowering<'a> {
     /// At least `count` of n parts hold exactly when n + 1 hold among them and `count <= 0`, ..., `count <= n`.
     #[inline(never)]
     fn pad_for_count(&mut self, parts: &mut Vec<Formula>, count: NodeId, span: Span, positive: bool) -> Result<usize> {
-        use super::uses::Uses;
         self.forbid(count, Uses::EXTREMUM | Uses::CHOICE | Uses::MOMENT, span)?;
         let needed = parts.len() + 1;
         for most in 0..needed {

@@ -2,7 +2,6 @@
 
 use super::Lowering;
 use super::scope::Scope;
-use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary, Unary};
 use crate::model::NodeId;
@@ -148,24 +147,5 @@ impl<'a> Lowering<'a> {
             .lower
             .filter(|_| range.lower == range.upper)
             .unwrap_or_else(|| graph.between(range.lower, range.upper)))
-    }
-
-    #[inline(never)]
-    fn differentiate(&mut self, expression: &'a Expr, by: &'a Expr, scope: Scope) -> Result<NodeId> {
-        let [root, node] = [self.number(expression, scope)?, self.number(by, scope)?];
-        let Some(variable) = self.as_variable(node) else {
-            return fail(by.span, format!("`diff` needs a variable to differentiate by, and {} is none", quoted(by)));
-        };
-        if self.is_kind(variable, Uses::TIME) && self.uses(root, Uses::STATE | Uses::INPUT) {
-            return fail(expression.span, "`diff` cannot follow a state or an input through time; write `x'`");
-        }
-        if self.uses(root, Uses::EXTREMUM | Uses::CHOICE) {
-            return fail(expression.span, "`diff` cannot look inside `cases`, or a `min` or `max` over a range");
-        }
-        self.reachable(&[root], expression.span)?;
-        match self.model.graph.derivative(root, variable) {
-            Some(rate) => Ok(self.model.graph.where_defined(rate, root)),
-            None => fail(expression.span, "`diff` cannot look inside a state at a time"),
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! Lowers a [`Problem`] to a [`Model`]: looks up names, writes out loops and `let`s, and pushes `not` down.
 
+mod aggregate;
 mod binder;
 mod comparison;
 mod condition;
@@ -8,11 +9,18 @@ mod dynamics;
 mod expression;
 mod formula;
 mod function;
+mod mention;
+mod moment;
 mod monitor;
+mod part;
+mod power;
+mod rate;
+mod sample;
 mod scope;
 mod task;
 mod uses;
 mod value;
+mod worst_case;
 
 use std::collections::BTreeMap;
 
@@ -24,12 +32,15 @@ pub(super) use scope::{check_distinct, check_length};
 
 use super::error::{Result, fail};
 use super::limits;
-use crate::model::problem::{Problem, Span};
+use crate::interval::{Interval, Tight};
+use crate::model::problem::{Expr, Problem, Span};
 use crate::model::{Binding, Branch, Model, NodeId, VariableId};
+use crate::rewrite::range_hull;
 use dynamics::Motion;
+use moment::Moments;
 use scope::{Global, Local};
 use uses::Uses;
-use value::Value;
+use value::{Range, Value};
 
 pub(super) const NOTHING_TO_SOLVE: &str = "there is nothing to solve; start with a line such as `var x in [-1, 1]`";
 
@@ -70,8 +81,15 @@ struct Lowering<'a> {
     motion: Motion<'a>,
     /// A `cases(...)` stands in the graph as a variable until its equation is split into branches.
     choices: FxHashMap<VariableId, Vec<Branch>>,
-    /// The time of `x([a, b])` stands in the graph as a variable until its comparison quantifies it.
-    moments: FxHashMap<VariableId, Binding>,
+    /// So does an `x'` whose right side may jump, until it is clear where it is used.
+    rates: FxHashMap<VariableId, NodeId>,
+    moments: Moments,
+    /// The powers that rely on a variable exponent being whole, with that exponent.
+    whole_powers: Vec<(NodeId, NodeId)>,
+    /// The number of each [`part::Part::site`], by the one round it and its syntax.
+    sites: FxHashMap<(usize, *const Expr), usize>,
+    /// Whether the formula at hand chooses a branch, where others are demanded.
+    is_testing: bool,
     /// The work done, in terms, and the depth of recursion.
     spent: usize,
     depth: u32,
@@ -92,7 +110,11 @@ impl<'a> Lowering<'a> {
             present: Uses::NONE,
             motion: Motion::default(),
             choices: FxHashMap::default(),
-            moments: FxHashMap::default(),
+            rates: FxHashMap::default(),
+            moments: Moments::default(),
+            whole_powers: Vec::new(),
+            sites: FxHashMap::default(),
+            is_testing: false,
             spent: 0,
             depth: 0,
         }
@@ -127,12 +149,35 @@ impl<'a> Lowering<'a> {
     }
 
     fn add_variable(&mut self, name: String, integer: bool, kind: Uses, span: Span) -> Result<VariableId> {
+        self.add_kind(kind, span)?;
+        Ok(self.model.add_variable(name, integer))
+    }
+
+    fn add_ranging(&mut self, name: String, range: Range, kind: Uses, span: Span) -> Result<Binding> {
+        let variable = self.add_variable(name, range.integer, kind, span)?;
+        for bound in range.bounds() {
+            if self.model.graph.enclosure(bound).is_none() {
+                self.reachable(&[bound], span)?;
+            }
+        }
+        self.model.variables[variable.index()].hull = range_hull(&self.model, range.lower, range.upper);
+        Ok(range.bind(variable))
+    }
+
+    /// A variable in the place of something that may have no value.
+    fn add_stand_in(&mut self, name: &str, hull: Interval<Tight>, kind: Uses, span: Span) -> Result<VariableId> {
+        self.add_kind(kind, span)?;
+        Ok(self.model.add_partial_variable(name, hull))
+    }
+
+    /// Records the kind of the variable that is added next.
+    fn add_kind(&mut self, kind: Uses, span: Span) -> Result<()> {
         if self.kinds.len() >= limits::VARIABLES {
             return fail(span, format!("the problem has more than the limit of {} variables", limits::VARIABLES));
         }
         self.kinds.push(kind);
         self.present = self.present | kind;
-        Ok(self.model.add_variable(name, integer))
+        Ok(())
     }
 }
 

@@ -3,12 +3,13 @@
 use super::Lowering;
 use super::function::{function_names, is_function};
 use super::value::Value;
-use crate::model::problem::{Name, Span, Statement};
+use crate::model::NodeId;
+use crate::model::problem::{Expr, Name, Span, Statement};
 use crate::syntax::error::{Error, Result, fail, quote, suggest};
 use crate::syntax::limits::NAME_LENGTH;
 
 /// The innermost local name, by its place in [`Lowering::locals`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Scope(Option<u32>);
 
 impl Scope {
@@ -18,7 +19,18 @@ impl Scope {
 pub struct Local<'a> {
     name: &'a str,
     value: Value<'a>,
+    origin: Origin<'a>,
     outer: Scope,
+}
+
+/// The syntax that gave a local name its value, with the scope of that syntax.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// The range or list of a binder.
+    Binder(&'a Expr, Scope),
+    Argument(&'a Expr, Scope),
+    /// A parameter of a `let` that is looked at without being called.
+    Unknown,
 }
 
 pub struct Global<'a> {
@@ -37,8 +49,8 @@ pub enum Meaning<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn bind(&mut self, outer: Scope, name: &'a Name, value: Value<'a>) -> Scope {
-        self.locals.push(Local { name: &name.text, value, outer });
+    pub fn bind(&mut self, outer: Scope, name: &'a Name, value: Value<'a>, origin: Origin<'a>) -> Scope {
+        self.locals.push(Local { name: &name.text, value, origin, outer });
         Scope(Some(self.locals.len() as u32 - 1))
     }
 
@@ -59,6 +71,30 @@ impl<'a> Lowering<'a> {
     fn visible(&self, scope: Scope) -> impl Iterator<Item = &Local<'a>> {
         let local = |scope: Scope| scope.0.map(|place| &self.locals[place as usize]);
         std::iter::successors(local(scope), move |inner| local(inner.outer))
+    }
+
+    /// Where a name comes from, if it is local.
+    pub fn origin(&self, name: &str, scope: Scope) -> Option<Origin<'a>> {
+        self.visible(scope).find(|local| local.name == name).map(|local| local.origin)
+    }
+
+    /// What tells apart the rounds of the binders round a place in the text, but not the calls of its function.
+    pub fn round(&self, scope: Scope) -> Scope {
+        // A function's parameters come before any binder in its body.
+        let innermost = self.visible(scope).next();
+        if innermost.is_some_and(|local| matches!(local.origin, Origin::Binder(..))) { scope } else { Scope::GLOBAL }
+    }
+
+    /// A number for each of those binders: its value, or the first element of its array.
+    pub fn bound_in(&self, scope: Scope) -> Vec<NodeId> {
+        let first = |local: &Local<'a>| {
+            let mut value = local.value;
+            while let Value::List(list) = value {
+                value = *self.elements(list).first()?;
+            }
+            if let Value::Number(node) = value { Some(node) } else { None }
+        };
+        self.visible(scope).filter(|local| matches!(local.origin, Origin::Binder(..))).filter_map(first).collect()
     }
 
     /// What the user declared under this name, if anything.

@@ -6,7 +6,7 @@ use super::Lowering;
 use super::scope::Scope;
 use super::uses::Uses;
 use crate::model::problem::{Binder, Expr, Kind, Role, Span, Statement};
-use crate::model::{Formula, Modality, NodeId, Objective, Plot, Quantifier, RangeTask, Relation, Sense, Task};
+use crate::model::{Formula, Modality, Objective, Plot, RangeTask, Relation, Sense, Task};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
@@ -48,6 +48,7 @@ impl<'a> Lowering<'a> {
             (None, None) => self.implied_task()?,
         };
         self.keep_used_extrema()?;
+        self.note_worst_case(goal.map_or(Span::START, |(_, span)| span));
         self.settings()
     }
 
@@ -91,24 +92,6 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// Without dynamics a `param` is a `forall` around each constraint that uses it.
-    fn for_all_parameters(&mut self, formula: Formula, span: Span) -> Result<Formula> {
-        if !self.formula_uses(&formula, Uses::PARAMETER) {
-            return Ok(formula);
-        }
-        let mut bindings = Vec::new();
-        let mut copies = rustc_hash::FxHashMap::default();
-        for parameter in self.variables_of(&formula.expressions(), Uses::PARAMETER, span)? {
-            let like = self.model.variable(parameter).clone();
-            let variable = self.add_variable(like.name, like.integer, Uses::BOUND, span)?;
-            let place = self.motion.parameters.partition_point(|binding| binding.variable < parameter);
-            bindings.push(crate::model::Binding { variable, ..self.motion.parameters[place] });
-            copies.insert(crate::model::Node::Variable(parameter), self.model.graph.variable(variable));
-        }
-        let body = self.rewrite_formula(&formula, span, |_, node| copies.get(node).copied())?;
-        Ok(Formula::Quantified(Quantifier::Forall, bindings, Box::new(body)))
-    }
-
     fn implied_task(&self) -> Result<Task> {
         let model = &self.model;
         let equations =
@@ -137,14 +120,6 @@ impl<'a> Lowering<'a> {
         })?;
         let absolute_gap = gap.map(|(absolute, _)| self.positive(absolute)).transpose()?;
         Ok(Objective { sense, cost, absolute_gap })
-    }
-
-    fn worst_over_parameters(&mut self, sense: Sense, cost: NodeId, span: Span) -> Result<NodeId> {
-        if !self.uses(cost, Uses::PARAMETER | Uses::EXTREMUM) {
-            return Ok(cost);
-        }
-        let worst = if sense == Sense::Minimize { Sense::Maximize } else { Sense::Minimize };
-        self.add_extremum(worst, self.motion.parameters.clone(), Formula::TRUE, cost, span)
     }
 
     /// Drops the extrema of `let`s that the cost does not use.
@@ -188,9 +163,6 @@ impl<'a> Lowering<'a> {
             _ => None,
         })?;
         self.model.precision = precision.map(|(value, _)| self.positive(value)).transpose()?;
-        let relax =
-            self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
-        self.model.relaxation = relax.map(|(value, _)| self.positive(value)).transpose()?;
         let plot = self.only("`plot`", |statement| match statement {
             Statement::Plot { axes, polar } => Some((axes, *polar)),
             _ => None,
@@ -199,7 +171,7 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn positive(&mut self, written: &'a Expr) -> Result<f64> {
+    pub fn positive(&mut self, written: &'a Expr) -> Result<f64> {
         let node = self.constant(written, Scope::GLOBAL)?;
         let value = self.approximate(node);
         if value > 0.0 && value.is_finite() {

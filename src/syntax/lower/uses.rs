@@ -28,11 +28,21 @@ impl Uses {
     pub const CHOICE: Self = Self(1 << 8);
     /// The time of `x([a, b])`.
     pub const MOMENT: Self = Self(1 << 9);
+    /// An `x'` whose right side may jump.
+    pub const RATE: Self = Self(1 << 10);
+    /// Only in [`Lowering::mentions`]: a state at another time than the first.
+    pub const LATER: Self = Self(1 << 11);
+    /// Only there too: a parameter of the `let` at hand.
+    pub const ARGUMENT: Self = Self(1 << 12);
     /// What has a value only while the equations of motion run.
-    pub const RUNNING: Self = Self(Self::INPUT.0 | Self::TIME.0 | Self::STATE.0 | Self::CHOICE.0);
+    pub const RUNNING: Self = Self(Self::INPUT.0 | Self::TIME.0 | Self::STATE.0 | Self::CHOICE.0 | Self::RATE.0);
 
-    fn meets(self, other: Self) -> bool {
+    pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 }
 
@@ -122,6 +132,10 @@ impl Lowering<'_> {
                 )
             }
             Uses::CHOICE => "`cases` can stand only on the right of an equation of motion; use `if` here".to_owned(),
+            Uses::RATE => format!(
+                "the right side of `{name}` jumps, so it is not `{name}` where the state slides; read it at a time, as in \
+                `{name}(1)`, or add a multiple of it to another equation"
+            ),
             Uses::MOMENT => "a state at an uncertain time can stand only in a comparison".to_owned(),
             _ => format!("this cannot depend on `{name}`"),
         };

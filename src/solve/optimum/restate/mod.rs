@@ -225,7 +225,14 @@ fn as_demands<B: Backend>(context: &mut Context<B>, formula: &Formula, hulls: &m
             return None;
         }
         let (value, bindings) = (context.model.add_variable("violation", false), bindings.clone());
-        let extremum = Extremum { value, sense: Sense::Maximize, bindings, condition: Formula::TRUE, body: violation };
+        let extremum = Extremum {
+            value,
+            sense: Sense::Maximize,
+            bindings,
+            condition: Formula::TRUE,
+            body: violation,
+            is_strict: false,
+        };
         Some((extremum, Some(relation)))
     };
     parts.iter().map(demand).collect()

@@ -1,0 +1,128 @@
+//! The points at which the rules of calculus apply to an expression: those off its kinks and jumps.
+
+use rustc_hash::FxHashMap;
+
+use super::{Graph, Node, NodeId, Relation, VariableId};
+use crate::interval::{Binary, Interval, Unary};
+
+/// What is asked of an expression around a point.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Smoothness {
+    Continuous,
+    Differentiable,
+}
+
+impl Graph {
+    /// `value` where the condition holds. Elsewhere nothing can be proved of it: no bound, nor that it is defined or not.
+    pub fn known_where(&mut self, condition: NodeId, value: NodeId) -> NodeId {
+        if self.is(condition, 1.0) {
+            return value;
+        }
+        let any = self.enclosed(Interval::ENTIRE);
+        let unknown = self.unary(Unary::Log, any);
+        self.select(condition, value, unknown)
+    }
+
+    /// A condition that holds only where the root is that smooth in the variables that move. Wherever the root is
+    /// defined, either it or its negation holds.
+    pub fn smooth_points(&mut self, root: NodeId, moves: impl Fn(VariableId) -> bool, asked: Smoothness) -> NodeId {
+        let yes = self.number(1.0);
+        // Nodes that do not move have no entry.
+        let mut smooth: FxHashMap<NodeId, NodeId> = FxHashMap::default();
+        // For a condition: where it holds all around the point, and where its negation does.
+        let mut steady: FxHashMap<NodeId, [NodeId; 2]> = FxHashMap::default();
+        for id in self.reachable(&[root]) {
+            let node = self.node(id).clone();
+            let is_moving = match node {
+                Node::Variable(variable) => moves(variable),
+                _ => node.operands().iter().any(|operand| smooth.contains_key(operand)),
+            };
+            let smooth_at = |operand: NodeId| smooth.get(&operand).copied().unwrap_or(yes);
+            let found = match node {
+                Node::Test(relation, x) => {
+                    let off_edge = if is_moving { self.test(Relation::NotEqual, x) } else { yes };
+                    let off_edge = self.both(smooth_at(x), off_edge);
+                    steady.insert(id, self.verdicts(relation, x).map(|verdict| self.both(verdict, off_edge)));
+                    yes
+                }
+                _ if self.join_verdicts(id, &mut steady) => yes,
+                _ if !is_moving => continue,
+                Node::Select([condition, then, otherwise])
+                    if !smooth.contains_key(&condition) && smooth_at(then) == smooth_at(otherwise) =>
+                {
+                    smooth_at(then)
+                }
+                Node::Select([condition, then, otherwise]) => {
+                    let [holds, fails] = steady[&condition];
+                    let branches = [self.both(holds, smooth_at(then)), self.both(fails, smooth_at(otherwise))];
+                    self.either(branches[0], branches[1])
+                }
+                _ => match self.under_flattened_kink(id) {
+                    Some(x) => smooth_at(x),
+                    None => {
+                        let own = self.off_kink(id, asked).unwrap_or(yes);
+                        node.operands().into_iter().fold(own, |all, operand| self.both(all, smooth_at(operand)))
+                    }
+                },
+            };
+            if is_moving {
+                smooth.insert(id, found);
+            }
+        }
+        smooth.get(&root).copied().unwrap_or(yes)
+    }
+
+    /// Where the node's own operator is that smooth; `None` if throughout its domain, which is then open.
+    fn off_kink(&mut self, id: NodeId, asked: Smoothness) -> Option<NodeId> {
+        let apart = |graph: &mut Self, a, b| {
+            let difference = graph.sub(a, b);
+            graph.test(Relation::NotEqual, difference)
+        };
+        let one = self.number(1.0);
+        match *self.node(id) {
+            Node::Unary(Unary::Sign, x) => Some(self.test(Relation::NotEqual, x)),
+            Node::Unary(Unary::Floor | Unary::Ceil, x) => Some(apart(self, x, id)),
+            Node::Binary(Binary::Atan2, y, x) => {
+                let [off_axis, rightwards] = [self.test(Relation::NotEqual, y), self.test(Relation::Greater, x)];
+                Some(self.either(off_axis, rightwards))
+            }
+            _ if asked == Smoothness::Continuous => None,
+            Node::Unary(operator, x) => match operator {
+                Unary::Abs | Unary::Sqrt | Unary::Root(_) => Some(self.test(Relation::NotEqual, x)),
+                Unary::Asin | Unary::Acos | Unary::Acosh => {
+                    let size = self.unary(Unary::Abs, x);
+                    Some(apart(self, size, one))
+                }
+                Unary::Neg | Unary::Sqr | Unary::Powi(_) | Unary::Exp | Unary::Log | Unary::Log2 | Unary::Log10 => None,
+                Unary::Sin | Unary::Cos | Unary::Tan | Unary::Atan | Unary::Sign | Unary::Floor | Unary::Ceil => None,
+                Unary::Sinh | Unary::Cosh | Unary::Tanh | Unary::Asinh | Unary::Atanh => None,
+            },
+            Node::Binary(operator, a, b) => match operator {
+                Binary::Min | Binary::Max => Some(apart(self, a, b)),
+                Binary::Pow => Some(self.test(Relation::Greater, a)),
+                Binary::Hypot => Some(self.test(Relation::Greater, id)),
+                Binary::Add | Binary::Sub | Binary::Mul | Binary::Div | Binary::Atan2 => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The `x` of `x*abs(x)`, or of a power of `abs(x)`, `max(x, 0)` or `min(x, 0)`. These vanish to second order at the
+    /// kink, so they are differentiable wherever `x` is.
+    fn under_flattened_kink(&self, id: NodeId) -> Option<NodeId> {
+        let under_kink = |id| match *self.node(id) {
+            Node::Unary(Unary::Abs, x) => Some(x),
+            Node::Binary(Binary::Min | Binary::Max, x, zero) | Node::Binary(Binary::Min | Binary::Max, zero, x)
+                if self.is(zero, 0.0) =>
+            {
+                Some(x)
+            }
+            _ => None,
+        };
+        match *self.node(id) {
+            Node::Unary(Unary::Sqr | Unary::Powi(2..), kink) => under_kink(kink),
+            Node::Binary(Binary::Mul, x, kink) if under_kink(kink) == Some(x) => Some(x),
+            _ => None,
+        }
+    }
+}

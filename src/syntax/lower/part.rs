@@ -1,0 +1,105 @@
+//! The parts of a statement under `and` and `all`: each is an equation of motion, a selection or a demand of its own.
+
+use super::Lowering;
+use super::dynamics::equations;
+use super::scope::Scope;
+use super::value::Value;
+use crate::model::problem::{Binding, Chain, Expr, Form, Kind};
+use crate::syntax::bw::quoted;
+use crate::syntax::error::{Result, fail};
+
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    pub expr: &'a Expr,
+    pub scope: Scope,
+    /// Where it would stand in the text if every `let` were written out. The rounds of a loop share one site.
+    pub site: usize,
+}
+
+impl<'a> Lowering<'a> {
+    /// The parts as they stand in the statement itself, which is where equations of motion are looked for.
+    pub fn parts(&mut self, statement: &'a Expr) -> Result<Vec<Part<'a>>> {
+        let whole = self.part(statement, Scope::GLOBAL, 0);
+        self.split_up(whole, Self::written_parts)
+    }
+
+    /// The parts that it would have with its `let`s written out.
+    pub fn parts_through_lets(&mut self, whole: Part<'a>) -> Result<Vec<Part<'a>>> {
+        self.split_up(whole, |this, part| match &part.expr.kind {
+            Kind::Name(_) | Kind::Call(..) | Kind::Index(..) => Ok(match this.value(part.expr, part.scope)? {
+                Value::Formula(named, scope) => Some(vec![this.part(named, scope, part.site)]),
+                _ => None,
+            }),
+            Kind::Binding(binding) if binding.form == Form::All => {
+                if this.is_countable(binding, part.scope)? {
+                    this.rounds(binding, part)
+                } else {
+                    Ok(None)
+                }
+            }
+            Kind::Chain(..) => this.written_parts(part),
+            _ => Ok(None),
+        })
+    }
+
+    fn split_up(
+        &mut self,
+        whole: Part<'a>,
+        split: impl Fn(&mut Self, Part<'a>) -> Result<Option<Vec<Part<'a>>>>,
+    ) -> Result<Vec<Part<'a>>> {
+        let (mut pending, mut found) = (vec![(whole, 0)], Vec::new());
+        while let Some((part, depth)) = pending.pop() {
+            self.spend(1, part.expr.span)?;
+            if depth > crate::syntax::limits::RECURSION {
+                return Err(super::too_deep(part.expr.span));
+            }
+            match split(self, part)? {
+                Some(parts) => pending.extend(parts.into_iter().rev().map(|own| (own, depth + 1))),
+                None => found.push(part),
+            }
+        }
+        Ok(found)
+    }
+
+    fn written_parts(&mut self, part: Part<'a>) -> Result<Option<Vec<Part<'a>>>> {
+        match &part.expr.kind {
+            Kind::Chain(Chain::And, parts) => {
+                Ok(Some(parts.iter().map(|own| self.part(own, part.scope, part.site)).collect()))
+            }
+            Kind::Binding(binding)
+                if binding.form == Form::All && binding.condition.is_none() || !equations(part.expr).is_empty() =>
+            {
+                let rounds = self.rounds(binding, part)?;
+                match &binding.condition {
+                    Some(condition) if rounds.is_none() => {
+                        fail(condition.span, format!("{} must be constant", quoted(condition)))
+                    }
+                    _ => Ok(rounds),
+                }
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The body in each round that the `where` lets through; `None` if that is not constant.
+    fn rounds(&mut self, binding: &'a Binding, part: Part<'a>) -> Result<Option<Vec<Part<'a>>>> {
+        let mut rounds = Vec::new();
+        for inner in self.instances(binding, part.scope)? {
+            if let Some(condition) = &binding.condition {
+                let is_left_out = self.formula(condition, inner, false)?;
+                match self.decided(&is_left_out) {
+                    Some(true) => continue,
+                    Some(false) => {}
+                    None => return Ok(None),
+                }
+            }
+            rounds.push(self.part(&binding.body, inner, part.site));
+        }
+        Ok(Some(rounds))
+    }
+
+    fn part(&mut self, expr: &'a Expr, scope: Scope, outer: usize) -> Part<'a> {
+        let next = self.sites.len() + 1;
+        Part { expr, scope, site: *self.sites.entry((outer, expr)).or_insert(next) }
+    }
+}

@@ -1,0 +1,113 @@
+//! Powers. A whole exponent takes any base, whether it is written as a constant or is the value of integer variables.
+
+use num_traits::Signed;
+
+use super::Lowering;
+use super::scope::Scope;
+use crate::interval::{Binary, Interval, Tight, Unary};
+use crate::model::problem::Expr;
+use crate::model::{Formula, Graph, NodeId, Relation, Values};
+use crate::rewrite::hull;
+use crate::syntax::bw::quoted;
+use crate::syntax::error::{Result, fail};
+
+/// An exponent with at most this many values chooses among plain powers, which stay smooth where the base is zero.
+const FEW: f64 = 16.0;
+
+impl<'a> Lowering<'a> {
+    #[inline(never)]
+    pub fn power(&mut self, base: &'a Expr, exponent: &'a Expr, scope: Scope) -> Result<NodeId> {
+        let operands = [self.number(base, scope)?, self.number(exponent, scope)?];
+        self.raise(operands, exponent)
+    }
+
+    #[inline(never)]
+    fn raise(&mut self, [base, exponent]: [NodeId; 2], written: &Expr) -> Result<NodeId> {
+        if let Some(small) = self.as_whole(exponent).and_then(|whole| i32::try_from(whole).ok()) {
+            return self.unary(Unary::Powi(small), base, written.span);
+        }
+        let graph = &mut self.model.graph;
+        let Some(enclosure) = graph.enclosure(exponent) else {
+            return self.raise_to_variable([base, exponent], written);
+        };
+        match graph.exact(exponent) {
+            Some(whole) if whole.is_integer() => {
+                // x^n is |x|^n for even n, and x |x|^(n - 1) for odd n.
+                let (is_odd, is_negative) = (whole.numer().bit(0), whole.is_negative());
+                let even = graph.rational((whole.abs().to_integer() - u8::from(is_odd)).into());
+                let size = graph.unary(Unary::Abs, base);
+                let even_power = graph.binary(Binary::Pow, size, even);
+                let power = if is_odd { graph.mul(base, even_power) } else { even_power };
+                Ok(if is_negative { graph.unary(Unary::Powi(-1), power) } else { power })
+            }
+            None if !enclosure.integers().is_empty() && graph.enclosure(base).is_none_or(|value| value.lo() <= 0.0) => {
+                let cause = "is a whole number, which decides if the base may be negative; write its exact value";
+                fail(written.span, format!("cannot tell whether the exponent {} {cause}", quoted(written)))
+            }
+            _ => Ok(graph.binary(Binary::Pow, base, exponent)),
+        }
+    }
+
+    fn raise_to_variable(&mut self, [base, exponent]: [NodeId; 2], written: &Expr) -> Result<NodeId> {
+        self.reachable(&[exponent], written.span)?;
+        let values = self.model.values(exponent);
+        if values == Values::Real {
+            return Ok(self.model.graph.binary(Binary::Pow, base, exponent));
+        }
+        self.reachable(&[base], written.span)?;
+        let [bases, exponents] = [base, exponent].map(|node| hull(&self.model, node).0);
+        let (graph, wholes) = (&mut self.model.graph, exponents.integers());
+        if wholes.is_empty() || bases.is_empty() || bases.lo() > 0.0 || bases.lo() == 0.0 && exponents.lo() > 0.0 {
+            return Ok(graph.binary(Binary::Pow, base, exponent));
+        }
+        let power = if values == Values::Whole && wholes.width() < FEW && wholes.mag() < f64::from(i32::MAX) {
+            one_of_the_powers(graph, [base, exponent], wholes)
+        } else {
+            let is_zero_power = bases.contains(0.0) && exponents.contains(0.0);
+            signed_power(graph, [base, exponent], values == Values::Whole, is_zero_power)
+        };
+        self.whole_powers.push((power, exponent));
+        Ok(power)
+    }
+}
+
+fn choose(graph: &mut Graph, formula: &Formula, then: NodeId, otherwise: NodeId) -> NodeId {
+    let condition = graph.condition(formula).expect("a power has no quantifier");
+    graph.select(condition, then, otherwise)
+}
+
+fn one_of_the_powers(graph: &mut Graph, [base, exponent]: [NodeId; 2], wholes: Interval<Tight>) -> NodeId {
+    let [least, greatest] = wholes.bounds().map(|end| end as i32);
+    let last = graph.unary(Unary::Powi(greatest), base);
+    let chosen = (least..greatest).rev().fold(last, |higher, whole| {
+        let (is_reached, power) =
+            (graph.compare(exponent, Relation::Less, f64::from(whole) + 0.5), graph.unary(Unary::Powi(whole), base));
+        choose(graph, &is_reached, power, higher)
+    });
+    graph.where_defined(chosen, exponent)
+}
+
+/// `abs(base)^exponent`, negated where the base is negative and the exponent odd.
+fn signed_power(graph: &mut Graph, [base, exponent]: [NodeId; 2], is_whole: bool, is_zero_power: bool) -> NodeId {
+    let [one, minus_one] = [1.0, -1.0].map(|value| graph.number(value));
+    let size = graph.unary(Unary::Abs, base);
+    let size = if size == one { one } else { graph.binary(Binary::Pow, size, exponent) };
+    // cos(pi n) is 1 for even n and -1 for odd n, and its sign survives rounding.
+    let pi = graph.pi();
+    let angle = graph.mul(pi, exponent);
+    let parity = Formula::Compare(graph.unary(Unary::Cos, angle), Relation::Greater);
+    let mut sign = choose(graph, &parity, one, minus_one);
+    if !is_whole {
+        let (is_whole, undefined) = (graph.wholeness(exponent), graph.undefined());
+        sign = choose(graph, &is_whole, sign, undefined);
+    }
+    let sign = choose(graph, &Formula::Compare(base, Relation::GreaterEqual), one, sign);
+    let power = graph.mul(size, sign);
+    if !is_zero_power {
+        return power;
+    }
+    let distance = graph.unary(Unary::Abs, exponent);
+    let is_zero = graph.compare(distance, Relation::LessEqual, if is_whole { 0.5 } else { 0.0 });
+    let unit = graph.unary(Unary::Powi(0), base);
+    choose(graph, &is_zero, unit, power)
+}

@@ -1,0 +1,143 @@
+//! Derivatives as values: `diff(e, x)`, and `x'` or `next x` outside their own equation.
+//!
+//! The rules of calculus hold only off kinks, and a state that slides along a jump of its right side moves at none of
+//! that side's values. On a kink or a jump nothing is claimed.
+
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::scope::Scope;
+use super::uses::Uses;
+use crate::interval::{Binary, Interval, Unary};
+use crate::model::problem::{self, Expr, Span};
+use crate::model::{Formula, Node, NodeId, Smoothness};
+use crate::syntax::bw::quoted;
+use crate::syntax::error::{Result, fail};
+
+impl<'a> Lowering<'a> {
+    #[inline(never)]
+    pub fn differentiate(&mut self, expression: &'a Expr, by: &'a Expr, scope: Scope) -> Result<NodeId> {
+        let [root, node] = [self.number(expression, scope)?, self.number(by, scope)?];
+        let Some(variable) = self.as_variable(node).filter(|&own| !self.is_kind(own, Uses::RATE)) else {
+            return fail(by.span, format!("`diff` needs a variable to differentiate by, and {} is none", quoted(by)));
+        };
+        let root = self.replace_rates(root, expression.span, |_, right| right)?;
+        if self.is_kind(variable, Uses::TIME) && self.uses(root, Uses::STATE | Uses::INPUT) {
+            return fail(expression.span, "`diff` cannot follow a state or an input through time; write `x'`");
+        }
+        if self.uses(root, Uses::EXTREMUM | Uses::CHOICE) {
+            return fail(expression.span, "`diff` cannot look inside `cases`, or a `min` or `max` over a range");
+        }
+        let nodes = self.reachable(&[root], expression.span)?;
+        let graph = &mut self.model.graph;
+        let needs_whole = |&(power, exponent): &(NodeId, NodeId)| {
+            nodes.binary_search(&power).is_ok() && graph.variables_of(&[exponent]).contains(&variable)
+        };
+        if self.model.variables[variable.index()].integer && self.whole_powers.iter().any(needs_whole) {
+            let cause = "stands in the exponent of a base that may not be positive";
+            return fail(by.span, format!("`diff` is the derivative over the reals, but {} {cause}", quoted(by)));
+        }
+        let Some(rate) = graph.derivative(root, variable) else {
+            return fail(expression.span, "`diff` cannot look inside a state at a time");
+        };
+        let is_smooth = graph.smooth_points(root, |own| own == variable, Smoothness::Differentiable);
+        let rate = graph.known_where(is_smooth, rate);
+        Ok(graph.where_defined(rate, root))
+    }
+
+    /// `x'` or `next x` as a value: the state above `x`, or the right side of its equation.
+    #[inline(never)]
+    pub fn rate(&mut self, whole: &Expr, operand: &'a Expr, scope: Scope) -> Result<NodeId> {
+        if let Some(name) = operand.as_name()
+            && self.find(name, operand.span, scope)?.is_none()
+        {
+            let hint = "an equation is a statement of its own, with the derivative or next value alone on its left";
+            return fail(whole.span, format!("{} has no equation; {hint}", quoted(whole)));
+        }
+        let node = self.number(operand, scope)?;
+        let place = self.as_variable(node).and_then(|variable| self.motion.places.get(&variable));
+        let is_next = whole.under(problem::Unary::Next).is_some();
+        let Some(state) = place.filter(|_| is_next == self.motion.discrete).map(|&place| &self.motion.states[place])
+        else {
+            let hint = "`diff(e, x)` differentiates an expression";
+            return fail(whole.span, format!("{} has no equation; {hint}", quoted(whole)));
+        };
+        let (name, right) = match &state.branches[..] {
+            [only] if only.guard == Formula::TRUE => {
+                (format!("{}'", self.model.variable(state.variable).name), only.value)
+            }
+            _ => {
+                let rule = "can be used only after its equation, if that has no `cases`";
+                return fail(whole.span, format!("{} {rule}", quoted(whole)));
+            }
+        };
+        self.reachable(&[right], whole.span)?;
+        if is_next || !self.may_jump(right) {
+            return Ok(right);
+        }
+        let variable = self.add_stand_in(&name, Interval::ENTIRE, Uses::RATE, whole.span)?;
+        self.rates.insert(variable, right);
+        Ok(self.model.graph.variable(variable))
+    }
+
+    /// Where an expression has no jump as the states move.
+    fn continuity(&mut self, root: NodeId) -> NodeId {
+        let places = &self.motion.places;
+        self.model.graph.smooth_points(root, |variable| places.contains_key(&variable), Smoothness::Continuous)
+    }
+
+    fn may_jump(&mut self, root: NodeId) -> bool {
+        let continuity = self.continuity(root);
+        !self.model.graph.is(continuity, 1.0)
+    }
+
+    /// An expression that is to be read at a time, with the derivatives in it written out.
+    pub fn with_rates_at_a_time(&mut self, root: NodeId, span: Span) -> Result<NodeId> {
+        self.replace_rates(root, span, |this, right| {
+            let continuity = this.continuity(right);
+            this.model.graph.known_where(continuity, right)
+        })
+    }
+
+    /// The same for the right side of an equation. A sliding state moves at a mixture of the fields on both sides, and so
+    /// does the whole system. Its right side may therefore stand for it in a sum, as a mixture of sums is a sum of mixtures.
+    pub fn with_rates_in_an_equation(&mut self, root: NodeId, span: Span) -> Result<NodeId> {
+        if self.uses(root, Uses::RATE) && !self.is_linear_in_rates(root, span)? {
+            self.forbid(root, Uses::RATE, span)?;
+        }
+        self.replace_rates(root, span, |_, right| right)
+    }
+
+    fn is_linear_in_rates(&mut self, root: NodeId, span: Span) -> Result<bool> {
+        for id in self.reachable(&[root], span)? {
+            let is_linear = match self.model.graph.node(id).clone() {
+                Node::Variable(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
+                Node::Binary(operator @ (Binary::Mul | Binary::Div), a, b) if self.uses(id, Uses::RATE) => {
+                    let factor = if operator == Binary::Mul && self.uses(b, Uses::RATE) { a } else { b };
+                    !self.uses(factor, Uses::RATE) && !self.may_jump(factor)
+                }
+                _ => !self.uses(id, Uses::RATE),
+            };
+            if !is_linear {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn replace_rates(
+        &mut self,
+        root: NodeId,
+        span: Span,
+        value: impl Fn(&mut Self, NodeId) -> NodeId,
+    ) -> Result<NodeId> {
+        if !self.uses(root, Uses::RATE) {
+            return Ok(root);
+        }
+        let mut values = FxHashMap::default();
+        for variable in self.variables_of(&[root], Uses::RATE, span)? {
+            values.insert(variable, value(self, self.rates[&variable]));
+        }
+        Ok(self.model.graph.substitute(root, |variable| values.get(&variable).copied()))
+    }
+}
