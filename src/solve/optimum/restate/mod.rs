@@ -57,7 +57,7 @@ pub fn merge_choices(model: &mut Model, statement: &mut Statement) {
 /// Puts an inner optimum's body in its place, if it pulls the cost down. Gives what its variables must then satisfy.
 fn merge_extremum(model: &mut Model, statement: &mut Statement, place: usize) -> Option<Formula> {
     let Model { graph, extrema, .. } = model;
-    let Extremum { value, sense, ref bindings, ref condition, body } = extrema[place];
+    let Extremum { value, sense, ref bindings, ref condition, body, .. } = extrema[place];
     let helpful = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     if trend(graph, statement.cost, value) != Some(helpful) || !is_new(statement, bindings) {
         return None;
