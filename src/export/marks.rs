@@ -1,9 +1,9 @@
-//! Pictures of results that are a few points or intervals: roots, optima, ranges, verdicts and alarms.
+//! Pictures of results that are a few points or intervals: roots, optima, ranges and verdicts.
 
 use super::decimal;
 use super::headline::verdict;
 use super::plot::{Plot, span_around};
-use super::sheet::{Sheet, face};
+use super::sheet::Sheet;
 use super::svg::{Paint, Rect, Type, colour};
 use crate::solve::optimum::Optimum;
 use crate::solve::roots::Root;
@@ -13,10 +13,12 @@ use crate::solve::{Bounds, BoxList};
 const LINE_HEIGHT: f64 = 22.0;
 
 pub fn roots(sheet: &mut Sheet, roots: &[Root]) -> Result<(), String> {
-    let colour = |root: &Root| if root.unique { colour::INSIDE } else { colour::UNDECIDED };
-    scatter(sheet, &roots.iter().map(|root| (root.r#box.as_slice(), colour(root))).collect::<Vec<_>>())?;
+    let marks = |unique, colour| {
+        roots.iter().filter(move |root| root.unique == unique).map(move |root| (root.r#box.as_slice(), colour))
+    };
+    scatter(sheet, &marks(false, colour::UNDECIDED).chain(marks(true, colour::INSIDE)).collect::<Vec<_>>())?;
     sheet.legend(&[
-        (colour::INSIDE, "exactly one solution"),
+        (colour::INSIDE, "holds exactly one solution"),
         (colour::UNDECIDED, "undecided"),
         (colour::OUTSIDE, "no solution"),
     ]);
@@ -28,7 +30,9 @@ pub fn optimum(sheet: &mut Sheet, result: &Optimum) -> Result<(), String> {
         let candidates = result.candidates.iter().flat_map(BoxList::iter).map(|sides| (sides, colour::UNDECIDED));
         let point = result.point.as_deref().map(|point| (point, colour::INSIDE));
         scatter(sheet, &candidates.chain(point).collect::<Vec<_>>())?;
-        sheet.legend(&[(colour::INSIDE, "a feasible point that good"), (colour::UNDECIDED, "may hold an optimum")]);
+        let best = result.point.as_ref().map(|_| (colour::INSIDE, "holds the best feasible point found"));
+        let rest = result.candidates.as_ref().map(|_| (colour::UNDECIDED, "may hold an optimal point"));
+        sheet.legend(&best.into_iter().chain(rest).collect::<Vec<_>>());
     }
     Ok(())
 }
@@ -36,17 +40,18 @@ pub fn optimum(sheet: &mut Sheet, result: &Optimum) -> Result<(), String> {
 /// Each box to scale, with a dot on it unless it is large enough to see.
 fn scatter(sheet: &mut Sheet, boxes: &[(&[Bounds], &'static str)]) -> Result<(), String> {
     let axes @ (x, y) = sheet.axes()?;
-    let names = sheet.names;
-    let axis =
-        |axis, index: usize| (names[index].as_str(), sheet.span(axis, boxes.iter().map(|(sides, _)| sides[index])));
-    let (x_axis, y_axis) = (axis(0, x), y.map(|y| axis(1, y)));
+    if sheet.names.len() > 1 + usize::from(y.is_some()) {
+        sheet.depicts("The other variables are projected away.".into());
+    }
+    let faces: Vec<_> = boxes.iter().map(|(sides, _)| sheet.face(sides, axes)).collect();
+    let (x_axis, y_axis) = sheet.frame(axes, &[&faces]);
     let plot = sheet.plot(x_axis, y_axis);
-    for &(sides, colour) in boxes {
-        match plot.place(face(sides, axes)) {
-            Some(rect) if rect.width() < 8.0 && (rect.height() < 8.0 || y.is_none()) => {
-                sheet.svg.dot(rect.centre(), colour)
-            }
-            rect => sheet.svg.draw(rect, Paint::bold(colour, 2.0)),
+    for (&face, &(sides, colour)) in faces.iter().zip(boxes) {
+        // A single whole number is a point here, and not a cell.
+        let bare = [Some(x), y].map(|axis| axis.map_or([0.0; 2], |variable| [sides[variable].lo, sides[variable].hi]));
+        match plot.place(bare) {
+            Some(rect) if rect.width().max(rect.height()) < 8.0 => sheet.svg.dot(rect.centre(), colour),
+            _ => sheet.svg.draw(plot.place(face), Paint::bold(colour, 2.0)),
         }
     }
     Ok(())
@@ -61,28 +66,27 @@ pub fn range(sheet: &mut Sheet, lower: Bounds, upper: Bounds) {
     sheet.legend(&[(colour::INSIDE, "between the ends"), (colour::UNDECIDED, "holds an end")]);
 }
 
-pub fn alarms(sheet: &mut Sheet, rows: &[usize]) {
-    let last = rows.last().map_or(1.0, |&row| row as f64);
-    let plot = sheet.strip(("row", [0.0, 1.05 * last + 1.0]));
-    let runs = rows.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0] as f64 - 0.5, run[run.len() - 1] as f64 + 0.5]);
-    draw_bars(sheet, &plot, runs, 1.0, Paint::bold(colour::ALARM, 0.5));
-    sheet.legend(&[(colour::ALARM, "a fault is proved")]);
-}
-
 fn draw_bars(sheet: &mut Sheet, plot: &Plot, spans: impl IntoIterator<Item = [f64; 2]>, height: f64, paint: Paint) {
     sheet.svg.draw(spans.into_iter().filter_map(|span| plot.place([span, [-height, height]])), paint);
 }
 
 pub fn truth(sheet: &mut Sheet, result: &Truth) {
+    let values = result.witness.as_ref().map_or(0, |witness| witness.len() + 1);
+    sheet.shorten(2.0 * (60.0 + values as f64 * LINE_HEIGHT));
     let (x, y) = sheet.body.centre();
     let badge = Rect { left: x - 110.0, top: y - 36.0, right: x + 110.0, bottom: y + 36.0 };
     let fill = result.truth.map_or(colour::UNDECIDED, |holds| if holds { colour::TUBE } else { colour::OUTSIDE });
     sheet.svg.draw([badge], Paint::bold(fill, 16.0));
     sheet.svg.text((x, y + 15.0), verdict(result.truth), Type::VERDICT.centred());
     let room = if sheet.figure.thumbnail { 0.0 } else { (sheet.body.bottom - badge.bottom) / LINE_HEIGHT - 1.0 };
+    if values > room as usize + 1 {
+        sheet.depicts(format!("The witness has {} values; the first are shown.", values - 1));
+    }
+    let role = if result.truth == Some(false) { "fails for" } else { "holds with" };
     for (line, (name, &value)) in result.witness.iter().flatten().take(room as usize).enumerate() {
         let place = (x, badge.bottom + (line + 2) as f64 * LINE_HEIGHT);
-        sheet.svg.text(place, &format!("{name} = {}", decimal::exact(value)), Type::BODY.centred());
+        let lead = if line == 0 { role } else { "and" };
+        sheet.svg.text(place, &format!("{lead} {name} = {}", decimal::exact(value)), Type::BODY.centred());
     }
 }
 

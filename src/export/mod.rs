@@ -8,16 +8,20 @@ mod paving;
 mod plot;
 mod polar;
 mod raster;
+mod scope;
 mod sheet;
 mod svg;
 mod table;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod tests;
 mod tube;
 
 use serde::Deserialize;
 
+pub use headline::headline_in;
 #[cfg(not(target_arch = "wasm32"))]
-pub use headline::counted;
-pub use headline::headline;
+pub use headline::{counted, headline};
+pub use scope::Scope;
 pub use table::csv;
 
 use crate::solve::Outcome;
@@ -34,7 +38,7 @@ pub struct Figure {
     pub title: Option<String>,
     /// Indices of variables. By default the first two, or every state of a tube against time.
     pub axes: Option<[isize; 2]>,
-    /// The range of each axis. One that is not finite is fitted to the result.
+    /// The range of each axis. By default it is that of the variable; one that is not finite is fitted to the result.
     pub view: Option<[plot::Span; 2]>,
     /// For each variable of a paving, the value at which to cut through it; the rest are projected away.
     pub slice: Vec<Option<f64>>,
@@ -44,6 +48,11 @@ pub struct Figure {
     pub height: Option<f64>,
     /// The picture alone: small, and without axes, words or background.
     pub thumbnail: bool,
+    #[serde(skip)]
+    pub scope: Scope,
+    /// The result of the whole problem, whose figures are stated, where the one that is drawn is a closer look.
+    #[serde(skip)]
+    pub whole: Option<Solution>,
 }
 
 const NEEDS_BOXES: &str = "this result does not list its boxes; solve the problem with `boxes`";
@@ -54,7 +63,12 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
         Outcome::Paving(result) => paving::draw(&mut sheet, result.boxes.as_ref().ok_or(NEEDS_BOXES)?)?,
         Outcome::Tube(result) => {
             let inner = result.inner.as_deref().unwrap_or_default();
-            tube::draw(&mut sheet, result.slices.as_ref().ok_or(NEEDS_BOXES)?, inner)?;
+            tube::draw(
+                &mut sheet,
+                result.slices.as_ref().ok_or(NEEDS_BOXES)?,
+                inner,
+                result.r#final.is_some().then_some(result.reached),
+            )?;
         }
         Outcome::Roots(result) => marks::roots(&mut sheet, &result.roots)?,
         Outcome::Optimum(result) => marks::optimum(&mut sheet, result)?,
@@ -64,8 +78,8 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
         }
         Outcome::Truth(result) => marks::truth(&mut sheet, result),
         Outcome::Monitor(result) => match &result.samples {
-            Some(samples) => monitor::draw(&mut sheet, samples, &result.alarms),
-            None => marks::alarms(&mut sheet, &result.alarms),
+            Some(samples) => monitor::draw(&mut sheet, samples, result),
+            None => monitor::draw_alarms(&mut sheet, result),
         },
         Outcome::Narrow(result) => marks::enclosures(&mut sheet, result.hull.as_deref().unwrap_or_default()),
     }

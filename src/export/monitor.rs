@@ -1,17 +1,17 @@
 //! The picture of a monitor: for each state, its readings over the envelopes of its prediction, with the alarms.
 
-use super::plot::{Plot, Span, span_around};
-use super::sheet::Sheet;
+use super::plot::{EVERYWHERE, Plot, Span, span_around};
+use super::sheet::{Sheet, WINDOW};
 use super::svg::{Paint, Rect, colour};
 use crate::solve::Bounds;
-use crate::solve::monitor::{Envelope, Sample};
+use crate::solve::monitor::{Alarms, Envelope, Sample};
 
 const PANEL_HEIGHT: f64 = 90.0;
 const ALARM_GROUND: &str = "#f3c9b3";
 
 type Part = fn(&Envelope) -> Option<Bounds>;
 
-pub fn draw(sheet: &mut Sheet, samples: &[Sample], alarms: &[usize]) {
+pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
     let names = sheet.names;
     let count = names.len().min((sheet.body.height() / PANEL_HEIGHT).ceil().max(1.0) as usize);
     let ends = |state: usize| {
@@ -19,22 +19,60 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], alarms: &[usize]) {
         envelopes.flat_map(|own| [own.reading, own.outer]).flatten().flat_map(|side| [side.lo, side.hi])
     };
     let y_axes: Vec<(&str, Span)> = (0..count).map(|state| (names[state].as_str(), span_around(ends(state)))).collect();
-    let rows = sheet.span(0, [Bounds { lo: 1.0, hi: samples.len() as f64 }]);
+    let all = all_rows(result);
+    let rows = sheet.span(0, Some(all), []);
+    if all[0] < rows[0] || rows[1] < all[1] {
+        sheet.depicts(WINDOW.into());
+    }
+    if count < names.len() {
+        sheet.depicts(format!("The picture shows {count} of {} states.", names.len()));
+    }
+    sheet.ground = Some([all, EVERYWHERE]);
     for (state, plot) in sheet.panels(("row", rows), &y_axes).iter().enumerate() {
-        let runs =
-            alarms.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0] as f64 - 0.5, run[run.len() - 1] as f64 + 0.5]);
-        sheet.svg.draw(runs.filter_map(|run| plot.place([run, plot.view[1]])), Paint::bold(ALARM_GROUND, 0.5));
+        mark_rows(sheet, plot, result, ALARM_GROUND);
         let bars = |part: Part, width: f64, join: fn(Rect, Rect) -> Rect| bars(plot, samples, state, part, width, join);
         sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(colour::UNDECIDED, 0.5));
         sheet.svg.draw(bars(|own| own.inner, 1.0, meet), Paint::flat(colour::TUBE));
         sheet.svg.draw(bars(|own| own.reading, 0.5, hull), Paint::bold(colour::INK, 0.2));
     }
-    sheet.legend(&[
+    let entries = [
         (colour::INK, "reading"),
         (colour::TUBE, "inner envelope"),
         (colour::UNDECIDED, "outer envelope"),
         (ALARM_GROUND, "a fault is proved"),
-    ]);
+    ];
+    legend(sheet, result, &entries);
+}
+
+/// The alarms alone, for a result without samples.
+pub fn draw_alarms(sheet: &mut Sheet, result: &Alarms) {
+    let plot = sheet.strip(("row", all_rows(result)));
+    mark_rows(sheet, &plot, result, colour::ALARM);
+    legend(sheet, result, &[(colour::ALARM, "a fault is proved")]);
+}
+
+fn all_rows(result: &Alarms) -> Span {
+    let last_alarm = result.alarms.last().copied().unwrap_or(1);
+    [0.5, result.total_rows.unwrap_or(result.rows).max(last_alarm) as f64 + 0.5]
+}
+
+fn unexamined(result: &Alarms) -> Option<Span> {
+    let total = result.total_rows.filter(|&total| result.rows < total)?;
+    Some([result.rows as f64 + 0.5, total as f64 + 0.5])
+}
+
+/// Shades the rows that were not examined, and those with an alarm.
+fn mark_rows(sheet: &mut Sheet, plot: &Plot, result: &Alarms, alarm_colour: &'static str) {
+    let place = |rows| plot.place([rows, EVERYWHERE]);
+    sheet.svg.draw(unexamined(result).and_then(place), Paint::flat(colour::UNEXAMINED));
+    let runs = result.alarms.chunk_by(|a, b| a + 1 == *b);
+    let spans = runs.map(|run| [run[0] as f64 - 0.5, run[run.len() - 1] as f64 + 0.5]);
+    sheet.svg.draw(spans.filter_map(place), Paint::bold(alarm_colour, 0.5));
+}
+
+fn legend(sheet: &mut Sheet, result: &Alarms, entries: &[(&'static str, &str)]) {
+    let rest = unexamined(result).map(|_| (colour::UNEXAMINED, "not examined"));
+    sheet.legend(&entries.iter().copied().chain(rest).collect::<Vec<_>>());
 }
 
 /// A bar for each row. Those that fall within one pixel are joined.

@@ -1,45 +1,74 @@
 //! The picture of a paving: whole, cut through, or projected.
 
 use super::decimal;
-use super::plot::Plot;
+use super::plot::{Plot, Span};
 use super::polar::Polar;
 use super::raster::{Cell, Raster};
-use super::sheet::{Sheet, face};
+use super::sheet::Sheet;
 use super::svg::{Paint, Rect, colour};
 use crate::solve::paving::Boxes;
 use crate::solve::{Bounds, BoxList};
 
 /// Up to this many boxes are written one by one, so that the picture stays exact at any zoom.
 const MOST_BOXES: usize = 40_000;
+/// In pixels. An inner box that is thinner may not show.
+const SLIVER: f64 = 0.5;
 
 pub fn draw(sheet: &mut Sheet, boxes: &Boxes) -> Result<(), String> {
     let (names, figure) = (sheet.names, sheet.figure);
     let axes @ (x, y) = sheet.axes()?;
     let hidden = (0..names.len()).filter(|&index| index != x && Some(index) != y);
     let cuts: Vec<_> = hidden.clone().filter_map(|index| Some((index, (*figure.slice.get(index)?)?))).collect();
-    let projected = cuts.len() < hidden.count();
+    let projected = cuts.len() < hidden.clone().count();
+    for &(variable, value) in &cuts {
+        check_cut(sheet, variable, value)?;
+    }
+    if !cuts.is_empty() {
+        let at = |&(index, value): &(usize, f64)| format!("{} = {}", names[index], decimal::exact(value));
+        sheet.depicts(format!("The picture is the slice at {}.", cuts.iter().map(at).collect::<Vec<_>>().join(", ")));
+    }
+    if projected {
+        let is_cut = |variable| cuts.iter().any(|&(index, _)| index == variable);
+        let is_whole =
+            |variable: usize| sheet.solved(variable) == figure.scope.variables.get(variable).map(|own| own.range);
+        let all = hidden.into_iter().all(|variable| is_cut(variable) || is_whole(variable));
+        let over = if all { "" } else { ", over a part of their ranges" };
+        sheet.depicts(format!("The other variables are projected away{over}."));
+    }
 
-    let along =
-        |index: usize| cut(&boxes.inner, &cuts).chain(cut(&boxes.boundary, &cuts)).map(move |sides| sides[index]);
-    let x_axis = (names[x].as_str(), sheet.span(0, along(x)));
-    let y_axis = y.map(|y| (names[y].as_str(), sheet.span(1, along(y))));
+    let faces = |list| cut(list, &cuts).map(|sides| sheet.face(sides, axes)).collect::<Vec<_>>();
+    let (inner, boundary) = (faces(&boxes.inner), faces(&boxes.boundary));
+    let (x_axis, y_axis) = sheet.frame(axes, &[&inner, &boundary]);
     let polar = y_axis.filter(|_| figure.polar).map(|radius| Polar::new(sheet, x_axis, radius));
     let plot = polar.as_ref().map_or_else(|| sheet.plot(x_axis, y_axis), Polar::unrolled);
 
-    let place = |list| cut(list, &cuts).filter_map(|sides| plot.place(face(sides, axes))).collect();
-    for (rects, paint) in layers(place(&boxes.inner), place(&boxes.boundary), &plot, projected, figure.thumbnail) {
+    let place = |faces: Vec<[Span; 2]>| faces.into_iter().filter_map(|face| plot.place(face)).collect();
+    for (rects, paint) in layers(place(inner), place(boundary), &plot, projected, figure.thumbnail) {
         match &polar {
             Some(polar) => sheet.svg.draw(rects.into_iter().map(|rect| polar.sector(rect)), paint),
             None => sheet.svg.draw(rects, paint),
         }
     }
 
-    let at: String =
-        cuts.iter().map(|&(index, value)| format!(", {} = {}", names[index], decimal::exact(value))).collect();
-    let inside = if projected { "inside, for some value of the other variables" } else { "inside" };
-    let outside = format!("outside{at}");
-    sheet.legend(&[(colour::INSIDE, inside), (colour::UNDECIDED, "undecided"), (colour::OUTSIDE, &outside)]);
+    let (inside, outside) = if projected {
+        ("inside, for some value of the others", "outside, for every value")
+    } else {
+        ("inside", "outside")
+    };
+    sheet.legend(&[(colour::INSIDE, inside), (colour::UNDECIDED, "undecided"), (colour::OUTSIDE, outside)]);
     Ok(())
+}
+
+/// Boxes say nothing of a value beyond the range, nor of one between two whole numbers.
+fn check_cut(sheet: &Sheet, variable: usize, value: f64) -> Result<(), String> {
+    let cause = if sheet.solved(variable).is_some_and(|range| !(range.lo..=range.hi).contains(&value)) {
+        "lies outside its range"
+    } else if sheet.figure.scope.is_integer(variable) && value.fract() != 0.0 {
+        "is not a whole number"
+    } else {
+        return Ok(());
+    };
+    Err(format!("the slice at `{}` = {} {cause}", sheet.names[variable], decimal::exact(value)))
 }
 
 fn cut<'a>(list: &'a BoxList, cuts: &'a [(usize, f64)]) -> impl Iterator<Item = &'a [Bounds]> {
@@ -48,10 +77,13 @@ fn cut<'a>(list: &'a BoxList, cuts: &'a [(usize, f64)]) -> impl Iterator<Item = 
 
 /// What to paint, from the bottom up. Undecided boxes are widened so that none vanishes; inner boxes never are.
 /// They lie on top, except in a projection, where one inner box over a point proves it whatever else is there.
+/// Inner boxes too thin to show have undecided ground under them, so that they never pass for outside.
 fn layers(inner: Vec<Rect>, boundary: Vec<Rect>, plot: &Plot, projected: bool, small: bool) -> Vec<(Vec<Rect>, Paint)> {
     let inside = Paint::flat(colour::INSIDE);
+    let slivers: Vec<Rect> = inner.iter().copied().filter(|rect| rect.width().min(rect.height()) < SLIVER).collect();
     if !small && inner.len() + boundary.len() <= MOST_BOXES {
-        let boundary = (boundary, Paint::bold(colour::UNDECIDED, 0.7));
+        let boundary =
+            (if projected { [boundary, slivers].concat() } else { boundary }, Paint::bold(colour::UNDECIDED, 0.7));
         let inner = (inner, if projected { inside } else { inside.edged(colour::INSIDE_EDGE, 0.3) });
         return if projected { vec![boundary, inner] } else { vec![inner, boundary] };
     }
@@ -59,6 +91,7 @@ fn layers(inner: Vec<Rect>, boundary: Vec<Rect>, plot: &Plot, projected: bool, s
     let paint_boundary =
         |raster: &mut Raster| boundary.iter().for_each(|&rect| raster.paint_touched(rect, Cell::Undecided));
     paint_boundary(&mut raster);
+    slivers.iter().for_each(|&rect| raster.paint_touched(rect, Cell::Undecided));
     inner.iter().for_each(|&rect| raster.paint_centres(rect, Cell::Inside));
     if !projected {
         paint_boundary(&mut raster);

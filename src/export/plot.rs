@@ -6,6 +6,8 @@ use super::svg::{Paint, Rect, Svg, Type, colour};
 /// `[lo, hi]`
 pub type Span = [f64; 2];
 
+pub const EVERYWHERE: Span = [f64::NEG_INFINITY, f64::INFINITY];
+
 /// Beyond this, differences of coordinates could overflow.
 const FAR: f64 = 1e300;
 /// Scales that differ by more than this factor are left to differ.
@@ -31,6 +33,8 @@ pub fn is_drawable([lo, hi]: Span) -> bool {
 pub struct Plot {
     pub area: Rect,
     pub view: [Span; 2],
+    /// For each axis, whether only whole numbers get a tick.
+    pub counts: [bool; 2],
 }
 
 impl Plot {
@@ -65,9 +69,10 @@ impl Plot {
     }
 
     /// The ground with its grid and axes, to be drawn under the data. An axis without a name is left out.
-    pub fn draw_frame(&self, svg: &mut Svg, x_name: Option<&str>, y_name: Option<&str>) {
+    /// Beyond `ground` nothing is claimed, and the picture stays blank.
+    pub fn draw_frame(&self, svg: &mut Svg, ground: Option<[Span; 2]>, x_name: Option<&str>, y_name: Option<&str>) {
         let Rect { top, bottom, .. } = self.area;
-        svg.draw([self.area], Paint::flat(colour::OUTSIDE));
+        svg.draw(ground.and_then(|ground| self.place(ground)), Paint::flat(colour::OUTSIDE));
         for (value, _) in self.x_ticks() {
             svg.line((self.x(value), top), (self.x(value), bottom), colour::GRID);
         }
@@ -108,11 +113,17 @@ impl Plot {
     fn x_ticks(&self) -> Vec<(f64, String)> {
         let usual = ticks(self.view[0], self.area.width() / 70.0);
         let widest = usual.iter().map(|(_, label)| Type::TICK.width(label) + 20.0).fold(70.0, f64::max);
-        ticks(self.view[0], self.area.width() / widest)
+        self.ticks_along(0, self.area.width() / widest)
     }
 
     fn y_ticks(&self) -> Vec<(f64, String)> {
-        ticks(self.view[1], self.area.height() / 45.0)
+        self.ticks_along(1, self.area.height() / 45.0)
+    }
+
+    fn ticks_along(&self, axis: usize, room: f64) -> Vec<(f64, String)> {
+        let mut ticks = ticks(self.view[axis], room);
+        ticks.retain(|(value, _)| !self.counts[axis] || value.fract() == 0.0);
+        ticks
     }
 }
 

@@ -36,7 +36,7 @@ impl Polar {
     /// The disc cut open into a plot, whose rectangles [`Self::sector`] bends back.
     pub fn unrolled(&self) -> Plot {
         let area = Rect { left: 0.0, top: 0.0, right: TAU * self.radius, bottom: self.radius };
-        Plot { area, view: [self.angles, [0.0, self.reach]] }
+        Plot { area, view: [self.angles, [0.0, self.reach]], counts: [false; 2] }
     }
 
     pub fn sector(&self, rect: Rect) -> Vec<(f64, f64)> {
@@ -56,7 +56,9 @@ impl Polar {
 
     fn draw_grid(&self, sheet: &mut Sheet, angle_name: &str, radius_name: &str) {
         let circle = |radius| [self.arc(0.0, TAU, radius).collect::<Vec<_>>()];
-        sheet.svg.draw(circle(self.radius), Paint::flat(colour::OUTSIDE).edged(colour::FAINT_INK, 1.0));
+        let ground = sheet.ground.and_then(|ground| self.unrolled().place(ground));
+        sheet.svg.draw(ground.map(|rect| self.sector(rect)), Paint::flat(colour::OUTSIDE));
+        sheet.svg.draw(circle(self.radius), Paint::flat("none").edged(colour::FAINT_INK, 1.0));
         for degrees in (0..360).step_by(30) {
             let angle = f64::from(degrees).to_radians();
             let (x, y) = self.point(angle, self.radius + 18.0);
@@ -69,6 +71,7 @@ impl Polar {
             sheet.svg.draw(circle(radius), Paint::flat("none").edged(colour::GRID, 1.0));
             sheet.svg.text((x + 4.0, y + 13.0), &label, Type::TICK);
         }
+        sheet.depicts("Polar axes distort areas, which are measured on flat ones.".into());
         let corner = (sheet.body.left, sheet.body.top + 24.0);
         sheet.svg.text(corner, &format!("{radius_name} against {angle_name}"), Type::VARIABLE);
     }

@@ -11,6 +11,7 @@ pub mod colour {
     pub const TUBE: &str = "#8fb5e3";
     pub const ALARM: &str = "#c2410c";
     pub const PAPER: &str = "#ffffff";
+    pub const UNEXAMINED: &str = "#d3d6dc";
     pub const GRID: &str = "#dcd9d0";
     pub const INK: &str = "#1d2430";
     pub const FAINT_INK: &str = "#5f6875";
@@ -95,6 +96,8 @@ pub struct Type {
 impl Type {
     pub const TITLE: Self = Self::new(17.0, colour::INK, r#" font-weight="600""#);
     pub const VERDICT: Self = Self::new(44.0, colour::INK, r#" font-weight="600""#);
+    pub const HEADLINE: Self = Self::new(14.0, colour::INK, "");
+    pub const WARNING: Self = Self::new(13.0, colour::ALARM, "");
     pub const BODY: Self = Self::new(13.0, colour::FAINT_INK, "");
     pub const VARIABLE: Self = Self::new(14.0, colour::INK, r#" font-style="italic""#);
     pub const TICK: Self = Self::new(11.5, colour::FAINT_INK, "");
@@ -117,16 +120,19 @@ impl Type {
     }
 }
 
+#[derive(Default)]
 pub struct Svg(String);
 
 impl Svg {
-    pub fn new(width: f64, height: f64) -> Self {
-        let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
-        Self(format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size} font-family=\"{FONTS}\">\n"))
-    }
-
-    pub fn finish(self) -> String {
-        self.0 + "</svg>\n"
+    /// The document, in which the drawing's `extent` is fitted to `height`.
+    pub fn finish(self, extent: Rect, height: f64, paper: Option<&'static str>) -> String {
+        let (width, mut background) = (extent.width(), Self::default());
+        paper.into_iter().for_each(|paper| background.draw([extent], Paint::flat(paper)));
+        let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {}""#, extent.height());
+        let (background, drawing) = (background.0, self.0);
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} font-family=\"{FONTS}\">\n{background}{drawing}</svg>\n"
+        )
     }
 
     fn element(&mut self, markup: std::fmt::Arguments) {

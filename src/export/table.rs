@@ -2,6 +2,7 @@
 
 use std::iter::once;
 
+use super::headline::{rows_examined, verdict};
 use super::{NEEDS_BOXES, decimal};
 use crate::solve::monitor::Alarms;
 use crate::solve::solution::Solution;
@@ -37,7 +38,7 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
         Outcome::Narrow(result) => table.named(names().zip(result.hull.iter().flatten().copied())),
         Outcome::Truth(result) => {
             table.row(["name", "value"].map(text));
-            table.row([text("truth"), super::headline::verdict(result.truth).to_lowercase()]);
+            table.row([text("truth"), verdict(result.truth).to_lowercase()]);
             for (name, &value) in result.witness.iter().flatten() {
                 table.row([text(name), decimal::exact(value)]);
             }
@@ -61,6 +62,12 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             table.row([text("alarm_row")]);
             result.alarms.iter().for_each(|row| table.row([row.to_string()]));
         }
+    }
+    // A table of rows would otherwise pass for the whole record.
+    if let Outcome::Monitor(result) = &solution.outcome {
+        rows_examined(result)
+            .into_iter()
+            .for_each(|rows| table.row([format!("# Stopped early: only {rows} were examined")]));
     }
     Ok(table.0)
 }

@@ -1,9 +1,9 @@
 //! The picture of a tube: its states against time, or two of them against each other.
 
 use super::TIME;
-use super::plot::{Plot, Span, span_around};
+use super::plot::{EVERYWHERE, Plot, Span, span_around};
 use super::raster::{Cell, Raster};
-use super::sheet::Sheet;
+use super::sheet::{Sheet, WINDOW};
 use super::svg::{Paint, colour};
 use crate::solve::Bounds;
 use crate::solve::tube::Slice;
@@ -11,7 +11,8 @@ use crate::solve::tube::Slice;
 const PANEL_HEIGHT: f64 = 90.0;
 const STROKE_PITCH: f64 = 4.0;
 
-pub fn draw(sheet: &mut Sheet, slices: &[Slice], inner: &[Slice]) -> Result<(), String> {
+/// `reached` is `None` if no trajectory fits, which holds at all times.
+pub fn draw(sheet: &mut Sheet, slices: &[Slice], inner: &[Slice], reached: Option<f64>) -> Result<(), String> {
     let axes = sheet.figure.axes;
     let state = |axis| if axis == TIME { Ok(None) } else { sheet.variable(axis).map(Some) };
     let (x, rows) = match axes {
@@ -21,13 +22,27 @@ pub fn draw(sheet: &mut Sheet, slices: &[Slice], inner: &[Slice]) -> Result<(), 
         }
     };
     let name = |state: Option<usize>| state.map_or("time", |index| sheet.names[index].as_str());
-    let along = |state| slices.iter().map(move |slice| side(slice, state));
-    let fitted = |state| span_around(along(state).flat_map(|side| [side.lo, side.hi]));
-    let x_axis = (name(x), sheet.span(0, along(x)));
-    let y_axis = |&y| (name(y), if axes.is_some() { sheet.span(1, along(y)) } else { fitted(y) });
-    let y_axes: Vec<(&str, Span)> = rows.iter().map(y_axis).collect();
+    let along = |state| slices.iter().map(move |slice| side(slice, state)).map(|side| [side.lo, side.hi]);
+    let sliced = slices.first().zip(slices.last()).map(|(first, last)| [first.time.lo, last.time.hi]);
+    let times = sheet.figure.scope.time.as_ref().map(|time| [time.range.lo, time.range.hi]).or(sliced);
+    let whole = |state: Option<usize>| times.filter(|_| state.is_none());
+    let x_axis = (name(x), sheet.span(0, whole(x), along(x)));
+    let y_span = |y| if axes.is_some() { sheet.span(1, whole(y), along(y)) } else { span_around(along(y).flatten()) };
+    let y_axes: Vec<(&str, Span)> = rows.iter().map(|&y| (name(y), y_span(y))).collect();
+
+    let overflows = |state, [lo, hi]: Span| along(state).any(|side| side[0] < lo || hi < side[1]);
+    if overflows(x, x_axis.1) || rows.iter().zip(&y_axes).any(|(&y, axis)| overflows(y, axis.1)) {
+        sheet.depicts(WINDOW.into());
+    }
+    // The part of the plane that a span of time covers; all of it in the phase plane.
+    let during = |span: Span| [x, rows.first().copied().flatten()].map(|state| state.map_or(span, |_| EVERYWHERE));
+    sheet.ground = times.map(during);
+    let against_time = x.is_none() || rows.contains(&None);
+    let unreached = reached.zip(times).filter(|&(reached, times)| against_time && reached < times[1]);
+    let unreached = unreached.map(|(reached, times)| during([reached, times[1]]));
     let mut shows_spread = false;
     for (plot, y) in sheet.panels(x_axis, &y_axes).iter().zip(rows) {
+        sheet.svg.draw(unreached.and_then(|part| plot.place(part)), Paint::flat(colour::UNEXAMINED));
         draw_slices(sheet, plot, slices.iter().map(|slice| [x, y].map(|state| side(slice, state))));
         if x.is_none() {
             shows_spread |= draw_spread(sheet, plot, inner.iter().map(|slice| [slice.time, side(slice, y)]));
@@ -35,7 +50,8 @@ pub fn draw(sheet: &mut Sheet, slices: &[Slice], inner: &[Slice]) -> Result<(), 
     }
     let mut legend =
         vec![(colour::TUBE, "holds every trajectory"), (colour::OUTSIDE, "holds none, up to the time reached")];
-    legend.extend(shows_spread.then_some((colour::INSIDE, "least spread")));
+    legend.extend(shows_spread.then_some((colour::INSIDE, "trajectories spread this far")));
+    legend.extend(unreached.map(|_| (colour::UNEXAMINED, "not reached")));
     sheet.legend(&legend);
     Ok(())
 }

@@ -1,12 +1,16 @@
 //! What a page needs to know of a problem before solving it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Bounds, paving, tube};
 use crate::interval::Tight;
-use crate::model::{Binding, Model, Plot, Slider, Task};
+use crate::model::{Binding, Model, Plot, Sense, Slider, Task};
+
+/// More names than this are only counted.
+const MOST_NAMES: usize = 6;
 
 #[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Outline {
     pub title: Option<String>,
     pub task: &'static str,
@@ -16,6 +20,8 @@ pub struct Outline {
     pub time: Option<Axis>,
     /// The problem's own precision or, for a paving, the default.
     pub precision: Option<f64>,
+    /// Whether the problem states that precision.
+    pub states_precision: bool,
     pub sliders: Vec<Slider>,
     pub plot: Option<Plot>,
     /// Whether the constraints have quantifiers, so that a point of the set may have a witness.
@@ -27,9 +33,13 @@ pub struct Outline {
     /// The names of the data files that the problem reads.
     pub files: Vec<String>,
     pub marks: Option<tube::Marks>,
+    /// Whether the answer is that of the worst case over `param`s, starts and inputs.
+    pub worst_case: bool,
+    /// Sentences that go with any answer: which variables are whole numbers, and that it is a worst case.
+    pub premises: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Axis {
     pub name: String,
     pub range: Bounds,
@@ -44,12 +54,16 @@ impl Outline {
             Axis { name: variable.name.clone(), range, integer: variable.integer }
         };
         let is_paving = matches!(model.task, Task::Paving);
+        // A tube and a monitor speak of every case, and pick none.
+        let worst_case = model.is_worst_case && !matches!(model.task, Task::Tube | Task::Monitor(_));
+        let worst_case_premise = worst_case.then(|| worst_case_premise(&model.task).to_owned());
         Self {
             title: model.title.clone(),
             task: model.task.name(),
             variables: reported(model).iter().map(axis).collect(),
             time: model.dynamics.as_ref().map(|dynamics| axis(&dynamics.time)),
             precision: model.precision.or_else(|| is_paving.then(|| paving::default_precision(model))),
+            states_precision: model.precision.is_some(),
             sliders: model.sliders.clone(),
             plot: model.plot.clone(),
             quantified: !model.constraint.is_quantifier_free(),
@@ -57,7 +71,43 @@ impl Outline {
             equations: model.equations().count(),
             files,
             marks: matches!(model.task, Task::Tube).then(|| tube::Marks::of(model)),
+            worst_case,
+            premises: whole_number_premise(model).into_iter().chain(worst_case_premise).collect(),
         }
+    }
+}
+
+/// Names the integer variables of any kind, less those that count the steps of a recurrence.
+fn whole_number_premise(model: &Model) -> Option<String> {
+    let step = model.dynamics.as_ref().map(|dynamics| &model.variable(dynamics.time.variable).name);
+    let integers = model.variables.iter().filter(|variable| variable.integer && Some(&variable.name) != step);
+    // The elements of a vector go by its name.
+    let stems = integers.filter_map(|variable| variable.name.split('[').next());
+    let mut seen = std::collections::BTreeSet::new();
+    let names: Vec<&str> = stems.filter(|&name| seen.insert(name)).collect();
+    let listed = match names.as_slice() {
+        [] => return None,
+        [name] => (*name).to_owned(),
+        [first @ .., last] if names.len() <= MOST_NAMES => format!("{} and {last}", first.join(", ")),
+        _ => format!("{} and {} more", names[..MOST_NAMES - 1].join(", "), names.len() + 1 - MOST_NAMES),
+    };
+    let is_measured = matches!(model.task, Task::Paving)
+        && model.unknowns.iter().any(|unknown| model.variable(unknown.variable).integer);
+    let cells = if is_measured { "; on an axis, each has width 1" } else { "" };
+    Some(format!("Only whole numbers count for {listed}{cells}."))
+}
+
+fn worst_case_premise(task: &Task) -> &'static str {
+    match task {
+        Task::Optimum(objective) if objective.sense == Sense::Maximize => {
+            "Each point must be feasible for every allowed parameter, start and input, and counts with its lowest \
+             value among them. Other cases may reach higher."
+        }
+        Task::Optimum(_) => {
+            "Each point must be feasible for every allowed parameter, start and input, and counts with its highest \
+             value among them. Other cases may reach lower."
+        }
+        _ => "This is the worst case: the constraints must hold for every allowed parameter, start and input.",
     }
 }
 

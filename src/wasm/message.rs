@@ -21,7 +21,7 @@ pub enum Request {
     Merge { results: Vec<String> },
     Describe { source: Source, options: Box<Options> },
     Convert { source: Source, to: Notation },
-    Render { result: String, format: Picture, figure: Figure },
+    Render { result: String, format: Picture, figure: Box<Figure>, outline: Option<String>, whole: Option<String> },
 }
 
 #[derive(Deserialize)]

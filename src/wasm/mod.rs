@@ -9,7 +9,7 @@ use js_sys::Array;
 use wasm_bindgen::prelude::*;
 use web_sys::{MessageEvent, MessagePort};
 
-use crate::export::{self, Figure};
+use crate::export::{self, Figure, Scope};
 use crate::{Solution, syntax};
 use message::{Answer, Notation, Picture, Refusal, Reply, Request, to_js};
 use searches::Searches;
@@ -70,12 +70,20 @@ fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Resul
         }
         Request::Convert { source, to: Notation::Json } => Answer::Text(source.problem()?.to_json()),
         Request::Convert { source, to: Notation::Bw } => Answer::Text(syntax::print(&source.problem()?)),
-        Request::Render { result, format, figure } => Answer::Text(render(&solution(&result)?, format, &figure)?),
+        Request::Render { result, format, figure, outline, whole } => {
+            let scope = outline.as_deref().map(scope).transpose()?.unwrap_or_default();
+            let figure = Figure { scope, whole: whole.as_deref().map(solution).transpose()?, ..*figure };
+            Answer::Text(render(&solution(&result)?, format, &figure)?)
+        }
     })
 }
 
 fn solution(json: &str) -> Result<Solution, String> {
     serde_json::from_str(json).map_err(|cause| format!("this is not a result: {cause}"))
+}
+
+fn scope(json: &str) -> Result<Scope, String> {
+    serde_json::from_str(json).map_err(|cause| format!("this is not an outline: {cause}"))
 }
 
 fn render(solution: &Solution, format: Picture, figure: &Figure) -> Result<String, String> {

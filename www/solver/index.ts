@@ -58,8 +58,14 @@ export async function convert(
 export async function render(
   result: Result,
   format: "svg" | "csv",
-  options: RenderOptions = {},
+  { outline, whole, ...figure }: RenderOptions = {},
 ): Promise<string> {
-  const request = { result: JSON.stringify(result), format, figure: defined(options) };
+  const request = {
+    result: JSON.stringify(result),
+    format,
+    figure: defined(figure),
+    outline: outline && JSON.stringify(outline),
+    whole: whole && JSON.stringify(whole),
+  };
   return (await pool()).borrow((thread) => thread.ask("render", request));
 }

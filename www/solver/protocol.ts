@@ -54,7 +54,10 @@ export interface Exchanges {
   merge: [{ results: string[] }, string];
   describe: [Job, string];
   convert: [{ source: Source; to: string }, string];
-  render: [{ result: string; format: string; figure: RenderOptions }, string];
+  render: [
+    { result: string; format: string; figure: RenderOptions; outline?: string; whole?: string },
+    string,
+  ];
 }
 
 export type Reply =

@@ -15,15 +15,21 @@ interface Common {
   format: 1;
   /** A result holds whatever its status; a search that stopped early has only left more undecided. */
   status: "complete" | "limit" | "cancelled";
-  /** Which limit was met. */
+  /** With `limit`, its kind. Only after `time` can a search be resumed to some purpose. */
+  cause?: "time" | "memory" | "precision" | "method";
+  /** The same in words, with advice. */
   reason?: string;
+  /** Sentences on what may surprise in the way the problem was read, or in the result. */
+  warnings?: string[];
   variables: string[];
   backend: string;
   seconds: number;
   /** The tolerance to which equations were relaxed, if they were. */
   relaxed?: number;
-  /** The values that the caller gave to sliders. */
+  /** The values that were used for the sliders that the caller set. */
   sliders?: Record<string, number>;
+  /** The same as decimal texts, where a double cannot hold one. */
+  exactSliders?: Record<string, string>;
   /** The part of the domain that the result speaks of, if not all of it. */
   region?: Box;
 }
@@ -53,9 +59,9 @@ export interface OptimumResult extends Common {
   task: "optimum";
   /** `null` if the problem is proved infeasible. */
   optimum: Interval | null;
-  /** Proved to hold a feasible point that good. */
+  /** Proved to hold a feasible point whose cost lies in `optimum`. */
   point: Box | null;
-  /** Whether feasible points do better than every double. */
+  /** Whether `point` is better than 1e300 in size, and no bound is known. That proves no unboundedness. */
   unbounded?: boolean;
   /** With `boxes`: they cover every point where the optimum is reached. */
   candidates?: Box[];
@@ -94,7 +100,9 @@ export interface MonitorResult extends Common {
   alarmWindows: number[];
   /** The number of rows examined. */
   rows: number;
-  /** One for each of those rows; only with `boxes`. */
+  /** The number of rows in the data, which a stopped search has not all examined. */
+  totalRows?: number;
+  /** One for each row examined; only with `boxes`. */
   samples?: Sample[];
 }
 
@@ -163,6 +171,8 @@ export interface Outline {
   discrete: boolean;
   /** The problem's own precision or, for a paving, the default. */
   precision: number | null;
+  /** Whether the problem states that precision. */
+  statesPrecision: boolean;
   /** The axes that the problem's `plot` asks for. */
   plot: { axes: string[]; polar: boolean } | null;
   /** Whether the constraints have quantifiers, so that a point of the set may have a witness. */
@@ -173,7 +183,11 @@ export interface Outline {
   files: string[];
   /** What a picture of a tube shows beside it. */
   marks: Marks | null;
-  sliders: { name: string; value: number; range: [number, number] }[];
+  sliders: { name: string; value: number; range: [number, number]; integer: boolean }[];
+  /** Whether the answer is that of the worst case over `param`s, starts and inputs. */
+  worstCase: boolean;
+  /** Sentences that go with any answer: which variables are whole numbers, and that it is a worst case. */
+  premises: string[];
 }
 
 /** What it takes to read a problem. */
@@ -243,6 +257,10 @@ export interface RenderOptions {
   title?: string;
   /** The picture alone, without axes, legend or background. */
   thumbnail?: boolean;
+  /** From `describe`: gives the picture the domain, the whole numbers, the sliders and the premises. */
+  outline?: Outline;
+  /** Where the result drawn is of a `region`: that of the whole problem, whose figures are stated. */
+  whole?: Result;
 }
 
 /** Bad input. Lines and columns count from 1. */

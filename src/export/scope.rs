@@ -1,0 +1,83 @@
+//! What a result speaks of, which only its problem tells: the ranges, the sliders and the premises.
+
+use serde::Deserialize;
+
+use super::decimal;
+use super::plot::Span;
+use crate::solve::Bounds;
+use crate::solve::outline::Axis;
+use crate::solve::solution::Solution;
+
+/// The part of an outline that words and pictures need. By default, nothing is known.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Scope {
+    pub variables: Vec<Axis>,
+    pub time: Option<Axis>,
+    pub sliders: Vec<Setting>,
+    pub worst_case: bool,
+    pub premises: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Setting {
+    pub name: String,
+    pub value: f64,
+}
+
+impl Scope {
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn of(outline: &crate::solve::outline::Outline) -> Self {
+        let sliders = outline.sliders.iter().map(|slider| Setting { name: slider.name.clone(), value: slider.value });
+        Self {
+            variables: outline.variables.clone(),
+            time: outline.time.clone(),
+            sliders: sliders.collect(),
+            worst_case: outline.worst_case,
+            premises: outline.premises.clone(),
+        }
+    }
+
+    /// Refuses a result of another problem.
+    pub fn check(&self, solution: &Solution) -> Result<(), String> {
+        let matches = self.variables.is_empty() || self.variables.iter().map(|axis| &axis.name).eq(&solution.variables);
+        if matches { Ok(()) } else { Err("the outline and the result have different variables".into()) }
+    }
+
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.variables.get(variable).is_some_and(|axis| axis.integer)
+    }
+
+    /// Whether there are variables, and all take whole numbers.
+    pub fn is_discrete(&self) -> bool {
+        !self.variables.is_empty() && self.variables.iter().all(|axis| axis.integer)
+    }
+
+    /// A side of a box as it is drawn: each whole number is a cell of width one.
+    pub fn drawn(&self, variable: usize, Bounds { lo, hi }: Bounds) -> Span {
+        if self.is_integer(variable) { [lo.ceil() - 0.5, hi.floor() + 0.5] } else { [lo, hi] }
+    }
+
+    /// The sentences without which the figures of a result could be misread.
+    pub fn conditions(&self, solution: &Solution) -> Vec<String> {
+        let relaxed = solution.relaxed.map(|by| format!("Equations are relaxed by {}.", decimal::exact(by)));
+        let region = solution.region.as_ref().map(|region| {
+            let side = |(name, side): (&String, &Bounds)| {
+                format!("{name} in [{}, {}]", decimal::exact(side.lo), decimal::exact(side.hi))
+            };
+            let sides: Vec<_> = solution.variables.iter().zip(region).map(side).collect();
+            format!("Only the region {} was solved.", sides.join(", "))
+        });
+        self.premises.iter().cloned().chain(relaxed).chain(region).chain(self.slider_values(solution)).collect()
+    }
+
+    fn slider_values(&self, solution: &Solution) -> Option<String> {
+        let declared = self.sliders.iter().map(|slider| (&slider.name, &slider.value));
+        let mut values: Vec<_> = declared.filter(|(name, _)| !solution.sliders.contains_key(*name)).collect();
+        values.extend(&solution.sliders);
+        values.sort_by_key(|(name, _)| self.sliders.iter().position(|slider| slider.name == **name));
+        let settings: Vec<_> =
+            values.into_iter().map(|(name, &value)| format!("{name} = {}", decimal::exact(value))).collect();
+        (!settings.is_empty()).then(|| format!("Solved for {}.", settings.join(", ")))
+    }
+}
