@@ -8,6 +8,15 @@ import { assertExpected, expectations, needsBoxes } from "../support/expect.mjs"
 import { ROOT, filesUnder, load, solveNatively } from "../support/project.mjs";
 import { assertValidProblem, assertValidResult } from "../support/schemas.mjs";
 
+/** A result that decides nothing meets each of these expectations, unless its width is bounded too. */
+const NEEDS_WIDTH = {
+  volume: "boundary",
+  optimum: "gap",
+  lower: "gap",
+  upper: "gap",
+  final: "widths",
+};
+
 const entries = filesUnder("www/examples", /\.bw$/);
 
 test("the gallery has entries", () => assert.ok(entries.length > 0));
@@ -16,6 +25,9 @@ for (const path of entries) {
   test(relative(ROOT, path), async () => {
     const { text, files } = load(path);
     assert.ok(expectations(text).length > 0, "the entry expects nothing");
+    const words = expectations(text).map(({ word }) => word);
+    for (const [bound, width] of Object.entries(NEEDS_WIDTH))
+      assert.ok(!words.includes(bound) || words.includes(width), `\`${bound}\` needs \`${width}\``);
     const boxes = needsBoxes(text);
     const native = solveNatively(path, [
       "--threads",
