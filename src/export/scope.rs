@@ -76,8 +76,11 @@ impl Scope {
         let mut values: Vec<_> = declared.filter(|(name, _)| !solution.sliders.contains_key(*name)).collect();
         values.extend(&solution.sliders);
         values.sort_by_key(|(name, _)| self.sliders.iter().position(|slider| slider.name == **name));
-        let settings: Vec<_> =
-            values.into_iter().map(|(name, &value)| format!("{name} = {}", decimal::exact(value))).collect();
+        let setting = |(name, &value): (&String, &f64)| {
+            let exact = solution.exact_sliders.get(name).cloned();
+            format!("{name} = {}", exact.unwrap_or_else(|| decimal::exact(value)))
+        };
+        let settings: Vec<_> = values.into_iter().map(setting).collect();
         (!settings.is_empty()).then(|| format!("Solved for {}.", settings.join(", ")))
     }
 }

@@ -28,7 +28,7 @@ interface Common {
   relaxed?: number;
   /** The values that were used for the sliders that the caller set. */
   sliders?: Record<string, number>;
-  /** The same as decimal texts, where a double cannot hold one. */
+  /** Those of them that were given as decimals which no double stands for. */
   exactSliders?: Record<string, string>;
   /** The part of the domain that the result speaks of, if not all of it. */
   region?: Box;
