@@ -19,7 +19,7 @@ END
 build_cli() {
     need_native
     say "Building the command line"
-    cargo build --release
+    native_cargo build --release
 }
 
 build_module() {

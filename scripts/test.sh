@@ -15,24 +15,31 @@ test_style() {
 test_clippy() {
     need_native
     need_wasm
-    cargo clippy --release --all-targets -- -D warnings
+    native_cargo clippy --release --all-targets -- -D warnings
     wasm_cargo clippy --features allocator --lib "${WASM_TESTS[@]}" -- -D warnings
 }
 
 test_native() {
+    need_native
     unit_tests
-    cargo test --release --doc
+    native_cargo test --release --doc
 }
 
-test_random() { BOXWISE_WASM=dist/boxwise.js cargo test --release --test random; }
+test_random() {
+    skips "the random problems" || BOXWISE_WASM=dist/boxwise.js cargo test --release --test random
+}
+
+# Whether tests that need the hardware backend must be left out, which it then says.
+skips() { [[ -n $BOXWISE_NO_HARDWARE ]] && say "Skipped, for want of the hardware backend: $1"; }
 
 # They compile the whole crate a second time, so less thoroughly, and with its assertions on.
-unit_tests() {
+unit_tests() (
     need_native
     local own=profile.release.package.boxwise
-    BOXWISE_REQUIRE_ORACLE=1 cargo test --release --lib --config $own.opt-level=1 \
+    skips "the comparisons with inari and MPFR" || export BOXWISE_REQUIRE_ORACLE=1
+    native_cargo test --release --lib --config $own.opt-level=1 \
         --config $own.debug-assertions=true --config $own.overflow-checks=true "$@"
-}
+)
 
 test_wasm() {
     need_browsers
@@ -62,7 +69,12 @@ test_conformance() {
 
 node_tests() { node --test --test-reporter=spec --test-concurrency="$2" "$1"/*.test.mjs; }
 
-test_module() { node_tests tests/module 2; }
+test_module() {
+    need_emulator
+    skips "\`verify\` and \`--backend hardware\`, also in the manual's examples" || true
+    node_tests tests/module 2
+}
+
 test_page() { need_browsers; node_tests tests/e2e 1; }
 test_package() { need_browsers; node_tests tests/package 1; }
 
@@ -78,6 +90,7 @@ run_everything() {
     need_native
     need_wasm
     need_browsers
+    need_emulator
     run_parts style
     side_by_side "build_cli; run_parts native" "build_site; run_parts wasm package"
     side_by_side "run_parts module page" "run_parts random clippy"

@@ -29,9 +29,62 @@ install_packages() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# The compiler's settings under these flags, one to a line.
+target_features() { rustc "$@" --print cfg | grep -E '^target_(arch|feature)=' | sort; }
+
+# .cargo/config.toml asks for Haswell. On an older processor not even a build script would run with that.
+suit_processor() {
+    [[ -z ${RUSTFLAGS+set} && $(target_features) == *'"x86_64"'* ]] || return 0
+    local lacking
+    lacking=$(comm -23 <(target_features -Ctarget-cpu=x86-64-v3) <(target_features -Ctarget-cpu=native))
+    [[ -n $lacking ]] || return 0
+    say "This processor is older than Haswell: building for any x86-64"
+    export RUSTFLAGS=-Ctarget-cpu=x86-64
+}
+
+# `library_version HEADER MAJOR_MACRO MINOR_MACRO` prints a version such as 4.2, and fails without the header.
+library_version() { printf '#include <%s>\n%s . %s\n' "$@" | cc -E -P - 2>/dev/null | tail -n 1 | tr -d ' '; }
+gmp_version() { library_version gmp.h __GNU_MP_VERSION __GNU_MP_VERSION_MINOR; }
+mpfr_version() { library_version mpfr.h MPFR_VERSION_MAJOR MPFR_VERSION_MINOR; }
+
+# `check_version NAME WANTED FOUND` prints a complaint unless gmp-mpfr-sys takes the version: the same major one, and
+# no earlier minor one.
+check_version() {
+    ((${3%.*} == ${2%.*} && ${3#*.} >= ${2#*.})) || echo "it needs $1 $2 or a later ${2%.*}.x, and this system has $3"
+}
+
+# Prints why the hardware backend cannot be built, or nothing if it can.
+hardware_obstacle() {
+    local features
+    # shellcheck disable=SC2086
+    features=$(target_features ${RUSTFLAGS:-})
+    if [[ $features == *'"x86_64"'* && -n ${RUSTFLAGS+set} && $features != *'"avx"'*'"fma"'* ]]; then
+        echo "it needs AVX and FMA"
+    elif [[ $features != *'"x86_64"'* && $features != *'"aarch64"'* ]]; then
+        echo "it needs x86-64 or AArch64"
+    else
+        { gmp_version && mpfr_version; } >/dev/null || install_packages gcc libgmp-dev libmpfr-dev >&2
+        { check_version GMP 6.2 "$(gmp_version)"; check_version MPFR 4.2 "$(mpfr_version)"; } | sed -n 1p
+    fi
+}
+
+# Sets BOXWISE_NO_HARDWARE to the reason why the hardware backend is left out, or to nothing. Tests read it too.
 need_native() {
+    [[ -z ${BOXWISE_NO_HARDWARE+set} ]] || return 0
     has cargo || die "cargo is missing: install Rust from https://rustup.rs"
-    printf '#include <gmp.h>\n#include <mpfr.h>\n' | cc -E - &>/dev/null || install_packages gcc libgmp-dev libmpfr-dev
+    has cc || install_packages gcc libc6-dev
+    suit_processor
+    BOXWISE_NO_HARDWARE=$(hardware_obstacle)
+    export BOXWISE_NO_HARDWARE
+    [[ -z $BOXWISE_NO_HARDWARE ]] || say "Building without the hardware backend and \`verify\`: $BOXWISE_NO_HARDWARE"
+}
+
+# `cargo SUBCOMMAND ARGUMENTS` for this machine, after `need_native`.
+native_cargo() { cargo "$1" ${BOXWISE_NO_HARDWARE:+--no-default-features --features png} "${@:2}"; }
+
+# To try the program on older processors than this one.
+need_emulator() {
+    [[ $(uname -sm) != "Linux x86_64" ]] || has qemu-x86_64 || install_packages qemu-user
 }
 
 need_node_modules() {
@@ -96,6 +149,8 @@ need_wasm() {
 # `cargo SUBCOMMAND ARGUMENTS` for wasm32, after `need_wasm`. Its folder is its own, as the compiler may be another.
 wasm_cargo() (
     export CARGO_TARGET_DIR=target/wasm
+    # They are for this machine's processor, and would replace the flags for wasm32.
+    unset RUSTFLAGS
     # The dev profile serves only lints and a few short tests here, so compiling takes longer than running.
     export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
     if [[ -n ${WASM_SYSROOT:-} ]]; then
@@ -111,6 +166,10 @@ wasm_llvm_flags() {
     local known option
     known=$(${WASM_SYSROOT:+/usr/bin/}rustc -Cllvm-args=--help-hidden)
     for option; do
-        [[ $known != *"--${option%=*}"[=\ ]* ]] || echo "-Cllvm-args=-$option"
+        if [[ $known == *"--${option%=*}"[=\ ]* ]]; then
+            echo "-Cllvm-args=-$option"
+        else
+            say "Warning: this compiler's LLVM has no option ${option%=*}, so the module may be larger or slower"
+        fi
     done
 }

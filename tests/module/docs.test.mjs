@@ -7,10 +7,19 @@ import { dirname, join, relative } from "node:path";
 import test from "node:test";
 import { marked } from "marked";
 import { assertExpected, needsBoxes } from "../support/expect.mjs";
-import { CLI, ROOT, filesUnder, run, scratchFolder, solveNatively } from "../support/project.mjs";
+import {
+  CLI,
+  NO_HARDWARE,
+  ROOT,
+  filesUnder,
+  run,
+  scratchFolder,
+  solveNatively,
+} from "../support/project.mjs";
 
 /** Building, installing and serving have their own tests, in tests/package and cli.test.mjs. */
 const TESTED_ELSEWHERE = /^(\w+=\S+ )*(\.\/build\.sh|cargo|npm|git|pip|cd|\S*boxwise serve)\b/;
+const NEEDS_HARDWARE = /boxwise verify|--backend hardware/;
 
 function solveExample(text, cwd) {
   const flags = ["--timeout", "60", ...(needsBoxes(text) ? ["--boxes"] : [])];
@@ -18,7 +27,9 @@ function solveExample(text, cwd) {
 }
 
 function runCommands(text, cwd) {
-  const script = text.split("\n").filter((line) => !TESTED_ELSEWHERE.test(line));
+  const isLeftOut = (line) =>
+    TESTED_ELSEWHERE.test(line) || (NO_HARDWARE && NEEDS_HARDWARE.test(line));
+  const script = text.split("\n").filter((line) => !isLeftOut(line));
   const env = { ...process.env, PATH: `${dirname(CLI)}:${process.env.PATH}` };
   run("bash", ["-e", "-c", script.join("\n")], { cwd, env, timeout: 120_000 });
 }

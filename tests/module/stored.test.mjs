@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import test from "node:test";
 import { render } from "../../dist/boxwise.js";
-import { CLI, filesUnder, run } from "../support/project.mjs";
+import { CLI, NO_HARDWARE, filesUnder, run } from "../support/project.mjs";
 import { assertValidResult } from "../support/schemas.mjs";
 
 /** Other tasks are verified by solving again, where a later release may end a little wider. */
@@ -21,7 +21,7 @@ for (const path of stored) {
     assertValidResult(result);
     assert.match(await render(result, "svg"), /^<svg[^]*<path/);
     assert.match(await render(result, "csv"), /^[\w,]+\n.+\n/);
-    if (!PROVED_BOX_BY_BOX.includes(result.task)) return;
+    if (NO_HARDWARE || !PROVED_BOX_BY_BOX.includes(result.task)) return;
     assert.match(run(CLI, ["verify", path.replace(/json$/, "bw"), path]), /^Verified/);
   });
 }

@@ -6,7 +6,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
 import { pathToFileURL } from "node:url";
-import { ROOT, run, scratchFolder } from "../support/project.mjs";
+import { NO_HARDWARE, ROOT, run, scratchFolder } from "../support/project.mjs";
 import { AIRCRAFT, PRECISION, assertAircraftSolved } from "./aircraft.mjs";
 
 /** Unoptimised, and with the dependencies built once for both tests. */
@@ -19,7 +19,8 @@ const env = {
 };
 
 function installAndSolve(folder, source) {
-  run("cargo", ["install", "--debug", "--locked", "--root", folder, ...source], {
+  const features = NO_HARDWARE ? ["--no-default-features", "--features=png"] : [];
+  run("cargo", ["install", "--debug", "--locked", "--root", folder, ...features, ...source], {
     cwd: folder,
     env,
   });
