@@ -6,6 +6,7 @@
 mod call;
 mod constraint;
 mod declaration;
+mod ends;
 mod expression;
 mod matrix;
 mod parser;

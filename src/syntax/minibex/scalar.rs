@@ -30,8 +30,9 @@ pub struct Scalar {
 #[derive(Clone)]
 pub enum Width {
     Thin,
-    /// It is that interval itself.
+    /// It ranges between exactly these.
     Ends(Rc<[Scalar; 2]>),
+    /// Only an enclosure of its range is known.
     Computed,
 }
 
@@ -45,12 +46,20 @@ impl Scalar {
     pub fn is_thin(&self) -> bool {
         matches!(self.width, Width::Thin)
     }
+
+    /// The ends count only if it has a value, which shows that it is defined on all of its operands' ranges.
+    fn with_ends(self, ends: Option<[Self; 2]>) -> Self {
+        match ends {
+            Some(ends) if self.value.is_some() => Self { width: Width::Ends(Rc::new(ends)), ..self },
+            _ => self,
+        }
+    }
 }
 
 /// Builds scalars, within the limit on the written-out size.
 #[derive(Default)]
 pub struct Builder {
-    graph: Graph,
+    pub graph: Graph,
     numerals: FxHashMap<String, NodeId>,
     spent: usize,
 }
@@ -146,15 +155,17 @@ impl Builder {
             Chain::Sum => ([Operator::Add, Operator::Sub], Unary::Negate),
             _ => ([Operator::Mul, Operator::Div], Unary::Reciprocal),
         };
+        let ends = self.ends_of_chain(chain, &links, span)?;
         let (inverses, operands): (Vec<_>, Vec<_>) = links.into_iter().unzip();
         let evaluate = |graph: &mut Graph, values: &[NodeId]| {
             let step = |total, (&value, &inverse)| graph.binary(operators[usize::from(inverse)], total, value);
             Some(values.iter().zip(&inverses).skip(1).fold(values[0], step))
         };
-        self.compose(operands, span, evaluate, |exprs| {
+        let result = self.compose(operands, span, evaluate, |exprs| {
             let marked = |(expr, &inverse): (Expr, _)| if inverse { Expr::unary(mark, expr, span) } else { expr };
             Expr::chain(chain, exprs.into_iter().zip(&inverses).map(marked).collect(), span)
-        })
+        })?;
+        Ok(result.with_ends(ends))
     }
 
     pub fn power(&mut self, base: Scalar, exponent: Scalar, span: Span) -> Result<Scalar> {
@@ -165,9 +176,16 @@ impl Builder {
                 None => graph.binary(Operator::Pow, values[0], values[1]),
             })
         };
-        self.compose(vec![base, exponent], span, evaluate, |mut exprs| {
+        let ends = match exponent.value {
+            Some(_) if exponent.is_thin() => {
+                self.image(&base, span, |this, at| this.power(at, exponent.clone(), span))?
+            }
+            _ => None,
+        };
+        let result = self.compose(vec![base, exponent], span, evaluate, |mut exprs| {
             Expr::binary(Binary::Power, exprs.remove(0), exprs.remove(0), span)
-        })
+        })?;
+        Ok(result.with_ends(ends))
     }
 
     /// A function of `.bw`, or a `let`.
@@ -181,7 +199,13 @@ impl Builder {
             };
             values.iter().copied().reduce(|left, right| graph.binary(operator, left, right))
         };
-        self.compose(arguments, span, evaluate, |exprs| Expr::call(name, exprs, span))
+        let ends = match &arguments[..] {
+            [only] if !matches!(name, "sin" | "cos" | "tan") => {
+                self.image(only, span, |this, at| this.call(name, vec![at], span))?
+            }
+            _ => None,
+        };
+        Ok(self.compose(arguments, span, evaluate, |exprs| Expr::call(name, exprs, span))?.with_ends(ends))
     }
 
     /// `if test <relation> 0 then first else second`

@@ -122,3 +122,26 @@ fn each_use_of_an_interval_constant_ranges_over_all_of_it() {
         assert_same(&text, &format!("var x in [-5, 5]\n{reference}"));
     }
 }
+
+#[test]
+fn a_range_computed_from_intervals_has_exact_ends() {
+    for (range, reference) in [
+        ("3*[0.1, 0.2]", "[0.3, 0.6]"),
+        ("[1, 2]/-[3, 7]", "[-2/3, -1/7]"),
+        ("0.1 - [-0.1, 0.2]*[-0.3, 0.1] + <0, 0.01>", "[0.06, 0.17]"),
+        ("[-0.3, 0.1]^2", "[0, 0.09]"),
+        ("[-0.3, -0.1]^-1", "[-10, -10/3]"),
+        ("abs([-0.3, -0.1])", "[0.1, 0.3]"),
+        ("-sqrt([2, 3])", "[-sqrt(3), -sqrt(2)]"),
+        ("pi*[-1, 0.1]", "[pi*-1, pi*0.1]"),
+        ("[inf(3*[0.1, 0.2]), 1]", "[0.3, 1]"),
+    ] {
+        assert_same(
+            &format!("variables x in {range}; constraints x <= 0; end"),
+            &format!("var x in {reference}\nx <= 0"),
+        );
+    }
+    for range in ["1/[-1, 1]", "[-1, 1]^-2", "sqrt([-1, 1])"] {
+        assert_refused(&format!("variables x in {range};"), "1:16", "constant interval");
+    }
+}
