@@ -87,8 +87,9 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// Word processors break lines with Unicode's own separators, and a comment must end there too.
 pub fn is_line_break(character: char) -> bool {
-    matches!(character, '\n' | '\r')
+    matches!(character, '\n' | '\r' | '\u{2028}' | '\u{2029}')
 }
 
 /// White space, with the invisible marks that come with pasted text and the end-of-file mark of DOS.

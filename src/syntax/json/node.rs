@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use crate::model::problem::{Expr, Name, Span};
 use crate::syntax::cursor::Cursor;
+use crate::syntax::cursor::is_line_break;
 use crate::syntax::error::{Error, Result, fail, quote, suggest};
 use crate::syntax::lexer::is_name;
 use crate::syntax::limits;
@@ -102,7 +103,7 @@ impl<'a> Node<'a> {
     /// A string that can stand between double quotes on one line.
     pub fn quotable(self) -> Result<String> {
         let text = self.string()?;
-        if text.contains(['"', '\n', '\r']) {
+        if text.contains('"') || text.contains(is_line_break) {
             Err(self.expected("a text without quotes or line breaks"))
         } else {
             Ok(text)
