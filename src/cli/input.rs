@@ -49,6 +49,11 @@ impl Source {
         Failure(error.render(&self.name, &self.text))
     }
 
+    /// The files that the problem names, where they are looked for.
+    pub fn data_paths(&self, problem: &Problem) -> Vec<PathBuf> {
+        problem.data_files().iter().map(|name| self.folder.join(name)).collect()
+    }
+
     /// `substitute` is read in place of the file that the problem names.
     pub fn data_files(
         &self,

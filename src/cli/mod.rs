@@ -66,7 +66,10 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         return follow::follow(&source, &problem, &options, arguments).map(|()| ExitCode::SUCCESS);
     }
     let outline = || crate::solver::describe(&problem, &options).map_err(|error| source.failure(&error));
-    let outputs = if arguments.output.is_empty() { None } else { Some(Outputs::plan(arguments, &outline()?)?) };
+    let mut inputs = source.data_paths(&problem);
+    inputs.extend(arguments.data.iter().chain([&arguments.file]).cloned());
+    let plan = || Outputs::plan(arguments, &outline()?, &inputs);
+    let outputs = if arguments.output.is_empty() { None } else { Some(plan()?) };
 
     let mut solution = run::solve(&source, &problem, &options, arguments)?;
     warn(&solution.warnings);

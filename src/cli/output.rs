@@ -17,8 +17,8 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn plan(arguments: &Solve, outline: &Outline) -> Result<Self, Failure> {
-        let file = |path: &PathBuf| match writer_for(path, &arguments.file) {
+    pub fn plan(arguments: &Solve, outline: &Outline, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        let file = |path: &PathBuf| match writer_for(path, inputs) {
             Ok(writer) => Ok((path.clone(), writer)),
             Err(cause) => Err(Failure::file("write", path, cause)),
         };
@@ -35,15 +35,16 @@ impl Outputs {
     }
 }
 
-fn writer_for(path: &Path, problem: &Path) -> Result<Writer, &'static str> {
+fn writer_for(path: &Path, inputs: &[PathBuf]) -> Result<Writer, &'static str> {
     if path.is_dir() {
         return Err("it is a folder");
     }
     if path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
         return Err("its folder does not exist");
     }
-    if path.canonicalize().is_ok_and(|path| problem.canonicalize().is_ok_and(|problem| problem == path)) {
-        return Err("it is the problem itself");
+    if path.canonicalize().is_ok_and(|path| inputs.iter().flat_map(|input| input.canonicalize()).any(|own| own == path))
+    {
+        return Err("it is an input: the problem itself, or its data");
     }
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("svg") => Ok(|solution, figure| Ok(export::picture(solution, figure)?.into())),
@@ -78,7 +79,12 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
     };
     let mut slice = vec![None; outline.variables.len()];
     for (name, value) in &arguments.slice {
-        slice[variable(name)?] = Some(*value);
+        let index = variable(name)?;
+        if outline.task != "paving" || axes.unwrap_or([0, 1]).contains(&(index as isize)) {
+            let cause = "only a variable of a paving that is on neither axis can be cut";
+            super::warn(&[format!("`--slice {name}` has no effect: {cause}.")]);
+        }
+        slice[index] = Some(*value);
     }
     let (title, polar) = (outline.title.clone(), hint.is_some_and(|plot| plot.polar));
     Ok(Figure { title, axes, view: Some(axes.unwrap_or([0, 1]).map(range)), slice, polar, ..Figure::default() })

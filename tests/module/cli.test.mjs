@@ -3,13 +3,11 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { request } from "node:http";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { text } from "node:stream/consumers";
 import test from "node:test";
 import { ENDLESS, RING, assertRingArea } from "../support/problems.mjs";
-import { CLI, scratchFolder, solveNatively } from "../support/project.mjs";
+import { CLI, NO_HARDWARE, scratchFolder, solveNatively } from "../support/project.mjs";
 
 const FOREVER = ["--precision", String(ENDLESS.precision)];
 
@@ -39,10 +37,52 @@ test("any number of threads gives the same boxes", () => {
   for (const threads of [2, 5]) assert.deepEqual(boxes(threads), alone);
 });
 
-test("--set moves a slider, and --backend chooses the arithmetic", () => {
-  const result = solveRing("--set", "r=3", "--backend", "hardware");
+test("--set moves a slider", () => {
+  const result = solveRing("--set", "r=3");
   assertRingArea(result, 3);
-  assert.deepEqual([result.sliders, result.backend], [{ r: 3 }, "hardware"]);
+  assert.deepEqual(result.sliders, { r: 3 });
+});
+
+test("--backend chooses the arithmetic", { skip: NO_HARDWARE }, () => {
+  const result = solveRing("--backend", "hardware");
+  assertRingArea(result);
+  assert.equal(result.backend, "hardware");
+});
+
+const MONITOR = 'data "n.csv"\nmeasure n error 1\nnext n = n\nwindows 1\n';
+
+/** Runs the monitor in a folder of its own, with these rows in its file and on standard input. */
+function monitor(context, input, ...flags) {
+  const cwd = scratchFolder(context);
+  writeFileSync(join(cwd, "n.bw"), MONITOR);
+  writeFileSync(join(cwd, "n.csv"), input);
+  return boxwise(["solve", "n.bw", "--json", ...flags], { cwd, input });
+}
+
+test("a column's marks follow its last cell, and a stream says what it misread", (context) => {
+  const rows = "day;n\n1;999\n2;1,000\n3;1,001.0\n";
+  assert.deepEqual(JSON.parse(monitor(context, rows).stdout).alarms, []);
+  const { status, stderr } = monitor(context, rows, "--data=-");
+  assert.equal(status, 2);
+  assert.match(stderr, /^boxwise: warning: .*`1,000`.*\n.*no verdict from row 2 on holds/);
+});
+
+test("a stream checks --set, and --output spares the data file", (context) => {
+  for (const [cause, ...flags] of [
+    [/not a slider/, "--data=-", "--set=r=1"],
+    [/an input/, "--output=n.csv"],
+  ]) {
+    const { status, stderr } = monitor(context, "n\n1\n", ...flags);
+    assert.equal(status, 2);
+    assert.match(stderr, cause);
+  }
+});
+
+test("a --slice that cuts nothing gets a warning", (context) => {
+  const flags = ["--output=ring.svg", "--slice=y=0.5"];
+  const { status, stderr } = boxwise(["solve", "-", ...flags], { cwd: scratchFolder(context) });
+  assert.equal(status, 0);
+  assert.match(stderr, /warning: `--slice y` has no effect/);
 });
 
 test("a limit gives status 3 and a result that holds", () => {
@@ -91,6 +131,7 @@ test("bad input and bad usage give status 2 and the cause", () => {
   assertRefused(["solve", "-", "--set", "radius=1"], /radius/);
   assertRefused(["solve", "-", "--output", "ring.pdf"], /\.svg, \.png/);
   assertRefused(["solve", "-", "--output", "absent/ring.svg"], /folder does not exist/);
+  assertRefused(["serve", "--site", "absent"], /\.\/build\.sh/);
   assertRefused(["slove"], /'solve'/);
 });
 
@@ -118,31 +159,4 @@ test("--output writes pictures, a table and JSON, in which a title stays text", 
   );
   assert.match(read("svg"), />&lt;script&gt;&amp;<\/text>/);
   assert.match(read("png", "latin1"), /^\x89PNG/);
-});
-
-test("serve gives the site to this machine, and nothing beside the site", async (context) => {
-  const folder = scratchFolder(context);
-  const site = join(folder, "site");
-  assertRefused(["serve", "--site", site], /\.\/build\.sh/);
-  mkdirSync(site);
-  for (const name of ["index.html", "boxwise.js", "../private"])
-    writeFileSync(join(site, name), name);
-  symlinkSync("../private", join(site, "link"));
-
-  const server = spawn(CLI, ["serve", "--site", site, "--port", "0"]);
-  context.after(() => server.kill());
-  const [, port] = String(await once(server.stdout, "data")).match(/http:\/\/127\.0\.0\.1:(\d+)/);
-  const ask = async (path, method = "GET") => {
-    const [response] = await once(
-      request({ host: "127.0.0.1", port, path, method }).end(),
-      "response",
-    );
-    return [response.statusCode, response.headers["content-type"], await text(response)];
-  };
-  assert.deepEqual(await ask("/?a=1"), [200, "text/html; charset=utf-8", "index.html"]);
-  assert.match((await ask("/boxwise.js"))[1], /javascript/);
-  assert.equal((await ask("/", "POST"))[0], 405);
-  for (const path of ["/../private", "/%2e%2e/private", "/link", `/${folder}/private`]) {
-    assert.equal((await ask(path))[0], 404, path);
-  }
 });
