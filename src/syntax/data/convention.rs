@@ -17,6 +17,7 @@ struct Example {
 #[derive(Default)]
 struct Column {
     name: String,
+    has_readings: bool,
     /// The first cell that leaves only one mark for decimals, with that mark.
     decimal: Option<Example>,
     /// Whether a cell has the other mark between thousands.
@@ -52,6 +53,7 @@ impl Conventions {
         self.separator = record.separator;
         self.has_comma_in_cell |= record.has_comma_in_cell;
         for (column, (text, number)) in self.columns.iter_mut().zip(record.texts.iter().zip(&record.numbers)) {
+            column.has_readings |= number.is_some();
             let example = |mark| Example { text: (*text).to_owned(), mark, place: record.place };
             let (mark, is_grouped) = match number.as_ref().map(|number| number.marks) {
                 Some(Marks::Shown { decimal, is_grouped }) => (decimal, is_grouped),
@@ -88,6 +90,10 @@ impl Conventions {
     fn doubts(&self, wanted: Reading) -> impl Iterator<Item = (&Column, &Example)> {
         let all = self.columns.iter().flat_map(|column| column.doubts.iter().map(move |doubt| (column, doubt)));
         all.filter(move |(column, doubt)| self.reading(column, doubt.mark) == wanted)
+    }
+
+    pub fn empty_columns(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(|column| !column.has_readings).map(|column| column.name.as_str())
     }
 
     pub fn is_settled(&self) -> bool {

@@ -4,11 +4,12 @@ use super::convention::Conventions;
 use super::number::Number;
 use super::reader::{Reader, Record};
 use super::{DataError, Row};
+use crate::syntax::error::quote;
 
 /// Rows that wait for a number that shows what a point or a comma means.
 const WAITING_ROWS: usize = 1000;
 
-/// What a stream hands out. A warning comes before the first row that it concerns.
+/// What a stream hands out. The warning of a guess comes before the first row that it concerns.
 pub enum Event {
     Row(Row),
     Warning(String),
@@ -35,7 +36,14 @@ impl Stream {
 
     pub fn finish(mut self, take: &mut Take) -> Result<(), DataError> {
         self.reader.finish(&mut |record| self.queue.pass(record, take))?;
-        self.queue.conventions.check_settled()
+        self.queue.conventions.check_settled()?;
+        for name in self.queue.conventions.empty_columns() {
+            take(Event::Warning(format!(
+                "The column {} has no readings, so it could have held anything.",
+                quote(name)
+            )));
+        }
+        Ok(())
     }
 }
 
