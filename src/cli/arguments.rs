@@ -81,7 +81,7 @@ pub struct Solve {
     pub backend: Backend,
     /// Give a slider a value; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    pub set: Vec<(String, f64)>,
+    pub set: Vec<Assignment>,
     /// Read this in place of the problem's data file; with `-`, a monitor follows standard input
     #[arg(long, value_name = "FILE")]
     pub data: Option<PathBuf>,
@@ -93,7 +93,16 @@ pub struct Solve {
     pub axes: Option<(String, String)>,
     /// Cut the picture of a paving here, instead of projecting the variable away; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment, requires = "output")]
-    pub slice: Vec<(String, f64)>,
+    pub slice: Vec<Assignment>,
+}
+
+/// `NAME=VALUE`
+#[derive(Clone)]
+pub struct Assignment {
+    pub name: String,
+    /// As it was written.
+    pub decimal: String,
+    pub nearest: f64,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -118,9 +127,9 @@ fn positive(text: &str) -> Result<f64, String> {
     finite(text).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be above zero".into()) })
 }
 
-fn assignment(text: &str) -> Result<(String, f64), String> {
+fn assignment(text: &str) -> Result<Assignment, String> {
     let (name, value) = text.split_once('=').ok_or("write a name and a value, as in `r=1.5`")?;
-    Ok((name.trim().into(), finite(value)?))
+    Ok(Assignment { name: name.trim().into(), decimal: value.trim().into(), nearest: finite(value)? })
 }
 
 /// Splits at the comma that no bracket encloses, since `p[1,2]` is a name.

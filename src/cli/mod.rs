@@ -57,7 +57,8 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         precision: arguments.precision,
         boxes: (arguments.json && arguments.boxes) || !arguments.output.is_empty(),
         backend: arithmetic(arguments.backend)?,
-        sliders: arguments.set.iter().cloned().collect(),
+        sliders: arguments.set.iter().map(|own| (own.name.clone(), own.nearest)).collect(),
+        exact_sliders: arguments.set.iter().map(|own| (own.name.clone(), own.decimal.clone())).collect(),
         files: if is_stream { Default::default() } else { source.data_files(&problem, arguments.data.as_deref())? },
         memory: arguments.memory.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize),
         ..Options::default()

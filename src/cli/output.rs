@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::Solve;
+use super::arguments::{Assignment, Solve};
 use super::failure::Failure;
 use crate::export::{self, Figure, TIME};
 use crate::solve::outline::Outline;
@@ -78,13 +78,13 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
         None => [f64::NEG_INFINITY, f64::INFINITY],
     };
     let mut slice = vec![None; outline.variables.len()];
-    for (name, value) in &arguments.slice {
+    for Assignment { name, nearest, .. } in &arguments.slice {
         let index = variable(name)?;
         if outline.task != "paving" || axes.unwrap_or([0, 1]).contains(&(index as isize)) {
             let cause = "only a variable of a paving that is on neither axis can be cut";
             super::warn(&[format!("`--slice {name}` has no effect: {cause}.")]);
         }
-        slice[index] = Some(*value);
+        slice[index] = Some(*nearest);
     }
     let (title, polar) = (outline.title.clone(), hint.is_some_and(|plot| plot.polar));
     Ok(Figure { title, axes, view: Some(axes.unwrap_or([0, 1]).map(range)), slice, polar, ..Figure::default() })

@@ -43,6 +43,16 @@ test("--set moves a slider", () => {
   assert.deepEqual(result.sliders, { r: 3 });
 });
 
+test("--set keeps every digit", () => {
+  const input = "slider r = 0 in [0, 1]\nr > 0.1\n";
+  const truth = (value) => solveNatively("-", [`--set=r=${value}`], { input }).truth;
+  assert.deepEqual(["0.100000000000000001", "+.1", "0.099999999999999999"].map(truth), [
+    true,
+    false,
+    false,
+  ]);
+});
+
 test("--backend chooses the arithmetic", { skip: NO_HARDWARE }, () => {
   const result = solveRing("--backend", "hardware");
   assertRingArea(result);
@@ -65,6 +75,12 @@ test("a column's marks follow its last cell, and a stream says what it misread",
   const { status, stderr } = monitor(context, rows, "--data=-");
   assert.equal(status, 2);
   assert.match(stderr, /^boxwise: warning: .*`1,000`.*\n.*no verdict from row 2 on holds/);
+});
+
+test("a stream warns of a column without readings", (context) => {
+  const { status, stderr } = monitor(context, "day,n\n1,\n2,NA\n", "--data=-");
+  assert.equal(status, 0);
+  assert.match(stderr, /^boxwise: warning: The column `n` has no readings/);
 });
 
 test("a stream checks --set, and --output spares the data file", (context) => {
