@@ -1,5 +1,8 @@
 //! Sets of states that a linear map does not wrap.
 
+#[cfg(test)]
+mod tests;
+
 use super::boxes::{self, Sides};
 use crate::interval::{Backend, Dot, Interval, Matrix};
 use crate::order::Order;
