@@ -1,5 +1,6 @@
 //! Fault detection on recorded data.
 
+mod coverage;
 mod detector;
 mod limits;
 mod outcome;
@@ -10,6 +11,7 @@ mod shooting;
 mod tests;
 mod window;
 
+pub use coverage::Coverage;
 pub use detector::Judge;
 pub use outcome::*;
 
@@ -21,10 +23,13 @@ use detector::Detector;
 
 pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
     let (judge, monitor) = judge_of::<B>(model)?;
+    let mut coverage = Coverage::new(&monitor);
     let missing = || format!("the data file `{}` has not been provided", monitor.file);
     let (readings, columns) = (monitor.readings.ok_or_else(missing)?, monitor.measures.len());
     let found = Alarms { total_rows: Some(readings.len() / columns), ..Alarms::default() };
-    Ok(Box::new(Review { judge, readings, columns, found, samples: options.boxes.then(Vec::new) }))
+    readings.chunks_exact(columns).for_each(|row| coverage.count(row));
+    let (warnings, samples) = (coverage.warnings(), options.boxes.then(Vec::new));
+    Ok(Box::new(Review { judge, readings, columns, found, warnings, samples }))
 }
 
 /// A judge for the rows of a monitor's model, wherever they come from.
@@ -41,6 +46,7 @@ struct Review {
     readings: Vec<Interval<Tight>>,
     columns: usize,
     found: Alarms,
+    warnings: Vec<String>,
     samples: Option<Vec<Sample>>,
 }
 
@@ -63,6 +69,10 @@ impl Search for Review {
 
     fn outcome(&self, boxes: bool) -> Outcome {
         Outcome::Monitor(Alarms { samples: self.samples.as_ref().filter(|_| boxes).cloned(), ..self.found.clone() })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 
     fn fraction(&self) -> f64 {

@@ -135,3 +135,38 @@ fn constraints_bind_parameters_and_are_refused_on_states() {
     let refusal = solver(&format!("{model}\nx(0) = 1"), "x\n0").err().unwrap();
     assert!(refusal.message().contains("only parameters"), "{refusal}");
 }
+
+#[test]
+fn data_that_can_show_little_is_named() {
+    let model = "measure x error 0.1\nmeasure u error 0.1\nnext x = x + u\nwindows 2, 9";
+    let warnings = |data: &str| solver(model, data).unwrap().solution().warnings;
+    assert_eq!(warnings("x,u\n0,1\n1,\n2,1"), [""; 0]);
+    for (data, words) in [
+        ("x,u\n0,\n1,NA\n2,", "`u` is empty"),
+        ("x,u\n0,1\n,1\n2,1\n,1", "`x` has no reading in 2 of 4 rows"),
+        ("x,u\n0,1\n1,1", "needs 3 rows, and the data has 2 rows"),
+    ] {
+        let found = warnings(data);
+        assert!(found.len() == 1 && found[0].contains(words), "{data}: {found:?}");
+    }
+}
+
+#[test]
+fn a_stopped_monitor_tells_how_many_rows_are_left() {
+    let mut solver =
+        solver("measure x error 0.1\nnext x = x\nwindows 1", &format!("x{}", "\n0".repeat(20_000))).unwrap();
+    solver.step(|| true);
+    let Outcome::Monitor(found) = solver.solution().outcome else { panic!("not a monitor") };
+    assert!(found.rows < 20_000 && found.total_rows == Some(20_000), "{} of {:?}", found.rows, found.total_rows);
+}
+
+#[test]
+fn a_gap_between_guards_or_an_undefined_value_is_a_fault_unless_an_if_protects_it() {
+    let alarms =
+        |right: &str| review(&format!("measure x error 0.01\nnext x = {right}\nwindows 1"), "x\n-1\n1\n1").alarms;
+    assert_eq!(alarms("if x >= 0 and sqrt(x) < 5 then x else -x"), [0; 0]);
+    assert_eq!(alarms("cases(sqrt(x) < 5: x, x < 0: -x)"), [0; 0]);
+    for right in ["if sqrt(x) < 5 then x else -x", "cases(x >= 0: x)", "1 + 0*sqrt(x)"] {
+        assert_eq!(alarms(right), [2], "{right}");
+    }
+}
