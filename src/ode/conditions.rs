@@ -2,12 +2,17 @@
 
 use std::rc::Rc;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::eval::{Evaluator, Tape};
-use crate::interval::{Backend, Binary, Interval, Regularity};
+use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
 use crate::model::{Formula, Graph, Node, NodeId, Relation};
 
 /// Past this many comparisons that change sign on one box, nothing is proved of a cover.
 const COVER_ATOMS: usize = 6;
+
+/// The sign of an atom that has no value: it stands in no relation to zero.
+const UNDEFINED: f64 = f64::NAN;
 
 enum Logic {
     Compare(usize, Relation),
@@ -28,6 +33,8 @@ pub enum Cover {
 pub struct Conditions<B: Backend> {
     formulas: Vec<Logic>,
     pub atoms: Vec<NodeId>,
+    /// Where each atom of the formulas is defined. The atoms that only these compare stand last, and have none.
+    domains: Vec<Logic>,
     evaluator: Evaluator<B::Tight>,
     place: Vec<Interval<B::Tight>>,
     /// The signs that atoms are taken to have, whatever their values.
@@ -38,8 +45,10 @@ impl<B: Backend> Conditions<B> {
     pub fn new(graph: &mut Graph, formulas: &[Formula]) -> Self {
         let mut atoms = Vec::new();
         let formulas = formulas.iter().map(|formula| compile(graph, formula, &mut atoms)).collect();
+        let domains: Vec<Formula> = atoms.iter().map(|&atom| graph.domain(&[atom])).collect();
+        let domains = domains.iter().map(|domain| compile(graph, domain, &mut atoms)).collect();
         let evaluator = Evaluator::new(Rc::new(Tape::new(graph, &atoms)), None);
-        Self { formulas, assumed: vec![None; atoms.len()], atoms, evaluator, place: Vec::new() }
+        Self { formulas, assumed: vec![None; atoms.len()], atoms, domains, evaluator, place: Vec::new() }
     }
 
     /// Chooses the box of which the other methods speak.
@@ -61,7 +70,10 @@ impl<B: Backend> Conditions<B> {
 
     /// The atoms of unknown sign that leave a formula undecided.
     pub fn open_atoms(&self, formulas: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let mut unvisited: Vec<&Logic> = formulas.into_iter().map(|formula| &self.formulas[formula]).collect();
+        self.open_atoms_of(formulas.into_iter().map(|formula| &self.formulas[formula]).collect())
+    }
+
+    fn open_atoms_of(&self, mut unvisited: Vec<&Logic>) -> Vec<usize> {
         let mut atoms = Vec::new();
         while let Some(logic) = unvisited.pop() {
             match logic {
@@ -72,10 +84,6 @@ impl<B: Backend> Conditions<B> {
             }
         }
         atoms
-    }
-
-    pub fn are_defined(&self) -> bool {
-        (0..self.atoms.len()).all(|atom| self.evaluator.regularity(atom) >= Regularity::Defined)
     }
 
     pub fn value(&self, atom: usize) -> Interval<B> {
@@ -133,27 +141,39 @@ impl<B: Backend> Conditions<B> {
         let open = self.open_atoms(formulas.iter().copied());
         let depth = self.assumed.iter().flatten().count();
         let Some(&atom) = open.first().filter(|_| depth < COVER_ATOMS) else { return self.look_for_gap(formulas) };
-        if self.evaluator.regularity(atom) < Regularity::Defined {
-            return Cover::Unproved;
-        }
-        let gradient = self.gradient(atom, Regularity::Lipschitz);
-        let is_thin = gradient.is_some_and(|gradient| moving.iter().any(|&side| !gradient[side].contains(0.0)));
-        let value = self.evaluator.value(atom);
+        let Some((atom, signs)) = self.signs(atom, moving) else { return Cover::Unproved };
         let mut cover = Cover::Proved;
-        for (sign, occurs) in [(-1.0, value.lo() < 0.0), (1.0, value.hi() > 0.0), (0.0, !is_thin)] {
-            if occurs {
-                self.assume(atom, Some(sign));
-                cover = cover.min(self.cover(formulas, moving));
-            }
+        for sign in signs {
+            self.assume(atom, Some(sign));
+            cover = cover.min(self.cover(formulas, moving));
         }
         self.assume(atom, None);
         cover
     }
 
+    /// An atom and the signs that it may have: the given atom or, while that may be undefined, one of its domain's.
+    fn signs(&mut self, mut atom: usize, moving: &[usize]) -> Option<(usize, SmallVec<[f64; 3]>)> {
+        let is_defined = |atom: &usize| self.evaluator.regularity(*atom) >= Regularity::Defined;
+        if !is_defined(&atom) {
+            let domain = self.domains.get(atom)?;
+            match self.truth(domain) {
+                Some(true) => {}
+                Some(false) => return Some((atom, smallvec![UNDEFINED])),
+                None => atom = self.open_atoms_of(vec![domain]).into_iter().find(is_defined)?,
+            }
+        }
+        let gradient = self.gradient(atom, Regularity::Lipschitz);
+        let is_thin = gradient.is_some_and(|gradient| moving.iter().any(|&side| !gradient[side].contains(0.0)));
+        let value = self.evaluator.value(atom);
+        let signs = [(-1.0, value.lo() < 0.0), (1.0, value.hi() > 0.0), (0.0, !is_thin)];
+        Some((atom, signs.into_iter().filter_map(|(sign, occurs)| occurs.then_some(sign)).collect()))
+    }
+
     /// Whether the signs assumed, under which no formula is known to hold, can occur together.
     fn look_for_gap(&mut self, formulas: &[usize]) -> Cover {
         let target = |sign: f64| Interval::new(0.0, f64::INFINITY) * sign;
-        let targets = self.assumed.iter().enumerate().filter_map(|(atom, sign)| Some((atom, target((*sign)?))));
+        let signs = self.assumed.iter().map(|sign| sign.filter(|sign| !sign.is_nan()));
+        let targets = signs.enumerate().filter_map(|(atom, sign)| Some((atom, target(sign?))));
         let mut place = self.place.clone();
         if !self.evaluator.contract(targets, &mut place) {
             return Cover::Proved;
@@ -188,12 +208,7 @@ impl<B: Backend> Conditions<B> {
 fn compile(graph: &mut Graph, formula: &Formula, atoms: &mut Vec<NodeId>) -> Logic {
     let count = match *formula {
         Formula::Compare(node, relation) => {
-            // `a - b` and `b - a` are one atom.
-            let (node, relation) = match *graph.node(node) {
-                Node::Binary(Binary::Sub, a, b) if a > b => (graph.sub(b, a), mirrored(relation)),
-                Node::Unary(crate::interval::Unary::Neg, a) => (a, mirrored(relation)),
-                _ => (node, relation),
-            };
+            let (node, relation) = oriented(graph, node, relation);
             let atom = atoms.iter().position(|&known| known == node).unwrap_or_else(|| {
                 atoms.push(node);
                 atoms.len() - 1
@@ -206,6 +221,15 @@ fn compile(graph: &mut Graph, formula: &Formula, atoms: &mut Vec<NodeId>) -> Log
         Formula::AtLeast(count, _) => count,
     };
     Logic::AtLeast(count, formula.parts().iter().map(|part| compile(graph, part, atoms)).collect())
+}
+
+/// The same comparison, in a form that `a - b` shares with `b - a`.
+pub fn oriented(graph: &mut Graph, node: NodeId, relation: Relation) -> (NodeId, Relation) {
+    match *graph.node(node) {
+        Node::Binary(Binary::Sub, a, b) if a > b => (graph.sub(b, a), mirrored(relation)),
+        Node::Unary(Unary::Neg, a) => (a, mirrored(relation)),
+        _ => (node, relation),
+    }
 }
 
 /// How `-x` compares with zero if `x` compares so.

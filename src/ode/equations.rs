@@ -2,12 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::interval::{Binary, Unary};
-use crate::model::{Binding, Branch, Dynamics, Formula, Graph, Model, Node, NodeId, Relation, VariableId};
-use crate::order::Order;
-
-/// The most pieces into which `abs`, `min`, `max`, `sign` and `if` cut one branch.
-const PIECES: usize = 64;
+use crate::interval::Tight;
+use crate::model::{Binding, Branch, Dynamics, Formula, Graph, Model, Node, NodeId, VariableId};
 
 #[derive(Clone)]
 pub struct Equations {
@@ -17,6 +13,8 @@ pub struct Equations {
     pub states: Vec<Vec<Branch>>,
     pub constants: usize,
     pub inputs: Vec<Binding>,
+    /// The places among the inputs of those that take whole numbers.
+    pub whole_inputs: Vec<usize>,
     numbers: FxHashMap<VariableId, usize>,
 }
 
@@ -32,6 +30,9 @@ impl Equations {
             states: dynamics.states.iter().map(|state| state.branches.clone()).collect(),
             constants: constants.len(),
             inputs: dynamics.inputs.clone(),
+            whole_inputs: (0..dynamics.inputs.len())
+                .filter(|&input| model.variable(dynamics.inputs[input].variable).integer)
+                .collect(),
             numbers: order.zip(0..).collect(),
         };
         let numbers = equations.numbers.clone();
@@ -73,15 +74,16 @@ impl Equations {
         resolved
             .replace(|graph, variable| Some(graph.number(*inputs.get(variable.index().checked_sub(first_input)?)?)));
         resolved.inputs.clear();
+        resolved.whole_inputs.clear();
         for branches in &mut resolved.states {
             if last_branch {
                 branches.reverse();
             }
             let mut earlier_fail = Vec::new();
             for branch in branches {
-                let negated = branch.guard.negated();
+                let fails = resolved.graph.complement(&branch.guard);
                 branch.guard = Formula::all(earlier_fail.iter().chain([&branch.guard]).cloned());
-                earlier_fail.push(negated);
+                earlier_fail.push(fails);
             }
         }
         resolved
@@ -106,41 +108,7 @@ pub fn substituted(
     )[0]
 }
 
-/// The branch cut at its kinks and jumps, so that each piece has a Taylor series; uncut if that makes too many.
-pub fn smooth_pieces(graph: &mut Graph, branch: &Branch) -> Vec<Branch> {
-    let (mut pending, mut pieces) = (vec![branch.clone()], Vec::new());
-    while let Some(piece) = pending.pop() {
-        if pending.len() + pieces.len() >= PIECES {
-            return vec![branch.clone()];
-        }
-        let mut nodes = graph.reachable(&[piece.value]);
-        // Tests go first: the minima and maxima that join them then fold away.
-        nodes.order_by_key(|&id| !matches!(graph.node(id), Node::Test(..)));
-        let Some((kink, (atom, sides))) = nodes.into_iter().find_map(|id| Some((id, sides_of(graph, id)?))) else {
-            pieces.push(piece);
-            continue;
-        };
-        let kink = graph.node(kink).clone();
-        for (relation, side) in sides {
-            let value = graph.rewrite(&[piece.value], |_, node| (*node == kink).then_some(side))[0];
-            pending
-                .push(Branch { guard: Formula::all([piece.guard.clone(), Formula::Compare(atom, relation)]), value });
-        }
-    }
-    pieces
-}
-
-/// The expression on whose sign a node depends, and the node's value for each sign.
-fn sides_of(graph: &mut Graph, id: NodeId) -> Option<(NodeId, Vec<(Relation, NodeId)>)> {
-    let [minus_one, zero, one] = [-1.0, 0.0, 1.0].map(|value| graph.number(value));
-    Some(match *graph.node(id) {
-        Node::Test(relation, x) => (x, vec![(relation, one), (relation.negated(), minus_one)]),
-        Node::Unary(Unary::Abs, x) => (x, vec![(Relation::GreaterEqual, x), (Relation::Less, graph.neg(x))]),
-        Node::Unary(Unary::Sign, x) => {
-            (x, vec![(Relation::Greater, one), (Relation::Equal, zero), (Relation::Less, minus_one)])
-        }
-        Node::Binary(Binary::Max, a, b) => (graph.sub(a, b), vec![(Relation::GreaterEqual, a), (Relation::Less, b)]),
-        Node::Binary(Binary::Min, a, b) => (graph.sub(a, b), vec![(Relation::GreaterEqual, b), (Relation::Less, a)]),
-        _ => return None,
-    })
+/// Whether a constant range is proved not to be empty. Of its bounds only enclosures may be known.
+pub fn is_inhabited(graph: &Graph, range: &Binding) -> bool {
+    range.lower == range.upper || !range.inner::<Tight>(graph).is_empty()
 }

@@ -6,6 +6,7 @@ use super::boxes::{self, Sides};
 use super::crossing::Slide;
 use super::expansion::{Expansion, Request};
 use super::handover::Hold;
+use super::recurrence::Taken;
 use super::set::Set;
 use super::step::{Gate, Plan, Step};
 use super::system::{Law, Mode, System};
@@ -60,6 +61,8 @@ pub struct Flow<B: Backend> {
     is_at_guard: bool,
     /// Whether the steps collapsed while the set was still thin.
     is_escaping: bool,
+    /// The pieces of a recurrence's last step.
+    taken: Taken,
 }
 
 impl<B: Backend> Flow<B> {
@@ -80,6 +83,7 @@ impl<B: Backend> Flow<B> {
             largest: 0.0,
             is_at_guard: false,
             is_escaping: false,
+            taken: Taken::Nothing,
         }
     }
 
@@ -90,8 +94,11 @@ impl<B: Backend> Flow<B> {
 
     /// Takes one step, which ends no later than `until`.
     pub fn advance(&mut self, system: &mut System<B>, until: f64) -> Result<Step<B>, Obstacle> {
-        let plan =
-            if system.discrete { recurrence::plan(system, &self.set, self.time) } else { self.plan(system, until) };
+        let plan = if system.discrete {
+            recurrence::plan(system, &self.set, self.time, &mut self.taken)
+        } else {
+            self.plan(system, until)
+        };
         let step = Step { start: self.time, plan: plan?, from: std::mem::take(&mut self.set) };
         self.set = step.to();
         system.work += 100 + self.set.memory() / 8 * system.states;

@@ -12,6 +12,7 @@ mod faces;
 mod first_order;
 mod flow;
 mod handover;
+mod pieces;
 mod record;
 mod recurrence;
 mod rough;
@@ -27,7 +28,7 @@ mod trajectories;
 mod worst_case;
 
 pub use conditions::Conditions;
-pub use equations::Equations;
+pub use equations::{Equations, is_inhabited};
 pub use flow::{Accuracy, Flow};
 pub use recurrence::retrace;
 pub use start::{Initial, Start};

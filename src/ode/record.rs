@@ -61,7 +61,8 @@ impl<B: Backend> Record<B> {
     /// Integrates up to a time, or as far as it can.
     pub fn extend(&mut self, system: &mut System<B>, time: f64) {
         while let Some(flow) = self.flow.as_mut().filter(|flow| flow.time < time.min(self.until) && !self.is_stuck) {
-            let before = (system.has_guards() && self.handovers_left > 0).then(|| flow.resumed());
+            let may_hand_over = system.has_guards() && !system.discrete && self.handovers_left > 0;
+            let before = may_hand_over.then(|| flow.resumed());
             let Ok(step) = flow.advance(system, self.until) else {
                 self.is_stuck = true;
                 break;

@@ -4,14 +4,29 @@ use super::Obstacle;
 use super::boxes::{self, Sides};
 use super::set::{Set, Transfer};
 use super::step::{Course, Plan};
-use super::system::{Law, System};
+use super::system::{Law, Mode, System};
 use crate::eval::Evaluator;
 use crate::interval::{Backend, Interval, Matrix, Regularity};
 
 /// How often a set is halved to bound a map that folds it.
 const HALVINGS: usize = 4;
 
-pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Result<Plan<B>, Obstacle> {
+/// The pieces that the trajectories took in a step.
+#[derive(Clone, PartialEq)]
+pub enum Taken {
+    /// There has been no step.
+    Nothing,
+    Only(Mode),
+    Various,
+}
+
+/// Replaces what was `taken` in the step before by what is in this one.
+pub fn plan<B: Backend>(
+    system: &mut System<B>,
+    set: &Set<B>,
+    time: f64,
+    taken: &mut Taken,
+) -> Result<Plan<B>, Obstacle> {
     let (states, coordinates) = (system.states, system.coordinates);
     let motion = system.motion(&system.place(&set.hull, set.constants(), time.into()));
     if let Some(obstacle) = motion.obstacle.filter(|_| boxes::is_bounded(&set.hull) || boxes::is_empty(&motion.rates)) {
@@ -26,17 +41,23 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
         let place = system.place(&domain, &domain[states..], time.into());
         let point: Sides<B> = centre.into_iter().chain(boxes::middle(&place[coordinates..])).collect();
         for state in 0..states {
-            let Some(Law::Piece(piece)) = system.law(state) else { continue };
+            // Across a kink the branch, which is the second output of each of its pieces, is still Lipschitz.
+            let (piece, output) = match system.law(state) {
+                Some(Law::Piece(piece)) => (Some(piece), 0),
+                _ => (system.piece_of_only_branch(state), 1),
+            };
+            let Some(piece) = piece else { continue };
             let evaluator = &mut system.pieces[state][piece].evaluator;
             let tape = evaluator.tape().clone();
             system.work += 6 * tape.size();
             evaluator.evaluate(&point);
-            let mut image = evaluator.value(0);
+            let mut image = evaluator.value(output);
             evaluator.evaluate(&place);
-            if evaluator.regularity(0) < Regularity::Lipschitz {
+            if evaluator.regularity(output) < Regularity::Lipschitz {
                 continue;
             }
-            for (side, &slope) in tape.variables.iter().map(|variable| variable.index()).zip(evaluator.gradient(0)) {
+            for (side, &slope) in tape.variables.iter().map(|variable| variable.index()).zip(evaluator.gradient(output))
+            {
                 if side < coordinates {
                     transfer.jacobian[(state, side)] = slope;
                 } else if side > coordinates {
@@ -47,48 +68,54 @@ pub fn plan<B: Backend>(system: &mut System<B>, set: &Set<B>, time: f64) -> Resu
             let terms = transfer.jacobian.row(state).iter().zip(&set.hull);
             let bend: f64 = terms.map(|(slope, side)| (slope.radius() - 0.125 * slope.mag()) * side.width()).sum();
             if bend > 0.0 {
-                let range = range_in_parts(evaluator, place.clone(), states, HALVINGS);
+                let range = range_in_parts(evaluator, output, place.clone(), states, HALVINGS);
                 transfer.bound[state] = transfer.bound[state].intersect(range);
                 system.work += (8 * tape.size()) << HALVINGS;
             }
             linearised += 1;
         }
     }
+    let before = std::mem::replace(taken, motion.mode.map_or(Taken::Various, Taken::Only));
+    let is_same = before == Taken::Nothing || before != Taken::Various && before == *taken;
     Ok(Plan {
         end: time + 1.0,
         course: Course::Jump { transfer, has_slopes: linearised == states && system.inputs.is_empty() },
         range: next.clone(),
         rates: Sides::new(),
         is_total: motion.is_total,
-        may_switch: motion.may_switch(),
+        may_switch: system.can_switch() && !is_same,
     })
 }
 
 /// The hull of the mean value forms on parts of a place, for a function that is Lipschitz on it.
 fn range_in_parts<B: Backend>(
     evaluator: &mut Evaluator<B>,
+    output: usize,
     mut place: Sides<B>,
     states: usize,
     halvings: usize,
 ) -> Interval<B> {
     let (tape, middle) = (evaluator.tape().clone(), boxes::middle(&place));
     evaluator.evaluate(&place);
-    let natural = evaluator.value(0);
+    let natural = evaluator.value(output);
     let sides = tape.variables.iter().map(|variable| variable.index());
-    let terms: Sides<B> =
-        sides.clone().zip(evaluator.gradient(0)).map(|(side, &slope)| slope * (place[side] - middle[side])).collect();
+    let terms: Sides<B> = sides
+        .clone()
+        .zip(evaluator.gradient(output))
+        .map(|(side, &slope)| slope * (place[side] - middle[side]))
+        .collect();
     let widest = sides.zip(&terms).filter(|term| term.0 < states).max_by(|a, b| a.1.width().total_cmp(&b.1.width()));
     if let Some((side, (lower, upper))) =
         widest.filter(|_| halvings > 0).and_then(|(side, _)| Some((side, place[side].bisect()?)))
     {
         let [lower, upper] = [lower, upper].map(|half| {
             place[side] = half;
-            range_in_parts(evaluator, place.clone(), states, halvings - 1)
+            range_in_parts(evaluator, output, place.clone(), states, halvings - 1)
         });
         return lower.hull(upper);
     }
     evaluator.evaluate(&middle);
-    natural.intersect(terms.into_iter().fold(evaluator.value(0), |sum, term| sum + term))
+    natural.intersect(terms.into_iter().fold(evaluator.value(output), |sum, term| sum + term))
 }
 
 /// Narrows a place to the points from which one step may lead into `next`. False if there are none.

@@ -55,7 +55,7 @@ impl<B: Backend> Flow<B> {
             range: place[..system.states].into(),
             rates: motion.rates.clone(),
             is_total: motion.is_total,
-            may_switch: motion.may_switch(),
+            may_switch: system.can_switch() && motion.mode.is_none(),
         })
     }
 

@@ -23,7 +23,7 @@ pub struct Initial {
     pub values: Vec<NodeId>,
     /// Whether each state is its own value.
     pub is_free: Vec<bool>,
-    /// What the free states and the constants must still satisfy.
+    /// What the free states and the constants must still satisfy. That includes that the values are defined.
     pub rest: Formula,
 }
 
@@ -52,6 +52,7 @@ impl Initial {
             });
             let Some((index, value)) = definition else { continue };
             rest.remove(index);
+            rest.push(graph.domain(&[value]));
             is_free[state] = false;
             let mut replace = |root| substituted(graph, root, &|_, own| (own == variable).then_some(value));
             rest.iter_mut().for_each(|part| *part = part.map_expressions(&mut replace));

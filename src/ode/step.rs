@@ -36,7 +36,7 @@ pub struct Plan<B: Backend> {
     pub rates: Sides<B>,
     /// Whether every trajectory is proved to go on to the end.
     pub is_total: bool,
-    /// Whether a trajectory may change its branch.
+    /// Whether a trajectory may change its branch or piece: in a recurrence, take another than in the step before.
     pub may_switch: bool,
 }
 

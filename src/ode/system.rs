@@ -8,11 +8,15 @@ use smallvec::SmallVec;
 use super::Obstacle;
 use super::boxes::{self, Sides};
 use super::conditions::{Conditions, Cover};
-use super::equations::{Equations, smooth_pieces, substituted};
+use super::equations::{Equations, is_inhabited, substituted};
+use super::pieces::smooth_pieces;
 use crate::eval::taylor::Series;
 use crate::eval::{Evaluator, MeanValue, Tape};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::{Formula, Graph, NodeId, VariableId};
+
+/// The most combinations of values of whole inputs that are tried one by one.
+const WHOLE_VALUES: f64 = 64.0;
 
 /// The smooth rate that a state follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,8 +32,9 @@ pub enum Law {
 pub type Mode = SmallVec<[Law; 6]>;
 
 pub struct Piece<B: Backend> {
-    /// Its place among the guards.
+    /// Its place among the guards, and that of its branch.
     guard: usize,
+    branch: usize,
     /// The value with the inputs at their midpoints.
     frozen: NodeId,
     /// The value, and the branch of which it is a piece: the two agree where the guard holds.
@@ -42,6 +47,8 @@ pub struct Motion<B: Backend> {
     pub rates: Sides<B>,
     /// The pieces that may apply to each state.
     pub pieces: SmallVec<[SmallVec<[usize; 2]>; 6]>,
+    /// The pieces that apply on all of the place, if each state is proved to have just one.
+    pub mode: Option<Mode>,
     /// Whether at every point some piece is proved to apply.
     pub is_total: bool,
     /// What may end a trajectory here.
@@ -49,8 +56,16 @@ pub struct Motion<B: Backend> {
 }
 
 impl<B: Backend> Motion<B> {
-    pub fn may_switch(&self) -> bool {
-        self.pieces.iter().any(|pieces| pieces.len() > 1)
+    /// Widens this to hold what the states may do on another place too.
+    fn include(&mut self, other: Self) {
+        boxes::include(&mut self.rates, &other.rates);
+        for (own, others) in self.pieces.iter_mut().zip(other.pieces) {
+            let further: SmallVec<[usize; 2]> = others.into_iter().filter(|piece| !own.contains(piece)).collect();
+            own.extend(further);
+        }
+        self.mode.take_if(|mode| other.mode.as_ref() != Some(mode));
+        self.is_total &= other.is_total;
+        self.obstacle = self.obstacle.or(other.obstacle);
     }
 }
 
@@ -65,6 +80,8 @@ pub struct System<B: Backend> {
     pub inputs: Sides<B>,
     pub input_ranges: Sides<B>,
     pub pieces: Vec<Vec<Piece<B>>>,
+    /// Whether a branch had too many kinks to be cut at them. Its changes of piece go unseen.
+    pub has_uncut_branch: bool,
     pub guards: Conditions<B>,
     /// Roughly the interval operations done, until somebody takes them.
     pub work: usize,
@@ -72,6 +89,10 @@ pub struct System<B: Backend> {
     written: Vec<Vec<usize>>,
     /// The states and the time, if they change continuously.
     moving: Vec<usize>,
+    /// The sides of a place that belong to inputs with whole values, unless those are many.
+    whole_inputs: Vec<usize>,
+    /// Whether each input is proved to have some value.
+    has_signals: bool,
     graph: Graph,
     series: FxHashMap<Mode, Option<Series<B>>>,
     differences: FxHashMap<[NodeId; 2], MeanValue<B>>,
@@ -85,15 +106,19 @@ impl<B: Backend> System<B> {
             Some(graph.number(inputs.get(variable.index().checked_sub(coordinates + 1)?)?.mid()))
         };
         let (mut guards, mut written, mut pieces): (Vec<Formula>, Vec<_>, Vec<_>) = Default::default();
+        let mut has_uncut_branch = false;
         for branches in &equations.states {
-            written.push((guards.len()..guards.len() + branches.len()).collect());
+            let first = guards.len();
+            written.push((first..first + branches.len()).collect());
             guards.extend(branches.iter().map(|branch| branch.guard.clone()));
             let mut own = Vec::new();
-            for branch in branches {
-                for piece in if equations.discrete { vec![branch.clone()] } else { smooth_pieces(&mut graph, branch) } {
+            for (place, branch) in (first..).zip(branches) {
+                let cut = smooth_pieces(&mut graph, branch);
+                has_uncut_branch |= cut.is_none();
+                for piece in cut.unwrap_or_else(|| vec![branch.clone()]) {
                     let frozen = substituted(&mut graph, piece.value, &middle);
                     let evaluator = Evaluator::new(Rc::new(Tape::new(&graph, &[piece.value, branch.value])), None);
-                    own.push(Piece { guard: guards.len(), frozen, evaluator });
+                    own.push(Piece { guard: guards.len(), branch: place, frozen, evaluator });
                     guards.push(piece.guard);
                 }
             }
@@ -103,16 +128,23 @@ impl<B: Backend> System<B> {
         let branches = equations.states.iter().flatten();
         let roots: Vec<NodeId> =
             branches.flat_map(|branch| branch.guard.expressions().into_iter().chain([branch.value])).collect();
+        let whole_inputs = equations.whole_inputs.iter();
+        let count =
+            |&input: &usize| if inputs[input].mag() < 1e15 { inputs[input].width() + 1.0 } else { f64::INFINITY };
+        let are_few = whole_inputs.clone().map(count).product::<f64>() <= WHOLE_VALUES;
         Self {
             discrete: equations.discrete,
             is_autonomous: !graph.variables_of(&roots).contains(&VariableId::new(coordinates)),
             states,
             coordinates,
             pieces,
+            has_uncut_branch,
             guards: Conditions::new(&mut graph, &guards),
             work: 0,
             written,
             moving: (0..states).chain([coordinates]).filter(|_| !equations.discrete).collect(),
+            whole_inputs: whole_inputs.filter(|_| are_few).map(|input| coordinates + 1 + input).collect(),
+            has_signals: equations.inputs.iter().all(|input| is_inhabited(&graph, input)),
             input_ranges: inputs.clone(),
             inputs,
             graph,
@@ -127,6 +159,11 @@ impl<B: Backend> System<B> {
 
     pub fn has_guards(&self) -> bool {
         !self.guards.atoms.is_empty()
+    }
+
+    /// Whether some state has several branches, or pieces of one.
+    pub fn can_switch(&self) -> bool {
+        self.has_uncut_branch || self.pieces.iter().any(|pieces| pieces.len() > 1)
     }
 
     /// Turns the guards to a place. It is widened a little, since a field also acts on the edge of its region.
@@ -144,10 +181,21 @@ impl<B: Backend> System<B> {
 
     /// The law of a state on the place looked at, if the guards leave no choice.
     pub fn law(&self, state: usize) -> Option<Law> {
-        let truths = self.pieces[state].iter().map(|piece| self.guards.decide(piece.guard));
+        self.only_one(self.pieces[state].iter().map(|piece| piece.guard)).map(Law::Piece)
+    }
+
+    /// A piece of the branch that a state takes on the place looked at, if the guards as written leave no choice.
+    pub fn piece_of_only_branch(&self, state: usize) -> Option<usize> {
+        let branch = self.written[state][self.only_one(self.written[state].iter().copied())?];
+        self.pieces[state].iter().position(|piece| piece.branch == branch)
+    }
+
+    /// Which of some guards holds on all of the place looked at, if the others hold nowhere.
+    fn only_one(&self, guards: impl Iterator<Item = usize>) -> Option<usize> {
+        let truths = guards.map(|guard| self.guards.decide(guard));
         let mut possible = truths.enumerate().filter(|(_, truth)| *truth != Some(false));
         match (possible.next(), possible.next()) {
-            (Some((piece, Some(true))), None) => Some(Law::Piece(piece)),
+            (Some((index, Some(true))), None) => Some(index),
             _ => None,
         }
     }
@@ -189,16 +237,35 @@ impl<B: Backend> System<B> {
             evaluator.evaluate(&region);
             self.work += 20 + 2 * evaluator.tape().size();
             let defined = |output| evaluator.regularity(output) >= Regularity::Defined;
-            is_defined &= defined(1) || defined(0) && self.guards.are_defined();
-            rate = rate.hull(evaluator.value(0).intersect(evaluator.value(1)));
-            pieces.push(piece);
+            is_defined &= defined(0) || defined(1);
+            let own = evaluator.value(0).intersect(evaluator.value(1));
+            rate = rate.hull(own);
+            pieces.extend((!own.is_empty()).then_some(piece));
         }
         (rate, pieces, is_defined)
     }
 
+    /// Leaves the guards turned to the place.
     pub fn motion(&mut self, place: &[Interval<B>]) -> Motion<B> {
+        let motion = self.motion_over_reals(place);
+        let open = self.whole_inputs.iter().copied().find(|&side| !place[side].is_point());
+        let Some(side) = open.filter(|_| !motion.is_total) else { return motion };
+        // A gap or a pole between two values of a whole input is never met.
+        let (mut part, [first, last]): (Sides<B>, _) = (place.into(), place[side].bounds());
+        part[side] = first.into();
+        let mut motion = self.motion(&part);
+        for offset in 1..=(last - first) as u32 {
+            part[side] = (first + f64::from(offset)).into();
+            motion.include(self.motion(&part));
+        }
         self.look_at(place);
-        let mut motion = Motion { rates: Sides::new(), pieces: SmallVec::new(), is_total: true, obstacle: None };
+        motion
+    }
+
+    fn motion_over_reals(&mut self, place: &[Interval<B>]) -> Motion<B> {
+        self.look_at(place);
+        let (rates, pieces, mode) = (Sides::new(), SmallVec::new(), self.mode());
+        let mut motion = Motion { rates, pieces, mode, is_total: self.has_signals, obstacle: None };
         for state in 0..self.states {
             let (rate, pieces, is_defined) = self.rate(state, place);
             let cover = self.guards.cover(&self.written[state], &self.moving);

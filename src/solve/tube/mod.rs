@@ -11,9 +11,11 @@ mod report;
 mod run;
 mod setting;
 mod sweep;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod warnings;
 mod watch;
 
 use std::collections::VecDeque;
@@ -26,7 +28,7 @@ use run::{Cell, Manner, Piece, Refuted, Run};
 use setting::Setting;
 use trace::{Grid, Trace, grid};
 
-use super::{BatchKind, Budget, Cause, Options, Outcome, Search, Sink, Started, Step};
+use super::{BatchKind, Budget, Options, Outcome, Search, Sink, Started, Step};
 use crate::interval::{Backend, Interval};
 use crate::model::Model;
 use crate::ode::boxes::{self, Sides};
@@ -59,10 +61,12 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
     let coarse = grid(COARSE_SLICES);
     let fine = (options.boxes || options.stream).then(|| grid(slices.clamp(1, MOST_SLICES)));
     let cells = setting.origins.iter().enumerate().map(|(origin, own)| Cell { origin, sides: own.cell.clone() });
-    let last = dynamics.time.upper.and_then(|end| model.graph.exact(end)).and_then(num_traits::ToPrimitive::to_f64);
+    let [first, last] = [dynamics.time.lower, dynamics.time.upper]
+        .map(|end| end.and_then(|end| model.graph.exact(end)).and_then(num_traits::ToPrimitive::to_f64));
     Ok(Box::new(TubeSearch {
         names: dynamics.states.iter().map(|state| model.variable(state.variable).name.clone()).collect(),
         time_name: model.variable(dynamics.time.variable).name.clone(),
+        first_time: first.unwrap_or(setting.ends[0].mid()),
         last_time: last.unwrap_or(setting.ends[1].mid()).clamp(setting.ends[1].lo(), setting.last_time()),
         stage: Stage::Cover,
         queue: cells.map(|cell| (cell, Manner::default())).collect(),
@@ -100,7 +104,8 @@ struct TubeSearch<B: Backend> {
     setting: Setting<B>,
     names: Vec<String>,
     time_name: String,
-    /// The double nearest to the last time.
+    /// The doubles nearest to the first and to the last time.
+    first_time: f64,
     last_time: f64,
     /// The coarse grid, and the fine one if slices are wanted.
     grids: Vec<Grid>,
@@ -265,7 +270,7 @@ impl<B: Backend> Search for TubeSearch<B> {
                 return Step::Paused;
             }
         }
-        self.reason().map_or(Step::Complete, |reason| Step::Limit(Cause::Method, reason))
+        self.limit().map_or(Step::Complete, |(cause, reason)| Step::Limit(cause, reason))
     }
 
     fn outcome(&self, boxes: bool) -> Outcome {
@@ -274,6 +279,10 @@ impl<B: Backend> Search for TubeSearch<B> {
 
     fn hindrance(&self) -> Option<String> {
         self.run.as_ref().is_some_and(Run::looks_stiff).then(|| report::STIFF.into())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.remarks()
     }
 
     fn fraction(&self) -> f64 {
@@ -291,7 +300,7 @@ impl<B: Backend> Search for TubeSearch<B> {
         let each = self
             .pieces
             .first()
-            .map_or(0, |piece| piece.traces[0].memory() + 4 * piece.trends.len() + 16 * piece.switches.len());
+            .map_or(0, |piece| piece.traces[0].memory() + 4 * piece.trends.len() + piece.switches.memory());
         (self.pieces.len() + self.finished.len() + self.refinement.probes.len()) * each
             + 4 * self.drawing.as_ref().map_or(0, Trace::memory)
     }

@@ -1,13 +1,14 @@
 //! What a tube search has proved so far, and why it ends early if it does.
 
+use super::refinement::is_uncertain;
 use super::run::Piece;
+use super::switches::Switches;
 use super::trace::Trace;
 use super::{Slice, Stage, Tube, TubeSearch};
 use crate::interval::{Backend, Interval};
 use crate::ode::Obstacle;
 use crate::ode::boxes::{self, Sides};
-use crate::order::Order;
-use crate::solve::Bounds;
+use crate::solve::{Bounds, Cause};
 
 pub const STIFF: &str = "the equations look stiff: a fast decay keeps the steps far shorter than the solution needs";
 
@@ -29,12 +30,13 @@ impl<B: Backend> TubeSearch<B> {
                 if piece.reached == reached { piece.last.clone() } else { piece.traces[0].during(reached, reached) };
             boxes::include(&mut last, &own);
         }
+        let step = f64::from(self.setting.equations.discrete);
         let is_whole = reached == self.setting.last_time();
         Tube {
             reached: if is_whole { self.last_time } else { reached },
             r#final: (!pieces.is_empty()).then(|| Bounds::of_box(&last)),
             spread: self.inner.last().filter(|_| is_whole),
-            switches: switches(pieces, reached),
+            switches: Switches::joined(pieces.iter().map(|piece| &piece.switches), reached, step),
             slices: with_slices.then(|| self.slices(pieces, picture, reached)),
             inner: if with_slices && is_whole { self.inner.instants() } else { None },
         }
@@ -73,14 +75,18 @@ impl<B: Backend> TubeSearch<B> {
     }
 
     /// Why the finished tube ends early.
-    pub(super) fn reason(&self) -> Option<String> {
-        let stopped = self.pieces.iter().filter_map(|piece| Some((piece.reached, piece.obstacle?)));
-        let (reached, own) = stopped.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    pub(super) fn limit(&self) -> Option<(Cause, String)> {
+        let stopped = self.pieces.iter().filter_map(|piece| Some((piece, piece.obstacle?)));
+        let (&Piece { reached, ref cell, .. }, own) = stopped.min_by(|a, b| a.0.reached.total_cmp(&b.0.reached))?;
         // A set grows wide just before a trajectory in it meets a real obstacle.
         let is_near = |barrier: &(f64, Obstacle)| barrier.0 - reached <= 0.02 * (barrier.0 - self.setting.first_time());
-        let obstacle = self.refinement.barrier().filter(is_near).map_or(own, |barrier| barrier.1);
+        let barrier = self.refinement.barrier().filter(is_near);
+        let obstacle = barrier.map_or(own, |barrier| barrier.1);
+        // Only the errors of steps can widen the enclosure of a single trajectory.
+        let is_single = barrier.is_some() || !cell.sides.iter().copied().any(is_uncertain);
+        let lacks_digits = obstacle == Obstacle::Width && is_single && !self.setting.equations.leaves_choices();
         let when = format!("after {} = {}", self.time_name, shortened(reached));
-        Some(match obstacle {
+        let reason = match obstacle {
             Obstacle::Domain(state) => {
                 format!("{when} a trajectory may leave the domain of the equation for `{}`", self.names[state])
             }
@@ -95,7 +101,8 @@ impl<B: Backend> TubeSearch<B> {
                 "{when} the enclosure grows too wide to go on; try a finer precision, narrower ranges or a shorter time"
             ),
             Obstacle::Stiffness => format!("{when} the end is out of reach; {STIFF}"),
-        })
+        };
+        Some((if lacks_digits { Cause::Precision } else { Cause::Method }, reason))
     }
 }
 
@@ -103,18 +110,4 @@ impl<B: Backend> TubeSearch<B> {
 fn shortened(time: f64) -> f64 {
     let nearest = |time: f64| format!("{time:.5e}").parse().unwrap_or(time);
     [nearest(time), nearest(time - 5e-6 * time.abs())].into_iter().find(|&short| short <= time).unwrap_or(time)
-}
-
-fn switches<B: Backend>(pieces: &[Piece<B>], reached: f64) -> Vec<Bounds> {
-    let mut all: Vec<Bounds> = pieces.iter().flat_map(|piece| &piece.switches).map(|&times| times.into()).collect();
-    all.retain(|times| times.lo <= reached);
-    all.order_by(|a, b| a.lo.total_cmp(&b.lo));
-    all.dedup_by(|next, kept| {
-        let overlaps = next.lo <= kept.hi;
-        if overlaps {
-            kept.hi = kept.hi.max(next.hi);
-        }
-        overlaps
-    });
-    all
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::setting::{Motions, Setting};
 use super::sweep::{Ending, Sweep};
+use super::switches::Switches;
 use super::trace::{Grid, Trace};
 use crate::interval::{Backend, Interval};
 use crate::ode::boxes::{self, Sides};
@@ -44,7 +45,7 @@ pub struct Piece<B: Backend> {
     /// One for each grid.
     pub traces: Vec<Trace<B>>,
     /// Holds every time at which one may change its branch.
-    pub switches: Vec<Interval<B>>,
+    pub switches: Switches,
     /// Whether, from any start of the cell, one is proved to exist and to fit.
     pub is_proved: bool,
     /// A guess at how much each state grows across the cell with each state and constant, at each time of the first grid.
@@ -86,7 +87,7 @@ impl<B: Backend> Run<B> {
             last: boxes::filled(Interval::ENTIRE, states),
             obstacle: None,
             traces: grids.iter().map(|grid| Trace::new(grid, states)).collect(),
-            switches: Vec::new(),
+            switches: Switches::default(),
             is_proved: false,
             trends: Vec::new(),
             cell,
@@ -117,6 +118,9 @@ impl<B: Backend> Run<B> {
             Phase::Forward(sweep) => self.end_forward(setting, sweep, ending),
             Phase::Before(sweep) => {
                 self.piece.traces.iter_mut().for_each(|trace| trace.forget(setting.first_time(), -sweep.flow.time));
+                if ending != Ending::Arrived {
+                    self.forget_switches(setting, setting.first_time(), -sweep.flow.time);
+                }
                 self.piece.is_proved &= ending == Ending::Arrived && sweep.flow.is_total;
                 self.proved += sweep.proved;
                 self.go_back(setting)
@@ -155,8 +159,7 @@ impl<B: Backend> Run<B> {
         if boxes::is_empty(sides) || boxes::is_empty(&origin.start.states(sides)) {
             return Err(Refuted);
         }
-        origin.condition.look_at(sides);
-        piece.is_proved = origin.condition.decide(0) == Some(true);
+        piece.is_proved = origin.is_proved_to_meet(sides);
         let times = sides[system.coordinates];
         let launch = if system.discrete && !times.is_point() {
             Err(Obstacle::Width)
@@ -176,6 +179,11 @@ impl<B: Backend> Run<B> {
             }
         };
         (piece.reached, piece.last) = (flow.time, flow.set.hull.clone());
+        if system.has_uncut_branch {
+            piece.switches.add(first_time, last_time);
+        } else if system.discrete && flow.time > first_time {
+            self.forget_switches(setting, first_time + 1.0, flow.time);
+        }
         self.sighted = vec![flow.clone()];
         let mut sweep = Sweep::new(flow, 1.0, last_time, setting.sightings.iter().copied());
         sweep.steering.clone_from(&self.manner.steering);
@@ -183,16 +191,21 @@ impl<B: Backend> Run<B> {
         Ok(false)
     }
 
+    /// Records that no step has shown which branches are taken from one time to another.
+    fn forget_switches(&mut self, setting: &Setting<B>, early: f64, late: f64) {
+        if setting.motions[self.manner.motions].forward.can_switch() {
+            self.piece.switches.add(early, late);
+        }
+    }
+
     /// Takes from a step what the piece keeps beside its traces.
     fn note(&mut self, setting: &Setting<B>, step: &Step<B>) {
         let piece = &mut self.piece;
         if step.plan.may_switch && !matches!(self.phase, Phase::Back(_)) {
-            let times = Interval::new(step.start, step.end());
-            let times = if matches!(self.phase, Phase::Before(_)) { -times } else { times };
-            let times = if setting.equations.discrete { step.start.into() } else { times };
-            match piece.switches.last_mut().filter(|last| !last.intersect(times).is_empty()) {
-                Some(last) => *last = last.hull(times),
-                None => piece.switches.push(times),
+            match self.phase {
+                Phase::Before(_) => piece.switches.add(-step.end(), -step.start),
+                _ if setting.equations.discrete => piece.switches.add(step.start, step.start),
+                _ => piece.switches.add(step.start, step.end()),
             }
         }
         let Phase::Forward(Sweep { flow, .. }) = &self.phase else { return };

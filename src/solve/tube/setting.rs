@@ -2,9 +2,9 @@
 
 use super::watch::Sighting;
 use crate::interval::{Backend, Interval, Tight};
-use crate::model::{Binding, Dynamics, Formula, Model, NodeId, Observation, Quantifier, VariableId};
+use crate::model::{Binding, Dynamics, Formula, Model, NodeId, Observation, Quantifier, Relation, VariableId};
 use crate::ode::boxes::{self, Sides};
-use crate::ode::{Accuracy, Conditions, Equations, Initial, Start, System};
+use crate::ode::{Accuracy, Conditions, Equations, Initial, Start, System, is_inhabited};
 use crate::order::Order;
 
 /// The most cells into which unions of initial sets are taken apart.
@@ -13,7 +13,7 @@ const ROOTS: usize = 256;
 /// The equations of a run, in both directions of time.
 pub struct Motions<B: Backend> {
     pub forward: System<B>,
-    /// Only for differential equations with observations.
+    /// Only for differential equations whose runs may start late or meet observations.
     pub backward: Option<System<B>>,
 }
 
@@ -28,6 +28,8 @@ pub struct Origin<B: Backend> {
     pub is_whole: Vec<bool>,
     /// For each side, values that are proved to be allowed, but for the condition.
     pub allowed: Sides<B>,
+    /// For each side, an interval that is proved to hold an allowed value, which may be no double.
+    inhabited: Vec<Option<Interval<B>>>,
 }
 
 pub struct Setting<B: Backend> {
@@ -43,6 +45,10 @@ pub struct Setting<B: Backend> {
     pub accuracy: Accuracy,
     /// Whether anything is observed after the first time.
     pub looks_back: bool,
+    /// Whether some observation is an equation.
+    pub has_exact_observation: bool,
+    /// Whether some condition has a quantifier that runs cannot decide.
+    pub has_quantifier: bool,
 }
 
 impl<B: Backend> Setting<B> {
@@ -65,6 +71,7 @@ impl<B: Backend> Setting<B> {
                 None => conditions.push(observation.clone()),
             }
         }
+        let has_quantifier = conditions.iter().any(|condition| !condition.formula.is_quantifier_free());
         let states: Vec<VariableId> = dynamics.states.iter().map(|state| state.variable).collect();
         let solved = |condition: &Observation| {
             let parts = alternatives(&condition.formula);
@@ -96,11 +103,13 @@ impl<B: Backend> Setting<B> {
         let sighting = |(formula, condition): (usize, &Observation)| {
             let [earliest, latest] = [condition.earliest, condition.latest].map(|node| model.graph.enclosure(node));
             let (earliest, latest) = earliest.zip(latest).ok_or("the time of an observation must be constant")?;
-            Ok(Sighting::new(formula, earliest, latest, dynamics.discrete))
+            let is_ordered = condition.earliest == condition.latest || earliest.hi() <= latest.lo();
+            Ok(Sighting::new(formula, [earliest, latest], is_ordered, dynamics.discrete))
         };
         let sightings = conditions.iter().enumerate().map(sighting).collect::<Result<Vec<_>, String>>()?;
         // A remainder may reach this far to either side, and the precision bounds its width.
         let tolerance = 0.5 * model.precision.unwrap_or(super::PRECISION);
+        let is_equation = |part: &Formula| matches!(part, Formula::Compare(_, Relation::Equal));
         let mut setting = Self {
             observed: Conditions::new(&mut equations.graph, &formulas),
             motions: Vec::new(),
@@ -108,6 +117,12 @@ impl<B: Backend> Setting<B> {
             sightings,
             ends,
             looks_back: !dynamics.observations.is_empty(),
+            has_exact_observation: dynamics
+                .observations
+                .iter()
+                .flat_map(|own| own.formula.conjuncts())
+                .any(is_equation),
+            has_quantifier,
             accuracy: Accuracy { tolerance, span: span.width(), resolution: 1024.0, slopes: false, is_sample: false },
             equations: equations.clone(),
         };
@@ -117,7 +132,8 @@ impl<B: Backend> Setting<B> {
 
     /// Gives their place in [`Self::motions`].
     pub fn add_motions(&mut self, equations: &Equations) -> usize {
-        let backward = (self.looks_back && !equations.discrete).then(|| System::new(&equations.reversed()));
+        let is_needed = !equations.discrete && (self.looks_back || !self.ends[0].is_point());
+        let backward = is_needed.then(|| System::new(&equations.reversed()));
         self.motions.push(Motions { forward: System::new(equations), backward });
         self.motions.len() - 1
     }
@@ -141,12 +157,35 @@ impl<B: Backend> Origin<B> {
         let states = initial.is_free.iter().map(|&is_free| if is_free { Interval::ENTIRE } else { Interval::ZERO });
         let mut cell: Sides<B> = states.clone().chain(sides.iter().map(|side| side.outer(&model.graph))).collect();
         let allowed = states.chain(sides.iter().map(|side| side.inner(&model.graph))).collect();
+        let mut inhabited = vec![None; initial.is_free.len()];
+        inhabited.extend(sides.iter().map(|side| is_inhabited(&model.graph, side).then(|| side.outer(&model.graph))));
         let mut is_whole = vec![false; initial.is_free.len()];
         is_whole.extend(sides.iter().map(|side| model.variable(side.variable).integer));
         let rest = initial.rest.map_expressions(&mut |root| equations.renumbered(root));
         let mut condition = Conditions::new(&mut equations.graph, &[rest]);
         let is_possible = !boxes::is_empty(&cell) && condition.contract(0, &mut cell);
-        is_possible.then(|| Self { start: Start::new(equations, initial), condition, cell, is_whole, allowed })
+        is_possible.then(|| Self {
+            start: Start::new(equations, initial),
+            condition,
+            cell,
+            is_whole,
+            allowed,
+            inhabited,
+        })
+    }
+
+    /// Whether a cell is proved to hold a start, and the condition to hold on all of it.
+    pub fn is_proved_to_meet(&mut self, cell: &[Interval<B>]) -> bool {
+        self.condition.look_at(cell);
+        let holds_value = |(index, side): (usize, &Interval<B>)| {
+            let allowed = side.intersect(self.allowed[index]);
+            if self.is_whole[index] {
+                !allowed.integers().is_empty()
+            } else {
+                !allowed.is_empty() || self.inhabited[index].is_some_and(|range| range.is_subset(*side))
+            }
+        };
+        self.condition.decide(0) == Some(true) && cell.iter().enumerate().all(holds_value)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Tubes against closed forms, and against plain Runge-Kutta runs of seeded random systems.
 
 use super::Tube;
-use crate::solve::{Bounds, Outcome};
+use crate::solve::{Bounds, Cause, Outcome};
 use crate::{Options, Solution, Solver, Status, read};
 
 fn solver(text: &str) -> Solver {
@@ -208,6 +208,9 @@ fn a_tube_that_ends_early_says_when_and_why() {
         ("x' = x^2\nx(0) in [0.5, 1]", 1.0, "infinity"),
         ("x' = -1\ny' = log(x)\nx(0) = 1\ny(0) = 0", 1.0, "domain"),
         ("x' = cases(x <= 1: 1, x >= 2: 1)\nx(0) = 0", 1.0, "gap"),
+        ("x' = cases(sqrt(x) < 5: -1)\nx(0) in [1, 3]", 1.0, "gap"),
+        ("x' = if sqrt(x) < 5 then -1 else 1\nx(0) in [1, 3]", 1.0, "domain"),
+        ("x' = -sign(1 + sqrt(x))\nx(0) in [1, 3]", 1.0, "domain"),
     ] {
         let solution = solution(&format!("time t in [0, 2]\n{equation}"));
         assert!(
@@ -215,6 +218,7 @@ fn a_tube_that_ends_early_says_when_and_why() {
             "{equation}: {:?}",
             solution.reason
         );
+        assert_eq!(solution.cause, Some(Cause::Method));
         let reached = tube_of(solution).reached;
         assert!(0.98 * end < reached && reached <= end, "{equation}: {reached}");
     }
@@ -315,4 +319,65 @@ fn a_recurrence_is_observed_at_the_whole_steps_of_a_range() {
     }
     assert_ends(&counter("x([1.5, 3.5]) = 0"), 0, [3.0, 4.0], 1e-9);
     assert!(counter("x(0) = 0\nx([2.2, 2.8]) >= 0").r#final.is_none());
+}
+
+#[test]
+fn a_single_chaotic_trajectory_is_lost_for_want_of_digits() {
+    let solution = solution(
+        "time t in [0, 200]\nprecision 1e-6\nx' = 10*(y - x)\ny' = x*(28 - z) - y\nz' = x*y - 8/3*z\nx(0) = 15\ny(0) = 15\nz(0) = 36",
+    );
+    assert_eq!(solution.cause, Some(Cause::Precision), "{:?}", solution.reason);
+}
+
+#[test]
+fn switches_hold_the_changes_of_branch_and_little_else() {
+    let ranges = |text: &str| tube(text).switches.iter().map(|times| [times.lo, times.hi]).collect::<Vec<_>>();
+    for (right, expected) in [
+        // 0, 1, 2, 3, 2, 3, 2
+        ("cases(x < 2.5: x + 1, x >= 2.5: x - 1)", vec![[3.0, 5.0]]),
+        ("if x < 2.5 then x + 1 else x - 1", vec![[3.0, 5.0]]),
+        ("x - sign(x - 2.5)", vec![[3.0, 5.0]]),
+        // 0, 1, 2, 2.5, 2.5, 2.5, 2.5
+        ("min(x + 1, 2.5)", vec![[2.0, 2.0]]),
+        ("abs(x + 1)", vec![]),
+    ] {
+        assert_eq!(ranges(&format!("steps k in 0..6\nnext x = {right}\nx(0) = 0")), expected, "{right}");
+    }
+    // Steps end at the observation, where neither guard holds.
+    let strict = "time t in [0, 1]\ninput w in [0, 0.1]\nx' = cases(t < 0.5: w, t > 0.5: -w)\nx(0.5) = 0";
+    let [[early, late]] = ranges(strict)[..] else { panic!("{:?}", ranges(strict)) };
+    assert!((0.49..=0.5).contains(&early) && (0.5..0.51).contains(&late));
+}
+
+#[test]
+fn no_trajectory_is_claimed_from_a_range_that_may_hold_no_value() {
+    let spread = |facts: &str| tube(&format!("time t in [0, 0.01]\nx' = w\nx(0) = 0\n{facts}")).spread;
+    assert!(spread("param w in [0.1, 0.1]").is_some());
+    for facts in [
+        "param w in [between(0, 1), 1]\nw <= 0",
+        "param w in [between(0, 2), 1]",
+        "input w in [between(0, 2), 1]",
+        "const w = 1\nx([between(0, 0.01), between(0, 0.01)]) > -1",
+    ] {
+        assert!(spread(facts).is_none(), "{facts}");
+    }
+}
+
+#[test]
+fn warnings_say_what_may_mislead() {
+    let warnings = |text: &str| solution(&format!("steps k in 0..2\n{text}")).warnings;
+    for (text, words) in [
+        ("next x = y\nnext y = x\nx(0) = 0", "No condition bounds `y` at the start"),
+        ("param p in [-2, -1]\nnext x = x\nx(0) = sqrt(p)", "contradict each other or are undefined"),
+        ("next x = x/3\nx(0) = 1\nx(1) = 0.333", "must be met exactly"),
+        ("next x = x\nx(0) in [0, 2]\nforall u in [0, 1]: x(1) >= u", "narrows nothing"),
+        // The tube ends as [0, 1.25]. Trajectories are proved to end at or below 0.25, and at or above 1.
+        ("input w in [0, 1]\nnext x = w + between(0, 0.25)\nx(0) = 0", "up to 67% wider"),
+    ] {
+        let found = warnings(text);
+        assert!(found.len() == 1 && found[0].contains(words), "{text}: {found:?}");
+    }
+    for text in ["next x = x/3\nx(0) = 1", "next x = x/3\nx(0) in [1, 2]", "next x = x\nx(0) in [1, 2]\nx(1) > 3"] {
+        assert_eq!(warnings(text), [""; 0], "{text}");
+    }
 }

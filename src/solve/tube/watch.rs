@@ -21,10 +21,17 @@ pub struct Sighting {
 
 impl Sighting {
     /// A recurrence is seen at whole steps only, and a watch must end at the last step that it looks at.
-    pub fn new(formula: usize, earliest: Interval<Tight>, latest: Interval<Tight>, is_discrete: bool) -> Self {
+    ///
+    /// `is_inhabited` says that the earliest time is proved not to pass the latest.
+    pub fn new(
+        formula: usize,
+        [earliest, latest]: [Interval<Tight>; 2],
+        is_inhabited: bool,
+        is_discrete: bool,
+    ) -> Self {
         let (earliest, latest) = if is_discrete { (earliest.ceil(), latest.floor()) } else { (earliest, latest) };
         let (window, allowed) = (Interval::new(earliest.lo(), latest.hi()), Interval::new(earliest.hi(), latest.lo()));
-        Self { formula, window, allowed, is_inhabited: !is_discrete || !allowed.is_empty() }
+        Self { formula, window, allowed, is_inhabited: if is_discrete { !allowed.is_empty() } else { is_inhabited } }
     }
 }
 
