@@ -11,6 +11,8 @@ use crate::{Solution, Status};
 
 /// Tubes and narrowed ranges do not converge, so two sound runs differ a little. This much is reported, not refused.
 const TOLERATED_EXCESS: f64 = 0.01;
+/// A range converges, but a saved bound may be exact where the fresh one is rounded.
+const ROUNDING_EXCESS: f64 = 1e-6;
 
 /// Where a fresh result falls short of a saved one that it does not contradict.
 #[derive(Clone, Default)]
@@ -113,7 +115,7 @@ pub fn truth(fresh: Option<bool>, saved: Option<bool>) -> Checked {
 fn range(fresh: &Range, saved: &Range) -> Checked {
     require(saved.lower.is_some() == saved.upper.is_some(), || "the range has one end and lacks the other".into())?;
     match (fresh.ends(), saved.ends()) {
-        (Some(fresh), Some(saved)) => inside(&fresh, &saved, 0.0, "the range's two ends lie in"),
+        (Some(fresh), Some(saved)) => inside(&fresh, &saved, ROUNDING_EXCESS, "the range's two ends lie in"),
         (fresh, None) => proved(fresh.is_none(), || "the expression is defined nowhere".into()),
         // A search that has met no value yet leaves an end unbounded.
         (None, Some(ends)) => {

@@ -143,6 +143,20 @@ fn a_tampered_tube_fails() {
 }
 
 #[test]
+fn results_saved_by_the_first_release_pass() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/results");
+    let text = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let options =
+        Options { files: [("readings.csv".into(), text("readings.csv").into())].into(), ..Options::default() };
+    for task in ["monitor", "narrow", "optimum", "paving", "range", "roots", "truth", "tube"] {
+        let problem = read(&text(&format!("{task}.bw")), None).unwrap();
+        let saved = serde_json::from_str(&text(&format!("{task}.json"))).unwrap();
+        let finding = verify::<Second>(&problem, &options, &saved).unwrap();
+        assert!(finding.is_ok(), "{task}: {finding:?}");
+    }
+}
+
+#[test]
 fn a_tampered_header_fails() {
     let options = Options {
         sliders: [("r".into(), 0.7), ("n".into(), 3.0)].into(),
