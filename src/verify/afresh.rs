@@ -26,9 +26,9 @@ impl Runner<'_> {
         model: &Model,
         check: impl Fn(&Outcome) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
-        let attempt = |precision| self.run::<B>(model, precision).and_then(|fresh| check(&fresh));
+        let attempt = |options: Options| self.run::<B>(model, &options).and_then(|fresh| check(&fresh));
         let is_open = |finding: &Result<T, Fault>| finding.as_ref().is_err_and(|fault| fault.doubt == Doubt::Unproved);
-        let first = attempt(None);
+        let first = attempt(self.options.clone());
         if !is_open(&first) || matches!(model.task, Task::Monitor(_) | Task::Narrow) {
             return first;
         }
@@ -36,16 +36,18 @@ impl Runner<'_> {
         let own = matches!(model.task, Task::Tube).then(|| model.precision.unwrap_or(solve::tube::PRECISION));
         let is_finer = |&finer: &f64| own.or(model.precision).is_none_or(|own| finer < own);
         let finer = own.into_iter().chain(PRECISIONS.into_iter().filter(is_finer));
-        let mut later = finer.take_while(|_| Instant::now() < self.deadline).map(Some).map(attempt);
+        let finer = finer.map(|finer| Options { precision: Some(finer), is_thorough: true, ..self.options.clone() });
+        // Where a tube's width follows its steps, as on a sliding surface, only the usual slices repeat the saved ones.
+        let usual = own.map(|_| Options { slices: None, ..self.options.clone() });
+        let mut later = usual.into_iter().chain(finer).take_while(|_| Instant::now() < self.deadline).map(attempt);
         // The first run is the most like the saved one, so what it could not prove is what to name.
         later.find(|finding| !is_open(finding)).unwrap_or(first)
     }
 
     /// One run takes at most half of the time that is left.
-    pub fn run<B: Backend>(&self, model: &Model, precision: Option<f64>) -> Result<Outcome, Fault> {
-        let options = Options { precision, is_thorough: precision.is_some(), ..self.options.clone() };
+    pub fn run<B: Backend>(&self, model: &Model, options: &Options) -> Result<Outcome, Fault> {
         let refused = |reason| Fault { doubt: Doubt::False, claim: format!("the problem can be solved ({reason})") };
-        let mut search = solve::start::<B>(model.clone(), &options).map_err(refused)?;
+        let mut search = solve::start::<B>(model.clone(), options).map_err(refused)?;
         let end = Instant::now() + self.deadline.saturating_duration_since(Instant::now()) / 2;
         while Instant::now() < end && search.memory() < options.memory_limit() {
             let pause = Instant::now() + Duration::from_millis(50);

@@ -70,7 +70,7 @@ fn candidates<B: Backend>(runner: &Runner, model: &Model, fresh: &Optimum, saved
     };
     for stray in uncovered.into_iter().filter(is_stray).take(MOST_STRAYS) {
         let Some(confined) = confined(model, stray) else { continue };
-        let Outcome::Optimum(local) = runner.run::<B>(&confined, None)? else { continue };
+        let Outcome::Optimum(local) = runner.run::<B>(&confined, runner.options)? else { continue };
         let ties = local.point.is_some() && as_minimum(&local, sense)[1] <= best + TIE * (1.0 + best.abs());
         proved(!ties, || format!("the candidates cover every optimal point in {}", show(stray)))?;
     }

@@ -245,6 +245,12 @@ fn tampered_switches_and_inner_estimates_fail() {
 }
 
 #[test]
+fn an_honest_sliding_tube_passes() {
+    let tube = Saved::honest("time t in [0, 5]\nx' = cases(x >= 0: -1, x <= 0: 1)\nx(0) in [1, 2]");
+    assert!(tube.result["switches"].is_array());
+}
+
+#[test]
 fn a_tampered_monitor_fails() {
     let files = [("x.csv".into(), b"x\n1\n1\n1\n2\n2\n2\n2\n".to_vec())].into();
     let text = "data \"x.csv\"\nmeasure x error 0.1\nnext x = x\nwindows 1, 2";
