@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::exact;
 use super::program::Program;
 use crate::eval::{Evaluator, Tape};
 use crate::interval::{Backend, Interval, Regularity};
-use crate::model::{Formula, Graph, NodeId, Relation};
+use crate::model::{Formula, Model, NodeId, Relation};
 use crate::order::Order;
 
 /// The output that is the cost. It has an atom too, which says nothing.
@@ -17,8 +18,10 @@ pub struct Atom {
     pub relation: Relation,
     /// The closure of the values that satisfy it; wider than zero for a relaxed equation.
     pub target: [f64; 2],
-    /// The sides on which it depends.
+    /// The sides on which it depends, in the order of their variables.
     pub sides: Vec<usize>,
+    /// Whether they are all integers.
+    is_discrete: bool,
 }
 
 enum Clause {
@@ -38,15 +41,27 @@ pub struct Atoms {
 }
 
 impl Atom {
+    fn decide<B: Backend>(&self, value: Interval<B>, is_defined: bool) -> Option<bool> {
+        if self.relation != Relation::Equal {
+            return self.relation.decide(value, is_defined);
+        }
+        let target = Interval::new(self.target[0], self.target[1]);
+        if value.intersect(target).is_empty() {
+            return Some(false);
+        }
+        (value.is_subset(target) && is_defined).then_some(true)
+    }
+
     pub fn violation(&self, value: f64) -> f64 {
         if value.is_nan() { f64::INFINITY } else { (self.target[0] - value).max(value - self.target[1]).max(0.0) }
     }
 }
 
 impl Atoms {
-    pub fn new<B: Backend>(graph: &Graph, program: &Program<B>) -> Self {
+    pub fn new<B: Backend>(model: &Model, program: &Program<B>) -> Self {
         /// An integration, in interval operations.
         const STATE_WORK: usize = 100_000;
+        let graph = &model.graph;
         let mut compared = vec![(program.cost, Relation::NotEqual)];
         let clause = Clause::new(&program.constraint, &mut compared);
         let mut cuts = Vec::new();
@@ -60,7 +75,9 @@ impl Atoms {
         let atom = |(node, relation): (NodeId, Relation)| {
             let band = program.slack_of(node).filter(|_| relation == Relation::Equal).map(|slack| [-slack, slack]);
             let target = band.unwrap_or(relation.closure::<B>().bounds());
-            Atom { node, relation, target, sides: program.sides_of(graph, node) }
+            let sides = program.sides_of(graph, node);
+            let is_discrete = sides.iter().all(|&side| model.variable(program.variables[side]).integer);
+            Atom { node, relation, target, sides, is_discrete }
         };
         let work = tape.size() + if tape.has_states() { STATE_WORK } else { 0 };
         Self { list: compared.into_iter().map(atom).collect(), tape, cuts, work, clause }
@@ -68,15 +85,16 @@ impl Atoms {
 
     /// Whether an atom holds on all of the box last evaluated, or nowhere on it.
     pub fn decide<B: Backend>(&self, evaluator: &Evaluator<B>, index: usize) -> Option<bool> {
-        let Atom { relation, target: [lo, hi], .. } = self.list[index];
-        if relation != Relation::Equal {
-            return evaluator.decide(index, relation);
-        }
-        let (value, target) = (evaluator.value(index), Interval::new(lo, hi));
-        if value.intersect(target).is_empty() {
-            return Some(false);
-        }
-        (value.is_subset(target) && evaluator.regularity(index) >= Regularity::Defined).then_some(true)
+        self.list[index].decide(evaluator.value(index), evaluator.regularity(index) >= Regularity::Defined)
+    }
+
+    /// The same by exact arithmetic, if the atom reads only integers and the box fixes each.
+    pub fn decide_exactly<B: Backend>(&self, model: &Model, sides: &[Interval<B>], index: usize) -> Option<bool> {
+        let atom = &self.list[index];
+        (atom.is_discrete && atom.sides.iter().all(|&side| sides[side].is_point())).then_some(())?;
+        let variables = model.graph.variables_of(&[atom.node]);
+        let value_of = |variable| sides[atom.sides[variables.partition_point(|&other| other < variable)]].lo();
+        atom.decide(exact::value_at(&model.graph, atom.node, value_of)?, true)
     }
 
     /// What the atoms' truths prove of the constraints. If nothing, `open` gets the atoms on which that hangs.

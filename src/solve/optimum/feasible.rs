@@ -15,6 +15,7 @@ use crate::order::Order;
 const CLEARANCES: [f64; 4] = [1.0, 30.0, 1e4, 1e7];
 
 pub struct Prover<B: Backend> {
+    context: Rc<Context<B>>,
     program: Rc<Program<B>>,
     atoms: Rc<Atoms>,
     evaluator: Evaluator<B>,
@@ -35,6 +36,7 @@ impl<B: Backend> Prover<B> {
             pivoting: Pivoting::default(),
             open: Vec::new(),
             work: 0,
+            context: context.clone(),
             program,
             atoms,
         }
@@ -96,7 +98,7 @@ impl<B: Backend> Prover<B> {
 
     /// Whether the constraints hold on the whole box wherever the atoms `solved` do.
     fn holds(&mut self, sides: &[Interval<B>], solved: &[usize]) -> bool {
-        let Self { atoms, evaluator, open, work, .. } = self;
+        let Self { context, atoms, evaluator, open, work, .. } = self;
         if atoms.truth(&|_| None, open) == Some(true) {
             return true;
         }
@@ -107,7 +109,9 @@ impl<B: Backend> Prover<B> {
             (None, Some(tight)) => {
                 *work += 3 * atoms.work;
                 tight.evaluate_with(|side| sides[side.index()].cast());
-                atoms.truth(&|atom| quick(atom).or_else(|| atoms.decide(tight, atom)), open) == Some(true)
+                let slow =
+                    |atom| atoms.decide(tight, atom).or_else(|| atoms.decide_exactly(&context.model, sides, atom));
+                atoms.truth(&|atom| quick(atom).or_else(|| slow(atom)), open) == Some(true)
             }
             (truth, _) => truth == Some(true),
         }

@@ -11,7 +11,6 @@ use super::cell::Cell;
 use super::program::{Domain, Program};
 use super::pruning::Pruner;
 use super::quantified::Quantified;
-use super::restate::is_whole;
 use super::trial::{Contest, Trials};
 use crate::contract::gain;
 use crate::eval::Context;
@@ -96,7 +95,7 @@ pub struct Minimiser<B: Backend> {
 impl<B: Backend> Minimiser<B> {
     /// Call [`Self::restart`] before anything else.
     pub fn new(context: &Rc<Context<B>>, program: Rc<Program<B>>, goal: Goal) -> Self {
-        let atoms = Rc::new(Atoms::new(&context.model.graph, &program));
+        let atoms = Rc::new(Atoms::new(&context.model, &program));
         let adversaries = Adversaries::new(context, program.clone());
         let mut start = vec![Interval::ENTIRE; program.variables.len()];
         start.iter_mut().zip(&program.domains).for_each(|(side, domain)| *side = domain.outer);
@@ -109,7 +108,7 @@ impl<B: Backend> Minimiser<B> {
             quantified: Quantified::new(context, &program),
             incumbent: None,
             work: 0,
-            is_whole: is_whole(&context.model, program.cost),
+            is_whole: context.model.is_whole(program.cost),
             queue: BinaryHeap::new(),
             stuck: BinaryHeap::new(),
             paused: None,

@@ -5,6 +5,7 @@ mod bernstein;
 mod cell;
 mod cover;
 mod curvature;
+mod exact;
 mod feasible;
 mod local;
 mod minimiser;

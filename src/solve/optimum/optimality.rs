@@ -19,6 +19,7 @@ struct Freedom {
 }
 
 pub struct Optimality<B: Backend> {
+    context: Rc<Context<B>>,
     program: Rc<Program<B>>,
     atoms: Rc<Atoms>,
     on_box: Evaluator<B>,
@@ -61,6 +62,7 @@ impl<B: Backend> Optimality<B> {
             smears: vec![0.0; unknowns],
             extents: vec![0.0; unknowns],
             work: 0,
+            context: context.clone(),
             on_box,
             program,
             atoms,
@@ -72,8 +74,9 @@ impl<B: Backend> Optimality<B> {
     pub fn narrow(&mut self, sides: &mut [Interval<B>], cutoff: f64, in_doubt: bool, keep_ties: bool) -> Interval<B> {
         debug_assert!(self.program.has_whole_integers(sides));
         self.evaluate_around(sides);
-        let Self { atoms, on_box, open, .. } = self;
-        if atoms.truth(&|atom| atoms.decide(on_box, atom), open) == Some(false) {
+        let Self { context, atoms, on_box, open, .. } = self;
+        let decide = |atom| atoms.decide(on_box, atom).or_else(|| atoms.decide_exactly(&context.model, sides, atom));
+        if atoms.truth(&decide, open) == Some(false) {
             return Interval::EMPTY;
         }
         self.survey(sides, in_doubt);

@@ -104,9 +104,15 @@ impl<B: Backend> Program<B> {
             let cost = restate::to_minimise(&mut context.model.graph, extremum.sense, extremum.body);
             let statement =
                 Statement { bindings: extremum.bindings.clone(), constraint: extremum.condition.clone(), cost };
+            // Two inner optima may give one variable different ranges.
+            let hulls = &mut hulls.clone();
             let program = Self::within(context, statement, hulls);
+            let unconditional = program.is_unconstrained()
+                && program.inner.is_empty()
+                && program.domains.iter().all(|domain| !domain.inner.is_empty())
+                && hulls.enclose(context, program.cost).1 >= Regularity::Defined;
             used.extend(&program.variables[program.parameters.clone()]);
-            programs.push(program);
+            programs.push((program, unconditional));
         }
         context.model.extrema = shared;
 
@@ -131,7 +137,7 @@ impl<B: Backend> Program<B> {
         }
         program.parameters = bindings.len()..program.variables.len();
         for ((extremum, demand), inner) in extrema.into_iter().zip(programs) {
-            program.add_inner(context, inner, (extremum.value, extremum.sense), demand, hulls);
+            program.add_inner(context, inner, (extremum.value, extremum.sense), demand);
         }
         program.consequences = program.gather_consequences(&mut context.model.graph);
         program.differentiate(&mut context.model.graph);
@@ -148,17 +154,12 @@ impl<B: Backend> Program<B> {
     fn add_inner(
         &mut self,
         context: &mut Context<B>,
-        program: Self,
+        (program, unconditional): (Self, bool),
         (value, sense): (VariableId, Sense),
         demand: Option<Relation>,
-        hulls: &Hulls<B>,
     ) {
         let side = self.add_side(value);
         let arguments: Vec<_> = program.variables[program.parameters.clone()].iter().map(|v| self.places[v]).collect();
-        let unconditional = program.is_unconstrained()
-            && program.inner.is_empty()
-            && program.domains.iter().all(|domain| !domain.inner.is_empty())
-            && hulls.enclose(context, program.cost).1 >= Regularity::Defined;
         // A minimax point in n dimensions balances up to n + 1 samples; as many again let them be exchanged.
         let count = match (program.inner.is_empty(), unconditional && !context.tape(&[program.cost]).has_states()) {
             (false, _) => 0,
@@ -264,7 +265,7 @@ fn equations(nodes: &[NodeId]) -> impl Iterator<Item = Formula> {
 }
 
 /// An interval that holds each variable met so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hulls<B: Backend>(FxHashMap<VariableId, Interval<B>>);
 
 impl<B: Backend> Hulls<B> {

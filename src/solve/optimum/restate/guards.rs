@@ -39,7 +39,7 @@ fn extrema_of(model: &Model, cost: NodeId) -> Vec<usize> {
     found
 }
 
-/// A comparison of the statement's own reals that decides whether an inner optimum is read, and recurs within one.
+/// The first comparison of the statement's own reals that decides whether an inner optimum is read, and recurs within one.
 fn find_guard(model: &Model, cost: NodeId) -> Option<Comparison> {
     let graph = &model.graph;
     let extrema: Vec<&Extremum> = extrema_of(model, cost).into_iter().map(|place| &model.extrema[place]).collect();
@@ -61,7 +61,7 @@ fn find_guard(model: &Model, cost: NodeId) -> Option<Comparison> {
     let within = graph.reachable(&Vec::from_iter(bodies().chain(bindings().flat_map(Binding::bounds))));
     let is_inner =
         |variable: &VariableId| values.contains(variable) || bindings().any(|binding| binding.variable == *variable);
-    graph.reachable(&conditions).into_iter().rev().find_map(|id| {
+    graph.reachable(&conditions).into_iter().find_map(|id| {
         let Node::Test(relation, compared) = *graph.node(id) else { return None };
         let variables = graph.variables_of(&[compared]);
         // Where a state has no value cannot be said by a formula.

@@ -17,6 +17,8 @@ use crate::order::Order;
 
 /// The most parts into which one `forall`, or one inner cost, is taken apart.
 const MOST_PARTS: usize = 8;
+/// How deep a factor is sought in a product.
+const MOST_FACTORS: usize = 4;
 
 /// Minimise `cost` over the points of `bindings` at which it is defined and `constraint` holds.
 pub struct Statement {
@@ -124,41 +126,49 @@ pub fn trend(graph: &Graph, root: NodeId, variable: VariableId) -> Option<f64> {
 
 /// The same function, with `x·log(x)` bounded below where `x` may reach zero; the plain product is not.
 pub fn bound_entropies<B: Backend>(context: &mut Context<B>, root: NodeId, hulls: &Hulls<B>) -> NodeId {
-    let graph = &context.model.graph;
-    let logarithm_of = |node| match *graph.node(node) {
-        Node::Unary(Unary::Log | Unary::Log2 | Unary::Log10, x) => Some(x),
+    let mut replacements = FxHashMap::default();
+    for id in context.model.graph.reachable(&[root]) {
+        let Node::Binary(Binary::Mul, a, b) = *context.model.graph.node(id) else { continue };
+        let bounded = [(a, b), (b, a)].into_iter().find_map(|factors| bound_entropy(context, factors, hulls));
+        replacements.extend(bounded.map(|bounded| (Node::Binary(Binary::Mul, a, b), bounded)));
+    }
+    context.model.graph.rewrite(&[root], |_, node| replacements.get(node).copied())[0]
+}
+
+/// Stands for the product, if that is a multiple of some `x` times the logarithm of `x`.
+fn bound_entropy<B: Backend>(
+    context: &mut Context<B>,
+    (multiple, logarithm): (NodeId, NodeId),
+    hulls: &Hulls<B>,
+) -> Option<NodeId> {
+    let graph = &mut context.model.graph;
+    let Node::Unary(Unary::Log | Unary::Log2 | Unary::Log10, x) = *graph.node(logarithm) else { return None };
+    let factor = cofactor(graph, multiple, x, MOST_FACTORS)?;
+    if hulls.enclose(context, x).0.lo() > 0.0 {
+        return None;
+    }
+    // In each base, x·log(x) is at least -1.07·sqrt(x).
+    let graph = &mut context.model.graph;
+    let (product, root) = (graph.mul(x, logarithm), graph.unary(Unary::Sqrt, x));
+    let floor = graph.scaled(-2.0, root);
+    let bounded = graph.binary(Binary::Max, product, floor);
+    Some(graph.mul(factor, bounded))
+}
+
+/// What is left of a product without one factor `x`, if that lies within this depth.
+fn cofactor(graph: &mut Graph, product: NodeId, x: NodeId, depth: usize) -> Option<NodeId> {
+    if product == x {
+        return Some(graph.number(1.0));
+    }
+    let depth = depth.checked_sub(1)?;
+    match *graph.node(product) {
+        Node::Unary(Unary::Neg, a) => cofactor(graph, a, x, depth).map(|rest| graph.neg(rest)),
+        Node::Binary(Binary::Div, a, b) => cofactor(graph, a, x, depth).map(|rest| graph.div(rest, b)),
+        Node::Binary(Binary::Mul, a, b) => {
+            [(a, b), (b, a)].into_iter().find_map(|(a, b)| cofactor(graph, a, x, depth).map(|rest| graph.mul(rest, b)))
+        }
         _ => None,
-    };
-    let entropy = |id: NodeId| {
-        let Node::Binary(Binary::Mul, a, b) = *graph.node(id) else { return None };
-        [(a, b), (b, a)].into_iter().find_map(|(multiple, logarithm)| {
-            let x = logarithm_of(logarithm)?;
-            let is_multiple = match *graph.node(multiple) {
-                Node::Unary(Unary::Neg, own) if own == x => true,
-                Node::Binary(Binary::Mul, a, b) => {
-                    [(a, b), (b, a)].iter().any(|&(a, b)| a == x && graph.enclosure(b).is_some())
-                }
-                _ => false,
-            };
-            let is_found = (multiple == x || is_multiple) && hulls.enclose(context, x).0.lo() <= 0.0;
-            is_found.then(|| (graph.node(id).clone(), [x, multiple, logarithm]))
-        })
-    };
-    let found: FxHashMap<Node, [NodeId; 3]> = graph.reachable(&[root]).into_iter().filter_map(entropy).collect();
-    let replace = |graph: &mut Graph, node: &Node| {
-        let &[x, multiple, logarithm] = found.get(node)?;
-        let one = graph.number(1.0);
-        let factor = graph.rewrite(&[multiple], {
-            let original = graph.node(x).clone();
-            move |_, node| (*node == original).then_some(one)
-        })[0];
-        // In each base, x·log(x) is at least -1.07·sqrt(x).
-        let (product, root, slope) = (graph.mul(x, logarithm), graph.unary(Unary::Sqrt, x), graph.number(-2.0));
-        let floor = graph.mul(slope, root);
-        let bounded = graph.binary(Binary::Max, product, floor);
-        Some(graph.mul(factor, bounded))
-    };
-    context.model.graph.rewrite(&[root], replace)[0]
+    }
 }
 
 /// Expressions of which `cost` is the least. They are smooth where it has kinks.
@@ -185,11 +195,11 @@ pub type Demand = (Extremum, Option<Relation>);
 pub fn universals_as_extrema<B: Backend>(
     context: &mut Context<B>,
     formulas: Vec<Formula>,
-    hulls: &mut Hulls<B>,
+    hulls: &Hulls<B>,
 ) -> (Vec<Demand>, Vec<Formula>) {
     let (mut demands, mut others) = (Vec::new(), Vec::new());
     for formula in formulas {
-        match as_demands(context, &formula, hulls) {
+        match as_demands(context, &formula, hulls.clone()) {
             Some(found) => demands.extend(found),
             None => others.push(formula),
         }
@@ -197,7 +207,7 @@ pub fn universals_as_extrema<B: Backend>(
     (demands, others)
 }
 
-fn as_demands<B: Backend>(context: &mut Context<B>, formula: &Formula, hulls: &mut Hulls<B>) -> Option<Vec<Demand>> {
+fn as_demands<B: Backend>(context: &mut Context<B>, formula: &Formula, mut hulls: Hulls<B>) -> Option<Vec<Demand>> {
     let (mut bindings, mut body) = (Vec::new(), formula);
     while let Formula::Quantified(Quantifier::Forall, own, inner) = body {
         bindings.extend_from_slice(own);
@@ -271,22 +281,4 @@ pub fn free_variables(graph: &Graph, formula: &Formula) -> Vec<VariableId> {
     free.order();
     free.dedup();
     free
-}
-
-/// Whether the expression plainly takes only whole values.
-pub fn is_whole(model: &Model, root: NodeId) -> bool {
-    let mut whole: FxHashMap<NodeId, bool> = FxHashMap::default();
-    for id in model.graph.reachable(&[root]) {
-        let is_whole = match model.graph.node(id) {
-            Node::Constant(_) => model.graph.exact(id).is_some_and(|value| value.is_integer()),
-            Node::Variable(variable) => model.variable(*variable).integer,
-            Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _) => true,
-            Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqr | Unary::Powi(0..), x) => whole[x],
-            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max, a, b)
-            | Node::Select([_, a, b]) => whole[a] && whole[b],
-            _ => false,
-        };
-        whole.insert(id, is_whole);
-    }
-    whole[&root]
 }

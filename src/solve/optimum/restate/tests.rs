@@ -194,7 +194,7 @@ fn demands_hold_where_their_universal_does() {
         let (model, statement) = lower(&text);
         let mut context = Context::<Soft>::new(model);
         let formulas = statement.constraint.conjuncts().to_vec();
-        let (demands, others) = universals_as_extrema(&mut context, formulas, &mut Hulls::default());
+        let (demands, others) = universals_as_extrema(&mut context, formulas, &Hulls::default());
         restated += demands.len();
         let model = &context.model;
         for point in grid(model) {
@@ -214,6 +214,7 @@ fn bounded_entropies_keep_the_value() {
     let patterns = [
         "let p = x*E; minimize p*log(p) + E",
         "let p = x + E; minimize -p*log2(p)",
+        "let p = x*y; minimize -E*p/E*log(p) + (0*p)*log(p)",
         "let p = y - E; minimize log10(p)*(3*p) - x*log(x)",
     ];
     for text in samples(&patterns, 100) {
