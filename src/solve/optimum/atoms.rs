@@ -18,6 +18,8 @@ pub struct Atom {
     pub relation: Relation,
     /// The closure of the values that satisfy it; wider than zero for a relaxed equation.
     pub target: [f64; 2],
+    /// An equation fails where its value is larger than this in size. Its `target` is rounded inward, and this outward.
+    most_slack: f64,
     /// The sides on which it depends, in the order of their variables.
     pub sides: Vec<usize>,
     /// Whether they are all integers.
@@ -45,11 +47,10 @@ impl Atom {
         if self.relation != Relation::Equal {
             return self.relation.decide(value, is_defined);
         }
-        let target = Interval::new(self.target[0], self.target[1]);
-        if value.intersect(target).is_empty() {
+        if value.mig() > self.most_slack {
             return Some(false);
         }
-        (value.is_subset(target) && is_defined).then_some(true)
+        (value.mag() <= self.target[1] && is_defined).then_some(true)
     }
 
     pub fn violation(&self, value: f64) -> f64 {
@@ -73,11 +74,12 @@ impl Atoms {
         }
         let tape = program.tape(graph, &compared.iter().map(|&(node, _)| node).collect::<Vec<_>>());
         let atom = |(node, relation): (NodeId, Relation)| {
-            let band = program.slack_of(node).filter(|_| relation == Relation::Equal).map(|slack| [-slack, slack]);
-            let target = band.unwrap_or(relation.closure::<B>().bounds());
+            let [least, most_slack] =
+                if relation == Relation::Equal { program.slack_of(node).bounds() } else { [0.0; 2] };
+            let target = if least > 0.0 { [-least, least] } else { relation.closure::<B>().bounds() };
             let sides = program.sides_of(graph, node);
             let is_discrete = sides.iter().all(|&side| model.variable(program.variables[side]).integer);
-            Atom { node, relation, target, sides, is_discrete }
+            Atom { node, relation, target, most_slack, sides, is_discrete }
         };
         let work = tape.size() + if tape.has_states() { STATE_WORK } else { 0 };
         Self { list: compared.into_iter().map(atom).collect(), tape, cuts, work, clause }

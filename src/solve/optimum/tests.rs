@@ -111,6 +111,13 @@ fn finds_known_ranges() {
 }
 
 #[test]
+fn the_slack_of_an_equation_is_a_decimal() {
+    // The double nearest to a tenth is larger than a tenth.
+    let found = optimum_of(complete("var x in [0, 1]\nrelax 0.1\nx = 0\nmaximize x", false));
+    assert!(found.optimum.is_some_and(|Bounds { lo, hi }| lo < 0.1 && 0.1 <= hi), "{:?}", found.optimum);
+}
+
+#[test]
 fn reports_infeasible_problems() {
     let cases = [
         "var x, y in [-2, 2]\nx^2 + y^2 <= 1\nx + y >= 1.5\nminimize x",

@@ -72,7 +72,7 @@ fn find_guard(model: &Model, cost: NodeId) -> Option<Comparison> {
     })
 }
 
-/// Holds exactly where `truth` is the guard's.
+/// Holds exactly where `truth` is the guard's, even under `relax`.
 fn definition(model: &mut Model, (compared, relation): Comparison, truth: NodeId) -> Formula {
     let graph = &mut model.graph;
     let holds = Formula::Compare(compared, relation);
@@ -83,8 +83,7 @@ fn definition(model: &mut Model, (compared, relation): Comparison, truth: NodeId
         Formula::all([above, below, case])
     });
     let definition = Formula::any(cases);
-    // As pairs of inequalities its equations are out of the reach of `relax`.
-    if model.relaxation.is_some() { definition.relaxed(graph, 0.0) } else { definition }
+    if model.relaxation.is_some() { definition.without_equations() } else { definition }
 }
 
 /// The cost with `truth` in the guard's place, there and in its inner optima.
@@ -108,19 +107,12 @@ fn replace_guard(model: &mut Model, cost: NodeId, guard @ (compared, relation): 
 
 /// The formula with `truth` read where it states the guard or its negation. A relaxed equation is neither.
 fn replace_comparison(formula: &Formula, guard: Comparison, truth: NodeId, is_relaxed: bool) -> Formula {
-    let replace = |part| replace_comparison(part, guard, truth, is_relaxed);
     match formula {
         Formula::Compare(_, Relation::Equal) if is_relaxed => formula.clone(),
         &Formula::Compare(node, relation) if (node, relation) == guard => Formula::Compare(truth, Relation::Greater),
         &Formula::Compare(node, relation) if (node, relation.negated()) == guard => {
             Formula::Compare(truth, Relation::Less)
         }
-        Formula::Compare(..) => formula.clone(),
-        Formula::And(parts) => Formula::And(parts.iter().map(replace).collect()),
-        Formula::Or(parts) => Formula::Or(parts.iter().map(replace).collect()),
-        Formula::AtLeast(count, parts) => Formula::AtLeast(*count, parts.iter().map(replace).collect()),
-        Formula::Quantified(quantifier, bindings, body) => {
-            Formula::Quantified(*quantifier, bindings.clone(), Box::new(replace(body)))
-        }
+        _ => formula.map_parts(|part| replace_comparison(part, guard, truth, is_relaxed)),
     }
 }
