@@ -17,7 +17,7 @@ const MOST_TITLE_LINES: usize = 2;
 const SIDES: std::ops::RangeInclusive<f64> = 16.0..=4096.0;
 const SMALLEST_WITH_AXES: f64 = 240.0;
 
-pub const WINDOW: &str = "The picture is a window on a part of the domain.";
+pub const WINDOW: &str = "The axes show a window on a part of the domain.";
 
 /// A name and a range.
 pub type Axis<'a> = (&'a str, Span);
@@ -94,7 +94,8 @@ impl<'a> Sheet<'a> {
             }
             bottom = self.write(bottom + 4.0, &notes.join(" "), Type::BODY, usize::MAX);
             for warning in &stated.warnings {
-                bottom = self.write(bottom, &format!("Warning: {warning}"), Type::WARNING, usize::MAX);
+                bottom =
+                    self.write(bottom, &format!("Warning: {}", warning.replace('`', "")), Type::WARNING, usize::MAX);
             }
             bottom = (bottom + MARGIN - 8.0).ceil();
         }

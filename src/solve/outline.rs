@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Bounds, paving, tube};
 use crate::interval::Tight;
-use crate::model::{Binding, Model, Plot, Sense, Slider, Task};
+use crate::model::{Binding, Model, Plot, Slider, Task};
 
 /// More names than this are only counted.
 const MOST_NAMES: usize = 6;
@@ -56,7 +56,7 @@ impl Outline {
         let is_paving = matches!(model.task, Task::Paving);
         // A tube and a monitor speak of every case, and pick none.
         let worst_case = model.is_worst_case && !matches!(model.task, Task::Tube | Task::Monitor(_));
-        let worst_case_premise = worst_case.then(|| worst_case_premise(&model.task).to_owned());
+        let worst_case_premise = worst_case.then(|| worst_case_premise(&model.task));
         Self {
             title: model.title.clone(),
             task: model.task.name(),
@@ -97,18 +97,9 @@ fn whole_number_premise(model: &Model) -> Option<String> {
     Some(format!("Only whole numbers count for {listed}{cells}."))
 }
 
-fn worst_case_premise(task: &Task) -> &'static str {
-    match task {
-        Task::Optimum(objective) if objective.sense == Sense::Maximize => {
-            "Each point must be feasible for every allowed parameter, start and input, and counts with its lowest \
-             value among them. Other cases may reach higher."
-        }
-        Task::Optimum(_) => {
-            "Each point must be feasible for every allowed parameter, start and input, and counts with its highest \
-             value among them. Other cases may reach lower."
-        }
-        _ => "This is the worst case: the constraints must hold for every allowed parameter, start and input.",
-    }
+fn worst_case_premise(task: &Task) -> String {
+    let cost = if matches!(task, Task::Optimum(_)) { ", and the least favourable sets the cost" } else { "" };
+    format!("This is the worst case: the constraints must hold for every allowed parameter, start and input{cost}.")
 }
 
 /// The variables that a result names, in its order.
