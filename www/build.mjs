@@ -9,13 +9,14 @@ import { buildGallery } from "./build/gallery.mjs";
 import { manualPages } from "./build/manual.mjs";
 
 const read = (name) => readFile(join(WWW, name), "utf8");
+const [{ text: BOOT }] = await bundle({ entryPoints: ["app/boot.ts"], target: "es2015" });
 const sha256 = (contents) => createHash("sha256").update(contents).digest("base64");
 
 /** Nothing may run, load or be sent that is not listed. The solver's workers start from blobs. */
 function policy({ scripts, styles, assets, workers }) {
   return [
     "default-src 'none'",
-    `script-src ${scripts} 'wasm-unsafe-eval'`,
+    `script-src ${scripts} 'sha256-${sha256(BOOT)}' 'wasm-unsafe-eval'`,
     `style-src ${styles}`,
     `img-src ${assets}`,
     `font-src ${assets}`,
@@ -28,6 +29,7 @@ function policy({ scripts, styles, assets, workers }) {
 async function page(examples, parts) {
   const all = {
     ...(await manualPages()),
+    boot: `<script>${BOOT}</script>`,
     icon: await read("icon.svg"),
     examples: JSON.stringify(examples).replaceAll("<", "\\u003c"),
     ...parts,

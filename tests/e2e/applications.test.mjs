@@ -1,20 +1,6 @@
 import assert from "node:assert/strict";
 import { scenario, site } from "./suite.mjs";
 
-/** Drops a file on the page, as from a file manager. */
-async function drop(tab, name, text) {
-  await tab.page.evaluate(
-    ([name, text]) => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([text], name));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-    },
-    [name, text],
-  );
-  await tab.page.locator(".cm-content", { hasText: name }).waitFor();
-  await tab.settled();
-}
-
 scenario(
   "a monitor draws envelopes, readings and alarms, and takes a dropped file",
   async (tab) => {
@@ -30,9 +16,11 @@ scenario(
     assert.match(await tab.hover(0.47, 0.5), /a fault is proved/);
 
     const rows = ["1,0;1,0;1", "1,0;;1", "1,0;1,0;1", "1,2;1,0;1"].map((row) => `1.5.2024;${row}`);
-    await drop(tab, "mine.csv", ["My tanks", "Day;Upper;Lower;Inflow", ...rows].join("\r\n"));
+    await tab.drop("mine.csv", ["My tanks", "Day;Upper;Lower;Inflow", ...rows].join("\r\n"));
+    await tab.settled();
     assert.equal(await tab.text(".figures"), "Row 4");
-    await drop(tab, "typo.csv", "upper,lower,inflow\n1,1,1\n1,l,1\n");
+    await tab.drop("typo.csv", "upper,lower,inflow\n1,1,1\n1,l,1\n");
+    await tab.settled();
     assert.match(await tab.text("#fault"), /row 2 \(line 3\), column .?lower.*not a number/s);
   },
 );

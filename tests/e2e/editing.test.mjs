@@ -53,6 +53,45 @@ scenario("a slider redraws while it is held", async (tab) => {
   assert.equal(await tab.inkAt(0.9, 0.53), "inside");
 });
 
+scenario(
+  "a slider of whole numbers moves in whole steps, and shows the value solved for",
+  async (tab) => {
+    const text = "var x in [0, 8]\nslider n = 2 in 1..5\nprecision 0.001\nx <= n";
+    await tab.visit(addressOf(text));
+    await tab.page.getByRole("slider").press("ArrowRight");
+    await tab.settled();
+    assert.equal(await tab.text(".slider .value"), "3");
+    assertEncloses(await tab.bounds(), 3, 0.01);
+    await tab.visit(addressOf({ text, sliders: { n: 3.5 } }));
+    assert.equal(await tab.text(".slider .value"), "4");
+    assertEncloses(await tab.bounds(), 4, 0.01);
+  },
+);
+
+scenario(
+  "the precision box says when it overrides the text, and yields to an edit of it",
+  async (tab) => {
+    const stating = (precision) => `${DISC}precision ${precision}`;
+    const exportedBoxes = async () => JSON.parse(await tab.exported("JSON")).count.boundary;
+    await tab.visit(addressOf(stating(0.2)));
+    const coarse = await exportedBoxes();
+    await tab.type(stating(0.01));
+    await tab.press("Coarser");
+    await tab.settled();
+    await tab.type(stating(0.2));
+    assert.equal(await exportedBoxes(), coarse);
+    assert.equal(await tab.page.getByLabel("Precision").inputValue(), "");
+
+    await tab.visit(addressOf({ text: stating(0.2), precision: 0.01 }));
+    assert.match(await tab.text("#override"), /0\.01, not at the text’s 0\.2/);
+    assert.ok((await exportedBoxes()) > coarse);
+    await tab.press("Use the text’s");
+    await tab.settled();
+    assert.equal(await tab.text("#override"), "");
+    assert.equal(await exportedBoxes(), coarse);
+  },
+);
+
 scenario("a draft survives a reload and the choice of an example", async (tab) => {
   await tab.visit(addressOf(DISC));
   await tab.type(DISC.replace("A disc", "My own disc"));

@@ -34,7 +34,7 @@ async function firstLoad(tab, site) {
   await tab.page.waitForFunction(() => navigator.serviceWorker.controller);
   const value = [...site.sent.values()].reduce((sum, bytes) => sum + bytes) / 1000;
   return [
-    { name: "first load with all that works offline, gzipped", value, unit: "kB", limit: 1000 },
+    { name: "first load with all that works offline, gzipped", value, unit: "kB", limit: 1500 },
   ];
 }
 

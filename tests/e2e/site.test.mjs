@@ -135,6 +135,52 @@ scenario(
 );
 
 scenario(
+  "a slow connection says that it is loading, and a broken one that it is broken",
+  async (tab) => {
+    let arrive;
+    const arrival = new Promise((resolve) => (arrive = resolve));
+    await tab.page.route("**/boxwise.js", (route) => arrival.then(() => route.continue()));
+    await tab.page.goto(addressOf(DISC), { waitUntil: "commit" });
+    await tab.page.getByRole("heading", { name: "Loading" }).waitFor();
+    await tab.page.evaluate(() => document.getAnimations().forEach((one) => one.finish()));
+    assert.doesNotMatch(await tab.text("body"), /cannot run/);
+    arrive();
+    await tab.settled();
+    assert.doesNotMatch(await tab.text("body"), /Loading/);
+
+    await tab.page.route("**/boxwise.js", (route) => route.abort());
+    await tab.page.reload();
+    assert.match(await tab.text("body"), /did not arrive/);
+    assert.doesNotMatch(await tab.text("body"), /cannot run|Loading/);
+    tab.faults = tab.faults.filter((fault) => !fault.includes("ERR_FAILED"));
+  },
+  {},
+);
+
+scenario(
+  "opened from disk, the site points to the single file",
+  async (tab) => {
+    await tab.page.goto(String(pathToFileURL(join(DIST, "index.html"))));
+    assert.doesNotMatch(await tab.text("body"), /cannot run|Loading/);
+    // The browser has refused the site's modules.
+    tab.faults.length = 0;
+    await tab.page.getByRole("link", { name: "boxwise.html" }).click();
+    await tab.settled();
+    assertEncloses(await tab.bounds(), 0.62235, 0.01);
+  },
+  {},
+);
+
+scenario(
+  "a browser without scripts is not left loading",
+  async (tab) => {
+    await tab.page.goto(site.address);
+    assert.match(await tab.text(".notice:visible"), /cannot run Boxwise/);
+  },
+  { javaScriptEnabled: false },
+);
+
+scenario(
   "the dark theme follows the system, and the choice of another is kept",
   async (tab) => {
     await tab.visit(addressOf(DISC));

@@ -80,6 +80,19 @@ export class Tab {
     await this.settled();
   }
 
+  /** Drops a data file on the page, as from a file manager, and waits until the problem names it. */
+  async drop(name, text) {
+    await this.page.evaluate(
+      ([name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+      },
+      [name, text],
+    );
+    await this.page.locator(".cm-content", { hasText: name }).waitFor();
+  }
+
   /** @param {string} name */
   async press(name) {
     await this.page.getByRole("button", { name, exact: true }).click();
@@ -179,5 +192,25 @@ export class Tab {
     const arrival = this.page.waitForEvent("download");
     await this.page.getByRole("button", { name: format }).click();
     return readFile(await (await arrival).path());
+  }
+
+  /** @returns {Promise<string>} all that an exported picture says, as one line */
+  async wordsOf(format) {
+    if (format === "SVG") {
+      const texts = String(await this.exported(format)).matchAll(/>([^<]*)<\/text>/g);
+      return [...texts].map(([, text]) => text).join(" ");
+    }
+    // Of all canvases, only that of the PNG is not on the page.
+    await this.page.evaluate(() => {
+      const { prototype } = CanvasRenderingContext2D;
+      const fillText = (window.fillText ??= prototype.fillText);
+      window.printed = [];
+      prototype.fillText = function (text, ...place) {
+        if (!this.canvas.isConnected) window.printed.push(text);
+        fillText.call(this, text, ...place);
+      };
+    });
+    await this.exported(format);
+    return this.page.evaluate(() => window.printed.join(" "));
   }
 }

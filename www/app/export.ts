@@ -2,7 +2,7 @@
 
 import { type Options, render, type Result, solve } from "boxwise";
 import { captionOf } from "../figure/caption.ts";
-import type { Figure } from "../figure/figure.ts";
+import type { Figure, Statement } from "../figure/figure.ts";
 import { download } from "./files.ts";
 import { printFigure } from "./print.ts";
 
@@ -33,11 +33,11 @@ async function contents(figure: Figure, format: Format, title: string): Promise<
     case "png":
       return printFigure(figure, title);
     case "svg": {
-      const framing = figure.view?.framing?.();
-      const svg = await render(await withBoxes(figure, framing?.solve), "svg", {
-        ...framing?.render,
-        title,
-      });
+      const [framing, { outline, result }] = [figure.view?.framing?.(), stated(figure)];
+      // A closer look measures only what is in sight.
+      const whole = result.task === "paving" ? result : undefined;
+      const options = { ...framing?.render, title, outline, whole };
+      const svg = await render(await withBoxes(figure, framing?.solve), "svg", options);
       return new Blob([svg], { type: "image/svg+xml" });
     }
     case "csv":
@@ -47,10 +47,25 @@ async function contents(figure: Figure, format: Format, title: string): Promise<
   }
 }
 
-/** The page never holds a result's boxes as objects, so it solves again, for as long as it did before. */
-async function withBoxes({ result, problem }: Figure, more?: Options): Promise<Result> {
-  if (!result) throw new Error("There is no result to export yet.");
-  const timeout =
-    result.status === "complete" && !more ? AMPLE_SECONDS : Math.max(5, result.seconds);
-  return solve(problem.text, { ...problem.options, ...more, boxes: true, timeout });
+function stated({ statement }: Figure): Statement {
+  if (!statement) throw new Error("There is no result to export yet.");
+  return statement;
+}
+
+/**
+ * The page never holds a paving's boxes as objects, so it solves again, for as long as it did before.
+ * A stopped search that lacks nothing is taken as it stands, as another would stop elsewhere.
+ */
+async function withBoxes(figure: Figure, more?: Options): Promise<Result> {
+  const [{ result }, { text, options }] = [stated(figure), figure.problem];
+  const complete = result.status === "complete";
+  if (!complete && listsBoxes(result)) return result;
+  const timeout = complete && !more?.region ? AMPLE_SECONDS : Math.max(5, result.seconds);
+  return solve(text, { ...options, ...more, boxes: true, timeout });
+}
+
+function listsBoxes(result: Result): boolean {
+  if (result.task === "tube") return result.slices !== undefined;
+  if (result.task === "monitor") return result.samples !== undefined;
+  return result.task !== "paving";
 }

@@ -118,7 +118,7 @@ export class Playground {
     clearTimeout(this.typingTimer);
     this.draft = draft && { id: draft.id, text: work.text };
     this.editor.open(work.text);
-    this.precision.show(work.precision);
+    this.precision.open(work.precision);
     this.figure.open(work);
   }
 
@@ -137,7 +137,7 @@ export class Playground {
     this.editor.underline(placed);
     fill(byId("fault", HTMLElement), fault && element("p", {}, place, ...withCode(fault.message)));
     if (outcome instanceof Error) return;
-    this.precision.suggest(outcome.precision);
+    this.precision.follow(outcome, this.figure.work.precision);
     const { title } = captionOf(this.editor.text);
     document.title = title ? `${title} · Boxwise` : "Boxwise";
   }

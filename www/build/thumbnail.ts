@@ -165,7 +165,7 @@ class Sketch {
       const all = hullOf(boxes.flat());
       if (all) return this.cover(layers, widened(extentOf(all, [0, 1], 0.08)));
     }
-    const { subject, answer } = answerOf(result);
+    const { subject, answer } = answerOf(result, outline);
     return {
       subject,
       answer: typeof answer === "string" ? answer : `${answer[0]} to ${answer[1]}`,
@@ -238,14 +238,14 @@ function widened({ x, y }: Extent): Extent {
   return { x: [x[0] - across, x[1] + across], y: [y[0] - up, y[1] + up] };
 }
 
-function answerOf(result: Result): Pick<Report, "subject" | "answer"> {
+function answerOf(result: Result, { worstCase }: Outline): Pick<Report, "subject" | "answer"> {
   switch (result.task) {
     case "truth":
       return { subject: "The statement is", answer: verdictOf(result.truth) };
     case "roots":
       return rootsAnswer(result);
     case "optimum":
-      return optimumAnswer(result, 7);
+      return optimumAnswer(result, worstCase, 7);
     case "range":
       return rangeAnswer(result, 6);
     case "narrow":

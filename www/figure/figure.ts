@@ -4,6 +4,7 @@
 import { describe, type Options, type Outline, type Result, start } from "boxwise";
 import { element, fill, withCode } from "../ui/dom.ts";
 import { toSpan } from "../ui/numbers.ts";
+import { conditionsOf } from "../views/conditions.ts";
 import { createView } from "../views/index.ts";
 import type { Report, View, ViewHost } from "../views/view.ts";
 import { captionOf, notesOf } from "./caption.ts";
@@ -11,12 +12,13 @@ import { Rail } from "./rail.ts";
 import { Run } from "./run.ts";
 import { Sliders, survivingValues } from "./sliders.ts";
 import { Status } from "./status.ts";
+import { Warnings } from "./warnings.ts";
 import { type Work, workFrom } from "./work.ts";
 
 export interface FigureEvents {
   /** The text has been read, with this outcome. */
   onRead?(outcome: Outline | Error): void;
-  /** The user has moved a slider or the view. */
+  /** Something other than the text has changed: a slider, the view or the precision. */
   onAdjust?(): void;
 }
 
@@ -37,13 +39,21 @@ interface Shown {
   notes: Map<string, string>;
 }
 
+/** What the figure says of a problem at one moment. */
+export interface Statement {
+  outline: Outline;
+  result: Result;
+  report: Report;
+}
+
 export class Figure {
   readonly element: HTMLElement;
   /** What the rail says now. */
-  report: Report | null = null;
+  statement: Statement | null = null;
   view: View | null = null;
   private readonly events: FigureEvents;
   private readonly heading = element("header", { class: "caption" });
+  private readonly warnings = new Warnings();
   private readonly stage = element("div", { class: "stage" });
   private readonly rail = new Rail();
   private readonly sliders = new Sliders((name, value) => this.slide(name, value));
@@ -63,6 +73,7 @@ export class Figure {
     this.events = events;
     const body = [
       this.heading,
+      this.warnings.element,
       this.stage,
       this.sliders.element,
       this.status.element,
@@ -79,7 +90,7 @@ export class Figure {
     return { ...this.current, view: this.view?.settings?.() ?? this.current.view };
   }
 
-  get result(): Result | null {
+  private get result(): Result | null {
     return this.run?.result ?? null;
   }
 
@@ -112,7 +123,8 @@ export class Figure {
     this.endSliding();
     this.run?.close();
     this.view?.dispose?.();
-    this.run = this.view = this.shown = this.report = null;
+    this.run = this.view = this.shown = this.statement = null;
+    this.warnings.show();
     this.rail.reset();
     this.sliders.clear();
     fill(this.stage);
@@ -133,6 +145,11 @@ export class Figure {
         Object.keys(sliders).length > 0 ? await describe(text, { files, sliders }) : declared;
       if (turn !== this.turn) return;
       this.current.sliders = sliders;
+      // Editing the text's precision puts it back in force, as with a slider's declaration.
+      if (this.shown && statedPrecision(this.shown.declared) !== statedPrecision(declared)) {
+        this.current.precision = null;
+        this.events.onAdjust?.();
+      }
       this.showCaption(text);
       this.solve({ text, files, declared, outline, notes: notesOf(text) });
       this.events.onRead?.(outline);
@@ -158,16 +175,19 @@ export class Figure {
       { ...this.problem.options, threads: isQuick ? 1 : undefined },
       this.view,
       {
-        onProgress: (fraction, report) => {
+        onProgress: (fraction, proved) => {
           this.element.dataset.state = "solving";
           if (performance.now() < quietUntil) return;
-          this.status.running(fraction, report);
-          if (report) this.rail.show((this.report = report));
+          this.status.running(fraction, proved?.report);
+          if (proved) this.state(proved.result, proved.report);
+          // A warning may come only at the end, and the picture would jump if the last went meanwhile.
+          if (proved?.result.warnings) this.warnings.show(proved.result.warnings);
         },
         onEnd: (result, report, canGoOn) => {
           this.element.dataset.state = result.status;
           this.status.ended(result, report, canGoOn);
-          this.rail.show((this.report = report));
+          this.state(result, report);
+          this.warnings.show(result.warnings);
           this.nextSlide();
         },
         onFailure: (error) => {
@@ -177,6 +197,13 @@ export class Figure {
       },
       cleared,
     );
+  }
+
+  private state(result: Result, report: Report): void {
+    if (!this.shown) return;
+    const { outline } = this.shown;
+    this.statement = { outline, result, report };
+    this.rail.show(report, conditionsOf(outline, result));
   }
 
   private replaceView(before: Shown | null, problem: Shown): View {
@@ -189,7 +216,8 @@ export class Figure {
     this.view = null;
     const view = createView(this.hostFor(problem));
     fill(this.stage, view.element);
-    this.report = null;
+    this.statement = null;
+    this.warnings.show();
     this.rail.reset(view.aside);
     return view;
   }
@@ -218,7 +246,7 @@ export class Figure {
       start: (options) => start(latest().text, { ...this.problem.options, ...options }),
       changed: () => this.events.onAdjust?.(),
       reportAgain: () => {
-        if (this.view && this.result) this.rail.show((this.report = this.view.update(this.result)));
+        if (this.view && this.result) this.state(this.result, this.view.update(this.result));
       },
     };
   }
@@ -226,7 +254,7 @@ export class Figure {
   private refuse(error: Error): void {
     this.run?.close();
     this.element.dataset.state = "error";
-    if (this.report) this.status.idle("This is the last picture that could be made.");
+    if (this.statement) this.status.idle("This is the last picture that could be made.");
     else {
       this.view?.dispose?.();
       this.view = null;
@@ -300,6 +328,10 @@ export class Figure {
     clearTimeout(this.sliding?.timer);
     this.sliding = null;
   }
+}
+
+function statedPrecision({ precision, statesPrecision }: Outline): number | null {
+  return statesPrecision ? precision : null;
 }
 
 /** What a view is built for. */

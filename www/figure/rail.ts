@@ -31,13 +31,17 @@ export class Rail {
     fill(this.aside, aside ?? null);
   }
 
-  show({ subject, answer, remark, advice, legend = [], details = [] }: Report): void {
+  show(
+    { subject, answer, remark, advice, legend = [], details = [] }: Report,
+    conditions: string[],
+  ): void {
     const long = [answer].flat().some((text) => text.length > LONG_ANSWER);
     fill(
       this.answer,
       element("h2", {}, subject),
       element("p", { class: long ? "figures long" : "figures" }, ...figures(answer)),
       remark !== undefined && element("p", { class: "remark" }, remark),
+      ...conditions.map((condition) => element("p", { class: "condition" }, condition)),
       advice !== undefined && element("p", { class: "advice" }, advice),
     );
     fill(this.legend, ...legend.map(legendItem));

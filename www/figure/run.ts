@@ -5,7 +5,7 @@ import { Ration } from "../views/ration.ts";
 import type { Report, View } from "../views/view.ts";
 
 export interface RunEvents {
-  onProgress(fraction: number, report?: Report): void;
+  onProgress(fraction: number, proved?: { result: Result; report: Report }): void;
   onEnd(result: Result, report: Report, canGoOn: boolean): void;
   onFailure(error: Error): void;
 }
@@ -52,7 +52,7 @@ export class Run {
       }),
       onProgress: held(({ fraction, result }) => {
         this.result = result;
-        events.onProgress(fraction, view.update(result));
+        events.onProgress(fraction, { result, report: view.update(result) });
       }),
     });
     view.begin?.();
@@ -87,13 +87,12 @@ export class Run {
   private finish(outcome: Result): void {
     const full = this.ration.spent && outcome.status !== "complete";
     const result: Result = full
-      ? { ...outcome, status: "limit", reason: "the page can hold no more boxes" }
+      ? { ...outcome, status: "limit", cause: "memory", reason: "the page can hold no more boxes" }
       : outcome;
     this.result = result;
     const report = this.view.update(result);
     this.view.end?.(result);
     // Other limits, such as memory or a solution that escapes, would only be met again.
-    const outOfTime = result.status === "limit" && /time limit/.test(result.reason ?? "");
-    this.events.onEnd(result, report, result.status === "cancelled" || outOfTime);
+    this.events.onEnd(result, report, result.status === "cancelled" || result.cause === "time");
   }
 }

@@ -22,12 +22,13 @@ export class Sliders {
     const key = JSON.stringify([declared, [...notes]]);
     if (key === this.shown) return;
     this.shown = key;
-    const rows = declared.slice(0, MOST_SLIDERS).map(({ name, range, value }) => {
+    const rows = declared.slice(0, MOST_SLIDERS).map(({ name, range, value, integer }) => {
       const current = Object.hasOwn(moved, name) ? moved[name] : value;
       const input = rangeInput({
         label: name,
         range,
         value: current,
+        integer,
         onInput: (to) => this.onMove(name, to),
       });
       const title = notes.has(name) ? `${name}, ${notes.get(name)}` : name;
@@ -58,5 +59,10 @@ export function survivingValues(
     moved[name] >= range[0] &&
     moved[name] <= range[1] &&
     (before === null || before.some((old) => old.name === name && old.value === value));
-  return Object.fromEntries(declared.filter(survives).map(({ name }) => [name, moved[name]]));
+  // A link or a draft may hold a fraction for a whole number, which the solver rounds away from zero.
+  const solvedFor = ({ name, integer }: Slider): number =>
+    integer ? Math.sign(moved[name]) * Math.round(Math.abs(moved[name])) : moved[name];
+  return Object.fromEntries(
+    declared.filter(survives).map((slider) => [slider.name, solvedFor(slider)]),
+  );
 }

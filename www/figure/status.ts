@@ -2,7 +2,7 @@
 
 import type { Result } from "boxwise";
 import { button, element } from "../ui/dom.ts";
-import { duration } from "../ui/numbers.ts";
+import { count, duration } from "../ui/numbers.ts";
 import type { Report } from "../views/view.ts";
 
 export class Status {
@@ -27,9 +27,12 @@ export class Status {
   ended(result: Result, report: Report, canGoOn: boolean): void {
     const time = duration(result.seconds);
     const reason = result.reason ? `: ${result.reason}` : "";
+    const warned = result.warnings?.length
+      ? `, with ${count(result.warnings.length, "warning")}`
+      : "";
     this.words.textContent =
       result.status === "complete"
-        ? `Solved in ${time} · ${report.progress}`
+        ? `Solved in ${time}${warned} · ${report.progress}`
         : `Stopped after ${time}${reason} · ${report.progress} · what is shown is proved`;
     this.offer(canGoOn ? this.goOn : null);
   }

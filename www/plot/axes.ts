@@ -1,6 +1,6 @@
 // The axes around a plot: where they leave room for the picture, and how they are drawn.
 
-import type { Extent } from "../painter/protocol.ts";
+import type { Extent, Span } from "../painter/protocol.ts";
 import { type Area, type Pen, type Point, size } from "./frame.ts";
 import { decadesOf, scaleOf } from "./ticks.ts";
 
@@ -79,12 +79,15 @@ export function cartesianAxes(
       for (const { share, label } of across.ticks) {
         const at = frame.crisp(frame.left + share * frame.width);
         stroke(pen, palette.muted, [at, frame.bottom], [at, frame.bottom + TICK_LENGTH]);
-        tickLabel(pen, label, [at, frame.bottom + 14], "center");
+        // A number that ran off the canvas would read as another.
+        const last = frame.right + MARGIN.right - tickWidth(pen, label) / 2;
+        tickLabel(pen, label, [Math.min(at, last), frame.bottom + 14], "center");
       }
       for (const { share, label } of up.ticks) {
         const at = frame.crisp(frame.bottom - share * frame.height);
         stroke(pen, palette.muted, [frame.left - TICK_LENGTH, at], [frame.left, at]);
-        tickLabel(pen, label, [frame.left - 7, at], "right");
+        const first = tickWidth(pen, label) + 1;
+        tickLabel(pen, label, [Math.max(frame.left - 7, first), at], "right");
       }
       axisTitle(
         pen,
@@ -135,7 +138,29 @@ export function stroke({ context, frame }: Pen, colour: string, ...places: Point
 }
 
 export function tickLabel(pen: Pen, text: string, at: Point, align: CanvasTextAlign): void {
-  write(pen, text, at, align, `11px ${pen.palette.sans}`, pen.palette.muted);
+  write(pen, text, at, align, tickFont(pen), pen.palette.muted);
+}
+
+function tickFont({ palette }: Pen): string {
+  return `11px ${palette.sans}`;
+}
+
+function tickWidth(pen: Pen, text: string): number {
+  pen.context.font = tickFont(pen);
+  return pen.context.measureText(text).width;
+}
+
+/** Shades a stretch of the horizontal axis of which nothing is proved, and names it if there is room. */
+export function shadeUnknown(pen: Pen, x: Span, name: string): void {
+  const { context, frame, palette } = pen;
+  const { left, width } = frame.areaOf({ x, y: frame.extent.y });
+  const [from, to] = [Math.max(left, frame.left), Math.min(left + width, frame.right)];
+  if (from >= to) return;
+  context.fillStyle = palette.unknown;
+  context.fillRect(from, frame.top, to - from, frame.height);
+  if (to - from < tickWidth(pen, name) + 12) return;
+  Object.assign(context, { fillStyle: palette.ink, textAlign: "center", textBaseline: "middle" });
+  context.fillText(name, (from + to) / 2, frame.top + frame.height / 2);
 }
 
 export function axisTitle(pen: Pen, text: string, at: Point, align: CanvasTextAlign): void {

@@ -1,7 +1,7 @@
 // A canvas with axes that can be panned and zoomed. Boxes reach it as a scene, which the worker
 // paints; whatever else a view wants to show, it draws on top.
 
-import type { Extent, Grid, Scene } from "../painter/protocol.ts";
+import type { Extent, Grid, Scene, Span } from "../painter/protocol.ts";
 import { button, type Child, element } from "../ui/dom.ts";
 import { middle } from "../ui/numbers.ts";
 import { onThemeChange, type Palette, paletteOf } from "../ui/palette.ts";
@@ -94,6 +94,12 @@ export class Plot {
   /** The extent, if the user has left the home view. */
   get zoomed(): Extent | null {
     return this.moved;
+  }
+
+  /** Whether the view has been moved so that some of the home view is out of sight. */
+  get isWindow(): boolean {
+    const cuts = (seen: Span, all: Span): boolean => all[0] < seen[0] || seen[1] < all[1];
+    return cuts(this.extent.x, this.home.x) || cuts(this.extent.y, this.home.y);
   }
 
   /** Null until the plot has a place on the page. */

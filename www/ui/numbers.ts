@@ -41,6 +41,17 @@ export function plain(value: number, digits = 6): string {
   return layOut(value < 0, mantissa, Number(exponent));
 }
 
+/** In as many digits as it takes to read back the same double. */
+export function exactly(value: number): string {
+  return plain(value, value.toExponential().replace(/e.*|\D/g, "").length);
+}
+
+/** The nearest decimal of at most so many digits, marked with ≈ if it is not the value. */
+export function nearly(value: number, digits = 6): string {
+  const isExact = Number(value.toPrecision(digits)) === value;
+  return isExact ? plain(value, digits) : `≈\u00a0${plain(value, digits)}`;
+}
+
 function layOut(negative: boolean, allDigits: string, exponent: number): string {
   const digits = allDigits.replace(/0+$/, "");
   const point = (at: number): string =>
@@ -94,6 +105,18 @@ export function percent(share: number): string {
 
 export function count(amount: number, one: string, many = `${one}s`): string {
   return `${amount.toLocaleString("en")} ${amount === 1 ? one : many}`;
+}
+
+/** A line for each of the first few items, and one that counts the rest. */
+export function abridged<Item, Line>(
+  items: readonly Item[],
+  most: number,
+  line: (item: Item, index: number) => Line,
+  rest: (words: string) => Line,
+): Line[] {
+  const lines = items.slice(0, most).map(line);
+  const more = items.length - most;
+  return more > 0 ? [...lines, rest(`and ${more.toLocaleString("en")} more`)] : lines;
 }
 
 export function duration(seconds: number): string {

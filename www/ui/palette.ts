@@ -13,6 +13,7 @@ const COLOURS = [
   "tube",
   "reached",
   "alarm",
+  "unknown",
 ] as const;
 
 /** Each is a custom property of styles/tokens.css, written `light-dark(#rrggbb, #rrggbb)`. */

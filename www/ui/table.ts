@@ -47,8 +47,11 @@ export class PagedTable {
     const row = (index: number): HTMLElement =>
       element("tr", {}, ...this.cells(first + index).map((text) => element("td", {}, text)));
     fill(this.body, ...Array.from({ length: shown }, (_, index) => row(index)));
-    this.pager.hidden = pages <= 1;
-    this.position.textContent = `${first + 1}–${first + shown} of ${count(this.rows, "row")}`;
+    // The count stays on show, since a table that scrolls may look as if it had ended.
+    const all = count(this.rows, "row");
+    this.position.textContent = pages > 1 ? `${first + 1}–${first + shown} of ${all}` : all;
+    this.pager.hidden = this.rows <= 1;
+    this.back.hidden = this.forward.hidden = pages <= 1;
     this.back.disabled = this.page === 0;
     this.forward.disabled = this.page === pages - 1;
   }

@@ -5,7 +5,7 @@ import { cartesianAxes, mark } from "../plot/axes.ts";
 import { type Frame, type Pen, type Point, size, viewable } from "../plot/frame.ts";
 import { Plot, type PlotOptions } from "../plot/plot.ts";
 import { type Child, element, refill } from "../ui/dom.ts";
-import { interval, middle } from "../ui/numbers.ts";
+import { abridged, interval, middle } from "../ui/numbers.ts";
 import { axisChoosers } from "./axis-choosers.ts";
 import { areCoordinates, chooseAxes, drawnRange, extentOf, hullOf, variablesOf } from "./boxes.ts";
 import type { Framing, Variable, ViewHost, ViewSettings } from "./view.ts";
@@ -47,10 +47,17 @@ export class BoxMap {
   /** Patches are drawn under the pins, as undecided. */
   show(pins: Pin[], patches: Box[]): void {
     this.pins = pins.slice(0, MOST_DRAWN);
-    // Dropping a patch would claim that nothing is there.
-    const rest = hullOf(patches.slice(MOST_DRAWN));
+    // Dropping a pin or a patch would claim that nothing is there.
+    const rest = hullOf([
+      ...pins.slice(MOST_DRAWN).map(({ box }) => box),
+      ...patches.slice(MOST_DRAWN),
+    ]);
     this.patches = rest ? [...patches.slice(0, MOST_DRAWN), rest] : patches;
     this.plot.setHome(this.home());
+  }
+
+  depiction(): string[] {
+    return this.variables.length > 2 ? ["The other variables are projected away."] : [];
   }
 
   settings(): ViewSettings {
@@ -135,15 +142,10 @@ export class BoxMap {
       .filter((one) => distance(one) < PIN_REACH)
       .sort((a, b) => distance(a) - distance(b));
     if (!pin) return null;
-    const sides = pin.box
-      .slice(0, MOST_SIDES)
-      .map((side, index) =>
-        element(
-          "span",
-          { class: "coordinates" },
-          `${this.variables[index].name} in ${interval(side)}`,
-        ),
-      );
+    const line = (text: string): HTMLElement => element("span", { class: "coordinates" }, text);
+    const side = (span: Span, index: number): HTMLElement =>
+      line(`${this.variables[index].name} in ${interval(span)}`);
+    const sides = abridged(pin.box, MOST_SIDES, side, line);
     return [element("strong", {}, pin.label), ...sides];
   }
 }

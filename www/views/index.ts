@@ -14,7 +14,7 @@ import type { View, ViewFactory, ViewHost } from "./view.ts";
 const VIEWS: Partial<Record<Task, ViewFactory>> = {
   paving: (host) => new PavingView(host),
   roots: (host) => new RootsView(host),
-  truth: () => new TruthView(),
+  truth: (host) => new TruthView(host),
   optimum: (host) => new OptimumView(host),
   range: () => new RangeView(),
   tube: (host) => new TubeView(host),

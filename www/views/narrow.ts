@@ -83,8 +83,8 @@ export class NarrowView implements View<NarrowResult> {
     return {
       ...narrowAnswer(result),
       remark: result.hull
-        ? "Every solution lies within these ranges. That one exists is not claimed."
-        : "Proved: the constraints contradict each other.",
+        ? "Every solution within the given ranges lies in the narrowed ones. That one exists is not claimed."
+        : "Proved: no point within the given ranges meets the constraints.",
       legend: this.layers.map(({ names }, index) => ({
         colour: MAP_COLOURS[index],
         label: names.join(", "),

@@ -1,35 +1,62 @@
 // An optimum or a minimax: its two bounds closing in, and the boxes where it is reached.
 
 import type { OptimumResult } from "boxwise";
+import type { Span } from "../painter/protocol.ts";
 import { size } from "../plot/frame.ts";
 import type { Plot } from "../plot/plot.ts";
 import { element } from "../ui/dom.ts";
-import { interval, outward, plain, rounded, toSpan } from "../ui/numbers.ts";
+import { abridged, interval, outward, rounded, toSpan } from "../ui/numbers.ts";
 import { BoxMap } from "./box-map.ts";
 import { toBox } from "./boxes.ts";
 import { Convergence } from "./convergence.ts";
-import type { Framing, Report, View, ViewHost, ViewSettings } from "./view.ts";
+import type { Detail, Framing, LegendEntry, Report, View, ViewHost, ViewSettings } from "./view.ts";
 
 const MOST_COORDINATES = 12;
 
 export function optimumAnswer(
-  { optimum, unbounded }: OptimumResult,
+  { optimum }: OptimumResult,
+  worstCase: boolean,
   digits = 12,
 ): Pick<Report, "subject" | "answer"> {
-  if (optimum === null) return { subject: "The problem is", answer: "Infeasible" };
-  if (unbounded) return { subject: "The problem is", answer: "Unbounded" };
+  if (optimum === null)
+    return {
+      subject: worstCase ? "In the worst case, the problem is" : "The problem is",
+      answer: "Infeasible",
+    };
   const [low, high] = outward(toSpan(optimum), digits);
-  return { subject: "The global optimum", answer: low === high ? low : [low, high] };
+  const subject = worstCase ? "The worst-case optimum" : "The global optimum";
+  return { subject, answer: low === high ? low : [low, high] };
 }
+
+function remarkOn({ optimum, point, unbounded }: OptimumResult): string {
+  if (!optimum) return "Proved: no point within the given ranges meets the constraints.";
+  if (unbounded)
+    return "A feasible point is better than 1e300 in size, and no bound is known. That does not prove the problem unbounded.";
+  const proof = "No point within the given ranges does better than these bounds.";
+  return point ? proof : `${proof} That any is feasible is not proved.`;
+}
+
+const LEGEND: LegendEntry[] = [
+  { colour: "tube", label: "Band", meaning: "holds the optimum" },
+  {
+    colour: "ink",
+    shape: "dot",
+    label: "Best point",
+    meaning: "in a box proved to hold a feasible one",
+  },
+  { colour: "undecided", label: "Candidates", meaning: "the optimum is reached nowhere else" },
+];
 
 export class OptimumView implements View<OptimumResult> {
   readonly element: HTMLElement;
   readonly options = { boxes: true };
+  private readonly host: ViewHost;
   private readonly chart = new Convergence("optimum", ["optimum"]);
   /** A cost with no `var`, such as a bare `max`, has nothing to map. */
   private readonly map: BoxMap | null;
 
   constructor(host: ViewHost) {
+    this.host = host;
     const { length } = host.outline.variables;
     this.map = length > 0 ? new BoxMap(host, { label: "Where the optimum is reached" }) : null;
     const panels = this.plots().map((plot) => plot.element);
@@ -42,31 +69,17 @@ export class OptimumView implements View<OptimumResult> {
   }
 
   update(result: OptimumResult): Report {
-    const { optimum, relaxed, variables } = result;
+    const { optimum, variables } = result;
     const point = result.point ? toBox(result.point) : null;
     const pins = point ? [{ box: point, label: "The best point found", proved: true }] : [];
     this.chart.show(result.trace ?? (optimum ? [[1, ...optimum]] : []));
     this.map?.show(pins, (result.candidates ?? []).map(toBox));
-    const proof = result.unbounded
-      ? "Feasible points do better than any double."
-      : optimum
-        ? "No point anywhere does better."
-        : "Proved: no point meets the constraints.";
+    const side = (span: Span, index: number): Detail => [variables[index], interval(span, 8)];
     return {
-      ...optimumAnswer(result),
-      remark: relaxed ? `${proof} Equations are relaxed by ${plain(relaxed)}.` : proof,
-      legend: [
-        { colour: "tube", label: "Band", meaning: "holds the optimum" },
-        { colour: "ink", shape: "dot", label: "Best point", meaning: "proved feasible" },
-        {
-          colour: "undecided",
-          label: "Candidates",
-          meaning: "the optimum is reached nowhere else",
-        },
-      ],
-      details: point
-        ?.slice(0, MOST_COORDINATES)
-        .map((side, index) => [variables[index], interval(side, 8)]),
+      ...optimumAnswer(result, this.host.outline.worstCase),
+      remark: remarkOn(result),
+      legend: optimum ? LEGEND : [],
+      details: abridged(point ?? [], MOST_COORDINATES, side, (words): Detail => [words, ""]),
       progress: optimum
         ? `gap ${rounded(size(toSpan(optimum)) || 0, 2, "up")}`
         : "no feasible point",
@@ -79,6 +92,10 @@ export class OptimumView implements View<OptimumResult> {
 
   plots(): Plot[] {
     return this.map ? [this.map.plot, this.chart.plot] : [this.chart.plot];
+  }
+
+  depiction(): string[] {
+    return this.map?.depiction() ?? [];
   }
 
   settings(): ViewSettings {

@@ -28,7 +28,7 @@ export class RangeView implements View<RangeResult> {
       this.chart.show([]);
       return {
         ...rangeAnswer(result),
-        remark: "Proved: the expression is defined nowhere.",
+        remark: "Proved: the expression is defined nowhere within the given ranges.",
         progress: "no value",
       };
     }

@@ -3,7 +3,7 @@
 import type { RootsResult } from "boxwise";
 import type { Plot } from "../plot/plot.ts";
 import { element } from "../ui/dom.ts";
-import { count, interval, toSpan } from "../ui/numbers.ts";
+import { abridged, count, interval } from "../ui/numbers.ts";
 import { PagedTable } from "../ui/table.ts";
 import { BoxMap } from "./box-map.ts";
 import { toBox } from "./boxes.ts";
@@ -65,21 +65,32 @@ export class RootsView implements View<RootsResult> {
       open.map(({ box }) => toBox(box)),
     );
     if (JSON.stringify(this.map.plot.extent) !== before) this.traceSoon(SETTLE_MS);
-    this.table.show(["", ...variables.slice(0, MOST_COLUMNS)], listed.length, (row) => [
+    const headings = abridged(
+      variables,
+      MOST_COLUMNS,
+      (name) => name,
+      (words) => words,
+    );
+    this.table.show(["", ...headings], listed.length, (row) => [
       pins[row].label,
-      ...listed[row].box.slice(0, MOST_COLUMNS).map((side) => interval(toSpan(side), DIGITS)),
+      ...abridged(
+        pins[row].box,
+        MOST_COLUMNS,
+        (side) => interval(side, DIGITS),
+        () => "…",
+      ),
     ]);
     const undecided: LegendEntry =
       status === "complete"
         ? { colour: "ink", shape: "ring", label: "Cluster", meaning: "may hold any number" }
-        : { colour: "undecided", label: "Undecided", meaning: "not searched yet" };
+        : { colour: "undecided", label: "Undecided", meaning: "may hold any number" };
     const found = count(roots.length - open.length, "root");
     return {
       ...rootsAnswer(result),
       remark:
         roots.length > 0
-          ? "Proved: there is no solution outside these boxes."
-          : "Proved: no point solves the equations.",
+          ? "Proved: within the given ranges, there is no solution outside these boxes."
+          : "Proved: no point within the given ranges solves the equations.",
       legend: [
         { colour: "ink", shape: "dot", label: "Root", meaning: "exactly one, proved" },
         ...(open.length > 0 ? [undecided] : []),
@@ -96,6 +107,10 @@ export class RootsView implements View<RootsResult> {
 
   plots(): Plot[] {
     return [this.map.plot];
+  }
+
+  depiction(): string[] {
+    return this.map.depiction();
   }
 
   settings(): ViewSettings {

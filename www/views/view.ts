@@ -25,6 +25,8 @@ export interface View<Outcome extends Result = Result> {
   end?(result: Outcome): void;
   /** The plots on show, which make the PNG export. */
   plots(): Plot[];
+  /** Sentences on how the plots show less than the result, other than by a zoom. */
+  depiction?(): string[];
   settings?(): ViewSettings;
   framing?(): Framing;
   dispose?(): void;
@@ -81,12 +83,14 @@ export interface Report {
   answer: string | [low: string, high: string];
   remark?: string;
   legend?: LegendEntry[];
-  details?: [label: string, value: string][];
+  details?: Detail[];
   /** How far the search has got, in the task's own terms: "99.7% decided". */
   progress: string;
   /** Why the search may be getting nowhere, and what to try. */
   advice?: string;
 }
+
+export type Detail = [label: string, value: string];
 
 export interface LegendEntry {
   colour: Colour;

@@ -1,6 +1,7 @@
 // Draws rows as bars. Where several share a pixel, an outer bar covers theirs and an inner bar lies
 // in all of them.
 
+import { shadeUnknown } from "../../plot/axes.ts";
 import type { Pen } from "../../plot/frame.ts";
 import type { Band, Bands, MonitorRecord } from "./record.ts";
 
@@ -18,6 +19,7 @@ const ALARM_MARK = 5;
 
 export function drawState(pen: Pen, record: MonitorRecord, bands: Bands): void {
   const { context, frame, palette } = pen;
+  shadeUnexamined(pen, record);
   const columns = columnsOf(pen, record.rows);
   const alarmed = columns.filter((column) => firstAlarm(record, column) >= 0);
   Object.assign(context, { fillStyle: palette.alarm, globalAlpha: 0.13 });
@@ -39,12 +41,17 @@ export function drawState(pen: Pen, record: MonitorRecord, bands: Bands): void {
 /** A column with an alarm shows the window that proves it. */
 export function drawWindows(pen: Pen, record: MonitorRecord): void {
   const { context, frame, palette } = pen;
+  shadeUnexamined(pen, record);
   for (const column of columnsOf(pen, record.rows)) {
     const alarm = firstAlarm(record, column);
     const top = frame.down(record.windows[alarm < 0 ? column.end - 1 : column.first + alarm]);
     context.fillStyle = alarm < 0 ? palette.rule : palette.alarm;
     context.fillRect(column.left, top, column.width, frame.down(0) - top);
   }
+}
+
+function shadeUnexamined(pen: Pen, { rows, totalRows }: MonitorRecord): void {
+  shadeUnknown(pen, [rows + 0.5, totalRows + 0.5], "Not examined");
 }
 
 function snapped({ frame }: Pen, position: number): number {

@@ -13,14 +13,17 @@ export interface Band {
 export type Bands = Record<"reading" | "outer" | "inner", Band>;
 
 export class MonitorRecord {
+  /** Those examined, and all that the data has. */
   readonly rows: number;
+  readonly totalRows: number;
   readonly windows: Float64Array;
   /** 1 where a fault is proved. */
   readonly alarms: Uint8Array;
   readonly states: Bands[];
 
-  constructor({ samples = [], alarms, variables }: MonitorResult) {
+  constructor({ samples = [], alarms, variables, totalRows }: MonitorResult) {
     this.rows = samples.length;
+    this.totalRows = totalRows ?? this.rows;
     this.windows = Float64Array.from(samples, ({ window }) => window);
     this.alarms = new Uint8Array(this.rows);
     for (const row of alarms) this.alarms[row - 1] = 1;

@@ -16,15 +16,34 @@ const LEGEND: LegendEntry[] = [
   { colour: "alarm", label: "Alarm", meaning: "nothing within the bounds explains the readings" },
 ];
 
-export function monitorReport({ alarms, alarmWindows, rows }: MonitorResult): Report {
-  const common = { legend: LEGEND, progress: `${count(rows, "row")} examined` };
+const UNEXAMINED: LegendEntry = {
+  colour: "unknown",
+  label: "Not examined",
+  meaning: "no claim is made",
+};
+
+export function monitorReport({
+  alarms,
+  alarmWindows,
+  rows,
+  totalRows = rows,
+}: MonitorResult): Report {
+  const partial = rows < totalRows;
+  const examined = `${partial ? `${rows.toLocaleString("en")} of ` : ""}${count(totalRows, "row")}`;
+  const common = {
+    legend: partial ? [...LEGEND, UNEXAMINED] : LEGEND,
+    progress: `${examined} examined`,
+  };
   if (alarms.length === 0) {
-    const remark = "That does not prove the system sound: a fault may hide within the bounds.";
-    return { ...common, subject: "Faults proved", answer: "None", remark };
+    const answer = partial ? `None in the first ${examined}` : "None";
+    const remark = partial
+      ? "The other rows are not examined, and may well show a fault."
+      : "That does not prove the system sound: a fault may hide within the bounds.";
+    return { ...common, subject: "Faults proved", answer, remark };
   }
   return {
     ...common,
-    subject: "First fault proved at",
+    subject: partial ? `In the first ${examined}, first fault proved at` : "First fault proved at",
     answer: `Row ${alarms[0]}`,
     remark: `By the window of ${count(alarmWindows[0], "row")}.`,
     details: [

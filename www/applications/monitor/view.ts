@@ -32,6 +32,7 @@ export class MonitorView implements View<MonitorResult> {
   /** The state in each panel. */
   private axes: number[];
   private record: MonitorRecord | null = null;
+  private isRecordCurrent = false;
 
   constructor(host: ViewHost) {
     this.host = host;
@@ -49,12 +50,19 @@ export class MonitorView implements View<MonitorResult> {
     this.panels[0].show(host.settings.extent ?? null);
   }
 
+  begin(): void {
+    this.isRecordCurrent = false;
+  }
+
   update(result: MonitorResult): Report {
+    // Rows are drawn only at the end, and until then those of the run before are on show.
+    this.element.classList.toggle("outdated", !this.isRecordCurrent && !result.samples);
     return monitorReport(result);
   }
 
   end(result: MonitorResult): void {
-    if (this.record && this.record.rows !== result.rows) this.panels[0].show(null);
+    if (this.record && this.record.totalRows !== result.totalRows) this.panels[0].show(null);
+    this.isRecordCurrent = true;
     this.record = new MonitorRecord(result);
     this.fit(this.record);
   }
@@ -117,7 +125,7 @@ export class MonitorView implements View<MonitorResult> {
   }
 
   private fit(record: MonitorRecord): void {
-    const x: Span = [0.5, Math.max(record.rows, 1) + 0.5];
+    const x: Span = [0.5, Math.max(record.totalRows, 1) + 0.5];
     this.panels.forEach((plot, at) =>
       plot.setHome({ x, y: viewable(record.reach(this.axes[at]), 0.07) }),
     );

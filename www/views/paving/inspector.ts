@@ -3,7 +3,7 @@
 import { pointActions } from "../../applications/index.ts";
 import type { Finding } from "../../painter/protocol.ts";
 import { type Child, element, fill } from "../../ui/dom.ts";
-import { middle, plain } from "../../ui/numbers.ts";
+import { abridged, exactly, middle } from "../../ui/numbers.ts";
 import { Errand } from "../errand.ts";
 import type { PointAction, Variable, ViewHost } from "../view.ts";
 import { witnessList } from "../witness.ts";
@@ -23,17 +23,16 @@ export function describePlace(place: Place, finding: Finding, variables: Variabl
       ? ""
       : ` for ${finding.kind === "inner" ? "some" : "every"} ${others}`;
   const coordinates = place.flatMap((value, side) =>
-    value === null ? [] : `${variables[side].name}\u00a0=\u00a0${plain(value, digitsOf(value))}`,
+    value === null ? [] : `${variables[side].name}\u00a0=\u00a0${exactly(value)}`,
   );
   return [
     element("strong", { class: `verdict ${finding.kind}` }, VERDICTS[finding.kind] + scope),
-    element("span", { class: "coordinates" }, coordinates.slice(0, MOST_COORDINATES).join(", ")),
+    element(
+      "span",
+      { class: "coordinates" },
+      abridged(coordinates, MOST_COORDINATES, String, String).join(", "),
+    ),
   ];
-}
-
-/** As many digits as it takes to read back the same double. */
-function digitsOf(value: number): number {
-  return value.toExponential().replace(/e.*|\D/g, "").length;
 }
 
 export class Inspector {

@@ -1,11 +1,20 @@
 // What a paving proves, in words and figures, and why it may have stopped getting better.
 
-import type { PavingResult } from "boxwise";
+import type { Interval, PavingResult } from "boxwise";
 import { projectedSides } from "../../painter/shade.ts";
 import { size } from "../../plot/frame.ts";
-import { count, interval, outward, percent, toNumber, toSpan } from "../../ui/numbers.ts";
+import {
+  abridged,
+  count,
+  exactly,
+  interval,
+  outward,
+  percent,
+  toNumber,
+  toSpan,
+} from "../../ui/numbers.ts";
 import { drawnRange } from "../boxes.ts";
-import type { LegendEntry, Report, Variable } from "../view.ts";
+import type { Detail, LegendEntry, Report, Variable } from "../view.ts";
 import type { Arrangement } from "./arrangement.ts";
 
 const MEASURES = ["Length", "Area"];
@@ -15,25 +24,27 @@ export function pavingReport(
   result: PavingResult,
   variables: Variable[],
   arrangement: Arrangement,
+  worstCase: boolean,
 ): Report {
   const { volume, hull } = result;
   const bounds = outward([toNumber(volume.inner), toNumber(volume.outer)]);
   const decided = decidedShare(result, variables);
-  // Polar axes distort areas, so the figure is not that of the picture.
-  const measured = arrangement.mode === "polar" ? "of the region, on flat axes" : "of the region";
+  // A picture of more variables than it has axes shows a slice or a shadow, and polar axes distort areas.
+  const whole = variables.length > arrangement.axes.length ? "whole " : "";
+  const axes = arrangement.mode === "polar" ? ", on flat axes" : "";
+  const measured = `of the ${whole}${worstCase ? "worst-case " : ""}region${axes}`;
   const counting = variables.every(({ integer }) => integer);
-  const ranges = (hull ?? [])
-    .slice(0, MOST_RANGES)
-    .map((side, index): [string, string] => [
-      `${variables[index].name} lies in`,
-      interval(toSpan(side)),
-    ]);
+  const range = (side: Interval, index: number): Detail => [
+    `${variables[index].name} lies in`,
+    interval(toSpan(side)),
+  ];
+  const ranges = abridged(hull ?? [], MOST_RANGES, range, (words): Detail => [words, ""]);
   return {
     subject: counting ? "Solutions" : `${MEASURES[variables.length - 1] ?? "Volume"} ${measured}`,
     answer: hull === null ? "Empty" : bounds[0] === bounds[1] ? bounds[0] : bounds,
     remark:
       hull === null
-        ? "Proved: no point satisfies the formula."
+        ? "Proved: no point within the given ranges satisfies the formula."
         : "Proved box by box, rounding errors included. Nothing is sampled.",
     legend: legend(projectedSides(arrangement).length > 0),
     details: [
@@ -45,6 +56,17 @@ export function pavingReport(
         ? count(result.count.boundary, "undecided box", "undecided boxes")
         : `${percent(decided)} decided`,
   };
+}
+
+/** How the picture cuts through the set, or flattens it. */
+export function pavingDepiction(variables: Variable[], arrangement: Arrangement): string[] {
+  const cuts = arrangement.slice.flatMap((value, side) =>
+    value === null ? [] : `${variables[side].name} = ${exactly(value)}`,
+  );
+  return [
+    ...(cuts.length > 0 ? [`The picture is the slice at ${cuts.join(", ")}.`] : []),
+    ...(projectedSides(arrangement).length > 0 ? ["The other variables are projected away."] : []),
+  ];
 }
 
 function legend(projected: boolean): LegendEntry[] {

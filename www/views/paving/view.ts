@@ -20,7 +20,7 @@ import { pavingControls } from "./controls.ts";
 import { type Detail, visibleDetail } from "./detail.ts";
 import { describePlace, Inspector, type Place } from "./inspector.ts";
 import { layoutOf, placeOf, sceneOf, valuesAt } from "./layout.ts";
-import { pavingReport, StallWatch } from "./report.ts";
+import { pavingDepiction, pavingReport, StallWatch } from "./report.ts";
 
 /** A closer look waits until the view has been still this long. */
 const SETTLE_MS = 90;
@@ -101,7 +101,12 @@ export class PavingView implements View<PavingResult> {
   }
 
   update(result: PavingResult): Report {
-    const report = pavingReport(result, this.variables, this.arrangement);
+    const report = pavingReport(
+      result,
+      this.variables,
+      this.arrangement,
+      this.host.outline.worstCase,
+    );
     return {
       ...report,
       advice: this.stalls.advice(result, this.variables, this.host.outline.quantified),
@@ -118,6 +123,10 @@ export class PavingView implements View<PavingResult> {
 
   plots(): Plot[] {
     return [this.plot];
+  }
+
+  depiction(): string[] {
+    return pavingDepiction(this.variables, this.arrangement);
   }
 
   settings(): ViewSettings {

@@ -28,6 +28,8 @@ export class TubeRecord {
   inner: Box[] = [];
   switches: Span[] = [];
   reach: Box | null = null;
+  /** The times that a tube which ended early says nothing of. */
+  unreached: Span | null = null;
   private readonly cells: boolean[];
 
   constructor(states: number, discrete: boolean) {
@@ -36,6 +38,7 @@ export class TubeRecord {
   }
 
   stream(bounds: Float64Array): void {
+    this.unreached = null;
     this.set.add("boundary", bounds);
     const reach = this.cells.map((_, side) => [...(this.reach?.[side] ?? [Infinity, -Infinity])]);
     bounds.forEach((bound, at) => {
@@ -52,6 +55,7 @@ export class TubeRecord {
     this.inner = slicesOf(result.inner);
     this.switches = (result.switches ?? []).map(toSpan);
     this.reach = reachOf(this.slices, span, result.reached);
+    this.unreached = result.final && result.reached < span[1] ? [result.reached, span[1]] : null;
     this.set.drop();
     this.set = new BoxSet(this.cells);
     this.set.add("boundary", flatten(this.slices));

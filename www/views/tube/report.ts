@@ -2,11 +2,16 @@
 
 import type { Outline, TubeResult } from "boxwise";
 import type { Span } from "../../painter/protocol.ts";
-import { interval, outward, plain, rounded, toSpan } from "../../ui/numbers.ts";
-import type { LegendEntry, Report, Variable } from "../view.ts";
+import { abridged, exactly, interval, outward, plain, toSpan } from "../../ui/numbers.ts";
+import type { Detail, LegendEntry, Report, Variable } from "../view.ts";
 
 const MOST_STATES = 8;
 const DIGITS = 9;
+
+/** The end of the time span is a rounding of the one written, so its last digits do not count. */
+function equalTo(end: number): string {
+  return `${plain(end) === plain(end, 15) ? "=" : "≈"} ${plain(end)}`;
+}
 
 export function tubeReport(
   result: TubeResult,
@@ -16,13 +21,15 @@ export function tubeReport(
 ): Report {
   const { variables, reached } = result;
   const whole = reached >= time.range[1];
-  const until = `${time.name} = ${whole ? plain(reached) : rounded(reached, 6, "down")}`;
+  // A state that escapes is far from its final box a moment earlier, so such a time is not rounded.
+  const until = `${time.name} ${whole ? equalTo(reached) : `= ${exactly(reached)}`}`;
   const progress = whole ? `reached ${until}` : `reached ${until} of ${plain(time.range[1])}`;
   if (result.final === null) {
-    const remark = "Proved: no trajectory agrees with the equations and the observations.";
+    const remark =
+      "Proved: within the given ranges, no trajectory agrees with the equations and the observations.";
     return { subject: "Trajectories", answer: "None", remark, progress: "no trajectory fits" };
   }
-  const [first, ...others]: Span[] = result.final.slice(0, MOST_STATES).map(toSpan);
+  const [first, ...others]: Span[] = result.final.map(toSpan);
   const [low, high] = outward(first, DIGITS);
   // Against time, a guard on several states has no line to draw.
   const guarded = (marks?.guards ?? []).some(
@@ -34,7 +41,7 @@ export function tubeReport(
       Boolean(result.inner?.length) && {
         colour: "reached",
         label: "Inner estimate",
-        meaning: "trajectories spread at least this far",
+        meaning: "at the times sampled, trajectories spread at least this far",
       },
     againstTime &&
       Boolean(marks?.observations.length) && {
@@ -54,16 +61,19 @@ export function tubeReport(
         shape: "line",
         label: "Switching times",
       },
+    againstTime &&
+      !whole && { colour: "unknown", label: "Not reached", meaning: "no claim is made" },
+  ];
+  const ending = (side: Span, index: number): Detail => [
+    `${variables[index + 1]} ${whole ? "ends" : "is then"} in`,
+    interval(side, DIGITS),
   ];
   return {
     subject: `${variables[0]} at ${until}`,
     answer: low === high ? low : [low, high],
-    remark: "Proved for every starting value, parameter and input.",
+    remark: `Proved for every start, parameter and input that the problem allows${whole ? "" : ", up to that time only"}.`,
     legend: legend.filter((entry) => entry !== false),
-    details: others.map((side, index) => [
-      `${variables[index + 1]} ends in`,
-      interval(side, DIGITS),
-    ]),
+    details: abridged(others, MOST_STATES - 1, ending, (words): Detail => [words, ""]),
     progress,
   };
 }

@@ -3,11 +3,11 @@
 import type { Batch, TubeResult } from "boxwise";
 import { clamp } from "../../painter/placement.ts";
 import type { Extent, Scene, Span } from "../../painter/protocol.ts";
-import { cartesianAxes } from "../../plot/axes.ts";
+import { cartesianAxes, shadeUnknown } from "../../plot/axes.ts";
 import { type Frame, type Pen, size, viewable } from "../../plot/frame.ts";
 import { Plot } from "../../plot/plot.ts";
 import { type Child, chooser, element, fill, refill, switcher } from "../../ui/dom.ts";
-import { digitsFor, interval, plain } from "../../ui/numbers.ts";
+import { abridged, digitsFor, interval, plain } from "../../ui/numbers.ts";
 import type { Palette } from "../../ui/palette.ts";
 import { type RangeInput, rangeInput } from "../../ui/range-input.ts";
 import { axisChoosers } from "../axis-choosers.ts";
@@ -200,6 +200,7 @@ export class TubeView implements View<TubeResult> {
   private draw(pen: Pen, sides: number[]): void {
     const [record, { marks, discrete }] = [this.records.shown, this.host.outline];
     if (sides[0] === 0) {
+      if (record?.unreached) shadeUnknown(pen, record.unreached, "Not reached");
       drawInner(pen, record?.inner ?? [], sides[1], discrete);
       drawSwitches(pen, record?.switches ?? []);
       drawObservations(pen, marks?.observations ?? [], sides[1]);
@@ -260,10 +261,13 @@ export class TubeView implements View<TubeResult> {
   private reading(instant: number): Child[] {
     const box = this.records.shown?.at(instant);
     const lines = box
-      ? box
-          .slice(1, MOST_READINGS + 1)
-          .map((side, state) => `${this.states[state].name} in ${interval(side)}`)
-      : ["Nothing is proved yet."];
+      ? abridged(
+          box.slice(1),
+          MOST_READINGS,
+          (side, state) => `${this.states[state].name} in ${interval(side)}`,
+          String,
+        )
+      : ["Nothing is proved at this time."];
     return [
       element("strong", {}, `At ${this.time.name} = ${plain(instant, 12)}`),
       ...lines.map((line) => element("span", { class: "coordinates" }, line)),
