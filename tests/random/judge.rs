@@ -258,7 +258,10 @@ impl Judge<'_, '_> {
             self.oracle.afresh().for_all_allowed(&mut |oracle| {
                 claims.push(match oracle.trajectory(*time) {
                     Err(Gap::Unknown) => Ok(0),
-                    Err(Gap::Undefined) => ensure(sides.is_empty(), || format!("a trajectory ends before {time}")),
+                    Err(Gap::Undefined) => {
+                        let is_vacuous = sides.is_empty() || sides.iter().flatten().any(|end| end.is_infinite());
+                        ensure(is_vacuous, || format!("a trajectory ends before {time}"))
+                    }
                     Ok((states, _)) if !may_hold(sides, &states) => Err(format!("{states:?} is lost at {time}")),
                     Ok((_, changes)) => {
                         let is_told =

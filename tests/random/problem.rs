@@ -123,6 +123,13 @@ impl Problem {
         }
     }
 
+    /// Whether a rewriting of one part has left each statement its role.
+    pub fn has_roles_of(&self, original: &Self) -> bool {
+        let [(selecting, demanding), (selected, demanded)] = [self, original].map(Self::sorted);
+        let is_one_sided = demanding.is_empty() && demanded.is_empty();
+        is_one_sided || selecting.len() == selected.len() && demanding.len() >= demanded.len()
+    }
+
     /// Whether every name is declared or bound.
     pub fn is_closed(&self) -> bool {
         let declared = self.vars.iter().chain(&self.params).chain(&self.inputs).map(|declared| declared.name);

@@ -70,13 +70,7 @@ impl Rewrite {
             _ => problem.variants(&mut |part, above| self.of_part(problem, part, above, rng).into_iter().collect()),
         };
         rng.shuffle(&mut variants);
-        // What a statement names decides whether it selects or demands.
-        let roles = |problem: &Problem| (problem.sorted().0.len(), problem.is_settled());
-        let is_motionless = problem.equations.is_empty() || matches!(problem.task, Task::Tube | Task::Monitor);
-        let keeps_roles = |variant: &Problem| {
-            is_motionless || roles(variant) == roles(problem) && variant.sorted().1.len() >= problem.sorted().1.len()
-        };
-        variants.into_iter().find(keeps_roles)
+        variants.into_iter().find(Problem::is_settled)
     }
 
     fn of_part(self, problem: &Problem, part: &Term, above: &[Op], rng: &mut Rng) -> Option<Term> {

@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 use crate::print::decimal;
 use crate::problem::Problem;
 
-fn sliders(problem: &Problem) -> BTreeMap<String, f64> {
+/// The values that the caller sets.
+pub fn sliders(problem: &Problem) -> BTreeMap<String, f64> {
     problem.sliders.iter().filter_map(|slider| Some((slider.name.to_string(), decimal(slider.set?)))).collect()
 }
 

@@ -60,9 +60,10 @@ impl Draw<'_> {
             _ => pick(self.rng, &[1, 1, 1, 2, 2, 3]),
         };
         let params = if family == Ranges { 0 } else { pick(self.rng, &[0, 0, 0, 0, 1, 1, 1, 2]) };
+        let wholes = pick(self.rng, &[0, 0, 1, 2]);
         let mut problem = Problem {
             task,
-            vars: (0..vars).map(|_| self.var()).collect(),
+            vars: (0..vars).map(|_| self.var(wholes)).collect(),
             params: (0..params).map(|_| self.param()).collect(),
             inputs: Vec::new(),
             sliders: self.one_in(6).then(|| self.slider()).into_iter().collect(),
@@ -70,7 +71,7 @@ impl Draw<'_> {
             horizon: if family == Monitors { 7 } else { self.horizon },
             statements: Vec::new(),
             goal: None,
-            relax: (family != Ranges && self.one_in(10)).then(|| pick(self.rng, &[10, 25, 50])),
+            relax: (family != Ranges && self.one_in(12)).then(|| pick(self.rng, &[10, 25, 50])),
             precision: None,
             planted: None,
         };
@@ -82,12 +83,13 @@ impl Draw<'_> {
         problem
     }
 
-    fn var(&mut self) -> Declared {
-        let is_whole = self.one_in(3);
+    /// It is an integer with a chance of so many in two.
+    fn var(&mut self, wholes: u8) -> Declared {
+        let is_whole = self.rng.u8(..2) < wholes;
         let name = self.name(Kind::Var, is_whole);
         let range = if name.is_whole {
-            let first = self.rng.i32(-3..=1);
-            Op::Wholes.of([first, first + pick(self.rng, &[1, 3, 4, 6, 40, 100])].map(|end| hundredths(100 * end)))
+            let first = pick(self.rng, &[-3, -2, -1, 0, 0, 1]);
+            Op::Wholes.of([first, first + pick(self.rng, &[1, 3, 4, 6, 40, 60, 100])].map(|end| hundredths(100 * end)))
         } else {
             let (a, b) = (self.grid(), self.grid());
             Op::Reals.of([a.min(b) - 50, a.max(b) + 50].map(hundredths))
@@ -109,8 +111,9 @@ impl Draw<'_> {
         Slider { name: self.name(Kind::Slider, false), written, set: self.rng.bool().then_some(set) }
     }
 
+    /// Most parts are small, so that the solver and the oracle can decide what the others do.
     fn depth(&mut self) -> u32 {
-        pick(self.rng, &[0, 1, 1, 1, 2, 2, 2, 3])
+        pick(self.rng, &[0, 0, 0, 1, 1, 1, 2, 2, 3])
     }
 
     /// The statements, the goal and the precision.
@@ -133,6 +136,8 @@ impl Draw<'_> {
             problem.statements.push(match problem.task {
                 Task::Tube => self.observation(&scope, depth),
                 Task::Truth => self.quantified(&scope, depth + 1),
+                _ if !is_static && self.one_in(4) => self.observation(&scope, depth),
+                _ if self.one_in(5) => self.formula(&Scope { states: Vec::new(), ..scope }, depth),
                 _ => self.formula(&scope, depth),
             });
         }
@@ -188,9 +193,9 @@ impl Draw<'_> {
         problem.equations.iter().map(|equation| (equation.state, has_rate(equation))).collect()
     }
 
-    /// A condition on a tube, which reads the states at one time.
+    /// A condition that reads the states at one time, as each on a tube must.
     fn observation(&mut self, scope: &Scope, depth: u32) -> Term {
-        if self.one_in(4) {
+        if self.one_in(3) {
             let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
             let reading = self.reading(&at_moment);
             return self.sharing(reading, &Scope { states: Vec::new(), ..scope.clone() }, depth, Self::formula);
@@ -201,7 +206,7 @@ impl Draw<'_> {
 
     /// Equations, starts, and conditions on starts and `param`s.
     fn motion(&mut self, problem: &mut Problem) {
-        if self.one_in(5) {
+        if self.one_in(8) {
             problem.inputs.push(Declared { name: self.name(Kind::Input, false), range: self.fixed_range(Op::Reals) });
         }
         let states: Vec<_> = (0..pick(self.rng, &[1, 1, 2])).map(|_| self.name(Kind::State, false)).collect();
@@ -232,7 +237,7 @@ impl Draw<'_> {
             problem.equations.push(Equation { start, ..equation });
         }
         let depth = self.depth().min(2);
-        if problem.task != Task::Monitor && self.one_in(4) {
+        if problem.task != Task::Monitor && self.one_in(3) {
             let first = Scope { states: Self::readable(problem), time: Some(hundredths(0)), ..fixed };
             problem.statements.push(self.until(|it| !readings(it).is_empty(), |this| this.formula(&first, depth)));
         }

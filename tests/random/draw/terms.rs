@@ -45,7 +45,7 @@ const NUMBERS: [(Construct, u32); 15] = [
     (Partial, 6),
     (Smooth, 2),
     (Power, 2),
-    (Zero, 1),
+    (Zero, 2),
     (Diff, 1),
     (Loop, 2),
     (Optimum, 5),
@@ -115,9 +115,16 @@ pub struct Draw<'r> {
 
 impl<'r> Draw<'r> {
     pub fn new(rng: &'r mut Rng) -> Self {
-        let mut favour = [0; 21].map(|_| pick(rng, &[0, 0, 1, 1, 1, 4]));
+        let mut favour = [0; 21].map(|_| rng.u32(..2));
         for basic in [Sum, Comparison] {
             favour[basic as usize] = 1;
+        }
+        // Those that have edges, or leave values undefined, come up most.
+        let often =
+            [Kink, Kink, Jump, Partial, Partial, Partial, If, If, Let, Optimum, Cases, Quantifier, Junction, Zero];
+        for _ in 0..3 {
+            let favoured = if rng.u8(..4) == 0 { rng.usize(..favour.len()) } else { pick(rng, &often) as usize };
+            favour[favoured] = 6;
         }
         Self { horizon: rng.i32(1..=4), is_discrete: rng.bool(), rng, favour, names: 0 }
     }
@@ -199,7 +206,7 @@ impl<'r> Draw<'r> {
             (_, 4) => hundredths(0),
             _ => self.instant(),
         };
-        if has_rate && time.op != Op::Number(0) && self.one_in(4) { Op::Rate(state) } else { Op::Read(state) }
+        if has_rate && time.op != Op::Number(0) && self.one_in(3) { Op::Rate(state) } else { Op::Read(state) }
             .of([time])
     }
 
@@ -210,7 +217,7 @@ impl<'r> Draw<'r> {
     }
 
     pub fn number(&mut self, scope: &Scope, depth: u32) -> Term {
-        if depth == 0 && !self.one_in(6) || self.one_in(8) {
+        if depth == 0 && !self.one_in(4) || self.one_in(8) {
             return self.leaf(scope);
         }
         let is_variable = |name: &Name| !name.is_whole && matches!(name.kind, Kind::Var | Kind::Param);
