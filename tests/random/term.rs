@@ -146,6 +146,10 @@ impl Term {
         std::iter::once(self).chain(self.args.iter().flat_map(Self::parts)).collect()
     }
 
+    pub fn size(&self) -> usize {
+        1 + self.args.iter().map(Self::size).sum::<usize>()
+    }
+
     pub fn has(&self, test: &impl Fn(Op) -> bool) -> bool {
         test(self.op) || self.args.iter().any(|arg| arg.has(test))
     }

@@ -24,10 +24,16 @@ pub enum Family {
 }
 
 pub fn problem(rng: &mut Rng, family: Family) -> Problem {
+    // Small problems are quick, and hide less: a fault shows only if nothing else decides the result.
+    let most_parts = pick(rng, &[16, 24, 24, 32, 60]);
     loop {
-        let problem = Draw::new(rng).problem(family);
-        if problem.is_settled() {
-            return problem;
+        let mut draw = Draw::new(rng);
+        for _ in 0..4 {
+            let mut problem = draw.problem(family);
+            let parts: usize = problem.terms().iter().map(|term| term.size()).sum();
+            if (4..=most_parts).contains(&parts) && problem.is_settled() {
+                return problem;
+            }
         }
     }
 }
@@ -46,6 +52,7 @@ fn constants(problem: &Problem) -> Scope {
 impl Draw<'_> {
     fn problem(&mut self, family: Family) -> Problem {
         use Family::*;
+        self.restart();
         let task = match family {
             Sets | SetsThroughDynamics => pick(self.rng, &[Task::Set, Task::Set, Task::Set, Task::Set, Task::Narrow]),
             Optima | OptimaThroughDynamics => pick(self.rng, &[Task::Minimize, Task::Maximize]),

@@ -129,6 +129,11 @@ impl<'r> Draw<'r> {
         Self { horizon: rng.i32(1..=4), is_discrete: rng.bool(), rng, favour, names: 0 }
     }
 
+    /// Begins another problem with the same favourites.
+    pub fn restart(&mut self) {
+        self.names = 0;
+    }
+
     pub fn one_in(&mut self, count: u32) -> bool {
         self.rng.u32(..count) == 0
     }
@@ -153,13 +158,18 @@ impl<'r> Draw<'r> {
 
     /// Draws again, a few times, until the term is as wanted.
     pub fn until(&mut self, wanted: impl Fn(&Term) -> bool, mut draw: impl FnMut(&mut Self) -> Term) -> Term {
-        (0..30).map(|_| draw(self)).find(wanted).unwrap_or_else(|| draw(self))
+        (0..12).map(|_| draw(self)).find(wanted).unwrap_or_else(|| draw(self))
     }
 
     fn construct(&mut self, weights: &[(Construct, u32)], is_allowed: impl Fn(Construct) -> bool) -> Construct {
-        let copies = |&(it, weight): &(Construct, u32)| vec![it; (weight * self.favour[it as usize]) as usize];
-        let urn: Vec<_> = weights.iter().filter(|(it, _)| is_allowed(*it)).flat_map(copies).collect();
-        pick(self.rng, &urn)
+        let favour = self.favour;
+        let share = |&(it, weight): &(Construct, u32)| if is_allowed(it) { weight * favour[it as usize] } else { 0 };
+        let (lot, mut passed) = (self.rng.u32(..weights.iter().map(share).sum::<u32>()), 0);
+        let is_drawn = |entry: &&(Construct, u32)| {
+            passed += share(entry);
+            lot < passed
+        };
+        weights.iter().find(is_drawn).unwrap().0
     }
 
     /// The depth of a lesser argument.
@@ -292,7 +302,7 @@ impl<'r> Draw<'r> {
 
     /// The condition of a choice between numbers.
     fn condition(&mut self, scope: &Scope, depth: u32) -> Term {
-        let depth = if self.one_in(3) { depth.max(1) } else { depth };
+        let depth = if self.one_in(4) { depth.max(1) } else { depth };
         self.formula(&Scope { has_quantifiers: false, ..scope.guard() }, depth)
     }
 

@@ -18,7 +18,7 @@ use crate::problem::{Problem, Task, readings};
 use crate::term::{Name, Op, Sort, Term, hundredths};
 
 /// How many terms may be evaluated for one question.
-const FUEL: u32 = 6000;
+const FUEL: u32 = 2500;
 
 pub struct Oracle<'a> {
     /// Without `let`s in its equations and its goal.

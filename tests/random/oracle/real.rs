@@ -39,6 +39,9 @@ fn exact(x: Rational) -> Result<Real, Gap> {
 
 impl Real {
     pub fn of(x: f64) -> Self {
+        if f64::from(x as i32) == x {
+            return Self::Exact((x as i32).into());
+        }
         Rational::from_f64(x).map_or_else(|| Self::Near(Float::with_val(BITS, x)), Self::Exact)
     }
 
@@ -72,7 +75,10 @@ impl Real {
     }
 
     pub fn may_lie_in(&self, [lo, hi]: [f64; 2]) -> bool {
-        self.compare(&Self::of(lo)) != Ok(Ordering::Less) && self.compare(&Self::of(hi)) != Ok(Ordering::Greater)
+        match self {
+            Self::Exact(x) => lo <= *x && *x <= hi,
+            Self::Near(x) => lo <= Float::with_val(BITS, x + DOUBT) && Float::with_val(BITS, x - DOUBT) <= hi,
+        }
     }
 
     pub fn nearest_whole(&self) -> Result<Self, Gap> {
