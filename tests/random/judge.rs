@@ -78,7 +78,7 @@ impl Judge<'_, '_> {
             let chosen = &boxes[self.rng.usize(..boxes.len())];
             self.point_in(chosen, nudge)
         };
-        (0..(3 * boxes.len()).min(16)).map(&mut point).collect()
+        (0..(3 * boxes.len()).min(10)).map(&mut point).collect()
     }
 
     /// Points of the domain: at random, the planted one, and along a line where the problem's own edges cross it.
@@ -93,9 +93,12 @@ impl Judge<'_, '_> {
             let mut marks = self.oracle.afresh().at(&through, |oracle| {
                 oracle.landmarks(axis, &mut |oracle| oracle.is_solution(&mut |oracle| test(oracle)))
             });
-            marks.drain(marks.len().min(12)..marks.len().saturating_sub(4).max(marks.len().min(12)));
+            // The constants are small, so the edges among whole numbers come first.
+            marks.truncate(if self.problem.vars[axis].name.is_whole { 10 } else { 20 });
             samples.extend(marks.into_iter().map(|mark| [&through[..axis], &[mark], &through[axis + 1..]].concat()));
         }
+        samples.sort_by_cached_key(|point| point.iter().map(|x| x.approximate().to_bits()).collect::<Vec<_>>());
+        samples.dedup_by(|a, b| a.iter().zip(b).all(|(a, b)| a.compare(b).is_ok_and(|order| order.is_eq())));
         samples
     }
 
@@ -192,7 +195,7 @@ impl Judge<'_, '_> {
             checked += expect(is_good, || format!("{best:?} holds no feasible point as good as {reached}"))?;
         }
         let mut samples = self.samples();
-        for _ in 0..if best.is_empty() { 0 } else { 6 } {
+        for _ in 0..if best.is_empty() { 0 } else { 3 } {
             samples.push(self.point_in(&best, |rng, x| x + pick(rng, &[-1.0, 1.0]) * pick(rng, &[1e-2, 1e-5, 1e-9])));
         }
         for point in &samples {

@@ -5,7 +5,7 @@
 //! - `BOXWISE_WASM=dist/boxwise.js` adds the wasm build to the routes.
 //! - `BOXWISE_SECONDS=150` goes on for that long on each family of problems.
 //! - `BOXWISE_SEED=n` starts from another seed; a failure names its own.
-//! - `BOXWISE_FAILURES=n` stops a family after that many failures, instead of 3. The first 3 are shrunk.
+//! - `BOXWISE_FAILURES=n` stops a family after that many failures, instead of 3. Beyond 3, none is shrunk.
 #![cfg(hardware)]
 
 mod claims;
@@ -50,7 +50,7 @@ fn try_many(name: &str, family: Family, count: u64) {
             Ok(Some(checked)) => (tested, claims) = (tested + u64::from(checked > 0), claims + checked),
             Err(Failure(report)) => {
                 println!("{name}, seed {seed}: {report}");
-                if failures < MOST_SHRUNK {
+                if most_failures <= MOST_SHRUNK {
                     let small = shrink::shrink(problem, |smaller| trial.run(smaller).is_err());
                     trial.run(&small).err().inspect(|Failure(report)| println!("Shrunk: {report}"));
                 }

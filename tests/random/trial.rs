@@ -15,7 +15,7 @@ use crate::rewrite::{REWRITES, Rewrite};
 use crate::solvers::{self, Wasm};
 
 /// How often a search may look at the clock.
-const LOOKS: u32 = 50;
+const LOOKS: u32 = 25;
 
 /// A way to a result, beside solving the problem as it stands with the soft backend.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +45,7 @@ impl<'w> Trial<'w> {
     pub fn new(problem: &Problem, rng: &mut Rng, wasm: Option<&'w mut Wasm>) -> Self {
         let mut rewrites = REWRITES;
         rng.shuffle(&mut rewrites);
-        let other = match rng.u8(..12) {
+        let other = match rng.u8(..16) {
             0..2 => Some(Route::Hardware),
             2 if problem.task == Task::Set => Some(Route::Threads),
             _ => rewrites.into_iter().find(|rewrite| rewrite.apply(problem, rng).is_some()).map(Route::Rewritten),
@@ -105,10 +105,14 @@ fn rewritten(rewrite: Rewrite, problem: &Problem, recording: &Recording, first: 
     if second["error"].is_string() {
         return Ok(0);
     }
+    // A zero factor or a loop's index can turn a statement that selects into one that demands.
+    let is_equivalent = variant.has_roles_of(problem);
+    if is_equivalent && second == *first && rewrite != Rewrite::ScaleVar {
+        return Ok(0);
+    }
     let checked = judge(&variant, recording, &second, rng).and_then(|checked| {
         rewrite.restore(&mut second);
-        // A zero factor or a loop's index can turn a statement that selects into one that demands.
-        if variant.has_roles_of(problem) { agree(first, &second).map(|_| checked) } else { Ok(checked) }
+        if is_equivalent { agree(first, &second).map(|_| checked) } else { Ok(checked) }
     });
     checked.map_err(|fault| format!("{fault}\n{}which is a rewriting of", described(&variant)))
 }

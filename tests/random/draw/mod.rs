@@ -25,7 +25,7 @@ pub enum Family {
 
 pub fn problem(rng: &mut Rng, family: Family) -> Problem {
     // Small problems are quick, and hide less: a fault shows only if nothing else decides the result.
-    let most_parts = pick(rng, &[16, 24, 24, 32, 60]);
+    let most_parts = pick(rng, &[20, 28, 36, 60]);
     loop {
         let mut draw = Draw::new(rng);
         for _ in 0..4 {
@@ -63,11 +63,15 @@ impl Draw<'_> {
         };
         let vars = match family {
             Truths | Tubes | Monitors => 0,
-            SetsThroughDynamics | OptimaThroughDynamics => pick(self.rng, &[1, 1, 1, 2]),
-            _ => pick(self.rng, &[1, 1, 1, 2, 2, 3]),
+            SetsThroughDynamics | OptimaThroughDynamics => pick(self.rng, &[1, 1, 1, 1, 1, 2]),
+            _ => pick(self.rng, &[1, 1, 1, 1, 1, 2, 2, 3]),
         };
-        let params = if family == Ranges { 0 } else { pick(self.rng, &[0, 0, 0, 0, 1, 1, 1, 2]) };
-        let wholes = pick(self.rng, &[0, 0, 1, 2]);
+        let params = match family {
+            Ranges => 0,
+            Sets | Truths | Optima => pick(self.rng, &[0, 0, 0, 0, 0, 0, 0, 1, 1, 2]),
+            _ => pick(self.rng, &[0, 0, 0, 0, 0, 1, 1, 1, 1, 2]),
+        };
+        let wholes = self.rng.u8(..3);
         let mut problem = Problem {
             task,
             vars: (0..vars).map(|_| self.var(wholes)).collect(),
@@ -96,7 +100,7 @@ impl Draw<'_> {
         let name = self.name(Kind::Var, is_whole);
         let range = if name.is_whole {
             let first = pick(self.rng, &[-3, -2, -1, 0, 0, 1]);
-            Op::Wholes.of([first, first + pick(self.rng, &[1, 3, 4, 6, 40, 60, 100])].map(|end| hundredths(100 * end)))
+            Op::Wholes.of([first, first + pick(self.rng, &[1, 3, 5, 30, 40, 60])].map(|end| hundredths(100 * end)))
         } else {
             let (a, b) = (self.grid(), self.grid());
             Op::Reals.of([a.min(b) - 50, a.max(b) + 50].map(hundredths))

@@ -115,18 +115,20 @@ pub struct Draw<'r> {
 
 impl<'r> Draw<'r> {
     pub fn new(rng: &'r mut Rng) -> Self {
-        let mut favour = [0; 21].map(|_| rng.u32(..2));
+        let mut favour = [0; 21].map(|_| u32::from(rng.u8(..3) == 0));
         for basic in [Sum, Comparison] {
             favour[basic as usize] = 1;
         }
         // Those that have edges, or leave values undefined, come up most.
-        let often =
-            [Kink, Kink, Jump, Partial, Partial, Partial, If, If, Let, Optimum, Cases, Quantifier, Junction, Zero];
-        for _ in 0..3 {
+        let often = [
+            Kink, Kink, Kink, Jump, Partial, Partial, Partial, If, If, If, Let, Optimum, Optimum, Cases, Quantifier,
+            Junction, Junction, Zero,
+        ];
+        for _ in 0..4 {
             let favoured = if rng.u8(..4) == 0 { rng.usize(..favour.len()) } else { pick(rng, &often) as usize };
             favour[favoured] = 6;
         }
-        Self { horizon: rng.i32(1..=4), is_discrete: rng.bool(), rng, favour, names: 0 }
+        Self { horizon: rng.i32(1..=4), is_discrete: rng.u8(..3) == 0, rng, favour, names: 0 }
     }
 
     /// Begins another problem with the same favourites.
@@ -147,7 +149,7 @@ impl<'r> Draw<'r> {
     pub fn grid(&mut self) -> i32 {
         match self.rng.u8(..10) {
             0 => self.rng.i32(-300..=300),
-            1..4 => 100 * self.rng.i32(-1..=2),
+            1..3 => 100 * self.rng.i32(-1..=2),
             _ => 50 * self.rng.i32(-4..=6),
         }
     }
@@ -227,7 +229,8 @@ impl<'r> Draw<'r> {
     }
 
     pub fn number(&mut self, scope: &Scope, depth: u32) -> Term {
-        if depth == 0 && !self.one_in(4) || self.one_in(8) {
+        let is_leaf = if depth == 0 { !self.one_in(3) } else { self.one_in(10) };
+        if is_leaf {
             return self.leaf(scope);
         }
         let is_variable = |name: &Name| !name.is_whole && matches!(name.kind, Kind::Var | Kind::Param);

@@ -156,14 +156,14 @@ impl<'a> Oracle<'a> {
         for var in &problem.vars {
             verdict = verdict.and(self.membership(&var.name.term(), &var.range).into());
         }
-        verdict = self.and(verdict, |this| this.for_all_allowed(&mut |_| Truth::FALSE).not());
-        self.and(verdict, |this| {
+        verdict = self.and(verdict, |this| {
             this.for_all_allowed(&mut |this| {
                 let lasts = this.lasts(demanding.iter().chain(&problem.goal));
                 let complies = demanding.iter().fold(lasts, |all, demand| this.and(all, |this| this.statement(demand)));
                 this.and(complies, &mut *test)
             })
-        })
+        });
+        self.and(verdict, |this| this.for_all_allowed(&mut |_| Truth::FALSE).not())
     }
 
     /// Whether the trajectory exists up to the times read. Where it ends before a reading that may not be reached, as
