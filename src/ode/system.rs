@@ -39,6 +39,19 @@ pub struct Piece<B: Backend> {
     frozen: NodeId,
     /// The value, and the branch of which it is a piece: the two agree where the guard holds.
     pub evaluator: Evaluator<B>,
+    /// For a recurrence, the value with the tightest rounding.
+    tight: Option<Evaluator<B::Tight>>,
+}
+
+impl<B: Backend> Piece<B> {
+    /// The value with the tightest rounding, if all that it reads is a point.
+    ///
+    /// A counter must stay exact, or it would straddle the guard that compares it with a whole number.
+    fn value_at_point(&mut self, place: &[Interval<B>]) -> Option<Interval<B>> {
+        let tight = self.tight.as_mut().filter(|own| own.variables().iter().all(|x| place[x.index()].is_point()))?;
+        tight.evaluate_with(|variable| place[variable.index()].cast());
+        Some(tight.value(0).cast())
+    }
 }
 
 /// What the states may do on a place.
@@ -118,7 +131,9 @@ impl<B: Backend> System<B> {
                 for piece in cut.unwrap_or_else(|| vec![branch.clone()]) {
                     let frozen = substituted(&mut graph, piece.value, &middle);
                     let evaluator = Evaluator::new(Rc::new(Tape::new(&graph, &[piece.value, branch.value])), None);
-                    own.push(Piece { guard: guards.len(), branch: place, frozen, evaluator });
+                    let tight =
+                        equations.discrete.then(|| Evaluator::new(Rc::new(Tape::new(&graph, &[piece.value])), None));
+                    own.push(Piece { guard: guards.len(), branch: place, frozen, evaluator, tight });
                     guards.push(piece.guard);
                 }
             }
@@ -239,6 +254,7 @@ impl<B: Backend> System<B> {
             let defined = |output| evaluator.regularity(output) >= Regularity::Defined;
             is_defined &= defined(0) || defined(1);
             let own = evaluator.value(0).intersect(evaluator.value(1));
+            let own = self.pieces[state][piece].value_at_point(&region).map_or(own, |value| value.intersect(own));
             rate = rate.hull(own);
             pieces.extend((!own.is_empty()).then_some(piece));
         }

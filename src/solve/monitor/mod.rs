@@ -11,7 +11,6 @@ mod shooting;
 mod tests;
 mod window;
 
-pub use coverage::Coverage;
 pub use detector::Judge;
 pub use outcome::*;
 
@@ -19,17 +18,30 @@ use super::{Budget, Options, Outcome, Search, Sink, Started, Step};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval, Tight};
 use crate::model::{Model, Monitor, Task};
+use crate::ode::{Conditions, boxes};
+use coverage::Coverage;
 use detector::Detector;
 
-pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
+pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
+    let contradiction = contradiction(&mut model);
     let (judge, monitor) = judge_of::<B>(model)?;
     let mut coverage = Coverage::new(&monitor);
     let missing = || format!("the data file `{}` has not been provided", monitor.file);
     let (readings, columns) = (monitor.readings.ok_or_else(missing)?, monitor.measures.len());
     let found = Alarms { total_rows: Some(readings.len() / columns), ..Alarms::default() };
     readings.chunks_exact(columns).for_each(|row| coverage.count(row));
-    let (warnings, samples) = (coverage.warnings(), options.boxes.then(Vec::new));
-    Ok(Box::new(Review { judge, readings, columns, found, warnings, samples }))
+    let warnings = contradiction.into_iter().chain(coverage.warnings()).collect();
+    Ok(Box::new(Review { judge, readings, columns, found, warnings, samples: options.boxes.then(Vec::new) }))
+}
+
+/// A warning, if the alarms would say nothing of the data because the model is plainly impossible.
+fn contradiction(model: &mut Model) -> Option<String> {
+    let dynamics = model.dynamics.as_ref()?;
+    let mut place = boxes::filled(Interval::<Tight>::ENTIRE, model.variables.len());
+    dynamics.parameters.iter().for_each(|own| place[own.variable.index()] = own.outer(&model.graph));
+    let mut condition = Conditions::new(&mut model.graph, std::slice::from_ref(&dynamics.initial));
+    let warning = "No values of the parameters meet their constraints, so every window raises an alarm.";
+    (!condition.contract(0, &mut place)).then(|| warning.into())
 }
 
 /// A judge for the rows of a monitor's model, wherever they come from.

@@ -132,6 +132,8 @@ fn a_reading_exactly_at_its_bound_is_no_fault() {
 fn constraints_bind_parameters_and_are_refused_on_states() {
     let model = "measure x error 0.01\nparam a, b in [0, 1]\nnext x = x + a + b\nwindows 1";
     assert_eq!(review(&format!("{model}\na + b <= 1"), "x\n0\n0.9\n2.4").alarms, [3]);
+    let warnings = |constraint| solver(&format!("{model}\n{constraint}"), "x\n0\n1").unwrap().solution().warnings;
+    assert!(warnings("a + b <= 1").is_empty() && warnings("a + b >= 3")[0].contains("every window"));
     let refusal = solver(&format!("{model}\nx(0) = 1"), "x\n0").err().unwrap();
     assert!(refusal.message().contains("only parameters"), "{refusal}");
 }
