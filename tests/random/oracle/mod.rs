@@ -127,6 +127,10 @@ impl<'a> Oracle<'a> {
         Truth::from(goal.and_then(|goal| self.is(&goal, relation, bound))).holds()
     }
 
+    pub fn lies_in(&mut self, term: &Term, [lo, hi]: [f64; 2]) -> Truth {
+        self.number(term).and_then(|x| Ok(self.is(&x, ">=", lo)? && self.is(&x, "<=", hi)?)).into()
+    }
+
     fn is(&mut self, value: &Value, relation: &str, bound: f64) -> Result<bool, Gap> {
         let order = if bound.is_finite() { self.order(value, &Value::of(bound))? } else { 0f64.total_cmp(&bound) };
         Ok(if relation == "<=" { order.is_le() } else { order.is_ge() })

@@ -1,0 +1,67 @@
+//! Random formulas.
+
+use super::dice::Construct::{self, *};
+use super::dice::{Draw, pick};
+use super::scope::Scope;
+use crate::known::KNOWN;
+use crate::term::{Form, Kind, Op, Sort, Term, compare};
+
+const FORMULAS: [(Construct, u32); 8] =
+    [(Comparison, 16), (Membership, 3), (Junction, 6), (Negation, 2), (If, 3), (Quantifier, 5), (Let, 3), (Known, 1)];
+
+impl Draw<'_> {
+    /// The condition of an `if` between formulas, or of a quantifier.
+    pub fn premise(&mut self, scope: &Scope, depth: u32) -> Term {
+        let depth = if self.one_in(4) { depth.max(1) } else { depth };
+        self.formula(scope, depth)
+    }
+
+    /// The condition of a choice between numbers, which can hold loops but no quantifier.
+    pub fn condition(&mut self, scope: &Scope, depth: u32) -> Term {
+        self.premise(&Scope { has_quantifiers: false, ..scope.clone() }, depth)
+    }
+
+    pub fn formula(&mut self, scope: &Scope, depth: u32) -> Term {
+        let claims: Vec<_> = scope.names.iter().copied().filter(|name| name.kind == Kind::Claim).collect();
+        if !claims.is_empty() && self.one_in(3) {
+            return pick(self.rng, &claims).term();
+        }
+        let construct = self.construct(&FORMULAS, |construct| match construct {
+            Comparison | Membership => true,
+            Known => scope.has_quantifiers && depth > 0,
+            _ => depth > 0,
+        });
+        let (scope, inner, lesser) = (&scope.guard(), depth.saturating_sub(1), self.below(depth));
+        match construct {
+            Comparison => {
+                let relation = pick(self.rng, &["<", "<=", ">", ">=", "<=", ">=", "<=", ">=", "!=", "="]);
+                let left = self.number(scope, depth);
+                compare(left, relation, if self.rng.bool() { self.constant() } else { self.other(scope, depth) })
+            }
+            Membership => {
+                let kind = pick(self.rng, &[Op::Reals, Op::Reals, Op::Around, Op::Wholes, Op::List]);
+                Op::In.of([self.number(scope, inner), self.range(&scope.timeless(), kind, depth)])
+            }
+            Junction => {
+                let mut args = [self.formula(scope, inner), self.formula(scope, lesser)];
+                self.rng.shuffle(&mut args);
+                pick(self.rng, &[Op::And, Op::And, Op::Or, Op::Or, Op::Implies]).of(args)
+            }
+            Negation => Op::Not.of([self.formula(scope, inner)]),
+            If => Op::If.of([self.premise(scope, inner), self.formula(scope, lesser), self.formula(scope, 0)]),
+            Known => self.known(Sort::Formula, scope, inner),
+            Let => self.shared(scope, depth, Self::formula),
+            _ if scope.has_quantifiers && !self.one_in(3) => self.quantified(scope, depth),
+            _ => {
+                let form = pick(self.rng, &[Form::All, Form::Any, Form::AtLeast]);
+                self.binder(form, scope, depth)
+            }
+        }
+    }
+
+    pub fn known(&mut self, sort: Sort, scope: &Scope, depth: u32) -> Term {
+        let entries: Vec<_> = (0..KNOWN.len()).filter(|&index| KNOWN[index].sort == sort).collect();
+        let scope = Scope { has_moments: false, ..scope.timeless() };
+        Op::Known(pick(self.rng, &entries)).of([self.number(&scope, depth), self.number(&scope, 0)])
+    }
+}

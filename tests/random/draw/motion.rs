@@ -1,0 +1,105 @@
+//! Random differential equations and recurrences, with their starts and observations.
+
+use super::dice::{Draw, pick};
+use super::scope::Scope;
+use super::{constants, names};
+use crate::problem::{Declared, Equation, Law, Problem, Task, readings};
+use crate::term::{Kind, Name, Op, Term, hundredths, join};
+
+impl Draw<'_> {
+    /// The states, each with whether it has a derivative that can be read.
+    pub fn readable(problem: &Problem) -> Vec<(Name, bool)> {
+        let has_rate = |Equation { law, term, .. }: &Equation| {
+            let varies = matches!(law, Law::Linear | Law::Square) || term.names(Kind::State) || term.names(Kind::Time);
+            *law != Law::Next && varies && !term.has(&|op| op == Op::Cases) && !term.names(Kind::Input)
+        };
+        problem.equations.iter().map(|equation| (equation.state, has_rate(equation))).collect()
+    }
+
+    /// A condition that reads the states at one time, as each on a tube must.
+    pub fn observation(&mut self, scope: &Scope, depth: u32) -> Term {
+        if self.one_in(3) {
+            let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
+            let reading = self.reading(&at_moment);
+            return self.sharing(reading, &Scope { states: Vec::new(), ..scope.clone() }, depth, Self::formula);
+        }
+        let scope = Scope { time: Some(self.instant()), ..scope.clone() };
+        self.formula(&scope, depth)
+    }
+
+    /// Equations, starts, and conditions on starts and `param`s.
+    pub fn motion(&mut self, problem: &mut Problem) {
+        if self.one_in(8) {
+            problem.inputs.push(Declared { name: self.name(Kind::Input, false), range: self.fixed_range(Op::Reals) });
+        }
+        let states: Vec<_> = (0..pick(self.rng, &[1, 1, 2])).map(|_| self.name(Kind::State, false)).collect();
+        let (fixed, clock) = (constants(problem), Name { is_whole: self.is_discrete, ..problem.time() });
+        let mut scope = Scope { has_cases: true, ..fixed.clone() };
+        scope.names.extend(names(&problem.inputs));
+        if self.is_discrete {
+            scope.names.extend((problem.task != Task::Monitor && self.one_in(3)).then_some(clock));
+            scope.names.extend(&states);
+        }
+        for (place, &state) in states.iter().enumerate() {
+            let equation = match self.rng.u8(..10) {
+                _ if self.is_discrete => self.equation(state, Law::Next, &scope, &fixed),
+                0..7 if place + 1 < states.len() => {
+                    scope.names.push(state);
+                    Equation { state, law: Law::Frozen, term: hundredths(0), start: self.start(&fixed) }
+                }
+                0..2 => self.equation(state, Law::Drift, &scope, &fixed),
+                2 => self.equation(state, Law::Drift, &scope.and(clock), &fixed),
+                3 => self.equation(state, Law::Drift, &Scope { in_guards: vec![clock], ..scope.clone() }, &fixed),
+                4..7 => self.equation(state, Law::Switched, &Scope { in_guards: vec![state], ..scope.clone() }, &fixed),
+                7 => self.equation(state, Law::Linear, &scope, &fixed),
+                9 if problem.task == Task::Tube => self.planted_equation(state, clock),
+                _ => self.equation(state, Law::Square, &scope, &fixed),
+            };
+            // A monitor has no initial values, so these only start its data.
+            let start = if problem.task == Task::Monitor { self.fixed_range(Op::List) } else { equation.start };
+            problem.equations.push(Equation { start, ..equation });
+        }
+        let depth = self.depth().min(2);
+        if problem.task != Task::Monitor && self.one_in(3) {
+            let first = Scope { states: Self::readable(problem), time: Some(hundredths(0)), ..fixed };
+            problem.statements.push(self.until(|it| !readings(it).is_empty(), |this| this.formula(&first, depth)));
+        }
+        if !problem.params.is_empty() && self.one_in(3) {
+            problem.statements.push(self.formula(&Scope::of(names(&problem.params)), depth));
+        }
+    }
+
+    fn equation(&mut self, state: Name, law: Law, scope: &Scope, fixed: &Scope) -> Equation {
+        let depth = if matches!(law, Law::Linear | Law::Square) { self.rng.u32(0..2) } else { self.depth() };
+        let term = match scope.in_guards[..] {
+            [guarded] if self.one_in(3) => {
+                let jump = Op::Call("sign").of([join(guarded.term(), "-", self.constant())]);
+                join(self.number(scope, 0), "-", join(hundredths(pick(self.rng, &[50, 100, 200])), "*", jump))
+            }
+            [guarded] => self.until(|term| term.mentions(guarded), |this| this.number(scope, depth.max(1))),
+            _ if self.one_in(6) => self.cases(scope, depth),
+            _ => self.number(scope, depth),
+        };
+        Equation { state, law, term, start: self.start(fixed) }
+    }
+
+    fn planted_equation(&mut self, state: Name, clock: Name) -> Equation {
+        let smooth = |name| Scope { is_smooth: true, ..Scope::of([name]) };
+        let (solution, term) = (self.number(&smooth(clock), 2), self.number(&smooth(state), 2));
+        let first = solution.with(clock, &hundredths(0));
+        let start = Op::Reals.of([first.clone(), join(first, "+", hundredths(pick(self.rng, &[0, 0, 1])))]);
+        Equation { state, law: Law::Planted(solution), term, start }
+    }
+
+    fn start(&mut self, fixed: &Scope) -> Term {
+        match self.rng.u8(..10) {
+            0..3 => self.constant(),
+            3..5 => self.number(fixed, 1),
+            5..7 => self.fixed_range(Op::Reals),
+            _ => {
+                let kind = pick(self.rng, &[Op::Reals, Op::Around, Op::Wholes, Op::List]);
+                self.range(fixed, kind, 2)
+            }
+        }
+    }
+}

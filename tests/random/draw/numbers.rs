@@ -1,0 +1,170 @@
+//! Random expressions.
+
+use super::dice::Construct::{self, *};
+use super::dice::{Draw, pick};
+use super::scope::Scope;
+use crate::term::{Form, Kind, Name, Op, Sort, Term, call, compare, hundredths, join};
+
+const NUMBERS: [(Construct, u32); 15] = [
+    (Sum, 10),
+    (Multiple, 4),
+    (Product, 2),
+    (Kink, 6),
+    (Jump, 2),
+    (Partial, 6),
+    (Smooth, 2),
+    (Power, 2),
+    (Zero, 2),
+    (Diff, 1),
+    (Loop, 2),
+    (Optimum, 5),
+    (Cases, 4),
+    (If, 5),
+    (Let, 2),
+];
+
+const SMOOTH: [&str; 9] = ["sin", "cos", "atan", "tanh", "asinh", "exp", "sinh", "cosh", "cbrt"];
+const PARTIAL: [&str; 8] = ["log", "log2", "log10", "tan", "asin", "acos", "acosh", "atanh"];
+
+impl Draw<'_> {
+    pub fn leaf(&mut self, scope: &Scope) -> Term {
+        let names: Vec<_> = scope.names.iter().copied().filter(|name| name.kind != Kind::Claim).collect();
+        if !scope.states.is_empty() && (names.is_empty() || self.rng.bool()) {
+            return self.reading(scope);
+        }
+        match names.last() {
+            None => self.constant(),
+            Some(newest) if self.one_in(3) => newest.term(),
+            Some(_) => pick(self.rng, &names).term(),
+        }
+    }
+
+    /// A time after the first.
+    pub fn instant(&mut self) -> Term {
+        let unit = if self.is_discrete { 100 } else { 50 };
+        hundredths(unit * self.rng.i32(1..=100 * self.horizon / unit))
+    }
+
+    pub fn period(&mut self) -> [Term; 2] {
+        let first = self.rng.i32(0..self.horizon);
+        [first, self.rng.i32(first + 1..=self.horizon)].map(|time| hundredths(100 * time))
+    }
+
+    pub fn moment(&mut self) -> Term {
+        Op::Moment(self.name(Kind::Time, self.is_discrete)).of([Op::Reals.of(self.period())])
+    }
+
+    pub fn reading(&mut self, scope: &Scope) -> Term {
+        let (state, has_rate) = pick(self.rng, &scope.states);
+        let may_be_time = |name: &Name| name.kind == Kind::Var && (name.is_whole || !self.is_discrete);
+        let vars: Vec<_> = scope.names.iter().copied().filter(may_be_time).collect();
+        let time = match (&scope.time, self.rng.u8(..12)) {
+            (Some(time), _) => time.clone(),
+            (_, 0..9) if !scope.times.is_empty() => pick(self.rng, &scope.times).term(),
+            (_, 0..3) if scope.has_moments => self.moment(),
+            (_, 3) if !vars.is_empty() => join(call("abs", pick(self.rng, &vars).term()), "/", hundredths(200)),
+            (_, 4) => hundredths(0),
+            _ => self.instant(),
+        };
+        if has_rate && time.op != Op::Number(0) && self.one_in(3) { Op::Rate(state) } else { Op::Read(state) }
+            .of([time])
+    }
+
+    /// A lesser argument, which is often a constant.
+    pub fn other(&mut self, scope: &Scope, depth: u32) -> Term {
+        let depth = self.below(depth);
+        if self.rng.bool() { self.constant() } else { self.number(scope, depth) }
+    }
+
+    pub fn number(&mut self, scope: &Scope, depth: u32) -> Term {
+        let is_leaf = if depth == 0 { !self.one_in(3) } else { self.one_in(10) };
+        if is_leaf {
+            return self.leaf(scope);
+        }
+        let is_variable = |name: &Name| !name.is_whole && matches!(name.kind, Kind::Var | Kind::Param);
+        let variables: Vec<_> = scope.names.iter().copied().filter(is_variable).collect();
+        let construct = self.construct(&NUMBERS, |construct| match construct {
+            Sum | Multiple | Product | Smooth => true,
+            _ if scope.is_smooth => false,
+            Kink | Jump | Partial | Power => true,
+            _ if depth == 0 => false,
+            Optimum => scope.has_optima,
+            Cases => scope.has_cases,
+            Diff => !variables.is_empty(),
+            _ => true,
+        });
+        let inner = depth.saturating_sub(1);
+        let mut first = || self.number(scope, inner);
+        match construct {
+            Sum => {
+                let mut args = [first(), self.other(scope, depth)];
+                self.rng.shuffle(&mut args);
+                Op::Call(pick(self.rng, &["+", "-"])).of(args)
+            }
+            Multiple => join(first(), "*", self.constant()),
+            Product => join(first(), "*", self.leaf(scope)),
+            Kink => match (first(), pick(self.rng, &["abs", "abs", "abs", "min", "min", "max", "max", "hypot"])) {
+                (a, "abs") => call("abs", a),
+                (a, function) => join(a, function, self.other(scope, depth)),
+            },
+            Jump => call(pick(self.rng, &["sign", "sign", "floor", "ceil"]), self.number(&scope.guard(), inner)),
+            Partial => match (first(), self.rng.u8(..10)) {
+                (a, 0..5) => call("sqrt", a),
+                (a, 5..7) => join(self.other(scope, depth), "/", a),
+                (a, 7..9) => call(pick(self.rng, &PARTIAL), a),
+                (a, _) => join(a, "atan2", self.other(scope, depth)),
+            },
+            Smooth => {
+                let argument = first();
+                call(pick(self.rng, &SMOOTH[..SMOOTH.len() - usize::from(scope.is_smooth)]), argument)
+            }
+            Power => match (first(), self.rng.u8(..4)) {
+                (a, 0) => join(self.other(scope, depth), "^", a),
+                (a, 1) => join(a, "^", self.leaf(scope)),
+                (a, _) => join(a, "^", hundredths(pick(self.rng, &[200, 200, 300, 400, 0, -100, -200, 50, 150]))),
+            },
+            Zero => {
+                let a = first();
+                let is_one_thing = !a.has(&|op| matches!(op, Op::Moment(_) | Op::Cases));
+                let zero =
+                    if is_one_thing && self.rng.bool() { join(a.clone(), "-", a) } else { join(hundredths(0), "*", a) };
+                join(self.leaf(scope), "+", zero)
+            }
+            Diff => {
+                let by = pick(self.rng, &variables);
+                let names = scope.names.iter().copied().filter(|name| !matches!(name.kind, Kind::Shared | Kind::Claim));
+                Op::Diff(by).of([self.number(&Scope::of(names).and(by), depth)])
+            }
+            Loop => {
+                let form = pick(self.rng, &[Form::Sum, Form::Sum, Form::Prod, Form::Min, Form::Max]);
+                self.binder(form, scope, depth)
+            }
+            Optimum if self.one_in(12) => self.known(Sort::Number, scope, inner),
+            Optimum => {
+                let form = pick(self.rng, &[Form::Min, Form::Max]);
+                let (name, range) = (self.name(Kind::Bound, false), self.range(&scope.timeless(), Op::Reals, depth));
+                self.bound(form, name, range, scope, depth)
+            }
+            Cases => self.cases(scope, depth),
+            If => Op::If.of([self.condition(scope, inner), self.number(scope, inner), self.other(scope, depth)]),
+            _ => self.shared(scope, depth, Self::number),
+        }
+    }
+
+    /// Mostly guards that cover everything, with a sharp edge or an overlap.
+    pub fn cases(&mut self, scope: &Scope, depth: u32) -> Term {
+        let inner = depth.saturating_sub(1);
+        let guards = match (self.condition(scope, inner), self.rng.u8(..6)) {
+            (guard, 0) => vec![guard],
+            (guard, 1) => vec![guard, self.condition(scope, inner)],
+            (guard, 2) => vec![Op::Not.of([guard.clone()]), guard],
+            _ => {
+                let (side, edge) = (self.number(&scope.guard(), inner), self.grid());
+                let overlap = pick(self.rng, &[0, 0, 0, 50]);
+                let below = compare(side.clone(), pick(self.rng, &["<", "<="]), hundredths(edge + overlap));
+                vec![below, compare(side, ">=", hundredths(edge))]
+            }
+        };
+        Op::Cases.of(guards.into_iter().flat_map(|guard| [guard, self.other(scope, depth)]).collect::<Vec<_>>())
+    }
+}
