@@ -89,8 +89,8 @@ impl Draw<'_> {
             Op::List => kind.of((0..self.rng.u8(1..4)).map(|_| self.constant()).collect::<Vec<_>>()),
             Op::Around => kind.of([self.constant(), hundredths(pick(self.rng, &[0, 10, 50, 100]))]),
             Op::Wholes => {
-                let first = self.rng.i32(-2..=1);
-                kind.of([first, first + self.rng.i32(0..4)].map(|end| hundredths(100 * end)))
+                let first = pick(self.rng, &[-2, -1, -1, 0, 0, 1]);
+                kind.of([first, first + pick(self.rng, &[0, 1, 2, 2, 3, 3])].map(|end| hundredths(100 * end)))
             }
             _ => {
                 let first = self.grid().min(self.grid());

@@ -153,7 +153,7 @@ impl Draw<'_> {
             problem.statements.push(match problem.task {
                 Task::Tube => self.observation(&scope, depth),
                 Task::Truth => self.quantified(&scope, depth + 1),
-                _ if !is_static && self.one_in(4) => self.observation(&scope, depth),
+                _ if !is_static && self.one_in(3) => self.observation(&scope, depth),
                 _ if self.one_in(5) => self.formula(&Scope { states: Vec::new(), ..scope }, depth),
                 _ => self.formula(&scope, depth),
             });

@@ -18,13 +18,13 @@ impl Draw<'_> {
 
     /// A condition that reads the states at one time, as each on a tube must.
     pub fn observation(&mut self, scope: &Scope, depth: u32) -> Term {
-        if self.one_in(3) {
+        if self.rng.u8(..5) < 2 {
             let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
             let reading = self.reading(&at_moment);
             return self.sharing(reading, &Scope { states: Vec::new(), ..scope.clone() }, depth, Self::formula);
         }
         let scope = Scope { time: Some(self.instant()), ..scope.clone() };
-        self.formula(&scope, depth)
+        self.until(|it| !readings(it).is_empty(), |this| this.formula(&scope, depth))
     }
 
     /// Equations, starts, and conditions on starts and `param`s.
@@ -64,7 +64,7 @@ impl Draw<'_> {
             let first = Scope { states: Self::readable(problem), time: Some(hundredths(0)), ..fixed };
             problem.statements.push(self.until(|it| !readings(it).is_empty(), |this| this.formula(&first, depth)));
         }
-        if !problem.params.is_empty() && self.one_in(3) {
+        if !problem.params.is_empty() && self.rng.bool() {
             problem.statements.push(self.formula(&Scope::of(names(&problem.params)), depth));
         }
     }
@@ -72,7 +72,7 @@ impl Draw<'_> {
     fn equation(&mut self, state: Name, law: Law, scope: &Scope, fixed: &Scope) -> Equation {
         let depth = if matches!(law, Law::Linear | Law::Square) { self.rng.u32(0..2) } else { self.depth() };
         let term = match scope.in_guards[..] {
-            [guarded] if self.one_in(3) => {
+            [guarded] if self.rng.bool() => {
                 let jump = Op::Call("sign").of([join(guarded.term(), "-", self.constant())]);
                 join(self.number(scope, 0), "-", join(hundredths(pick(self.rng, &[50, 100, 200])), "*", jump))
             }
@@ -94,8 +94,12 @@ impl Draw<'_> {
     fn start(&mut self, fixed: &Scope) -> Term {
         match self.rng.u8(..10) {
             0..3 => self.constant(),
-            3..5 => self.number(fixed, 1),
-            5..7 => self.fixed_range(Op::Reals),
+            3 => self.number(fixed, 1),
+            4..8 => {
+                // Over a few starts the oracle is exact, whatever is asked of them.
+                let kind = pick(self.rng, &[Op::Reals, Op::Wholes, Op::List]);
+                self.fixed_range(kind)
+            }
             _ => {
                 let kind = pick(self.rng, &[Op::Reals, Op::Around, Op::Wholes, Op::List]);
                 self.range(fixed, kind, 2)

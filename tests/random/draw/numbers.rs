@@ -66,7 +66,7 @@ impl Draw<'_> {
             (_, 4) => hundredths(0),
             _ => self.instant(),
         };
-        if has_rate && time.op != Op::Number(0) && self.one_in(3) { Op::Rate(state) } else { Op::Read(state) }
+        if has_rate && time.op != Op::Number(0) && self.rng.bool() { Op::Rate(state) } else { Op::Read(state) }
             .of([time])
     }
 
@@ -87,8 +87,8 @@ impl Draw<'_> {
             Sum | Multiple | Product | Smooth => true,
             _ if scope.is_smooth => false,
             Kink | Jump | Partial | Power => true,
-            _ if depth == 0 => false,
             Optimum => scope.has_optima,
+            _ if depth == 0 => false,
             Cases => scope.has_cases,
             Diff => !variables.is_empty(),
             _ => true,
