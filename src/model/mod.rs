@@ -14,6 +14,8 @@ pub mod problem;
 mod rewrite;
 mod secant;
 mod task;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 pub use dynamics::{Branch, Dynamics, Observation, State};

@@ -44,28 +44,39 @@ const EXPECTATIONS = {
   reached: ({ reached }, first, last) => holds([first, last], reached),
   alarm: ({ alarms }, first, last) => holds([first, last], Math.min(...alarms)),
   quiet: ({ alarms }) => alarms.length === 0,
+  switch: ({ switches = [] }, time) => switches.some((times) => holds(times, time)),
+  partial: ({ status }) => status === "complete" || status === "limit",
+  warning: ({ warnings = [] }, words) => warnings.some((warning) => warning.includes(words)),
+  // The "result" is then what the solver threw.
+  error: ({ line, message }, place, word) => line === Number(place) && message.includes(word),
   true: ({ truth }) => truth === true,
   false: ({ truth }) => truth === false,
   unrefuted: ({ truth }) => truth === true || truth === null,
   unproved: ({ truth }) => truth === false || truth === null,
 };
 
+function argumentsOf(word, rest) {
+  if (word === "warning") return [rest.trim()];
+  if (word === "error") return rest.trim().split(/\s+/);
+  return (rest.replaceAll("+-", "").match(NUMBER) ?? []).map(real);
+}
+
 export function expectations(text) {
   return [...text.matchAll(/^(?:#|%|\/\/) expect (\w+)(.*)$/gm)].map(([line, word, rest]) => {
     assert.ok(Object.hasOwn(EXPECTATIONS, word), `unknown: ${line}`);
-    return { line, word, numbers: (rest.replaceAll("+-", "").match(NUMBER) ?? []).map(real) };
+    return { line, word, values: argumentsOf(word, rest) };
   });
 }
 
-export const needsBoxes = (text) =>
-  expectations(text).some(({ word }) => word === "member" || word === "stranger");
+export const expects = (text, ...words) =>
+  expectations(text).some(({ word }) => words.includes(word));
 
-/** Throws unless the search ran to its end, or to the time it is expected to reach, and every expectation holds. */
+export const needsBoxes = (text) => expects(text, "member", "stranger");
+
+/** Throws unless every expectation holds, and the search ran to its end if none of them says otherwise. */
 export function assertExpected(text, result) {
-  const expected = expectations(text);
   const shown = JSON.stringify({ ...result, boxes: undefined, slices: undefined }).slice(0, 600);
-  if (!expected.some(({ word }) => word === "reached"))
-    assert.equal(result.status, "complete", shown);
-  for (const { line, word, numbers } of expected)
-    assert.ok(EXPECTATIONS[word](result, ...numbers), `${line}: ${shown}`);
+  if (!expects(text, "reached", "partial", "error")) assert.equal(result.status, "complete", shown);
+  for (const { line, word, values } of expectations(text))
+    assert.ok(EXPECTATIONS[word](result, ...values), `${line}: ${shown}`);
 }

@@ -92,13 +92,20 @@ impl<'a> Lowering<'a> {
     /// One scope for each combination of the binders' values.
     #[inline(never)]
     pub fn instances(&mut self, binding: &'a Binding, scope: Scope) -> Result<Vec<Scope>> {
+        slots(&binding.binders)?;
         let mut scopes = vec![scope];
-        for slot in slots(&binding.binders)? {
+        for Binder { names, range, .. } in &binding.binders {
             for outer in std::mem::take(&mut scopes) {
-                let domain = self.value(slot.1, outer)?;
-                for value in self.enumerate(domain, slot)? {
-                    scopes.push(self.bind(outer, &slot.0.name, value, Origin::Binder(slot.1, outer)));
+                // Names that share a range all read it outside.
+                let (domain, mut own) = (self.value(range, outer)?, vec![outer]);
+                for declared in names {
+                    for earlier in std::mem::take(&mut own) {
+                        for value in self.enumerate(domain, (declared, range))? {
+                            own.push(self.bind(earlier, &declared.name, value, Origin::Binder(range, outer)));
+                        }
+                    }
                 }
+                scopes.append(&mut own);
             }
         }
         Ok(scopes)
@@ -155,22 +162,23 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     pub fn quantified(&mut self, binding: &'a Binding, scope: Scope, positive: bool) -> Result<Formula> {
         let slots = slots(&binding.binders)?;
-        self.quantify(binding, &slots, scope, positive)
+        self.quantify(binding, &slots, (scope, None), positive)
     }
 
     /// Binds the slots in order, up to the first that is written out; each of its values then takes the rest.
+    ///
+    /// Names that share a range all read it outside: in `exists x, y in [0, x]` the bound is the outer `x`. So the last
+    /// range goes along with the scope.
     fn quantify(
         &mut self,
         binding: &'a Binding,
         slots: &[Slot<'a>],
-        mut scope: Scope,
+        (mut scope, mut last_range): (Scope, Option<(&'a Expr, Value<'a>)>),
         positive: bool,
     ) -> Result<Formula> {
         let is_universal = matches!(binding.form, Form::Forall | Form::All);
         let mut bindings = Vec::new();
         let mut rest = slots;
-        // Names that share a range all read it outside: in `exists x, y in [0, x]` the bound is the outer `x`.
-        let mut last_range: Option<(&Expr, Value)> = None;
         let body = loop {
             let [slot, later @ ..] = rest else { break self.body(binding, is_universal, scope, positive)? };
             let domain = match last_range {
@@ -180,7 +188,8 @@ impl<'a> Lowering<'a> {
             if self.is_written_out(binding, *slot, domain)? {
                 let mut junction = Junction::new(is_universal == positive);
                 for value in self.enumerate(domain, *slot)? {
-                    let inner = self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope));
+                    let inner =
+                        (self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope)), Some((slot.1, domain)));
                     let part = self.nested(slot.1.span, |this| this.quantify(binding, later, inner, positive))?;
                     self.extend(&mut junction, part);
                     if junction.is_settled {
@@ -215,18 +224,20 @@ impl<'a> Lowering<'a> {
     /// Whether the binders run over few enough single values to be written out.
     #[inline(never)]
     pub fn is_countable(&mut self, binding: &'a Binding, scope: Scope) -> Result<bool> {
+        slots(&binding.binders)?;
         let mut inner = scope;
-        for (declared, written) in slots(&binding.binders)? {
-            let first = match self.value(written, inner)? {
+        for Binder { names, range, .. } in &binding.binders {
+            let first = match self.value(range, inner)? {
                 Value::List(list) => self.elements(list).first().copied(),
-                Value::Range(range) if declared.sizes.is_empty() => {
+                Value::Range(range) if names.iter().all(|declared| declared.sizes.is_empty()) => {
                     let ends = self.whole_ends(range).filter(|(first, last)| last - first < WRITTEN_OUT_VALUES);
                     ends.and(range.lower).map(Value::Number)
                 }
                 _ => None,
             };
             let Some(first) = first else { return Ok(false) };
-            inner = self.bind(inner, &declared.name, first, Origin::Binder(written, inner));
+            let origin = Origin::Binder(range, inner);
+            inner = names.iter().fold(inner, |scope, declared| self.bind(scope, &declared.name, first, origin));
         }
         Ok(true)
     }

@@ -66,6 +66,9 @@ impl<'a> Lowering<'a> {
                 Some(&known) => known,
                 None => self.mentions(part.expr, part.scope, &glossary)?,
             };
+            if found.without(Uses::BOUND) == Uses::PARAMETER && times.is_empty() {
+                self.warn(part.expr.span, "this names `param`s alone, so it is an assumption on them and no demand");
+            }
             if times.iter().any(|&at| Some(at) != time.lower) {
                 found = found | Uses::LATER;
             }

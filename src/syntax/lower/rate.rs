@@ -28,6 +28,11 @@ impl<'a> Lowering<'a> {
         if self.uses(root, Uses::EXTREMUM | Uses::CHOICE) {
             return fail(expression.span, "`diff` cannot look inside `cases`, or a `min` or `max` over a range");
         }
+        // A reading depends on these through the equations of motion, which its node does not show.
+        let in_state = || fail(expression.span, "`diff` cannot look inside a state at a time");
+        if self.is_kind(variable, Uses::UNKNOWN | Uses::PARAMETER) && self.uses(root, Uses::SAMPLE) {
+            return in_state();
+        }
         let nodes = self.reachable(&[root], expression.span)?;
         let graph = &mut self.model.graph;
         let needs_whole = |&(power, exponent): &(NodeId, NodeId)| {
@@ -37,9 +42,7 @@ impl<'a> Lowering<'a> {
             let cause = "stands in the exponent of a base that may not be positive";
             return fail(by.span, format!("`diff` is the derivative over the reals, but {} {cause}", quoted(by)));
         }
-        let Some(rate) = graph.derivative(root, variable) else {
-            return fail(expression.span, "`diff` cannot look inside a state at a time");
-        };
+        let Some(rate) = graph.derivative(root, variable) else { return in_state() };
         let is_smooth = graph.smooth_points(root, |own| own == variable, Smoothness::Differentiable);
         let rate = graph.known_where(is_smooth, rate);
         Ok(graph.where_defined(rate, root))
