@@ -71,6 +71,8 @@ pub struct Graph {
     variables: Vec<Option<NodeId>>,
     naturals: Vec<Option<NodeId>>,
     pi: Option<NodeId>,
+    /// What [`Self::known_where`] has put in the place of a value.
+    pub(super) unknowns: FxHashSet<NodeId>,
     /// For each `if` whose domain has been asked for: 1 where it is defined, and -1 elsewhere.
     pub(super) choice_domains: FxHashMap<NodeId, NodeId>,
 }

@@ -20,6 +20,7 @@ impl Graph {
         }
         let any = self.enclosed(Interval::ENTIRE);
         let unknown = self.unary(Unary::Log, any);
+        self.unknowns.insert(unknown);
         self.select(condition, value, unknown)
     }
 

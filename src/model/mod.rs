@@ -26,7 +26,7 @@ pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 pub use whole::Values;
 
-use crate::interval::{Backend, Interval, Tight};
+use crate::interval::{Backend, Binary, Interval, Tight};
 
 /// A problem with its names resolved, its loops written out and its formulas in negation normal form.
 #[derive(Clone, Debug, Default)]
@@ -104,11 +104,16 @@ impl Model {
         if side.intersect(domain).is_empty() {
             return false;
         }
+        // A bound that is only known to lie in an interval may still be the tighter one.
+        let mut tightened = |bound: Option<NodeId>, operator, end| {
+            let end = self.graph.number(end);
+            Some(bound.map_or(end, |bound| self.graph.binary(operator, bound, end)))
+        };
         if side.lo() > domain.lo() {
-            binding.lower = Some(self.graph.number(side.lo()));
+            binding.lower = tightened(binding.lower, Binary::Max, side.lo());
         }
         if side.hi() < domain.hi() {
-            binding.upper = Some(self.graph.number(side.hi()));
+            binding.upper = tightened(binding.upper, Binary::Min, side.hi());
         }
         true
     }

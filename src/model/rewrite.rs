@@ -28,6 +28,12 @@ impl Graph {
                 Node::Unary(operator, operand) => self.unary(operator, operand),
                 Node::Binary(operator, left, right) => self.binary(operator, left, right),
                 Node::Test(relation, operand) => self.test(relation, operand),
+                // A copy speaks of another point, where the unknown value may be another.
+                Node::Select([condition, then, unknown])
+                    if self.unknowns.contains(&unknown) && node != *self.node(id) =>
+                {
+                    self.known_where(condition, then)
+                }
                 Node::Select([condition, then, otherwise]) => self.select(condition, then, otherwise),
                 Node::State(state, arguments) => self.state(state as usize, &arguments),
             });

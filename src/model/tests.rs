@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{Formula, Graph, Node, NodeId, Relation, Smoothness, VariableId};
-use crate::interval::{Binary, Unary};
+use crate::interval::{Binary, Interval, Tight, Unary};
 
 const RELATIONS: [Relation; 6] = {
     use Relation::{Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
@@ -83,6 +83,15 @@ fn holds(graph: &Graph, formula: &Formula, point: [f64; 2]) -> bool {
 
 fn grid() -> impl Iterator<Item = [f64; 2]> {
     (-4..=4).flat_map(|x| (-2..=2).map(move |y| [f64::from(x) / 2.0, f64::from(y)]))
+}
+
+#[test]
+fn a_region_keeps_a_bound_that_may_be_tighter() {
+    let problem = crate::read("var x in [between(0, 0.5), 1]; x < 2", None).unwrap();
+    let mut model = crate::solver::lower(&problem, &crate::Options::default()).unwrap();
+    assert!(model.confine(0, Interval::new(0.25, 0.75)));
+    assert_eq!(model.outer::<Tight>(&model.unknowns[0]).bounds(), [0.25, 0.75]);
+    assert_eq!(model.inner::<Tight>(&model.unknowns[0]).bounds(), [0.5, 0.75]);
 }
 
 #[test]

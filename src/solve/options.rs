@@ -92,6 +92,9 @@ impl Options {
             model.constraint = equation.ok_or("`curve` is past the last equation")?;
             model.task = Task::Paving;
         }
+        if self.witness_at.is_some() && matches!(model.task, Task::Optimum(_)) {
+            model.task = Task::Truth;
+        }
         model.precision = self.precision.or(model.precision);
         for (index, side) in self.region.iter().flatten().enumerate() {
             if !model.confine(index, side.interval()) {
