@@ -95,6 +95,10 @@ impl Options {
         if self.witness_at.is_some() && matches!(model.task, Task::Optimum(_)) {
             model.task = Task::Truth;
         }
+        if let (Task::Optimum(objective), Some(precision)) = (&mut model.task, self.precision) {
+            // Otherwise the problem's absolute gap would end the search before the precision asked for.
+            objective.absolute_gap = objective.absolute_gap.map(|gap| gap.min(precision));
+        }
         model.precision = self.precision.or(model.precision);
         for (index, side) in self.region.iter().flatten().enumerate() {
             if !model.confine(index, side.interval()) {

@@ -31,8 +31,9 @@ impl<'a> Lowering<'a> {
             return fail(span, format!("the data file {} has not been provided", quote(file)));
         };
         let mut cells = Vec::new();
-        data::read(bytes, &[name], |row| cells.extend(row))
+        let warnings = data::read(bytes, &[name], |row| cells.extend(row))
             .or_else(|cause| fail(written.span, format!("in {}: {cause}", quote(file))))?;
+        warnings.iter().for_each(|warning| self.warn(written.span, warning.trim_end_matches('.')));
         self.spend(4 * cells.len() + bytes.len() / 64 + self.problem.statements.len() / 16, written.span)?;
         let mut values = Vec::with_capacity(cells.len());
         for (row, cell) in (1..).zip(cells) {
@@ -115,8 +116,9 @@ impl<'a> Lowering<'a> {
         let mut monitor = Monitor { file: file.to_owned(), readings: None, measures, windows };
         if let Some(bytes) = self.inputs.files.get(file) {
             let mut readings = Vec::new();
-            data::read(bytes, &monitor.columns(), |row| readings.extend(data::enclosures(row)))
+            let warnings = data::read(bytes, &monitor.columns(), |row| readings.extend(data::enclosures(row)))
                 .or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?;
+            warnings.iter().for_each(|warning| self.warn(span, warning.trim_end_matches('.')));
             monitor.readings = Some(readings);
         }
         Ok(monitor)
