@@ -2,7 +2,7 @@
 //! route: the problem written otherwise, another backend, or more threads. Searches are cut short, since what they
 //! have proved by then must hold too.
 //!
-//! - `BOXWISE_WASM=dist/boxwise.js` adds the wasm build to the routes.
+//! - `BOXWISE_WASM=dist/boxwise.js` adds the wasm build to the routes of every eighth problem.
 //! - `BOXWISE_SECONDS=150` goes on for that long on each family of problems.
 //! - `BOXWISE_SEED=n` starts from another seed; a failure names its own.
 //! - `BOXWISE_FAILURES=n` stops a family after that many failures, instead of 3. Beyond 3, none is shrunk.
@@ -44,7 +44,7 @@ fn try_many(name: &str, family: Family, count: u64) {
         let seed = first + tried;
         let mut rng = Rng::with_seed(seed ^ (family as u64) << 56);
         let problem = draw::problem(&mut rng, family);
-        let mut trial = Trial::new(&problem, &mut rng, wasm.as_mut());
+        let mut trial = Trial::new(&problem, &mut rng, wasm.as_mut().filter(|_| seed % 8 == 0));
         match trial.run(&problem) {
             Ok(None) => refused += 1,
             Ok(Some(checked)) => (tested, claims) = (tested + u64::from(checked > 0), claims + checked),
@@ -75,12 +75,12 @@ macro_rules! families {
 }
 
 families! {
-    sets: Sets, 300;
-    truths: Truths, 300;
-    optima: Optima, 300;
-    ranges: Ranges, 300;
-    tubes: Tubes, 300;
-    sets_through_dynamics: SetsThroughDynamics, 300;
+    sets: Sets, 2000;
+    truths: Truths, 3000;
+    optima: Optima, 2500;
+    ranges: Ranges, 800;
+    tubes: Tubes, 1500;
+    sets_through_dynamics: SetsThroughDynamics, 800;
     optima_through_dynamics: OptimaThroughDynamics, 300;
-    monitors: Monitors, 300;
+    monitors: Monitors, 1500;
 }
