@@ -173,9 +173,3 @@ scenario("a table or a list that goes on out of sight says so", async (tab) => {
   await tab.visit(addressOf("var p[15] in [0, 1]\nminimize sum(i in 1..15: p[i])"));
   assert.match(await tab.text(".details"), /and 3 more/);
 });
-
-scenario("a decimal on the edge of an open set is not called inside", async (tab) => {
-  const view = { extent: { x: [-9.9, 10.1], y: [0, 1] } };
-  await tab.visit(addressOf({ text: "var x in [-50, 50]\nx > 0.1", view }));
-  assert.match(await tab.hover(0.5, 0.5), /Undecided\nx = 0\.1$/);
-});

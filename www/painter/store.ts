@@ -64,12 +64,9 @@ export class BoxStore {
 
   /** What these boxes prove at a point, or along the line or plane that its nulls leave free. */
   probe(point: (number | null)[]): Finding {
-    const boundary = this.find("boundary", point, holds);
-    // A face between two inner boxes is safe; only a finished search shows that no other box is there.
-    const isSafe = !boundary && this.isSettledAt(point);
-    const inner = this.find("inner", point, isSafe ? holds : holdsAsPrinted);
+    const inner = this.find("inner", point, holds);
     if (inner) return { kind: "inner", box: inner };
-    if (boundary) return { kind: "undecided" };
+    if (this.find("boundary", point, holds)) return { kind: "undecided" };
     const outside =
       this.isSettledAt(point) ||
       (!point.includes(null) && this.find("outside", point, holdsStrictly));
@@ -118,13 +115,6 @@ function containment(test: (low: number, value: number, high: number) => boolean
 }
 
 export const holds = containment((low, value, high) => low <= value && value <= high);
-
-/** A value is shown as a decimal. That of a double on a face, such as 0.1, may lie beyond the face. */
-const holdsAsPrinted = containment(
-  (low, value, high) =>
-    (low < value && value < high) ||
-    (low <= value && value <= high && Number.isInteger(value * 1024)),
-);
 
 /** Of two boxes that meet at the value, takes only the upper one, so that none is counted twice. */
 export const holdsOnce = containment(
