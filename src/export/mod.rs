@@ -18,9 +18,9 @@ mod tube;
 
 use serde::Deserialize;
 
-pub use headline::headline_in;
 #[cfg(not(target_arch = "wasm32"))]
-pub use headline::{counted, headline};
+pub use headline::headline;
+pub use headline::{counted, headline_in};
 pub use scope::Scope;
 pub use table::csv;
 
