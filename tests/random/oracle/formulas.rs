@@ -142,21 +142,12 @@ impl Oracle<'_> {
         Ok(range.op != Op::Wholes || self.whole(&x)?.is_some())
     }
 
-    /// Whether a statement holds, at some choice of its uncertain times. Each round of an `all` has its own.
+    /// Whether a statement holds, at some choice of its uncertain times. A `let` may have copied one.
     pub(super) fn statement(&mut self, term: &Term) -> Truth {
         let mut moments: Vec<&Term> = Vec::new();
-        if term.has(&|op| matches!(op, Op::Moment(_))) {
-            if let (Op::Bind(Form::All, name), [range, condition, body]) = (term.op, &term.args[..]) {
-                return everywhere(self.sweep(name, range, &mut |this| {
-                    let is_left_out = this.truth(condition, Stance::Doubtful).not();
-                    this.or(is_left_out, |this| this.statement(body))
-                }))
-                .holds();
-            }
-            for part in term.parts().into_iter().filter(|part| matches!(part.op, Op::Moment(_))) {
-                if !moments.contains(&part) {
-                    moments.push(part);
-                }
+        for part in term.parts() {
+            if matches!(part.op, Op::Moment(_)) && !moments.contains(&part) {
+                moments.push(part);
             }
         }
         self.at_some(&moments, term)
