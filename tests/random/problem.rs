@@ -75,7 +75,7 @@ pub struct Problem {
     /// In hundredths.
     pub relax: Option<i32>,
     pub precision: Option<f64>,
-    /// A point worth trying, in hundredths: the root that was planted.
+    /// A point worth trying, in hundredths: the solution that was planted.
     pub planted: Option<Vec<i32>>,
 }
 

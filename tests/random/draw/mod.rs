@@ -5,6 +5,7 @@ mod dice;
 mod formulas;
 mod motion;
 mod numbers;
+mod planted;
 mod scope;
 
 use dice::Draw;
@@ -12,9 +13,8 @@ pub use dice::pick;
 use fastrand::Rng;
 use scope::Scope;
 
-use crate::oracle::{Real, consult};
 use crate::problem::{Declared, Problem, Slider, Task};
-use crate::term::{Kind, Name, Op, Term, compare, hundredths, join};
+use crate::term::{Kind, Name, Op, hundredths};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Family {
@@ -150,13 +150,14 @@ impl Draw<'_> {
         };
         for _ in 0..demands {
             let (depth, scope) = (self.depth(), Scope { has_moments: true, ..scope.clone() });
-            problem.statements.push(match problem.task {
+            let measured = if !is_static && self.one_in(3) { self.measurement(problem, &scope) } else { None };
+            problem.statements.push(measured.unwrap_or_else(|| match problem.task {
                 Task::Tube => self.observation(&scope, depth),
                 Task::Truth => self.quantified(&scope, depth + 1),
                 _ if !is_static && self.one_in(3) => self.observation(&scope, depth),
                 _ if self.one_in(5) => self.formula(&Scope { states: Vec::new(), ..scope }, depth),
                 _ => self.formula(&scope, depth),
-            });
+            }));
         }
         let depth = self.depth();
         problem.goal = match problem.task {
@@ -167,37 +168,11 @@ impl Draw<'_> {
         };
         problem.precision = match (problem.task, problem.vars.len()) {
             (Task::Tube, _) => Some(pick(self.rng, &[1e-12, 1e-6, 1e-3])),
-            (Task::Set, _) if problem.planted.is_some() => None,
+            (Task::Set, _) if is_static && problem.planted.is_some() => None,
             (Task::Set, 1) if is_static => Some(pick(self.rng, &[1e-2, 1e-3, 1e-17])),
             (Task::Set, vars) => Some([0.02, 0.1, 0.4][vars - 1]),
             (Task::Minimize | Task::Maximize | Task::Truth | Task::Range(_), _) => self.rng.bool().then_some(1e-3),
             _ => None,
         };
-    }
-
-    /// Equations `f(x) = f(p)`, with the root `p` in the domain.
-    fn plant(&mut self, problem: &mut Problem) {
-        let mut coordinate = |var: &Declared| {
-            let [Op::Number(lo), Op::Number(hi)] = [0, 1].map(|end| var.range.args[end].op) else { unreachable!() };
-            if var.name.is_whole { self.grid() / 100 * 100 } else { self.grid() }.clamp(lo, hi)
-        };
-        let root: Vec<i32> = problem.vars.iter().map(&mut coordinate).collect();
-        let point: Vec<_> = root.iter().copied().map(Real::hundredths).collect();
-        let mut equations = Vec::new();
-        for var in &problem.vars {
-            let scope = Scope { is_smooth: self.one_in(3), ..Scope::of(names(&problem.vars)) };
-            let is_fit = |left: &Term| {
-                !left.has(&|op| matches!(op, Op::Diff(_)))
-                    && consult(problem, |oracle| oracle.at(&point, |oracle| oracle.value(left).is_ok()))
-            };
-            let left = self.until(is_fit, |this| {
-                let depth = this.depth();
-                join(this.number(&scope, depth), "+", join(this.constant(), "*", var.name.term()))
-            });
-            let right =
-                names(&problem.vars).zip(&root).fold(left.clone(), |it, (var, &x)| it.with(var, &hundredths(x)));
-            equations.push(compare(left, "=", right));
-        }
-        (problem.statements, problem.planted) = (equations, Some(root));
     }
 }
