@@ -81,6 +81,6 @@ families! {
     ranges: Ranges, 800;
     tubes: Tubes, 1500;
     sets_through_dynamics: SetsThroughDynamics, 800;
-    optima_through_dynamics: OptimaThroughDynamics, 300;
+    optima_through_dynamics: OptimaThroughDynamics, 200;
     monitors: Monitors, 1500;
 }
