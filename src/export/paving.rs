@@ -31,7 +31,7 @@ pub fn draw(sheet: &mut Sheet, boxes: &Boxes) -> Result<(), String> {
         let is_cut = |variable| cuts.iter().any(|&(index, _)| index == variable);
         let is_whole =
             |variable: usize| sheet.solved(variable) == figure.scope.variables.get(variable).map(|own| own.range);
-        let all = hidden.into_iter().all(|variable| is_cut(variable) || is_whole(variable));
+        let all = hidden.clone().all(|variable| is_cut(variable) || is_whole(variable));
         let over = if all { "" } else { ", over a part of their ranges" };
         sheet.depicts(format!("The other variables are projected away{over}."));
     }
