@@ -32,7 +32,7 @@ impl Draw<'_> {
 
     /// The body of a `let` may be as deep as the whole, so it holds no other.
     fn without_let(&mut self, scope: &Scope, depth: u32, body: Body<Self>) -> Term {
-        self.without(Construct::Let, |this| body(this, scope, depth))
+        self.favouring(&[Construct::Let], 0, |this| body(this, scope, depth))
     }
 
     pub fn quantified(&mut self, scope: &Scope, depth: u32) -> Term {

@@ -35,6 +35,8 @@ pub enum Construct {
 
 use Construct::*;
 
+/// By how much the weight of a favoured construct is multiplied.
+pub const FAVOURED: u32 = 6;
 const CONSTRUCTS: usize = Quantifier as usize + 1;
 
 pub struct Draw<'r> {
@@ -59,16 +61,17 @@ impl<'r> Draw<'r> {
         ];
         for _ in 0..4 {
             let favoured = if rng.u8(..4) == 0 { rng.usize(..favour.len()) } else { pick(rng, &often) as usize };
-            favour[favoured] = 6;
+            favour[favoured] = FAVOURED;
         }
         Self { horizon: rng.i32(1..=4), is_discrete: rng.u8(..3) == 0, rng, favour, names: 0 }
     }
 
-    /// Draws without a construct.
-    pub fn without<T>(&mut self, construct: Construct, draw: impl FnOnce(&mut Self) -> T) -> T {
-        let favour = std::mem::take(&mut self.favour[construct as usize]);
+    /// Draws with another favour for some constructs.
+    pub fn favouring<T>(&mut self, constructs: &[Construct], favour: u32, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let usual = self.favour;
+        constructs.iter().for_each(|&construct| self.favour[construct as usize] = favour);
         let drawn = draw(self);
-        self.favour[construct as usize] = favour;
+        self.favour = usual;
         drawn
     }
 

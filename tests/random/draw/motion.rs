@@ -1,6 +1,7 @@
 //! Random differential equations and recurrences, with their starts and observations.
 
-use super::dice::{Draw, pick};
+use super::dice::Construct::{If, Junction, Partial};
+use super::dice::{Draw, FAVOURED, pick};
 use super::scope::Scope;
 use super::{constants, names};
 use crate::problem::{Declared, Equation, Law, Problem, Task, readings};
@@ -21,7 +22,10 @@ impl Draw<'_> {
         if self.rng.u8(..5) < 2 {
             let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
             let reading = self.reading(&at_moment);
-            return self.sharing(reading, &Scope { states: Vec::new(), ..scope.clone() }, depth, Self::formula);
+            let scope = Scope { states: Vec::new(), ..scope.clone() };
+            // A reading is named so that several things can be said of it.
+            return self
+                .favouring(&[Junction], 2 * FAVOURED, |this| this.sharing(reading, &scope, depth, Self::formula));
         }
         let scope = Scope { time: Some(self.instant()), ..scope.clone() };
         self.until(|it| !readings(it).is_empty(), |this| this.formula(&scope, depth))
@@ -78,6 +82,8 @@ impl Draw<'_> {
             }
             [guarded] => self.until(|term| term.mentions(guarded), |this| this.number(scope, depth.max(1))),
             _ if self.one_in(6) => self.cases(scope, depth),
+            // Guards are the hard part of an integrator.
+            _ if self.one_in(3) => self.favouring(&[If, Junction, Partial], FAVOURED, |this| this.number(scope, 2)),
             _ => self.number(scope, depth),
         };
         Equation { state, law, term, start: self.start(fixed) }
