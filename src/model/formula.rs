@@ -64,7 +64,7 @@ impl Relation {
 }
 
 /// A variable with its range. A missing bound is infinite; a bound may depend on outer variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Binding {
     pub variable: VariableId,
     pub lower: Option<NodeId>,
@@ -92,7 +92,7 @@ impl Binding {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
     Forall,
     Exists,
@@ -104,7 +104,7 @@ impl Quantifier {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
     /// The expression is defined and stands in the relation to zero.
     Compare(NodeId, Relation),

@@ -36,10 +36,13 @@ impl Graph {
             let node = self.node(id).clone();
             let is_moving = match node {
                 Node::Variable(variable) => moves(variable),
+                // Nothing is known of how an unknown value depends on the variables.
+                _ if self.unknowns.contains(&id) => true,
                 _ => node.operands().iter().any(|operand| smooth.contains_key(operand)),
             };
             let smooth_at = |operand: NodeId| smooth.get(&operand).copied().unwrap_or(yes);
             let found = match node {
+                _ if self.unknowns.contains(&id) => self.number(-1.0),
                 Node::Test(relation, x) => {
                     let off_edge = if is_moving { self.test(Relation::NotEqual, x) } else { yes };
                     let off_edge = self.both(smooth_at(x), off_edge);

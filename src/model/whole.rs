@@ -1,8 +1,9 @@
 //! Which expressions take only whole values.
 
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::{Formula, Graph, Model, Node, NodeId, Relation};
+use super::{Formula, Model, Node, NodeId, Relation};
 use crate::interval::{Binary, Unary};
 
 /// What an expression's form shows of its values. Each kind includes those before it.
@@ -14,18 +15,49 @@ pub enum Values {
     Real,
 }
 
-impl Graph {
-    /// Holds where `x` is whole. It is an inequality, so that it does not count among the equations of a system.
-    pub fn wholeness(&mut self, x: NodeId) -> Formula {
-        let floor = self.unary(Unary::Floor, x);
-        Formula::Compare(self.sub(x, floor), Relation::LessEqual)
-    }
-}
-
 impl Model {
     /// Whether the expression plainly takes only whole values.
     pub fn is_whole(&self, root: NodeId) -> bool {
         self.values(root) == Values::Whole
+    }
+
+    /// Holds where `x` is whole.
+    pub fn wholeness(&mut self, x: NodeId) -> Formula {
+        let Some(denominator) = self.denominator(x) else {
+            let floor = self.graph.unary(Unary::Floor, x);
+            return Formula::Compare(self.graph.sub(x, floor), Relation::LessEqual);
+        };
+        // abs(sin(pi k/d)) is zero or at least 2/d, which leaves room for rounding.
+        let pi = self.graph.pi();
+        let angle = self.graph.mul(pi, x);
+        let sine = self.graph.unary(Unary::Sin, angle);
+        let size = self.graph.unary(Unary::Abs, sine);
+        self.graph.compare(size, Relation::Less, f64::from(denominator).recip())
+    }
+
+    /// A number that makes the expression whole as a factor, if its form shows one.
+    fn denominator(&self, root: NodeId) -> Option<u32> {
+        let graph = &self.graph;
+        let mut known: FxHashMap<NodeId, Option<u32>> = FxHashMap::default();
+        for id in graph.reachable(&[root]) {
+            let product = |a: Option<u32>, b: Option<u32>| a?.checked_mul(b?);
+            let denominator = match graph.node(id) {
+                Node::Constant(_) => graph.exact(id).and_then(|value| value.denom().to_u32()),
+                Node::Variable(variable) => self.variable(*variable).integer.then_some(1),
+                Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _) => Some(1),
+                Node::Unary(Unary::Neg | Unary::Abs, x) => known[x],
+                Node::Unary(Unary::Sqr | Unary::Powi(0..), x) => known[x].filter(|&own| own == 1),
+                Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Min | Binary::Max, a, b)
+                | Node::Select([_, a, b]) => product(known[a], known[b]),
+                Node::Binary(Binary::Div, a, b) => {
+                    let divisor = graph.exact(*b).and_then(|value| value.numer().magnitude().to_u32());
+                    product(known[a], divisor.filter(|&own| own > 0))
+                }
+                _ => None,
+            };
+            known.insert(id, denominator);
+        }
+        known[&root]
     }
 
     pub fn values(&self, root: NodeId) -> Values {

@@ -8,8 +8,9 @@
 use rustc_hash::FxHashMap;
 
 use super::hull;
-use crate::interval::{Binary, Interval, Unary};
-use crate::model::{Binding, Extremum, Formula, Model, Node, NodeId, Quantifier, Relation, Sense, Task, VariableId};
+use super::need::{needs, where_needed};
+use crate::interval::{Interval, Unary};
+use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Sense, Task, VariableId};
 
 /// Afterwards no inner optimum is strict, and the cost is undefined wherever one that it names is.
 pub fn settle_extrema(model: &mut Model) {
@@ -62,26 +63,22 @@ struct Settling<'a> {
 impl Settling<'_> {
     /// The expression over settled optima, and what must hold beside for it to be defined.
     fn expression(&mut self, root: NodeId) -> (NodeId, Formula) {
-        let guards: FxHashMap<_, _> =
-            self.named_in(root).into_iter().filter_map(|value| Some((value, self.settle(value).guard?))).collect();
-        let root = self.model.graph.rewrite(&[root], |graph, node| {
-            let Node::Variable(value) = node else { return None };
-            let (guard, own) = (*guards.get(value)?, graph.variable(*value));
-            Some(graph.where_defined(own, guard))
-        })[0];
-        let (mut demands, mut renamed) = (Vec::new(), FxHashMap::default());
+        let mut replaced = FxHashMap::default();
         for (value, need) in self.needs(root) {
+            let own = if self.model.graph.is(need, 1.0) { value } else { self.protect(value, need) };
+            let (guard, node) = (self.settle(own).guard, self.model.graph.variable(own));
+            replaced.insert(value, guard.map_or(node, |guard| self.model.graph.where_defined(node, guard)));
+        }
+        let root = self.model.graph.substitute(root, |variable| replaced.get(&variable).copied());
+        let mut demands = Vec::new();
+        for value in self.named_in(root) {
             let Settled { extremum, demand, .. } = self.settle(value);
-            if demand != Formula::TRUE {
-                demands.push(self.model.derived(&self.where_needed(need, demand)));
-            }
-            let extremum = if self.model.graph.is(need, 1.0) { extremum } else { self.protected(extremum, need) };
-            renamed.insert(value, self.model.graph.variable(extremum.value));
-            if self.model.extrema.iter().all(|known| known.value != extremum.value) {
+            demands.push(self.model.derived(&demand));
+            if self.model.extrema.iter().all(|known| known.value != value) {
                 self.model.extrema.push(extremum);
             }
         }
-        (self.model.graph.substitute(root, |variable| renamed.get(&variable).copied()), Formula::all(demands))
+        (root, Formula::all(demands))
     }
 
     fn settle(&mut self, value: VariableId) -> Settled {
@@ -106,56 +103,19 @@ impl Settling<'_> {
         variables
     }
 
-    /// For each of those, an expression that is 1 where the root needs its value and -1 where no branch leads to it. It
-    /// is undefined only where a condition on the way is, and so the root too.
+    /// Each of those with [where it is needed](needs).
     fn needs(&mut self, root: NodeId) -> Vec<(VariableId, NodeId)> {
         let named = self.named_in(root);
-        let graph = &mut self.model.graph;
-        let mut leading: Vec<NodeId> = named.iter().map(|&value| graph.variable(value)).collect();
-        let mut needs: FxHashMap<NodeId, Option<NodeId>> = leading.iter().map(|&node| (node, None)).collect();
-        for id in graph.reachable(&[root]) {
-            if graph.node(id).operands().iter().any(|operand| needs.contains_key(operand)) {
-                needs.insert(id, None);
-                leading.push(id);
-            }
-        }
-        let [yes, no] = [1.0, -1.0].map(|value| graph.number(value));
-        needs.insert(root, Some(yes));
-        for &id in leading.iter().rev() {
-            let (need, node) = (needs[&id].unwrap_or(no), graph.node(id).clone());
-            for (place, operand) in node.operands().into_iter().enumerate() {
-                let Some(known) = needs.get_mut(&operand) else { continue };
-                let through = match node {
-                    Node::Select([condition, ..]) => {
-                        let is_taken = if place == 1 {
-                            graph.select(condition, yes, no)
-                        } else {
-                            graph.select(condition, no, yes)
-                        };
-                        graph.if_positive(need, is_taken, no)
-                    }
-                    _ => need,
-                };
-                *known = Some(match *known {
-                    Some(other) if other != yes && through != yes => graph.binary(Binary::Max, other, through),
-                    Some(_) => yes,
-                    None => through,
-                });
-            }
-        }
-        named.into_iter().map(|value| (value, needs[&graph.variable(value)].unwrap_or(no))).collect()
+        let nodes: Vec<_> = named.iter().map(|&value| self.model.graph.variable(value)).collect();
+        // Only a power has a condition on an inner optimum, and a power needs both its operands.
+        let protects =
+            |graph: &Graph, condition| graph.variables_of(&[condition]).iter().all(|own| !named.contains(own));
+        named.iter().copied().zip(needs(&mut self.model.graph, root, &nodes, protects)).collect()
     }
 
-    fn where_needed(&self, need: NodeId, formula: Formula) -> Formula {
-        if formula == Formula::TRUE || self.model.graph.is(need, 1.0) {
-            return formula;
-        }
-        Formula::any([Formula::Compare(need, Relation::Less), formula])
-    }
-
-    /// The same optimum where it is needed, and elsewhere zero, over a set that is not empty.
-    fn protected(&mut self, extremum: Extremum, need: NodeId) -> Extremum {
-        let zero = self.model.graph.number(0.0);
+    /// Adds an optimum that is the given one where that is needed, and elsewhere zero, over a set that is not empty.
+    fn protect(&mut self, value: VariableId, need: NodeId) -> VariableId {
+        let (extremum, zero) = (self.written[&value].clone(), self.model.graph.number(0.0));
         let mut bindings = extremum.bindings.clone();
         for binding in bindings.iter_mut().filter(|binding| !self.model.is_inhabited(binding)).collect::<Vec<_>>() {
             // A whole number near the range keeps the range's hull small.
@@ -168,7 +128,9 @@ impl Settling<'_> {
         }
         let body = self.model.graph.if_positive(need, extremum.body, zero);
         let value = self.model.add_partial_variable("protected", Interval::ENTIRE);
-        Extremum { value, bindings, condition: self.where_needed(need, extremum.condition), body, ..extremum }
+        let condition = where_needed(&self.model.graph, need, extremum.condition);
+        self.written.insert(value, Extremum { value, bindings, condition, body, ..extremum });
+        value
     }
 
     /// Holds where the optimum passes over no point that it may not. `None` if no formula can say that.
@@ -199,7 +161,7 @@ impl Settling<'_> {
                 false => Formula::Quantified(Quantifier::Exists, inner.bindings.clone(), has_point.into()),
             };
             let defined = Formula::all([has_point, self.totality(&inner)?]);
-            parts.push(self.where_needed(need, defined));
+            parts.push(where_needed(&self.model.graph, need, defined));
         }
         Some(Formula::all(parts))
     }

@@ -3,6 +3,7 @@
 mod existence;
 mod extrema;
 mod hull;
+mod need;
 
 pub use existence::{existence_in_cost, existence_in_formula};
 pub use extrema::settle_extrema;

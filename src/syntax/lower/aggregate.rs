@@ -20,7 +20,7 @@ impl<'a> Lowering<'a> {
             _ => Operator::Max,
         };
         let is_extremum = matches!(operator, Operator::Min | Operator::Max);
-        if is_extremum && !self.is_countable(binding, scope)? {
+        if is_extremum && self.count_rounds(binding, scope)?.is_none() {
             return self.extremum(binding, span, scope);
         }
         let mut operands = Vec::new();

@@ -221,25 +221,27 @@ impl<'a> Lowering<'a> {
         Ok(is_index && last - first < WRITTEN_OUT_VALUES)
     }
 
-    /// Whether the binders run over few enough single values to be written out.
+    /// Roughly how many rounds the binders make, if they run over few enough single values to be written out.
     #[inline(never)]
-    pub fn is_countable(&mut self, binding: &'a Binding, scope: Scope) -> Result<bool> {
+    pub fn count_rounds(&mut self, binding: &'a Binding, scope: Scope) -> Result<Option<usize>> {
         slots(&binding.binders)?;
-        let mut inner = scope;
+        let (mut inner, mut rounds) = (scope, 1_usize);
         for Binder { names, range, .. } in &binding.binders {
-            let first = match self.value(range, inner)? {
-                Value::List(list) => self.elements(list).first().copied(),
+            let values = match self.value(range, inner)? {
+                Value::List(list) => self.elements(list).first().map(|&first| (first, list.length)),
                 Value::Range(range) if names.iter().all(|declared| declared.sizes.is_empty()) => {
                     let ends = self.whole_ends(range).filter(|(first, last)| last - first < WRITTEN_OUT_VALUES);
-                    ends.and(range.lower).map(Value::Number)
+                    range.lower.map(Value::Number).zip(ends.map(|(first, last)| (last - first + 1).max(0) as usize))
                 }
                 _ => None,
             };
-            let Some(first) = first else { return Ok(false) };
-            let origin = Origin::Binder(range, inner);
-            inner = names.iter().fold(inner, |scope, declared| self.bind(scope, &declared.name, first, origin));
+            let Some((first, count)) = values else { return Ok(None) };
+            for declared in names {
+                inner = self.bind(inner, &declared.name, first, Origin::Binder(range, inner));
+                rounds = rounds.saturating_mul(count);
+            }
         }
-        Ok(true)
+        Ok(Some(rounds))
     }
 
     /// Makes a variable for each name of the binders, and gives the scope that holds them.

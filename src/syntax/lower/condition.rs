@@ -23,10 +23,11 @@ struct Conjunct<'a> {
 
 impl<'a> Lowering<'a> {
     /// Completes the dynamics. In a tube every constraint describes the trajectories; else some are demands on them.
-    pub fn finish_dynamics(&mut self, time: Binding, is_tube: bool) -> Result<()> {
+    pub fn finish_dynamics(&mut self, time: Binding) -> Result<()> {
         self.lower_equations()?;
         let conjuncts = self.lower_conjuncts()?;
-        let demanding = if is_tube { FxHashSet::default() } else { self.demanding_sites(&conjuncts, time)? };
+        let demanding =
+            if self.motion.is_tube { FxHashSet::default() } else { self.demanding_sites(&conjuncts, time)? };
         let (formulas, parts): (Vec<_>, Vec<_>) = conjuncts.into_iter().map(|own| (own.formula, own.part)).unzip();
         let (mut initial, mut observations, mut demands) = (Vec::new(), Vec::new(), Vec::new());
         let span = parts.first().map_or(Span::START, |part| part.expr.span);
@@ -59,25 +60,34 @@ impl<'a> Lowering<'a> {
     /// A statement selects if it reads states at the first time only, or names `param`s alone. All others demand. The
     /// rounds of a loop go together: in `all k in 0..9: x(k) < 2` the first is a demand like the others.
     fn demanding_sites(&mut self, conjuncts: &[Conjunct<'a>], time: Binding) -> Result<FxHashSet<usize>> {
-        let glossary = self.glossary()?;
+        let mut glossary = self.glossary()?;
         let mut sites: FxHashMap<usize, Uses> = FxHashMap::default();
         for Conjunct { part, times, .. } in conjuncts {
-            let mut found = match sites.get(&part.site) {
+            let found = match sites.get(&part.site) {
                 Some(&known) => known,
-                None => self.mentions(part.expr, part.scope, &glossary)?,
+                None => self.mentions(part.expr, part.scope, &mut glossary)?,
             };
-            if found.without(Uses::BOUND) == Uses::PARAMETER && times.is_empty() {
-                self.warn(part.expr.span, "this names `param`s alone, so it is an assumption on them and no demand");
-            }
-            if times.iter().any(|&at| Some(at) != time.lower) {
-                found = found | Uses::LATER;
-            }
-            sites.insert(part.site, found);
+            let is_later = times.iter().any(|&at| Some(at) != time.lower);
+            sites.insert(part.site, if is_later { found | Uses::LATER } else { found });
         }
         let is_demand = |found: Uses| {
             found.meets(Uses::LATER)
                 || !found.meets(Uses::STATE) && (found.meets(Uses::UNKNOWN) || !found.meets(Uses::PARAMETER))
         };
+        for Conjunct { formula, part, times } in conjuncts {
+            if times.is_empty()
+                && self.formula_uses(formula, Uses::PARAMETER)
+                && !self.formula_uses(formula, Uses::UNKNOWN)
+            {
+                let reading = match is_demand(sites[&part.site]) {
+                    true => {
+                        "this names more than `param`s, so all of it is a demand for each of their values, and no assumption"
+                    }
+                    false => "what this says of the `param`s is an assumption on them, and no demand",
+                };
+                self.warn(part.expr.span, reading);
+            }
+        }
         Ok(sites.into_iter().filter(|&(_, found)| is_demand(found)).map(|(site, _)| site).collect())
     }
 

@@ -21,6 +21,10 @@ use crate::syntax::limits::{BRANCHES, INDICES};
 pub struct Motion<'a> {
     pub time: Option<Binding>,
     pub discrete: bool,
+    /// Whether there is no `var` and no goal, so that every constraint describes the trajectories.
+    pub is_tube: bool,
+    /// The `var`s and `param`s by which a reading is differentiated, and where. The trajectories may not depend on them.
+    pub differentiated: Vec<(VariableId, Span)>,
     pub states: Vec<State>,
     pub parameters: Vec<Binding>,
     pub inputs: Vec<Binding>,
@@ -93,6 +97,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn make_dynamics(&mut self) -> Result<()> {
+        use Statement::{Maximize, Minimize, Narrow, Range};
+        let has_goal = self.statements().any(|own| matches!(own, Minimize(_) | Maximize(_) | Range { .. } | Narrow));
+        self.motion.is_tube = !has_goal && self.model.unknowns.is_empty();
         self.make_time()?;
         for statement in self.requirements().filter(|statement| !equations(statement).is_empty()) {
             for Part { expr, scope, .. } in self.parts(statement)? {

@@ -8,28 +8,39 @@ use super::dynamics::equations;
 use super::scope::{Origin, Scope};
 use super::uses::Uses;
 use super::value::Value;
-use crate::model::problem::{Binary, Expr, Kind, Role, Statement};
+use crate::model::problem::{Binary, Expr, Kind, Name, Role, Statement};
 use crate::syntax::error::Result;
 
-/// What each global name brings with it, and whether it is a `let` with parameters.
-pub struct Glossary<'a>(FxHashMap<&'a str, (Uses, bool)>);
+#[derive(Default)]
+pub struct Glossary<'a> {
+    /// What each global name brings with it.
+    names: FxHashMap<&'a str, Uses>,
+    functions: FxHashMap<&'a str, (&'a [Name], &'a Expr)>,
+    /// What the arguments of calls name, as far as that has been asked.
+    arguments: FxHashMap<(*const Expr, Scope), Uses>,
+    /// The functions whose bodies are being looked at.
+    open: Vec<&'a str>,
+}
 
 impl<'a> Lowering<'a> {
     pub fn glossary(&mut self) -> Result<Glossary<'a>> {
-        let mut glossary = Glossary(FxHashMap::default());
-        let mut definitions = Vec::new();
+        let (mut glossary, mut definitions) = (Glossary::default(), Vec::new());
         for statement in self.statements() {
             match statement {
                 Statement::Declare(role, binder) => {
                     let kind = if *role == Role::Var { Uses::UNKNOWN } else { Uses::PARAMETER };
-                    glossary.0.extend(binder.names.iter().map(|own| (own.name.text.as_str(), (kind, false))));
+                    glossary.names.extend(binder.names.iter().map(|own| (own.name.text.as_str(), kind)));
                 }
                 Statement::Require(expr) => {
-                    glossary.0.extend(equations(expr).iter().map(|own| (own.name, (Uses::STATE, false))));
+                    glossary.names.extend(equations(expr).iter().map(|own| (own.name, Uses::STATE)))
                 }
                 Statement::Let { name, parameters, body } => {
-                    glossary.0.insert(&name.text, (Uses::NONE, !parameters.is_empty()));
-                    let bind = |scope, parameter| self.bind(scope, parameter, Value::Text, Origin::Unknown);
+                    glossary.names.insert(&name.text, Uses::NONE);
+                    glossary
+                        .functions
+                        .extend((!parameters.is_empty()).then_some((name.text.as_str(), (&parameters[..], body))));
+                    let bind =
+                        |scope, parameter| self.bind(scope, parameter, Value::Text, Origin::Naming(Uses::ARGUMENT));
                     definitions.push((name.text.as_str(), body, parameters.iter().fold(Scope::GLOBAL, bind)));
                 }
                 _ => {}
@@ -39,8 +50,8 @@ impl<'a> Lowering<'a> {
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for &(name, body, scope) in &definitions {
-                let found = self.mentions(body, scope, &glossary)?.without(Uses::ARGUMENT | Uses::BOUND);
-                glossary.0.entry(name).and_modify(|(known, _)| {
+                let found = self.mentions(body, scope, &mut glossary)?.without(Uses::ARGUMENT | Uses::BOUND);
+                glossary.names.entry(name).and_modify(|known| {
                     has_grown |= *known | found != *known;
                     *known = *known | found;
                 });
@@ -51,15 +62,9 @@ impl<'a> Lowering<'a> {
 
     /// The kinds named in an expression and in the `let`s that it uses. [`Uses::LATER`] says that a state is plainly
     /// read at another time than the first.
-    pub fn mentions(&mut self, expr: &'a Expr, scope: Scope, glossary: &Glossary) -> Result<Uses> {
+    pub fn mentions(&mut self, expr: &'a Expr, scope: Scope, glossary: &mut Glossary<'a>) -> Result<Uses> {
         self.nested(expr.span, |this| match &expr.kind {
-            Kind::Name(name) => match this.origin(name, scope) {
-                None => Ok(glossary.0.get(name.as_str()).map_or(Uses::NONE, |entry| entry.0)),
-                Some(Origin::Unknown) => Ok(Uses::ARGUMENT),
-                Some(Origin::Argument(argument, caller)) => this.mentions(argument, caller, glossary),
-                Some(Origin::Binder(Expr { kind: Kind::Binary(Binary::Integers, _), .. }, _)) => Ok(Uses::BOUND),
-                Some(Origin::Binder(domain, outer)) => Ok(this.mentions(domain, outer, glossary)? | Uses::BOUND),
-            },
+            Kind::Name(name) => this.mentions_of_name(name, scope, glossary),
             Kind::Call(head, arguments) => this.mentions_in_call(head, arguments, scope, glossary),
             Kind::Binding(binding) => {
                 let mut found = this.mentions_in(&binding.count, scope, glossary)?;
@@ -85,9 +90,26 @@ impl<'a> Lowering<'a> {
         &mut self,
         exprs: impl IntoIterator<Item = &'a Expr>,
         scope: Scope,
-        glossary: &Glossary,
+        glossary: &mut Glossary<'a>,
     ) -> Result<Uses> {
         exprs.into_iter().try_fold(Uses::NONE, |found, expr| Ok(found | self.mentions(expr, scope, glossary)?))
+    }
+
+    #[inline(never)]
+    fn mentions_of_name(&mut self, name: &str, scope: Scope, glossary: &mut Glossary<'a>) -> Result<Uses> {
+        Ok(match self.origin(name, scope) {
+            None => glossary.names.get(name).copied().unwrap_or(Uses::NONE),
+            Some(Origin::Naming(known)) => known,
+            Some(Origin::Binder(Expr { kind: Kind::Binary(Binary::Integers, _), .. }, _)) => Uses::BOUND,
+            Some(Origin::Binder(domain, outer)) => self.mentions(domain, outer, glossary)? | Uses::BOUND,
+            Some(Origin::Argument(argument, caller)) => match glossary.arguments.get(&(argument, caller)) {
+                Some(&known) => known,
+                None => {
+                    let found = self.mentions(argument, caller, glossary)?;
+                    *glossary.arguments.entry((argument, caller)).or_insert(found)
+                }
+            },
+        })
     }
 
     #[inline(never)]
@@ -96,28 +118,58 @@ impl<'a> Lowering<'a> {
         head: &'a Expr,
         arguments: &'a [Expr],
         scope: Scope,
-        glossary: &Glossary,
+        glossary: &mut Glossary<'a>,
     ) -> Result<Uses> {
         let global = head.as_name().filter(|name| self.origin(name, scope).is_none());
-        let entry = global.and_then(|name| glossary.0.get(name));
-        if entry.is_none() && matches!(global, Some("len" | "column")) {
-            return Ok(Uses::NONE);
+        if let Some(name) = global.filter(|name| glossary.functions.contains_key(name)) {
+            return self.mentions_in_function(name, arguments, scope, glossary);
         }
-        let is_function = entry.is_some_and(|entry| entry.1);
-        // A `var` that is named like a function does not hide it.
-        let callee = Some(self.mentions(head, scope, glossary)?)
-            .filter(|own| is_function || own.meets(Uses::STATE | Uses::ARGUMENT));
+        let callee = self.mentions(head, scope, glossary)?;
+        // All else that can be called is a state, or built in. A `var` that is named like a function does not hide it.
+        if !callee.meets(Uses::STATE | Uses::ARGUMENT) {
+            let is_constant = matches!(global, Some("len" | "column"));
+            return if is_constant { Ok(Uses::NONE) } else { self.mentions_in(arguments, scope, glossary) };
+        }
         let given = self.mentions_in(arguments, scope, glossary)?;
-        let found = callee.unwrap_or(Uses::NONE) | given;
-        let ([time], true) = (arguments, !is_function && callee.is_some_and(|own| own.meets(Uses::STATE))) else {
-            return Ok(found);
-        };
         let first = self.motion.time.and_then(|own| own.lower);
-        let is_later = if given == Uses::NONE {
-            !matches!(self.value(time, scope), Ok(Value::Number(node)) if Some(node) == first)
-        } else {
-            given != Uses::ARGUMENT
+        let reading = match arguments {
+            _ if (callee | given).meets(Uses::ARGUMENT) => Uses::OPEN_READING,
+            [time]
+                if given == Uses::NONE
+                    && matches!(self.value(time, scope), Ok(Value::Number(at)) if Some(at) == first) =>
+            {
+                Uses::NONE
+            }
+            _ => Uses::LATER,
         };
-        Ok(if is_later { found | Uses::LATER } else { found })
+        Ok(callee | given | reading)
+    }
+
+    /// Where the arguments decide what is read when, the body is looked at with them.
+    #[inline(never)]
+    fn mentions_in_function(
+        &mut self,
+        name: &'a str,
+        arguments: &'a [Expr],
+        scope: Scope,
+        glossary: &mut Glossary<'a>,
+    ) -> Result<Uses> {
+        let (own, (parameters, body)) = (glossary.names[name], glossary.functions[name]);
+        let is_followed = own.meets(Uses::OPEN_READING) && !glossary.open.contains(&name);
+        let (mut found, mut inner) = (own.without(Uses::OPEN_READING), Scope::GLOBAL);
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            let given = self.mentions(argument, scope, glossary)?;
+            found = found | given;
+            if is_followed {
+                let value = if given == Uses::NONE { self.value(argument, scope).ok() } else { None };
+                inner = self.bind(inner, parameter, value.unwrap_or(Value::Text), Origin::Naming(given));
+            }
+        }
+        if is_followed {
+            glossary.open.push(name);
+            found = found | self.mentions(body, inner, glossary)?;
+            glossary.open.pop();
+        }
+        Ok(found)
     }
 }

@@ -16,7 +16,7 @@ use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
 /// What makes a reading the same one: its place in the text, its round of the loops there, what it reads, and its range.
-type Identity = (*const Expr, Scope, NodeId, [Option<NodeId>; 2]);
+type Identity = (*const Expr, Vec<NodeId>, NodeId, [Option<NodeId>; 2]);
 
 #[derive(Default)]
 pub struct Moments {
@@ -42,18 +42,19 @@ impl<'a> Lowering<'a> {
             upper: range.upper.or(time.upper),
             integer: range.integer || self.motion.discrete,
         };
-        let identity = (&raw const *written, self.round(scope), root, [range.lower, range.upper]);
+        let mut dependencies = self.round(scope);
+        self.spend(dependencies.len(), written.span)?;
+        let identity = (&raw const *written, dependencies.clone(), root, [range.lower, range.upper]);
         if let Some(&(variable, first)) = self.moments.known.get(&identity) {
             if first != scope {
-                let hint = "for a time of its own in each call, write `exists s in ...`";
+                let hint = "for a time of its own in each, write `exists s in ...`";
                 self.warn(
                     written.span,
-                    format!("all calls share one reading at one time in {}; {hint}", quoted(written)),
+                    format!("all uses share one reading at one time in {}; {hint}", quoted(written)),
                 );
             }
             return Ok(self.model.graph.variable(variable));
         }
-        let mut dependencies = self.bound_in(scope);
         dependencies.extend(range.bounds().chain([root]));
         let anchor = self.variables_of(&dependencies, Uses::BOUND, written.span)?.into_iter().max();
         let name = self.model.variable(time.variable).name.clone();

@@ -8,6 +8,9 @@ use crate::model::problem::{Binding, Chain, Expr, Form, Kind};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
+/// A `forall` over more whole numbers than this stays in one piece.
+const MOST_ROUNDS: usize = 1000;
+
 #[derive(Clone, Copy)]
 pub struct Part<'a> {
     pub expr: &'a Expr,
@@ -30,12 +33,12 @@ impl<'a> Lowering<'a> {
                 Value::Formula(named, scope) => Some(vec![this.part(named, scope, part.site)]),
                 _ => None,
             }),
-            Kind::Binding(binding) if binding.form == Form::All => {
-                if this.is_countable(binding, part.scope)? {
-                    this.rounds(binding, part)
-                } else {
-                    Ok(None)
-                }
+            Kind::Binding(binding) if matches!(binding.form, Form::All | Form::Forall) => {
+                // Writing a `forall` out gains nothing unless its body falls into parts.
+                let has_parts = !matches!(binding.body.kind, Kind::Compare(..) | Kind::Chain(Chain::Or, _));
+                let most = if binding.form == Form::All { usize::MAX } else { usize::from(has_parts) * MOST_ROUNDS };
+                let is_loop = most > 0 && this.count_rounds(binding, part.scope)?.is_some_and(|rounds| rounds <= most);
+                if is_loop { this.rounds(binding, part) } else { Ok(None) }
             }
             Kind::Chain(..) => this.written_parts(part),
             _ => Ok(None),

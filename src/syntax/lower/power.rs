@@ -56,6 +56,7 @@ impl<'a> Lowering<'a> {
         }
         self.reachable(&[base], written.span)?;
         let [bases, exponents] = [base, exponent].map(|node| hull(&self.model, node).0);
+        let wholeness = (values != Values::Whole).then(|| self.model.wholeness(exponent));
         let (graph, wholes) = (&mut self.model.graph, exponents.integers());
         if wholes.is_empty() || bases.is_empty() || bases.lo() > 0.0 || bases.lo() == 0.0 && exponents.lo() > 0.0 {
             return Ok(graph.binary(Binary::Pow, base, exponent));
@@ -64,7 +65,7 @@ impl<'a> Lowering<'a> {
             one_of_the_powers(graph, [base, exponent], wholes)
         } else {
             let is_zero_power = bases.contains(0.0) && exponents.contains(0.0);
-            signed_power(graph, [base, exponent], values == Values::Whole, is_zero_power)
+            signed_power(graph, [base, exponent], wholeness.as_ref(), is_zero_power)
         };
         self.whole_powers.push((power, exponent));
         Ok(power)
@@ -87,8 +88,14 @@ fn one_of_the_powers(graph: &mut Graph, [base, exponent]: [NodeId; 2], wholes: I
     graph.where_defined(chosen, exponent)
 }
 
-/// `abs(base)^exponent`, negated where the base is negative and the exponent odd.
-fn signed_power(graph: &mut Graph, [base, exponent]: [NodeId; 2], is_whole: bool, is_zero_power: bool) -> NodeId {
+/// `abs(base)^exponent`, negated where the base is negative and the exponent odd. `wholeness` tells where
+/// the exponent is whole, if that is not everywhere.
+fn signed_power(
+    graph: &mut Graph,
+    [base, exponent]: [NodeId; 2],
+    wholeness: Option<&Formula>,
+    is_zero_power: bool,
+) -> NodeId {
     let [one, minus_one] = [1.0, -1.0].map(|value| graph.number(value));
     let size = graph.unary(Unary::Abs, base);
     let size = if size == one { one } else { graph.binary(Binary::Pow, size, exponent) };
@@ -97,9 +104,9 @@ fn signed_power(graph: &mut Graph, [base, exponent]: [NodeId; 2], is_whole: bool
     let angle = graph.mul(pi, exponent);
     let parity = Formula::Compare(graph.unary(Unary::Cos, angle), Relation::Greater);
     let mut sign = choose(graph, &parity, one, minus_one);
-    if !is_whole {
-        let (is_whole, undefined) = (graph.wholeness(exponent), graph.undefined());
-        sign = choose(graph, &is_whole, sign, undefined);
+    if let Some(wholeness) = wholeness {
+        let undefined = graph.undefined();
+        sign = choose(graph, wholeness, sign, undefined);
     }
     let sign = choose(graph, &Formula::Compare(base, Relation::GreaterEqual), one, sign);
     let power = graph.mul(size, sign);
@@ -107,7 +114,7 @@ fn signed_power(graph: &mut Graph, [base, exponent]: [NodeId; 2], is_whole: bool
         return power;
     }
     let distance = graph.unary(Unary::Abs, exponent);
-    let is_zero = graph.compare(distance, Relation::LessEqual, if is_whole { 0.5 } else { 0.0 });
+    let is_zero = graph.compare(distance, Relation::LessEqual, if wholeness.is_none() { 0.5 } else { 0.0 });
     let unit = graph.unary(Unary::Powi(0), base);
     choose(graph, &is_zero, unit, power)
 }

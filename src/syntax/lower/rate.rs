@@ -14,6 +14,8 @@ use crate::model::{Formula, Node, NodeId, Smoothness};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
+const INSIDE_A_STATE: &str = "`diff` cannot look inside a state at a time";
+
 impl<'a> Lowering<'a> {
     #[inline(never)]
     pub fn differentiate(&mut self, expression: &'a Expr, by: &'a Expr, scope: Scope) -> Result<NodeId> {
@@ -28,10 +30,8 @@ impl<'a> Lowering<'a> {
         if self.uses(root, Uses::EXTREMUM | Uses::CHOICE) {
             return fail(expression.span, "`diff` cannot look inside `cases`, or a `min` or `max` over a range");
         }
-        // A reading depends on these through the equations of motion, which its node does not show.
-        let in_state = || fail(expression.span, "`diff` cannot look inside a state at a time");
         if self.is_kind(variable, Uses::UNKNOWN | Uses::PARAMETER) && self.uses(root, Uses::SAMPLE) {
-            return in_state();
+            self.motion.differentiated.push((variable, expression.span));
         }
         let nodes = self.reachable(&[root], expression.span)?;
         let graph = &mut self.model.graph;
@@ -42,10 +42,24 @@ impl<'a> Lowering<'a> {
             let cause = "stands in the exponent of a base that may not be positive";
             return fail(by.span, format!("`diff` is the derivative over the reals, but {} {cause}", quoted(by)));
         }
-        let Some(rate) = graph.derivative(root, variable) else { return in_state() };
+        let Some(rate) = graph.derivative(root, variable) else { return fail(expression.span, INSIDE_A_STATE) };
         let is_smooth = graph.smooth_points(root, |own| own == variable, Smoothness::Differentiable);
         let rate = graph.known_where(is_smooth, rate);
         Ok(graph.where_defined(rate, root))
+    }
+
+    /// A reading depends on all that the equations and the initial values name, though its node does not show it.
+    pub fn check_differentiated(&self) -> Result<()> {
+        let Some(dynamics) = self.model.dynamics.as_ref().filter(|_| !self.motion.differentiated.is_empty()) else {
+            return Ok(());
+        };
+        let mut roots = dynamics.initial.expressions();
+        for branch in dynamics.states.iter().flat_map(|state| &state.branches) {
+            roots.extend(branch.guard.expressions().into_iter().chain([branch.value]));
+        }
+        let named = self.model.graph.variables_of(&roots);
+        let hidden = self.motion.differentiated.iter().find(|(variable, _)| named.contains(variable));
+        hidden.map_or(Ok(()), |&(_, span)| fail(span, INSIDE_A_STATE))
     }
 
     /// `x'` or `next x` as a value: the state above `x`, or the right side of its equation.

@@ -53,11 +53,11 @@ impl<'a> Lowering<'a> {
         self.reachable(&[time], span)?;
         let mut conditions = Vec::new();
         if self.motion.discrete && !self.model.is_whole(time) {
-            conditions.push(self.model.graph.wholeness(time));
+            conditions.push(self.model.wholeness(time));
         }
         let (times, graph) = (hull(&self.model, time).0, &mut self.model.graph);
         // A constant that is out of range has been refused, and so will any such time of a tube.
-        let may_leave = graph.enclosure(time).is_none() && !self.model.unknowns.is_empty();
+        let may_leave = graph.enclosure(time).is_none() && !self.motion.is_tube;
         for (bound, relation, outward) in [(own.lower, Relation::GreaterEqual, 0), (own.upper, Relation::LessEqual, 1)]
         {
             let Some((bound, end)) = bound.and_then(|bound| Some((bound, graph.enclosure(bound)?))) else { continue };

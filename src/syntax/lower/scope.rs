@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::function::{function_names, is_function};
+use super::uses::Uses;
 use super::value::Value;
 use crate::model::NodeId;
 use crate::model::problem::{Expr, Name, Span, Statement};
@@ -29,8 +30,8 @@ pub enum Origin<'a> {
     /// The range or list of a binder.
     Binder(&'a Expr, Scope),
     Argument(&'a Expr, Scope),
-    /// A parameter of a `let` that is looked at without being called.
-    Unknown,
+    /// A parameter of a `let` that is only looked at, with what its argument names.
+    Naming(Uses),
 }
 
 pub struct Global<'a> {
@@ -78,23 +79,20 @@ impl<'a> Lowering<'a> {
         self.visible(scope).find(|local| local.name == name).map(|local| local.origin)
     }
 
-    /// What tells apart the rounds of the binders round a place in the text, but not the calls of its function.
-    pub fn round(&self, scope: Scope) -> Scope {
-        // A function's parameters come before any binder in its body.
-        let innermost = self.visible(scope).next();
-        if innermost.is_some_and(|local| matches!(local.origin, Origin::Binder(..))) { scope } else { Scope::GLOBAL }
-    }
-
-    /// A number for each of those binders: its value, or the first element of its array.
-    pub fn bound_in(&self, scope: Scope) -> Vec<NodeId> {
-        let first = |local: &Local<'a>| {
-            let mut value = local.value;
-            while let Value::List(list) = value {
-                value = *self.elements(list).first()?;
+    /// The values of the binders round a place in the text. They tell its rounds apart, but not the calls of the
+    /// function in which it stands.
+    pub fn round(&self, scope: Scope) -> Vec<NodeId> {
+        let binders = self.visible(scope).filter(|local| matches!(local.origin, Origin::Binder(..)));
+        let (mut pending, mut numbers): (Vec<_>, _) = (binders.map(|local| local.value).collect(), Vec::new());
+        while let Some(value) = pending.pop() {
+            match value {
+                Value::Number(node) => numbers.push(node),
+                Value::Range(range) => numbers.extend(range.bounds()),
+                Value::List(list) => pending.extend(self.elements(list)),
+                _ => {}
             }
-            if let Value::Number(node) = value { Some(node) } else { None }
-        };
-        self.visible(scope).filter(|local| matches!(local.origin, Origin::Binder(..))).filter_map(first).collect()
+        }
+        numbers
     }
 
     /// What the user declared under this name, if anything.

@@ -35,7 +35,7 @@ impl<'a> Lowering<'a> {
         })?;
         let data = self.data_file()?.filter(|_| self.is_monitor().is_ok_and(|is_monitor| is_monitor));
         self.refuse_strays(goal.map(|(goal, _)| goal), data.is_some())?;
-        self.constrain(goal.is_none() && self.model.unknowns.is_empty())?;
+        self.constrain()?;
         self.model.task = match (data, goal) {
             (Some((file, span)), _) => Task::Monitor(self.monitor(file, span)?),
             (_, Some((Minimize(cost), _))) => Task::Optimum(self.objective(Sense::Minimize, cost)?),
@@ -47,6 +47,7 @@ impl<'a> Lowering<'a> {
             (_, Some(_)) => Task::Narrow,
             (None, None) => self.implied_task()?,
         };
+        self.check_differentiated()?;
         self.keep_used_extrema()?;
         self.note_worst_case(goal.map_or(Span::START, |(_, span)| span));
         self.settings()
@@ -79,9 +80,9 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn constrain(&mut self, is_tube: bool) -> Result<()> {
+    fn constrain(&mut self) -> Result<()> {
         if let Some(time) = self.motion.time {
-            return self.finish_dynamics(time, is_tube);
+            return self.finish_dynamics(time);
         }
         let mut parts = Vec::new();
         for statement in self.requirements() {

@@ -34,6 +34,8 @@ impl Uses {
     pub const LATER: Self = Self(1 << 11);
     /// Only there too: a parameter of the `let` at hand.
     pub const ARGUMENT: Self = Self(1 << 12);
+    /// And there: a reading whose time, or whose state, is such a parameter.
+    pub const OPEN_READING: Self = Self(1 << 13);
     /// What has a value only while the equations of motion run.
     pub const RUNNING: Self = Self(Self::INPUT.0 | Self::TIME.0 | Self::STATE.0 | Self::CHOICE.0 | Self::RATE.0);
 
