@@ -6,6 +6,8 @@ use super::{Binding, Formula, NodeId, VariableId};
 pub struct Dynamics {
     /// A recurrence (`steps`, `next`), not a differential equation.
     pub discrete: bool,
+    /// Whether the branches and inputs allow more trajectories than the problem has, so that none of them proves anything.
+    pub is_widened: bool,
     /// The time or step variable, with its constant range. Unbounded above for a monitor.
     pub time: Binding,
     pub states: Vec<State>,

@@ -65,7 +65,9 @@ impl Settling<'_> {
     fn expression(&mut self, root: NodeId) -> (NodeId, Formula) {
         let mut replaced = FxHashMap::default();
         for (value, need) in self.needs(root) {
-            let own = if self.model.graph.is(need, 1.0) { value } else { self.protect(value, need) };
+            let node = self.model.graph.variable(value);
+            let is_harmless = self.model.graph.is(need, 1.0) || self.domain(node) == Some(Formula::TRUE);
+            let own = if is_harmless { value } else { self.protect(value, need) };
             let (guard, node) = (self.settle(own).guard, self.model.graph.variable(own));
             replaced.insert(value, guard.map_or(node, |guard| self.model.graph.where_defined(node, guard)));
         }

@@ -114,9 +114,11 @@ impl Solution {
     /// Joins the results of all the shares of one search.
     pub(crate) fn merge(parts: Vec<Self>) -> Option<Self> {
         parts.into_iter().reduce(|mut merged, part| {
-            merged.status = merged.status.max(part.status);
-            merged.reason = merged.reason.or(part.reason);
-            merged.cause = merged.cause.or(part.cause);
+            // The share that is least done speaks for all, and a time limit above others, since more time would help.
+            let standing = |share: &Self| (share.status, share.cause == Some(Cause::Time), share.reason.is_some());
+            if standing(&part) > standing(&merged) {
+                (merged.status, merged.cause, merged.reason) = (part.status, part.cause, part.reason);
+            }
             for warning in part.warnings {
                 if !merged.warnings.contains(&warning) {
                     merged.warnings.push(warning);

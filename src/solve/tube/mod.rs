@@ -74,7 +74,7 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
         finished: Vec::new(),
         pieces: Vec::new(),
         refinement: Refinement::new(&coarse, states, options.is_thorough),
-        inner: Inner::new(fine.as_ref().unwrap_or(&coarse), states),
+        inner: (!dynamics.is_widened).then(|| Inner::new(fine.as_ref().unwrap_or(&coarse), states)),
         drawing: fine.as_ref().map(|fine| Trace::empty(fine, states)),
         picture: None,
         grids: [coarse].into_iter().chain(fine).collect(),
@@ -117,7 +117,8 @@ struct TubeSearch<B: Backend> {
     /// After the first stage, these hold every trajectory that fits.
     pieces: Vec<Piece<B>>,
     refinement: Refinement<B>,
-    inner: Inner,
+    /// `None` if the trajectories that are followed may not be the problem's own.
+    inner: Option<Inner>,
     /// The hull on the fine grid of this stage's runs; and the last such that is whole, with the time that it reaches.
     drawing: Option<Trace<B>>,
     picture: Option<(Trace<B>, f64)>,
@@ -161,7 +162,7 @@ impl<B: Backend> TubeSearch<B> {
         if self.stage == Stage::Witness
             || self.stage == Stage::Cover && !piece.cell.sides.iter().copied().any(is_uncertain)
         {
-            self.inner.add(&piece);
+            self.inner.iter_mut().for_each(|inner| inner.add(&piece));
         }
         if let Some(fine) = piece.traces.drain(1..).next().filter(|_| self.stage != Stage::Witness) {
             self.drawing.iter_mut().for_each(|drawing| drawing.join(&fine));
@@ -243,9 +244,8 @@ impl<B: Backend> TubeSearch<B> {
     }
 
     fn plan_witnesses(&mut self) -> Stage {
-        if self.pieces.iter().any(|piece| piece.obstacle.is_some()) {
-            return Stage::Done;
-        }
+        let is_whole = self.pieces.iter().all(|piece| piece.obstacle.is_none());
+        let Some(inner) = self.inner.as_mut().filter(|_| is_whole) else { return Stage::Done };
         let mut probes = self.refinement.extreme_probes(&self.setting);
         let mut motions = vec![0];
         if self.setting.equations.leaves_choices() {
@@ -253,7 +253,7 @@ impl<B: Backend> TubeSearch<B> {
             motions = choices.iter().map(|equations| self.setting.add_motions(equations)).collect();
             probes.extend(self.pieces.iter().filter(|piece| !piece.cell.sides.iter().copied().any(is_uncertain)));
         } else if self.grids.len() == 1 {
-            probes.drain(..).take(WITNESSES).for_each(|probe| self.inner.add(probe));
+            probes.drain(..).take(WITNESSES).for_each(|probe| inner.add(probe));
         }
         self.queue.extend(steered_runs(&mut self.setting, &probes));
         let manner = |&motions: &usize| Manner { motions, steering: None, is_sample: true };

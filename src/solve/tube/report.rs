@@ -1,5 +1,6 @@
 //! What a tube search has proved so far, and why it ends early if it does.
 
+use super::inner::Inner;
 use super::refinement::is_uncertain;
 use super::run::Piece;
 use super::switches::Switches;
@@ -32,13 +33,14 @@ impl<B: Backend> TubeSearch<B> {
         }
         let step = f64::from(self.setting.equations.discrete);
         let is_whole = reached == self.setting.last_time();
+        let inner = self.inner.as_ref().filter(|_| is_whole);
         Tube {
             reached: if is_whole { self.last_time } else { reached },
             r#final: (!pieces.is_empty()).then(|| Bounds::of_box(&last)),
-            spread: self.inner.last().filter(|_| is_whole),
+            spread: inner.and_then(Inner::last),
             switches: Switches::joined(pieces.iter().map(|piece| &piece.switches), reached, step),
             slices: with_slices.then(|| self.slices(pieces, picture, reached)),
-            inner: if with_slices && is_whole { self.inner.instants() } else { None },
+            inner: inner.filter(|_| with_slices).and_then(Inner::instants),
         }
     }
 

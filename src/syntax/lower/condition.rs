@@ -47,6 +47,7 @@ impl<'a> Lowering<'a> {
         self.model.constraint = Formula::all(demands);
         self.model.dynamics = Some(Dynamics {
             discrete: self.motion.discrete,
+            is_widened: self.motion.is_widened,
             time,
             states: self.motion.states.clone(),
             parameters: self.motion.parameters.clone(),

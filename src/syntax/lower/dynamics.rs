@@ -23,6 +23,8 @@ pub struct Motion<'a> {
     pub discrete: bool,
     /// Whether there is no `var` and no goal, so that every constraint describes the trajectories.
     pub is_tube: bool,
+    /// See [`crate::model::Dynamics::is_widened`].
+    pub is_widened: bool,
     /// The `var`s and `param`s by which a reading is differentiated, and where. The trajectories may not depend on them.
     pub differentiated: Vec<(VariableId, Span)>,
     pub states: Vec<State>,
@@ -250,9 +252,8 @@ impl<'a> Lowering<'a> {
             };
             let Some(&choice) = choices.last() else {
                 self.forbid(value, Uses::SAMPLE | Uses::EXTREMUM, span)?;
-                self.forbid_in_formula(&guard, Uses::SAMPLE | Uses::RATE, span)?;
-                let value = self.with_rates_in_an_equation(value, span)?;
-                branches.push(Branch { guard, value });
+                self.forbid_in_formula(&guard, Uses::SAMPLE, span)?;
+                branches.extend(self.with_rates_in_a_branch(Branch { guard, value }, span)?);
                 continue;
             };
             for option in self.choices[&choice].clone().into_iter().rev() {

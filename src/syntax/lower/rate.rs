@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Lowering;
 use super::scope::Scope;
 use super::uses::Uses;
+use super::value::Range;
 use crate::interval::{Binary, Interval, Unary};
 use crate::model::problem::{self, Expr, Span};
-use crate::model::{Formula, Node, NodeId, Smoothness};
+use crate::model::{Branch, Formula, Graph, Node, NodeId, Relation, Smoothness};
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
 
@@ -116,13 +117,74 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// The same for the right side of an equation. A sliding state moves at a mixture of the fields on both sides, and so
-    /// does the whole system. Its right side may therefore stand for it in a sum, as a mixture of sums is a sum of mixtures.
-    pub fn with_rates_in_an_equation(&mut self, root: NodeId, span: Span) -> Result<NodeId> {
-        if self.uses(root, Uses::RATE) && !self.is_linear_in_rates(root, span)? {
-            self.forbid(root, Uses::RATE, span)?;
+    /// The same for a branch of an equation. A sliding state moves at a mixture of the fields on both sides, and so does
+    /// the whole system. Its right side may therefore stand for it in a sum, as a mixture of sums is a sum of mixtures.
+    /// Any other use needs a second branch, on the jumps, for all the values between.
+    pub fn with_rates_in_a_branch(&mut self, branch: Branch, span: Span) -> Result<Vec<Branch>> {
+        let in_guard = self.formula_uses(&branch.guard, Uses::RATE);
+        if !in_guard && !self.uses(branch.value, Uses::RATE) {
+            return Ok(vec![branch]);
         }
-        self.replace_rates(root, span, |_, right| right)
+        let rates = self.variables_of(&[branch.guard.expressions(), vec![branch.value]].concat(), Uses::RATE, span)?;
+        let mut values: FxHashMap<_, _> = rates.iter().map(|&rate| (rate, self.rates[&rate])).collect();
+        let written_out = |graph: &mut Graph, values: &FxHashMap<_, _>| {
+            let mut replace = |root| graph.substitute(root, |variable| values.get(&variable).copied());
+            Branch { guard: branch.guard.map_expressions(&mut replace), value: replace(branch.value) }
+        };
+        let plain = written_out(&mut self.model.graph, &values);
+        if !in_guard && self.is_linear_in_rates(branch.value, span)? {
+            return Ok(vec![plain]);
+        }
+        let mut jumps = Vec::new();
+        for rate in rates {
+            let (right, graph) = (self.rates[&rate], &mut self.model.graph);
+            let [yes, no] = [1.0, -1.0].map(|value| graph.number(value));
+            let continuity = self.continuity(right);
+            jumps.push(Formula::Compare(self.model.graph.select(continuity, no, yes), Relation::Greater));
+            values.insert(rate, self.bridged(right, span)?);
+        }
+        let Branch { guard, value } = written_out(&mut self.model.graph, &values);
+        self.motion.is_widened = true;
+        Ok(vec![plain, Branch { guard: Formula::all([guard, Formula::any(jumps)]), value }])
+    }
+
+    /// The expression with each jump bridged by an input that runs from one side of it to the other. That is continuous in
+    /// the inputs, so it takes every mixture of the values around a point.
+    fn bridged(&mut self, root: NodeId, span: Span) -> Result<NodeId> {
+        let jumps = |node: &Node| {
+            matches!(
+                node,
+                Node::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _)
+                    | Node::Binary(Binary::Atan2, ..)
+                    | Node::Select(_)
+            )
+        };
+        let [zero, one] = [0, 1].map(|end| self.integer_node(end));
+        let mut shares = Vec::new();
+        for id in self.reachable(&[root], span)? {
+            if jumps(self.model.graph.node(id)) {
+                let range = Range { lower: Some(zero), upper: Some(one), integer: false };
+                let input = self.add_ranging("share".to_owned(), range, Uses::INPUT, span)?;
+                self.motion.inputs.push(input);
+                shares.push(self.model.graph.variable(input.variable));
+            }
+        }
+        Ok(self.model.graph.rewrite(&[root], |graph, node| {
+            let [from, to] = match *node {
+                Node::Unary(Unary::Sign, _) => [graph.neg(one), one],
+                Node::Unary(Unary::Floor, x) => [graph.sub(x, one), x],
+                Node::Unary(Unary::Ceil, x) => [x, graph.add(x, one)],
+                Node::Binary(Binary::Atan2, ..) => {
+                    let pi = graph.pi();
+                    [graph.neg(pi), pi]
+                }
+                Node::Select([_, then, otherwise]) => [then, otherwise],
+                _ => return None,
+            };
+            let width = graph.sub(to, from);
+            let part = graph.mul(shares.pop()?, width);
+            Some(graph.add(from, part))
+        })[0])
     }
 
     fn is_linear_in_rates(&mut self, root: NodeId, span: Span) -> Result<bool> {

@@ -73,6 +73,9 @@ impl<'a> Lowering<'a> {
         if conditions.is_empty() {
             return Ok(time);
         }
+        if self.motion.is_tube && graph.enclosure(time).is_some() {
+            return fail(span, "this time may lie outside the range of the time, whose ends are only known roughly");
+        }
         let (condition, undefined) = (graph.condition(&Formula::all(conditions)), graph.undefined());
         Ok(graph.select(condition.expect("there is no quantifier"), time, undefined))
     }

@@ -122,7 +122,7 @@ impl Lowering<'_> {
         };
         let name = &self.model.variable(variable).name;
         let message = match self.kinds[variable.index()] {
-            Uses::STATE => format!(
+            Uses::STATE | Uses::RATE => format!(
                 "the state `{name}` needs a time here, as in `{name}(0)` or `forall s in [0, 1]: {name}(s) < 2`"
             ),
             Uses::INPUT | Uses::TIME => {
@@ -134,10 +134,6 @@ impl Lowering<'_> {
                 )
             }
             Uses::CHOICE => "`cases` can stand only on the right of an equation of motion; use `if` here".to_owned(),
-            Uses::RATE => format!(
-                "the right side of `{name}` jumps, so it is not `{name}` where the state slides; read it at a time, as in \
-                `{name}(1)`, or add a multiple of it to another equation"
-            ),
             Uses::MOMENT => "a state at an uncertain time can stand only in a comparison".to_owned(),
             _ => format!("this cannot depend on `{name}`"),
         };
