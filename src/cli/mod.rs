@@ -16,6 +16,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::export::Scope;
 use crate::{Arithmetic, Options, Status};
 use arguments::{Backend, Command, Notation, Solve};
 use failure::Failure;
@@ -79,7 +80,8 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     if !arguments.boxes {
         solution.drop_boxes();
     }
-    print(&if arguments.json { solution.to_json() + "\n" } else { summary::summary(&solution, problem.title()) })?;
+    let summary = || outline().map(|outline| summary::summary(&solution, problem.title(), &Scope::of(&outline)));
+    print(&if arguments.json { solution.to_json() + "\n" } else { summary()? })?;
     written?;
     Ok(if solution.status == Status::Complete { ExitCode::SUCCESS } else { STOPPED_EARLY.into() })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Assignment, Solve};
 use super::failure::Failure;
-use crate::export::{self, Figure, TIME};
+use crate::export::{self, Figure, Scope, TIME};
 use crate::solve::outline::Outline;
 use crate::solve::solution::Solution;
 
@@ -72,11 +72,6 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
         (None, Some([x, y, ..])) => axis(x).ok().zip(axis(y).ok()).map(Into::into),
         _ => None,
     };
-    let range = |axis: isize| match outline.variables.get(axis as usize) {
-        Some(axis) if axis.integer => [axis.range.lo - 0.5, axis.range.hi + 0.5],
-        Some(axis) => [axis.range.lo, axis.range.hi],
-        None => [f64::NEG_INFINITY, f64::INFINITY],
-    };
     let mut slice = vec![None; outline.variables.len()];
     for Assignment { name, nearest, .. } in &arguments.slice {
         let index = variable(name)?;
@@ -87,7 +82,7 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
         slice[index] = Some(*nearest);
     }
     let (title, polar) = (outline.title.clone(), hint.is_some_and(|plot| plot.polar));
-    Ok(Figure { title, axes, view: Some(axes.unwrap_or([0, 1]).map(range)), slice, polar, ..Figure::default() })
+    Ok(Figure { title, axes, slice, polar, scope: Scope::of(outline), ..Figure::default() })
 }
 
 /// The SVG at twice its size, in the system's fonts.

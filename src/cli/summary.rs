@@ -1,6 +1,6 @@
 //! A result for people to read. Every interval is rounded outward.
 
-use crate::export::{counted, decimal, headline};
+use crate::export::{Scope, counted, decimal, headline_in};
 use crate::solve::roots::Root;
 use crate::solve::solution::{Solution, Status};
 use crate::solve::tube::Tube;
@@ -9,16 +9,14 @@ use crate::solve::{Bounds, Outcome};
 /// Longer lists are cut short; `--json` has them whole.
 const MOST_LINES: usize = 60;
 
-pub fn summary(solution: &Solution, title: Option<&str>) -> String {
+pub fn summary(solution: &Solution, title: Option<&str>, scope: &Scope) -> String {
     let mut lines: Vec<String> = title.map(|title| title.replace(char::is_control, " ")).into_iter().collect();
-    lines.push(format!("{}.", headline(solution)));
+    lines.push(format!("{}.", headline_in(solution, scope)));
+    lines.extend(scope.conditions(solution));
     let details = details(solution);
     lines.extend(details.iter().take(MOST_LINES).map(|line| format!("  {line}")));
     if details.len() > MOST_LINES {
         lines.push(format!("  ... and {}; --json prints all", counted(details.len() - MOST_LINES, "more line")));
-    }
-    if let Some(tolerance) = solution.relaxed {
-        lines.push(format!("Equations are relaxed by {}.", decimal::exact(tolerance)));
     }
     lines.push(ending(solution));
     lines.join("\n") + "\n"
@@ -45,7 +43,7 @@ fn details(solution: &Solution) -> Vec<String> {
             let value = |(name, &value)| format!("{role}: {name} = {}", decimal::exact(value));
             result.witness.iter().flatten().map(value).collect()
         }
-        Outcome::Optimum(result) => under("A feasible point that good lies within", &result.point),
+        Outcome::Optimum(result) => under("A feasible point whose cost is within those bounds lies in", &result.point),
         Outcome::Tube(tube) => [under("The state then lies within", &tube.r#final), tube_notes(names, tube)].concat(),
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
         Outcome::Monitor(result) => result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect(),
@@ -87,8 +85,27 @@ fn alarm_line(run: &[usize]) -> String {
 fn ending(solution: &Solution) -> String {
     let took = format!("{:.3} s, {} backend", solution.seconds, solution.backend);
     if solution.status == Status::Complete {
-        return format!("Complete ({took}).");
+        return match solution.warnings.len() {
+            0 => format!("Complete ({took})."),
+            count => format!("Complete, but with {} on standard error ({took}).", counted(count, "warning")),
+        };
     }
     let reason = solution.reason.as_deref().unwrap_or("interrupted");
     format!("Stopped early: {reason} ({took}). What is printed still holds.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_verdict_comes_with_its_conditions_and_warnings() {
+        let problem = crate::read("var s in 0.0..8.0\nslider c = 2 in [0, 9]\ns^2 = c", None).unwrap();
+        let options = crate::Options::default();
+        let scope = Scope::of(&crate::solver::describe(&problem, &options).unwrap());
+        let text = summary(&crate::solve(&problem, &options).unwrap(), None, &scope);
+        let expected = "There is no solution in whole numbers within the given ranges.\n\
+                        Only whole numbers count for s.\nSolved for c = 2.\nComplete, but with 1 warning";
+        assert!(text.starts_with(expected), "{text}");
+    }
 }
