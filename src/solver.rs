@@ -6,7 +6,7 @@ use crate::model::problem::Problem;
 use crate::model::{Model, Slider};
 use crate::solve::batch::Batch;
 use crate::solve::options::{Arithmetic, Options};
-use crate::solve::outline::{Outline, reported};
+use crate::solve::outline::reported;
 use crate::solve::solution::{FORMAT, Solution, Status};
 use crate::solve::{self, Bounds, Cause, Search, Sink, Step};
 use crate::syntax::{self, Error, Inputs};
@@ -54,14 +54,19 @@ pub(crate) fn lower(problem: &Problem, options: &Options) -> Result<Model, Error
     syntax::lower(problem, &Inputs { sliders: options.slider_decimals(), files: options.files.clone() })
 }
 
-pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<Outline, Error> {
-    Ok(Outline::of(&lower(problem, options)?, problem.data_files()))
+#[cfg(any(target_arch = "wasm32", test))]
+pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<solve::outline::Outline, Error> {
+    Ok(solve::outline::Outline::of(&lower(problem, options)?, problem.data_files()))
 }
 
 impl Solver {
     /// Checks the problem and sets its search up.
     pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
-        let model = lower(problem, options)?;
+        Self::of(lower(problem, options)?, options)
+    }
+
+    /// The same for a problem that has been lowered with these options.
+    pub(crate) fn of(model: Model, options: &Options) -> Result<Self, Error> {
         match options.backend {
             Arithmetic::Soft => Self::on::<Soft>(model, options),
             #[cfg(hardware)]

@@ -13,11 +13,13 @@ mod summary;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::Parser;
 
 use crate::export::Scope;
-use crate::{Arithmetic, Options, Status};
+use crate::solve::outline::Outline;
+use crate::{Arithmetic, Options, Solver, Status};
 use arguments::{Backend, Command, Notation, Solve};
 use failure::Failure;
 use input::Source;
@@ -67,21 +69,25 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     if is_stream {
         return follow::follow(&source, &problem, &options, arguments).map(|()| ExitCode::SUCCESS);
     }
-    let outline = || crate::solver::describe(&problem, &options).map_err(|error| source.failure(&error));
+    let start = Instant::now();
+    let model = crate::solver::lower(&problem, &options).map_err(|error| source.failure(&error))?;
+    let outline = Outline::of(&model, problem.data_files());
     let mut inputs = source.data_paths(&problem);
     inputs.extend(arguments.data.iter().chain([&arguments.file]).cloned());
-    let plan = || Outputs::plan(arguments, &outline()?, &inputs);
+    let plan = || Outputs::plan(arguments, &outline, &inputs);
     let outputs = if arguments.output.is_empty() { None } else { Some(plan()?) };
 
-    let mut solution = run::solve(&source, &problem, &options, arguments)?;
+    let first = Solver::of(model, &options).map_err(|error| source.failure(&error))?;
+    let another = || Solver::new(&problem, &options).map_err(|error| source.failure(&error));
+    let mut solution = run::solve(first, another, start, arguments)?;
     warn(&solution.warnings);
     // The result is printed even if a file cannot be written.
     let written = outputs.map_or(Ok(()), |outputs| outputs.write(&solution));
     if !arguments.boxes {
         solution.drop_boxes();
     }
-    let summary = || outline().map(|outline| summary::summary(&solution, problem.title(), &Scope::of(&outline)));
-    print(&if arguments.json { solution.to_json() + "\n" } else { summary()? })?;
+    let summary = || summary::summary(&solution, problem.title(), &Scope::of(&outline));
+    print(&if arguments.json { solution.to_json() + "\n" } else { summary() })?;
     written?;
     Ok(if solution.status == Status::Complete { ExitCode::SUCCESS } else { STOPPED_EARLY.into() })
 }

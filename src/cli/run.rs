@@ -10,10 +10,9 @@ use signal_hook::flag;
 
 use super::arguments::Solve;
 use super::failure::Failure;
-use super::input::Source;
 use super::progress::Progress;
 use crate::share::{Division, Share};
-use crate::{Options, Problem, Solution, Solver};
+use crate::{Solution, Solver};
 
 /// Between two looks at whether the search can be shared yet. The other threads replay what came before.
 const SOLO_SLICE: Duration = Duration::from_millis(2);
@@ -22,10 +21,13 @@ const SLICE: Duration = Duration::from_millis(100);
 /// Formulas are walked by recursion. Pages that are never touched cost nothing.
 const STACK_BYTES: usize = 64 << 20;
 
-pub fn solve(source: &Source, problem: &Problem, options: &Options, arguments: &Solve) -> Result<Solution, Failure> {
-    let start = Instant::now();
-    let new_solver = || Solver::new(problem, options).map_err(|error| source.failure(&error));
-    let solver = new_solver()?;
+/// `new_solver` sets the same search up again, for each further thread.
+pub fn solve(
+    solver: Solver,
+    new_solver: impl Fn() -> Result<Solver, Failure> + Copy + Send,
+    start: Instant,
+    arguments: &Solve,
+) -> Result<Solution, Failure> {
     let timeout = arguments.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let run = &Run { start, timeout, interrupted: interruption()?, progress: Progress::new(start) };
     let count = arguments.threads.map_or_else(|| thread::available_parallelism().map_or(1, usize::from), usize::from);

@@ -98,7 +98,10 @@ impl<B: Backend> Trajectories<B> for Cache<B> {
                 return (Interval::ENTIRE, Regularity::Partial);
             };
             let of_time = match arguments[0] {
-                asked if !asked.is_subset(integrator.span()) => Regularity::Partial,
+                // Lowering leaves no step that is not whole, so what lies between steps is only rounding.
+                asked if !(if is_discrete { asked.integers() } else { asked }).is_subset(integrator.span()) => {
+                    Regularity::Partial
+                }
                 asked if is_discrete && !asked.is_point() => Regularity::Defined,
                 _ => Regularity::Lipschitz,
             };

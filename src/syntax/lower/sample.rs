@@ -62,7 +62,9 @@ impl<'a> Lowering<'a> {
         {
             let Some((bound, end)) = bound.and_then(|bound| Some((bound, graph.enclosure(bound)?))) else { continue };
             let is_sharp = end.width() <= ROUNDING * end.mag().max(1.0);
-            let limit = end.bounds()[if is_sharp { outward } else { 1 - outward }];
+            // Half a step is room for rounding.
+            let margin = if self.motion.discrete { [-0.5, 0.5][outward] } else { 0.0 };
+            let limit = end.bounds()[if is_sharp { outward } else { 1 - outward }] + margin;
             let excess = times.bounds()[outward] - limit;
             if time != bound && !times.is_empty() && !relation.holds_between(excess, excess) && (may_leave || !is_sharp)
             {
