@@ -15,6 +15,10 @@ pub trait Trajectories<B: Backend> {
     /// Encloses the derivative by each argument; meaningful where `enclose` reports `Lipschitz` or better.
     fn slopes(&self, state: usize, arguments: &[Interval<B>], slopes: &mut [Interval<B>]);
 
+    /// The steps so far of the integrations that stopped short of their time, counted at each reading of one. Near an
+    /// escape they are very many. The count does not depend on what is remembered, so a search may go by it.
+    fn futile_steps(&self) -> usize;
+
     /// A guess at the state, or NaN, and at its derivatives if they are asked for.
     fn approximate(&self, state: usize, arguments: &[f64], slopes: Option<&mut [f64]>) -> f64;
 }

@@ -77,7 +77,7 @@ impl<B: Backend> Decider<B> {
             test: Test::new(context, &clause),
             free: free.to_vec(),
             domain: needs_domain.then(|| free.iter().map(|variable| domain[variable.index()]).collect()),
-            scope: Scope::new(domain),
+            scope: Scope::new(domain, context.trajectories.clone()),
         }
     }
 

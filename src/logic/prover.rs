@@ -53,7 +53,7 @@ impl<B: Backend> Prover<B> {
     fn of(normaliser: Normaliser<B>, clause: &Clause, finest: f64, witnessing: bool) -> Self {
         let originals = normaliser.witnesses();
         let Normaliser { context, domain, .. } = normaliser;
-        let mut scope = Scope::new(domain);
+        let mut scope = Scope::new(domain, context.trajectories.clone());
         scope.finest = finest;
         // The quests are the outermost searches.
         scope.depth = 1;

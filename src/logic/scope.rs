@@ -1,9 +1,14 @@
 //! The box on which a formula is being examined, and the effort that may go into it.
 
-use super::linear::half_width;
+use std::rc::Rc;
 
+use super::linear::half_width;
+use crate::eval::Trajectories;
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
+
+/// This many steps of an integration that fails count as one piece, so that an escape cannot hold a search up.
+const FUTILE_STEPS_PER_PIECE: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -48,10 +53,13 @@ pub struct Scope<B: Backend> {
     /// The pieces examined on the current box.
     pub pieces: usize,
     pub work: usize,
+    trajectories: Option<Rc<dyn Trajectories<B>>>,
+    /// Their futile steps before the current box.
+    futile_before: usize,
 }
 
 impl<B: Backend> Scope<B> {
-    pub fn new(domain: Vec<Interval<B>>) -> Self {
+    pub fn new(domain: Vec<Interval<B>>, trajectories: Option<Rc<dyn Trajectories<B>>>) -> Self {
         Self {
             point: vec![0.0; domain.len()],
             bounds: domain.clone(),
@@ -61,6 +69,8 @@ impl<B: Backend> Scope<B> {
             finest: 0.0,
             pieces: 0,
             work: 0,
+            trajectories,
+            futile_before: 0,
         }
     }
 
@@ -72,6 +82,17 @@ impl<B: Backend> Scope<B> {
     pub fn begin(&mut self, effort: Effort) {
         self.effort = effort;
         self.pieces = 0;
+        self.futile_before = self.futile_steps();
+    }
+
+    /// Whether the effort for the current box is used up.
+    pub fn is_spent(&self) -> bool {
+        self.pieces + self.futile_steps().wrapping_sub(self.futile_before) / FUTILE_STEPS_PER_PIECE
+            >= self.effort.pieces
+    }
+
+    fn futile_steps(&self) -> usize {
+        self.trajectories.as_ref().map_or(0, |trajectories| trajectories.futile_steps())
     }
 
     /// Half the width of the whole range, or 1 if that is of no use as a scale.

@@ -154,9 +154,7 @@ impl<B: Backend> Block<B> {
             if splits % SPLITS_PER_ATTEMPT == 0 {
                 hunt.attempt(self, scope);
             }
-            let done = hunt.holds.is_everywhere()
-                || scope.pieces >= scope.effort.pieces
-                || (splits > 0 && hunt.is_premature(scope));
+            let done = hunt.holds.is_everywhere() || scope.is_spent() || (splits > 0 && hunt.is_premature(scope));
             let Some(index) = hunt.next(scope).filter(|_| !done) else { break };
             let (Probe { piece, split, .. }, _) = hunt.probes.swap_remove(index);
             for half in split.map(|side| self.split(piece, side)).into_iter().flatten() {

@@ -58,6 +58,10 @@ impl<B: Backend> Record<B> {
         self.memory + self.sequel.as_ref().map_or(0, |sequel| sequel.1.memory())
     }
 
+    pub fn step_count(&self) -> usize {
+        self.steps.len() + self.sequel.as_ref().map_or(0, |sequel| sequel.1.step_count())
+    }
+
     /// Integrates up to a time, or as far as it can.
     pub fn extend(&mut self, system: &mut System<B>, time: f64) {
         while let Some(flow) = self.flow.as_mut().filter(|flow| flow.time < time.min(self.until) && !self.is_stuck) {

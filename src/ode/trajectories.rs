@@ -1,6 +1,6 @@
 //! The states as functions of the time and the seeds, for evaluators to call.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::boxes::{self, Sides};
 use super::flow::Accuracy;
@@ -28,11 +28,14 @@ pub struct Integrator<B: Backend> {
     pub tolerance: f64,
 }
 
-pub struct Cache<B: Backend>(RefCell<(Integrator<B>, Records<B>)>);
+pub struct Cache<B: Backend> {
+    integrations: RefCell<(Integrator<B>, Records<B>)>,
+    futile_steps: Cell<usize>,
+}
 
 impl<B: Backend> Cache<B> {
     pub fn new(integrator: Integrator<B>) -> Self {
-        Self(RefCell::new((integrator, Vec::new())))
+        Self { integrations: RefCell::new((integrator, Vec::new())), futile_steps: Cell::new(0) }
     }
 
     /// Calls `read` with the record of the seeds, taken up to the times, and with those of the times that exist.
@@ -41,7 +44,7 @@ impl<B: Backend> Cache<B> {
         arguments: &[Interval<B>],
         read: impl FnOnce(&mut Integrator<B>, &mut Record<B>, Interval<B>) -> T,
     ) -> T {
-        let (integrator, records) = &mut *self.0.borrow_mut();
+        let (integrator, records) = &mut *self.integrations.borrow_mut();
         let seeds = &arguments[1..];
         if let Some(index) = records.iter().position(|record| record.0[..] == *seeds) {
             records[..=index].rotate_right(1);
@@ -95,6 +98,7 @@ impl<B: Backend> Trajectories<B> for Cache<B> {
             }
             let is_discrete = integrator.system.discrete;
             let Some((states, regularity)) = record.enclose(times, is_discrete) else {
+                self.futile_steps.set(self.futile_steps.get().wrapping_add(record.step_count()));
                 return (Interval::ENTIRE, Regularity::Partial);
             };
             let of_time = match arguments[0] {
@@ -118,13 +122,17 @@ impl<B: Backend> Trajectories<B> for Cache<B> {
         }
     }
 
+    fn futile_steps(&self) -> usize {
+        self.futile_steps.get()
+    }
+
     fn approximate(&self, state: usize, arguments: &[f64], slopes: Option<&mut [f64]>) -> f64 {
         if arguments.iter().any(|argument| !argument.is_finite()) {
             return f64::NAN;
         }
         let guess = |enclosure: Interval<B>| if enclosure.is_bounded() { enclosure.mid() } else { f64::NAN };
         let mut point: Sides<B> = arguments.iter().map(|&argument| Interval::point(argument)).collect();
-        if self.0.borrow().0.system.discrete {
+        if self.integrations.borrow().0.system.discrete {
             point[0] = arguments[0].round().into();
         }
         if let Some(slopes) = slopes {

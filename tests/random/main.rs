@@ -62,7 +62,7 @@ fn try_many(name: &str, family: Family, count: u64) {
     println!("{name}: {tried} problems, {refused} refused, {claims} claims confirmed in {tested} of them");
     assert_eq!(failures, 0, "some results are wrong");
     // The generator does not know every rule on what may stand where.
-    assert!(5 * refused < tried && 2 * tested > tried, "too little was tested");
+    assert!(7 * refused < tried && 2 * tested > tried, "too little was tested");
 }
 
 macro_rules! families {

@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use boxwise::{Arithmetic, Options, Solver};
 use serde_json::{Value, json};
 
 use crate::print::decimal;
-use crate::problem::{Law, Problem};
+use crate::problem::Problem;
 
 /// The values that the caller sets.
 pub fn sliders(problem: &Problem) -> BTreeMap<String, f64> {
@@ -20,9 +19,6 @@ pub fn sliders(problem: &Problem) -> BTreeMap<String, f64> {
 /// `looks` bounds the work, so that a run repeats. The clock ends only the few searches whose every look costs a long
 /// integration.
 pub fn library(problem: &Problem, data: &str, backend: Arithmetic, mut looks: u32) -> Value {
-    if may_stall(problem) {
-        return program(problem, backend, 1);
-    }
     let mut options = Options::default();
     (options.boxes, options.backend, options.sliders) = (true, backend, sliders(problem));
     options.files.insert("data.csv".into(), data.into());
@@ -39,30 +35,16 @@ pub fn library(problem: &Problem, data: &str, backend: Arithmetic, mut looks: u3
     }
 }
 
-/// Near an escape to infinity, a search through the dynamics can take many seconds between two looks at the clock.
-pub fn may_stall(problem: &Problem) -> bool {
-    !problem.vars.is_empty() && problem.equations.iter().any(|equation| equation.law == Law::Square)
-}
-
-/// For a problem without data. Gives `null` if the program overruns its time limit by far.
-pub fn program(problem: &Problem, backend: Arithmetic, threads: u32) -> Value {
-    let backend = if backend == Arithmetic::Soft { "soft" } else { "hardware" };
+/// For a problem without data.
+pub fn program(problem: &Problem, threads: u32) -> Value {
     let mut command = Command::new(env!("CARGO_BIN_EXE_boxwise"));
-    command.args(["solve", "-", "--json", "--boxes", "--timeout", "0.03", "--backend", backend]);
-    command.arg(format!("--threads={threads}"));
+    command.args(["solve", "-", "--json", "--boxes", "--timeout", "0.03", "--threads", &threads.to_string()]);
     command.args(sliders(problem).iter().map(|(name, value)| format!("--set={name}={value}")));
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     write!(child.stdin.take().unwrap(), "{problem}").unwrap();
-    let (stdout, (sender, receiver)) = (child.stdout.take().unwrap(), mpsc::channel());
-    std::thread::spawn(move || sender.send(std::io::read_to_string(stdout).unwrap()));
-    let Ok(output) = receiver.recv_timeout(Duration::from_millis(400)) else {
-        child.kill().and_then(|()| child.wait()).unwrap();
-        return Value::Null;
-    };
-    match child.wait().unwrap().code() {
-        Some(2) => json!({ "error": "the program refuses the problem" }),
-        _ => serde_json::from_str(&output).expect("the program answers"),
-    }
+    let output = child.wait_with_output().unwrap();
+    serde_json::from_slice(&output.stdout)
+        .unwrap_or_else(|_| json!({ "error": String::from_utf8_lossy(&output.stderr) }))
 }
 
 pub struct Wasm(Child);

@@ -52,21 +52,18 @@ impl<'w> Trial<'w> {
         };
         Self {
             seed: rng.u64(..),
-            routes: other
-                .into_iter()
-                .chain((wasm.is_some() && !solvers::may_stall(problem)).then_some(Route::Wasm))
-                .collect(),
+            routes: other.into_iter().chain(wasm.is_some().then_some(Route::Wasm)).collect(),
             wasm,
         }
     }
 
-    /// How many claims the oracle confirmed, or `None` if the problem is refused or gets no answer.
+    /// How many claims the oracle confirmed, or `None` if the problem is refused.
     pub fn run(&mut self, problem: &Problem) -> Result<Option<usize>, Failure> {
         let rng = &mut Rng::with_seed(self.seed);
         let recording = record(problem, rng);
         let attempt = AssertUnwindSafe(|| {
             let first = solvers::library(problem, &recording.csv, Arithmetic::Soft, LOOKS);
-            if first.is_null() || first["error"].is_string() {
+            if first["error"].is_string() {
                 return Ok(None);
             }
             let mut checked = judge(problem, &recording, &first, rng)?;
@@ -91,13 +88,10 @@ impl<'w> Trial<'w> {
     ) -> Checked {
         let second = match route {
             Route::Hardware => solvers::library(problem, &recording.csv, Arithmetic::Hardware, 3),
-            Route::Threads => solvers::program(problem, Arithmetic::Soft, rng.u32(2..5)),
+            Route::Threads => solvers::program(problem, rng.u32(2..5)),
             Route::Wasm => self.wasm.as_mut().unwrap().solve(problem, &recording.csv, pick(rng, &[1, 1, 1, 2])),
             Route::Rewritten(rewrite) => return rewritten(rewrite, problem, recording, first, rng),
         };
-        if second.is_null() {
-            return Ok(0);
-        }
         ensure(second["error"].is_null(), || second["error"].to_string())?;
         agree(first, &second)?;
         judge(problem, recording, &second, rng)
@@ -108,7 +102,7 @@ fn rewritten(rewrite: Rewrite, problem: &Problem, recording: &Recording, first: 
     let Some(variant) = rewrite.apply(problem, rng) else { return Ok(0) };
     let mut second = solvers::library(&variant, &recording.csv, Arithmetic::Soft, LOOKS);
     // A rewrite may put a variable where only a constant can stand.
-    if second.is_null() || second["error"].is_string() {
+    if second["error"].is_string() {
         return Ok(0);
     }
     // A zero factor or a loop's index can turn a statement that selects into one that demands.
