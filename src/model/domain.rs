@@ -120,6 +120,13 @@ impl Graph {
         Formula::all(parts)
     }
 
+    /// That a variable is not beyond the bounds of its range, each as a difference that is not negative.
+    pub fn within_bounds(&mut self, binding: &Binding) -> Vec<Formula> {
+        let variable = Some(self.variable(binding.variable));
+        let pairs = [variable.zip(binding.lower), binding.upper.zip(variable)].into_iter().flatten();
+        pairs.map(|(more, less)| Formula::Compare(self.sub(more, less), Relation::GreaterEqual)).collect()
+    }
+
     /// `x` against a number.
     pub fn compare(&mut self, x: NodeId, relation: Relation, bound: f64) -> Formula {
         let bound = self.number(bound);

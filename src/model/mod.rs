@@ -26,6 +26,8 @@ pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 pub use whole::Values;
 
+use rustc_hash::FxHashSet;
+
 use crate::interval::{Backend, Binary, Interval, Tight};
 
 /// A problem with its names resolved, its loops written out and its formulas in negation normal form.
@@ -48,6 +50,8 @@ pub struct Model {
     pub relaxation: Option<f64>,
     pub sliders: Vec<Slider>,
     pub plot: Option<Plot>,
+    /// The times and the comparisons in which the counter of a loop stood before it was written out.
+    pub counted: FxHashSet<NodeId>,
     /// Whether the constraints or the cost count in the worst case over `param`s, starts, inputs or branches.
     pub is_worst_case: bool,
     /// Sentences on what may surprise in the way the problem was read.
@@ -59,6 +63,8 @@ pub struct Variable {
     /// As results print it, such as `p[2]` or `x'`.
     pub name: String,
     pub integer: bool,
+    /// What is known of its values, also if it stands for an inner optimum or a `cases` and is no unknown to branch on.
+    pub values: Values,
     /// Holds every value that it takes.
     pub hull: Interval<Tight>,
 }
@@ -84,7 +90,8 @@ pub struct Plot {
 
 impl Model {
     pub fn add_variable(&mut self, name: impl Into<String>, integer: bool) -> VariableId {
-        self.variables.push(Variable { name: name.into(), integer, hull: Interval::ENTIRE });
+        let values = if integer { Values::Whole } else { Values::Real };
+        self.variables.push(Variable { name: name.into(), integer, values, hull: Interval::ENTIRE });
         VariableId::new(self.variables.len() - 1)
     }
 

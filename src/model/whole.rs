@@ -43,7 +43,7 @@ impl Model {
             let product = |a: Option<u32>, b: Option<u32>| a?.checked_mul(b?);
             let denominator = match graph.node(id) {
                 Node::Constant(_) => graph.exact(id).and_then(|value| value.denom().to_u32()),
-                Node::Variable(variable) => self.variable(*variable).integer.then_some(1),
+                Node::Variable(variable) => (self.variable(*variable).values == Values::Whole).then_some(1),
                 Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign, _) => Some(1),
                 Node::Unary(Unary::Neg | Unary::Abs, x) => known[x],
                 Node::Unary(Unary::Sqr | Unary::Powi(0..), x) => known[x].filter(|&own| own == 1),
@@ -67,8 +67,8 @@ impl Model {
             let values = match graph.node(id) {
                 Node::Constant(_) if graph.exact(id).is_some_and(|value| value.is_integer()) => Values::Whole,
                 Node::Constant(_) => Values::Discrete,
-                Node::Variable(variable) if self.variable(*variable).integer => Values::Whole,
-                Node::Variable(_) | Node::State(..) => Values::Real,
+                Node::Variable(variable) => self.variable(*variable).values,
+                Node::State(..) => Values::Real,
                 Node::Test(..) | Node::Unary(Unary::Floor | Unary::Ceil | Unary::Sign | Unary::Powi(0), _) => {
                     Values::Whole
                 }

@@ -3,6 +3,8 @@
 //! A reading that a formula does not need, as in `k >= 2 or x(1) <= 1`, or that an inner optimum would pass over, must
 //! have a value all the same. Only a condition on the time itself takes a reading away: `s > 5 or x(s) <= 1`.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::need::{needs, where_needed};
@@ -12,72 +14,111 @@ use crate::model::{Binding, Formula, Graph, Model, Node, NodeId, Quantifier, Var
 /// What the formula's holding leaves to be demanded.
 pub fn existence_in_formula(model: &mut Model, formula: &Formula) -> Formula {
     let demand = demand(model, formula, true);
-    finished(model, &demand)
+    model.derived(&demand)
 }
 
 /// What the cost's having a value leaves to be demanded.
 pub fn existence_in_cost(model: &mut Model, cost: NodeId) -> Formula {
     let demand = of_expression(model, cost, true);
-    finished(model, &demand)
-}
-
-/// Without the parts that repeat, as those of several states at one time do.
-fn finished(model: &mut Model, demand: &Formula) -> Formula {
-    let mut seen = FxHashSet::default();
-    model.derived(&Formula::all(demand.conjuncts().iter().filter(|part| seen.insert(*part)).cloned()))
+    model.derived(&demand)
 }
 
 /// `is_needed` says that the formula must hold, so that the readings it cannot do without have a value anyway.
 fn demand(model: &mut Model, formula: &Formula, is_needed: bool) -> Formula {
-    match formula {
-        Formula::Compare(node, _) => of_expression(model, *node, is_needed),
-        Formula::And(parts) => {
-            Formula::all(parts.iter().map(|part| demand(model, part, is_needed)).collect::<Vec<_>>())
-        }
-        Formula::AtLeast(_, parts) => {
-            Formula::all(parts.iter().map(|part| demand(model, part, false)).collect::<Vec<_>>())
-        }
-        Formula::Or(parts) => {
-            let demands: Vec<_> = parts.iter().map(|part| demand(model, part, false)).collect();
-            unless_excused(model, parts, Formula::all(demands))
-        }
+    let (parts, is_needed) = match formula {
+        Formula::Compare(node, _) => return of_expression(model, *node, is_needed),
         Formula::Quantified(quantifier, bindings, body) => {
             let bounds: Vec<_> = bindings.iter().flat_map(Binding::bounds).collect();
             let inner = [of_expressions(model, &bounds, is_needed), demand(model, body, is_needed)];
-            quantified(model, *quantifier, bindings, Formula::all(inner))
+            return quantified(model, *quantifier, bindings, Formula::all(inner));
         }
+        Formula::And(parts) => (parts, is_needed),
+        Formula::Or(parts) | Formula::AtLeast(_, parts) => (parts, false),
+    };
+    let demands = Formula::all(parts.iter().map(|part| demand(model, part, is_needed)).collect::<Vec<_>>());
+    let alternatives = match formula {
+        Formula::Or(_) => parts.clone(),
+        Formula::And(_) if !is_needed && demands != Formula::TRUE => {
+            let demanded = model.demanded(formula);
+            alternatives_to(&mut model.graph, &demanded)
+        }
+        _ => Vec::new(),
+    };
+    unless_excused(model, &alternatives, demands)
+}
+
+/// The ways in which a conjunction may fail without a state being read.
+fn alternatives_to(graph: &mut Graph, formula: &Formula) -> Vec<Formula> {
+    let plain: Vec<_> =
+        formula.conjuncts().iter().filter(|part| readings(graph, &part.expressions()).is_empty()).collect();
+    plain.into_iter().map(|part| graph.complement(part)).collect()
+}
+
+/// What sets the times of a demand.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Clock {
+    variables: Vec<VariableId>,
+    /// Whether a loop's counter does, which has been written out.
+    is_counted: bool,
+}
+
+impl Clock {
+    fn of(model: &Model, demand: &Formula) -> Self {
+        let roots = demand.expressions();
+        let is_counted = readings(&model.graph, &roots).iter().any(|(_, time)| model.counted.contains(time));
+        Self { variables: model.graph.variables_of(&roots), is_counted }
+    }
+
+    /// Whether a condition speaks of these times, and reads no state.
+    fn is_in(&self, graph: &Graph, counted: &FxHashSet<NodeId>, roots: &[NodeId]) -> bool {
+        let is_on_counter = |node: &NodeId| counted.contains(node) && graph.enclosure(*node).is_none();
+        let is_named = mentions(graph, roots, &self.variables)
+            || self.is_counted && graph.reachable(roots).iter().any(is_on_counter);
+        is_named && readings(graph, roots).is_empty()
     }
 }
 
 /// Each part of the demand, or one of the alternatives that speak of its times.
-fn unless_excused(model: &Model, alternatives: &[Formula], demand: Formula) -> Formula {
+fn unless_excused(model: &mut Model, alternatives: &[Formula], demand: Formula) -> Formula {
+    let demand = latest(model, demand);
     let excused = |part: &Formula| {
-        let clocks = model.graph.variables_of(&part.expressions());
-        let excuses = alternatives
-            .iter()
-            .filter(|own| !clocks.is_empty() && speaks_of(&model.graph, &own.expressions(), &clocks));
+        let clock = Clock::of(model, part);
+        let excuses = alternatives.iter().filter(|own| clock.is_in(&model.graph, &model.counted, &own.expressions()));
         Formula::any(excuses.cloned().chain([part.clone()]))
     };
     Formula::all(demand.conjuncts().iter().map(excused))
 }
 
-/// Likewise for the demand of a part of an expression, which an `if` on its times excuses.
-fn unless_protected(model: &mut Model, [root, part]: [NodeId; 2], demand: Formula) -> Formula {
-    let graph = &mut model.graph;
-    let protected = |own: &Formula| {
-        let clocks = graph.variables_of(&own.expressions());
-        if clocks.is_empty() {
-            return own.clone();
+/// The demands of parts of an expression, each excused by the `if`s on its times.
+fn unless_protected(model: &mut Model, root: NodeId, demands: Vec<(NodeId, Formula)>) -> Formula {
+    let mut by_clock: BTreeMap<Clock, (Vec<NodeId>, Vec<Formula>)> = BTreeMap::new();
+    for (part, demand) in demands {
+        for own in demand.conjuncts() {
+            by_clock.entry(Clock::of(model, own)).or_default().extend([(part, own.clone())]);
         }
-        let need = needs(graph, root, &[part], |graph, condition| speaks_of(graph, &[condition], &clocks))[0];
-        where_needed(graph, need, own.clone())
-    };
-    Formula::all(demand.conjuncts().iter().map(protected).collect::<Vec<_>>())
+    }
+    let mut protected = Vec::new();
+    for (clock, (parts, demands)) in by_clock {
+        let protects = |graph: &Graph, condition| clock.is_in(graph, &model.counted, &[condition]);
+        let needs = needs(&mut model.graph, root, &parts, protects);
+        protected.extend(needs.into_iter().zip(demands).map(|(need, own)| where_needed(&model.graph, need, own)));
+    }
+    latest(model, Formula::all(protected))
 }
 
-/// Whether a condition depends on one of the variables that set a time, and reads no state.
-fn speaks_of(graph: &Graph, roots: &[NodeId], clocks: &[VariableId]) -> bool {
-    mentions(graph, roots, clocks) && readings(graph, roots).is_empty()
+/// The same demand with one part for each clock, as far as can be: what lasts until the latest time lasts until all.
+fn latest(model: &mut Model, demand: Formula) -> Formula {
+    let (mut times, mut others) = (BTreeMap::new(), Vec::new());
+    for part in demand.conjuncts() {
+        let Formula::Compare(node, _) = part else {
+            others.push(part.clone());
+            continue;
+        };
+        let (clock, time) =
+            (Clock::of(model, part), readings(&model.graph, &[*node]).pop().expect("a demand reads a state").1);
+        times.entry(clock).and_modify(|known| *known = model.graph.binary(Binary::Max, *known, time)).or_insert(time);
+    }
+    Formula::all(times.into_values().map(|time| has_states_at(&mut model.graph, time)).chain(others))
 }
 
 /// The demand for all values of a `forall` and for one of an `exists`. Where there is no value, nothing is read.
@@ -106,26 +147,25 @@ fn of_expression(model: &mut Model, root: NodeId, is_needed: bool) -> Formula {
     let implied: FxHashSet<_> = implied.iter().filter_map(|&node| time_of(&model.graph, node)).collect();
     let mut parts = Vec::new();
     for (reading, time) in readings(&model.graph, &[root]).into_iter().filter(|(_, time)| !implied.contains(time)) {
-        let demand = lasts_until(model, time);
-        parts.push(unless_protected(model, [root, reading], demand));
+        parts.push((reading, lasts_until(model, time)));
     }
     let used = model.graph.variables_of(&[root]);
     for extremum in model.extrema.clone().into_iter().filter(|extremum| used.contains(&extremum.value)) {
         let selected = model.demanded(&extremum.condition);
-        let left_out = model.graph.complement(&selected);
-        let alternatives = if let Formula::Or(parts) = left_out { parts } else { vec![left_out] };
+        let alternatives = alternatives_to(&mut model.graph, &selected);
         let inner =
             Formula::all([demand(model, &extremum.condition, false), of_expression(model, extremum.body, false)]);
         let bounds: Vec<_> = extremum.bindings.iter().flat_map(Binding::bounds).collect();
         let inner = Formula::all([of_expressions(model, &bounds, false), unless_excused(model, &alternatives, inner)]);
-        let (demand, value) =
-            (quantified(model, Quantifier::Forall, &extremum.bindings, inner), model.graph.variable(extremum.value));
-        parts.push(unless_protected(model, [root, value], demand));
+        parts.push((
+            model.graph.variable(extremum.value),
+            quantified(model, Quantifier::Forall, &extremum.bindings, inner),
+        ));
     }
-    Formula::all(parts)
+    unless_protected(model, root, parts)
 }
 
-/// Holds where the trajectories exist at a time. All the states exist together, so the first stands for them.
+/// Holds where the trajectories exist at a time.
 ///
 /// The time is moved into the range of the dynamics, out of which rounding alone would carry one that is at its end.
 fn lasts_until(model: &mut Model, mut time: NodeId) -> Formula {
@@ -147,8 +187,13 @@ fn lasts_until(model: &mut Model, mut time: NodeId) -> Formula {
             time = graph.unary(Unary::Floor, time);
         }
     }
+    Formula::any([graph.domain(&[time]).negated(), has_states_at(graph, time)])
+}
+
+/// All the states exist together, so the first stands for them.
+fn has_states_at(graph: &mut Graph, time: NodeId) -> Formula {
     let reading = graph.state(0, &[time]);
-    Formula::any([graph.domain(&[time]).negated(), graph.operator_domain(reading)])
+    graph.operator_domain(reading)
 }
 
 /// The states that are read, each with its time.

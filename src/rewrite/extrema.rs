@@ -138,6 +138,9 @@ impl Settling<'_> {
     /// Holds where the optimum passes over no point that it may not. `None` if no formula can say that.
     fn totality(&mut self, extremum: &Extremum) -> Option<Formula> {
         let defined = if extremum.is_strict { self.domain(extremum.body)? } else { Formula::TRUE };
+        // No enclosure shows that `sqrt(p - 0.1)` is defined from the bound 0.1 on, as that is no double.
+        let bounds: Vec<_> = extremum.bindings.iter().flat_map(|own| self.model.graph.within_bounds(own)).collect();
+        let defined = Formula::all(defined.conjuncts().iter().filter(|part| !bounds.contains(part)).cloned());
         if defined == Formula::TRUE {
             return Some(defined);
         }

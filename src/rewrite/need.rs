@@ -18,7 +18,7 @@ pub fn needs(
     let mut leading = Vec::new();
     for id in graph.reachable(&[root]) {
         if graph.node(id).operands().iter().any(|operand| needs.contains_key(operand)) {
-            needs.insert(id, None);
+            needs.entry(id).or_default();
             leading.push(id);
         }
     }

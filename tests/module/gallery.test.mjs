@@ -19,6 +19,13 @@ const NEEDS_WIDTH = {
 
 const entries = filesUnder("www/examples", /\.bw$/);
 
+/** Problem JSON has other lines than the text. */
+const comparable = (result) => ({
+  ...result,
+  seconds: 0,
+  warnings: result.warnings?.map((warning) => warning.replace(/^Line \d+/, "")),
+});
+
 test("the gallery has entries", () => assert.ok(entries.length > 0));
 
 for (const path of entries) {
@@ -44,10 +51,6 @@ for (const path of entries) {
       assertExpected(text, result);
       assertValidResult(result);
     }
-    assert.deepEqual(
-      { ...wasm, seconds: 0 },
-      { ...native, seconds: 0 },
-      "wasm and native results differ",
-    );
+    assert.deepEqual(comparable(wasm), comparable(native), "wasm and native results differ");
   });
 }

@@ -6,7 +6,6 @@ use super::uses::Uses;
 use crate::interval::Binary as Operator;
 use crate::model::problem::{Binding, Form, Span};
 use crate::model::{self, Extremum, Formula, NodeId, Sense};
-use crate::rewrite::hull;
 use crate::syntax::error::Result;
 
 impl<'a> Lowering<'a> {
@@ -73,8 +72,7 @@ impl<'a> Lowering<'a> {
         self.forbid(body, Uses::RUNNING | Uses::MOMENT, span)?;
         self.forbid_in_formula(&condition, Uses::RUNNING, span)?;
         let name = if sense == Sense::Minimize { "min" } else { "max" };
-        self.reachable(&[body], span)?;
-        let value = self.add_stand_in(name, hull(&self.model, body).0, Uses::EXTREMUM, span)?;
+        let value = self.add_stand_in(name, &[body], Uses::EXTREMUM, span)?;
         self.model.extrema.push(Extremum { value, sense, bindings, condition, body, is_strict });
         Ok(self.model.graph.variable(value))
     }

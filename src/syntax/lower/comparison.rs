@@ -35,7 +35,11 @@ impl<'a> Lowering<'a> {
         positive: bool,
     ) -> Result<Formula> {
         let values = self.values(operands, scope)?;
-        self.compare_values(operands, &values, relations, positive)
+        let formula = self.compare_values(operands, &values, relations, positive)?;
+        if self.motion.time.is_some() && operands.iter().any(|operand| self.is_counted(operand, scope)) {
+            self.model.counted.extend(formula.expressions());
+        }
+        Ok(formula)
     }
 
     #[inline(never)]

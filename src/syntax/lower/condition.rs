@@ -44,6 +44,10 @@ impl<'a> Lowering<'a> {
                 observations.push(self.observation(formula, source, &times, time)?);
             }
         }
+        let initial = Formula::all(initial);
+        if !self.motion.is_tube {
+            self.note_free_starts(&initial);
+        }
         self.model.constraint = Formula::all(demands);
         self.model.dynamics = Some(Dynamics {
             discrete: self.motion.discrete,
@@ -52,10 +56,22 @@ impl<'a> Lowering<'a> {
             states: self.motion.states.clone(),
             parameters: self.motion.parameters.clone(),
             inputs: self.motion.inputs.clone(),
-            initial: Formula::all(initial),
+            initial,
             observations,
         });
         Ok(())
+    }
+
+    fn note_free_starts(&mut self, initial: &Formula) {
+        let named = self.model.graph.variables_of(&initial.expressions());
+        let Some(free) = self.motion.states.iter().find(|state| named.binary_search(&state.variable).is_err()) else {
+            return;
+        };
+        let name = self.model.variable(free.variable).name.clone();
+        let span =
+            self.globals.get(name.split(['[', '\'']).next().unwrap_or(&name)).map_or(Span::START, |own| own.span);
+        let rule = "a statement that also names a later time is a demand";
+        self.warn(span, format!("`{name}` has no initial condition, so the worst case is over every start; {rule}"));
     }
 
     /// A statement selects if it reads states at the first time only, or names `param`s alone. All others demand. The

@@ -9,7 +9,6 @@ use super::part::Part;
 use super::scope::{Meaning, Scope};
 use super::uses::Uses;
 use super::value::Value;
-use crate::interval::Interval;
 use crate::model::problem::{Chain, Expr, Form, Kind, Relation, Role, Span, Statement, Unary};
 use crate::model::{Binding, Branch, Formula, NodeId, State, VariableId};
 use crate::syntax::bw::quoted;
@@ -23,6 +22,8 @@ pub struct Motion<'a> {
     pub discrete: bool,
     /// Whether there is no `var` and no goal, so that every constraint describes the trajectories.
     pub is_tube: bool,
+    /// By the place of their state, the right sides that use an `x'` that may jump, as they were written.
+    pub in_terms_of_rates: FxHashMap<usize, NodeId>,
     /// See [`crate::model::Dynamics::is_widened`].
     pub is_widened: bool,
     /// The `var`s and `param`s by which a reading is differentiated, and where. The trajectories may not depend on them.
@@ -225,7 +226,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn add_choice(&mut self, branches: Vec<Branch>, span: Span) -> Result<NodeId> {
-        let variable = self.add_stand_in("cases", Interval::ENTIRE, Uses::CHOICE, span)?;
+        let options: Vec<_> = branches.iter().map(|branch| branch.value).collect();
+        let variable = self.add_stand_in("cases", &options, Uses::CHOICE, span)?;
         self.choices.insert(variable, branches);
         Ok(self.model.graph.variable(variable))
     }
@@ -234,6 +236,9 @@ impl<'a> Lowering<'a> {
         for (place, right, scope) in std::mem::take(&mut self.motion.pending) {
             let value = self.number(right, scope)?;
             self.motion.states[place].branches = self.split(value, right.span)?;
+            if self.uses(value, Uses::RATE) && !self.uses(value, Uses::CHOICE) {
+                self.motion.in_terms_of_rates.insert(place, value);
+            }
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::uses::Uses;
 use super::value::{Range, Value, mismatch};
 use crate::interval::{Binary as Operator, Unary as Function};
 use crate::model::NodeId;
-use crate::model::problem::{Binary, Chain, Expr, Kind, Span, Unary};
+use crate::model::problem::{Binary, Chain, Expr, Kind, Name, Span, Unary};
 use crate::syntax::bw::quoted;
 use crate::syntax::decimal;
 use crate::syntax::error::{Result, fail};
@@ -174,11 +174,7 @@ impl<'a> Lowering<'a> {
         };
         match (callee, arguments) {
             (Value::Function(parameters, body), _) if parameters.len() == arguments.len() => {
-                let mut inner = Scope::GLOBAL;
-                for (parameter, argument) in parameters.iter().zip(arguments) {
-                    let value = self.value(argument, scope)?;
-                    inner = self.bind(inner, parameter, value, Origin::Argument(argument, scope));
-                }
+                let inner = self.bind_arguments(parameters, arguments, scope)?;
                 self.value(body, inner)
             }
             (Value::Number(node), [time]) if self.uses(node, Uses::STATE | Uses::RATE) => {
@@ -186,6 +182,16 @@ impl<'a> Lowering<'a> {
             }
             _ => bad_call(whole, head, callee, arguments.len()),
         }
+    }
+
+    /// The scope of a function's body in one call.
+    pub fn bind_arguments(&mut self, parameters: &'a [Name], arguments: &'a [Expr], scope: Scope) -> Result<Scope> {
+        let mut inner = Scope::GLOBAL;
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            let value = self.value(argument, scope)?;
+            inner = self.bind(inner, parameter, value, Origin::Argument(argument, scope));
+        }
+        Ok(inner)
     }
 
     /// `if` between numbers. A condition on constants picks its branch here, so that the other may be out of range.

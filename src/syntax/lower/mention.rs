@@ -155,19 +155,19 @@ impl<'a> Lowering<'a> {
         glossary: &mut Glossary<'a>,
     ) -> Result<Uses> {
         let (own, (parameters, body)) = (glossary.names[name], glossary.functions[name]);
-        let is_followed = own.meets(Uses::OPEN_READING) && !glossary.open.contains(&name);
-        let (mut found, mut inner) = (own.without(Uses::OPEN_READING), Scope::GLOBAL);
-        for (parameter, argument) in parameters.iter().zip(arguments) {
-            let given = self.mentions(argument, scope, glossary)?;
-            found = found | given;
-            if is_followed {
+        let given =
+            arguments.iter().map(|argument| self.mentions(argument, scope, glossary)).collect::<Result<Vec<_>>>()?;
+        let mut found = given.iter().fold(own, |all, &one| all | one);
+        let is_followed =
+            own.meets(Uses::OPEN_READING) && !found.meets(Uses::ARGUMENT) && !glossary.open.contains(&name);
+        if is_followed {
+            let mut inner = Scope::GLOBAL;
+            for ((parameter, argument), given) in parameters.iter().zip(arguments).zip(given) {
                 let value = if given == Uses::NONE { self.value(argument, scope).ok() } else { None };
                 inner = self.bind(inner, parameter, value.unwrap_or(Value::Text), Origin::Naming(given));
             }
-        }
-        if is_followed {
             glossary.open.push(name);
-            found = found | self.mentions(body, inner, glossary)?;
+            found = found.without(Uses::OPEN_READING) | self.mentions(body, inner, glossary)?;
             glossary.open.pop();
         }
         Ok(found)

@@ -32,10 +32,10 @@ pub(super) use scope::{check_distinct, check_length};
 
 use super::error::{Result, fail};
 use super::limits;
-use crate::interval::{Interval, Tight};
+use crate::interval::Interval;
 use crate::model::problem::{Expr, Problem, Span};
-use crate::model::{Binding, Branch, Model, NodeId, VariableId};
-use crate::rewrite::range_hull;
+use crate::model::{Binding, Branch, Model, NodeId, Values, VariableId};
+use crate::rewrite::{hull, range_hull};
 use dynamics::Motion;
 use moment::Moments;
 use scope::{Global, Local};
@@ -164,10 +164,15 @@ impl<'a> Lowering<'a> {
         Ok(range.bind(variable))
     }
 
-    /// A variable in the place of something that may have no value.
-    fn add_stand_in(&mut self, name: &str, hull: Interval<Tight>, kind: Uses, span: Span) -> Result<VariableId> {
+    /// A variable in the place of something that may have no value, or one that an option takes or approaches.
+    fn add_stand_in(&mut self, name: &str, options: &[NodeId], kind: Uses, span: Span) -> Result<VariableId> {
         self.add_kind(kind, span)?;
-        Ok(self.model.add_partial_variable(name, hull))
+        self.reachable(options, span)?;
+        let hull = options.iter().map(|&option| hull(&self.model, option).0).reduce(Interval::hull);
+        let values = options.iter().map(|&option| self.model.values(option)).max();
+        let variable = self.model.add_partial_variable(name, hull.unwrap_or(Interval::ENTIRE));
+        self.model.variables[variable.index()].values = values.unwrap_or(Values::Real);
+        Ok(variable)
     }
 
     /// Records the kind of the variable that is added next.

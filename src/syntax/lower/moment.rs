@@ -10,7 +10,7 @@ use super::scope::Scope;
 use super::uses::Uses;
 use super::value::Range;
 use crate::model::problem::{Expr, Span};
-use crate::model::{Binding, Formula, NodeId, Quantifier, VariableId};
+use crate::model::{Binding, Formula, Node, NodeId, Quantifier, VariableId};
 use crate::order::Order;
 use crate::syntax::bw::quoted;
 use crate::syntax::error::{Result, fail};
@@ -121,7 +121,7 @@ impl<'a> Lowering<'a> {
         for (place, (members, moments)) in groups.into_iter().enumerate().filter(|(_, group)| !group.0.is_empty()) {
             let around = [around, &moments].concat();
             let members = members.iter().map(|part| self.bind_within(part, &around, span)).collect::<Result<_>>()?;
-            bound.push((place, self.at_some(&moments, join(members))));
+            bound.push((place, self.at_some(&moments, join(members), span)?));
         }
         Ok(bound)
     }
@@ -159,7 +159,7 @@ impl<'a> Lowering<'a> {
         around.extend(&here);
         let parts = formula.parts().iter().map(|part| self.bind_within(part, &around, span));
         let mut parts = parts.collect::<Result<Vec<_>>>()?.into_iter();
-        Ok(self.at_some(&here, formula.map_parts(|_| parts.next().unwrap_or_default())))
+        self.at_some(&here, formula.map_parts(|_| parts.next().unwrap_or_default()), span)
     }
 
     /// The times in a formula that could be bound just outside it.
@@ -174,8 +174,37 @@ impl<'a> Lowering<'a> {
         Ok(moments)
     }
 
-    fn at_some(&self, moments: &[VariableId], body: Formula) -> Formula {
-        let bindings: Vec<_> = moments.iter().map(|moment| self.moments.free[moment].binding).collect();
-        if bindings.is_empty() { body } else { Formula::Quantified(Quantifier::Exists, bindings, body.into()) }
+    /// Where its range is empty a reading has no value, which a formula that protects it can bear.
+    fn at_some(&mut self, moments: &[VariableId], mut body: Formula, span: Span) -> Result<Formula> {
+        let mut bindings = Vec::new();
+        for moment in moments.iter().rev() {
+            let binding = self.moments.free[moment].binding;
+            bindings.insert(0, binding);
+            if !self.model.is_inhabited(&binding) && self.may_hold_without(&body, *moment) {
+                let undefined = self.model.graph.undefined();
+                let whole = exists(bindings.split_off(1), body);
+                let unread = self
+                    .rewrite_formula(&whole, span, |_, node| (*node == Node::Variable(*moment)).then_some(undefined))?;
+                body = Formula::any([exists(std::mem::take(&mut bindings), whole), unread]);
+            }
+        }
+        Ok(exists(bindings, body))
     }
+
+    fn may_hold_without(&self, formula: &Formula, moment: VariableId) -> bool {
+        let graph = &self.model.graph;
+        let is_reading = |&node: &NodeId| {
+            matches!(graph.node(node), Node::State(..)) && graph.variables_of(&[node]).contains(&moment)
+        };
+        match formula {
+            Formula::Compare(node, _) => !graph.always_evaluated(&[*node]).iter().any(is_reading),
+            Formula::And(parts) => parts.iter().all(|part| self.may_hold_without(part, moment)),
+            Formula::Or(parts) => parts.iter().any(|part| self.may_hold_without(part, moment)),
+            Formula::AtLeast(..) | Formula::Quantified(..) => true,
+        }
+    }
+}
+
+fn exists(bindings: Vec<Binding>, body: Formula) -> Formula {
+    if bindings.is_empty() { body } else { Formula::Quantified(Quantifier::Exists, bindings, body.into()) }
 }

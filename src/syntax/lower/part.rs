@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::dynamics::equations;
-use super::scope::Scope;
+use super::scope::{Origin, Scope};
 use super::value::Value;
 use crate::model::problem::{Binding, Chain, Expr, Form, Kind};
 use crate::syntax::bw::quoted;
@@ -29,10 +29,9 @@ impl<'a> Lowering<'a> {
     /// The parts that it would have with its `let`s written out.
     pub fn parts_through_lets(&mut self, whole: Part<'a>) -> Result<Vec<Part<'a>>> {
         self.split_up(whole, |this, part| match &part.expr.kind {
-            Kind::Name(_) | Kind::Call(..) | Kind::Index(..) => Ok(match this.value(part.expr, part.scope)? {
-                Value::Formula(named, scope) => Some(vec![this.part(named, scope, part.site)]),
-                _ => None,
-            }),
+            Kind::Name(_) | Kind::Call(..) | Kind::Index(..) => {
+                Ok(this.unfolded(part.expr, part.scope)?.map(|(named, scope)| vec![this.part(named, scope, part.site)]))
+            }
             Kind::Binding(binding) if matches!(binding.form, Form::All | Form::Forall) => {
                 // Writing a `forall` out gains nothing unless its body falls into parts.
                 let has_parts = !matches!(binding.body.kind, Kind::Compare(..) | Kind::Chain(Chain::Or, _));
@@ -42,6 +41,23 @@ impl<'a> Lowering<'a> {
             }
             Kind::Chain(..) => this.written_parts(part),
             _ => Ok(None),
+        })
+    }
+
+    /// The text that a name, a call or an element stands for, if that is a formula. No `if` in it is decided.
+    fn unfolded(&mut self, expr: &'a Expr, scope: Scope) -> Result<Option<(&'a Expr, Scope)>> {
+        let Value::Formula(named, inner) = self.value(expr, scope)? else { return Ok(None) };
+        Ok(match &expr.kind {
+            Kind::Name(name) => match self.origin(name, scope) {
+                Some(Origin::Argument(argument, caller)) => Some((argument, caller)),
+                Some(_) => Some((named, inner)),
+                None => self.globals[name.as_str()].body.map(|body| (body, Scope::GLOBAL)),
+            },
+            Kind::Call(head, arguments) => match self.value(head, scope)? {
+                Value::Function(parameters, body) => Some((body, self.bind_arguments(parameters, arguments, scope)?)),
+                _ => None,
+            },
+            _ => Some((named, inner)),
         })
     }
 

@@ -9,7 +9,7 @@ use super::Lowering;
 use super::scope::Scope;
 use super::uses::Uses;
 use super::value::Range;
-use crate::interval::{Binary, Interval, Unary};
+use crate::interval::{Binary, Unary};
 use crate::model::problem::{self, Expr, Span};
 use crate::model::{Branch, Formula, Graph, Node, NodeId, Relation, Smoothness};
 use crate::syntax::bw::quoted;
@@ -24,7 +24,7 @@ impl<'a> Lowering<'a> {
         let Some(variable) = self.as_variable(node).filter(|&own| !self.is_kind(own, Uses::RATE)) else {
             return fail(by.span, format!("`diff` needs a variable to differentiate by, and {} is none", quoted(by)));
         };
-        let root = self.replace_rates(root, expression.span, |_, right| right)?;
+        let root = self.with_right_sides(root, expression.span)?;
         if self.is_kind(variable, Uses::TIME) && self.uses(root, Uses::STATE | Uses::INPUT) {
             return fail(expression.span, "`diff` cannot follow a state or an input through time; write `x'`");
         }
@@ -74,12 +74,18 @@ impl<'a> Lowering<'a> {
         }
         let node = self.number(operand, scope)?;
         let place = self.as_variable(node).and_then(|variable| self.motion.places.get(&variable));
+        let written = place.and_then(|place| self.motion.in_terms_of_rates.get(place)).copied();
+        let place = place.copied();
         let is_next = whole.under(problem::Unary::Next).is_some();
-        let Some(state) = place.filter(|_| is_next == self.motion.discrete).map(|&place| &self.motion.states[place])
+        let Some(state) =
+            place.filter(|_| is_next == self.motion.discrete).map(|place| self.motion.states[place].clone())
         else {
             let hint = "`diff(e, x)` differentiates an expression";
             return fail(whole.span, format!("{} has no equation; {hint}", quoted(whole)));
         };
+        if let Some(right) = written.filter(|&right| !self.may_jump(right)) {
+            return Ok(right);
+        }
         let (name, right) = match &state.branches[..] {
             [only] if only.guard == Formula::TRUE => {
                 (format!("{}'", self.model.variable(state.variable).name), only.value)
@@ -93,7 +99,7 @@ impl<'a> Lowering<'a> {
         if is_next || !self.may_jump(right) {
             return Ok(right);
         }
-        let variable = self.add_stand_in(&name, Interval::ENTIRE, Uses::RATE, whole.span)?;
+        let variable = self.add_stand_in(&name, &[], Uses::RATE, whole.span)?;
         self.rates.insert(variable, right);
         Ok(self.model.graph.variable(variable))
     }
@@ -107,6 +113,11 @@ impl<'a> Lowering<'a> {
     fn may_jump(&mut self, root: NodeId) -> bool {
         let continuity = self.continuity(root);
         !self.model.graph.is(continuity, 1.0)
+    }
+
+    /// The expression with each derivative taken for its right side.
+    pub fn with_right_sides(&mut self, root: NodeId, span: Span) -> Result<NodeId> {
+        self.replace_rates(root, span, |_, right| right)
     }
 
     /// An expression that is to be read at a time, with the derivatives in it written out.

@@ -25,17 +25,20 @@ impl<'a> Lowering<'a> {
     #[inline(never)]
     fn sample_at(&mut self, root: NodeId, time: Value, written: &'a Expr, scope: Scope) -> Result<NodeId> {
         let span = written.span;
-        let root = self.with_rates_at_a_time(root, span)?;
         let time = match time {
             Value::Number(time) => self.checked_time(time, written)?,
             Value::Range(range) => {
                 range.bounds().try_for_each(|bound| self.forbid(bound, Uses::MOMENT, span))?;
                 range.bounds().try_for_each(|bound| self.check_within_time(bound, written))?;
-                self.moment(root, range, written, scope)?
+                let subject = self.with_right_sides(root, span)?;
+                self.moment(subject, range, written, scope)?
             }
             other => return Err(mismatch(written, other, "a time")),
         };
-        let time = self.where_readable(time, span)?;
+        let (root, time) = (self.with_rates_at_a_time(root, span)?, self.where_readable(time, span)?);
+        if self.is_counted(written, scope) {
+            self.model.counted.insert(time);
+        }
         self.forbid(root, Uses::INPUT | Uses::CHOICE, span)?;
         self.reachable(&[root], span)?;
         self.present = self.present | Uses::SAMPLE;

@@ -37,6 +37,8 @@ pub enum Origin<'a> {
 pub struct Global<'a> {
     pub span: Span,
     pub meaning: Meaning<'a>,
+    /// What a `let` says, as written.
+    pub body: Option<&'a Expr>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +59,8 @@ impl<'a> Lowering<'a> {
 
     pub fn introduce(&mut self, name: &'a str, span: Span, meaning: Meaning<'a>) -> Result<()> {
         check_length(name, span)?;
-        match self.globals.insert(name, Global { span, meaning }) {
+        let body = if let Meaning::Pending(Statement::Let { body, .. }) = meaning { Some(body) } else { None };
+        match self.globals.insert(name, Global { span, meaning, body }) {
             Some(first) => fail(span, format!("{} is already declared, on line {}", quote(name), first.span.line)),
             None => Ok(()),
         }
@@ -77,6 +80,19 @@ impl<'a> Lowering<'a> {
     /// Where a name comes from, if it is local.
     pub fn origin(&self, name: &str, scope: Scope) -> Option<Origin<'a>> {
         self.visible(scope).find(|local| local.name == name).map(|local| local.origin)
+    }
+
+    /// Whether an expression names the variable of a binder, itself or as the whole argument of a call.
+    pub fn is_counted(&self, expr: &Expr, scope: Scope) -> bool {
+        let mut found = false;
+        expr.walk(&mut |inner| {
+            let mut origin = inner.as_name().and_then(|name| self.origin(name, scope));
+            while let Some(Origin::Argument(argument, caller)) = origin {
+                origin = argument.as_name().and_then(|name| self.origin(name, caller));
+            }
+            found |= matches!(origin, Some(Origin::Binder(..)));
+        });
+        found
     }
 
     /// The values of the binders round a place in the text. They tell its rounds apart, but not the calls of the
