@@ -176,12 +176,7 @@ impl Builder {
                 None => graph.binary(Operator::Pow, values[0], values[1]),
             })
         };
-        let ends = match exponent.value {
-            Some(_) if exponent.is_thin() => {
-                self.image(&base, span, |this, at| this.power(at, exponent.clone(), span))?
-            }
-            _ => None,
-        };
+        let ends = self.ends_of_power([&base, &exponent], span)?;
         let result = self.compose(vec![base, exponent], span, evaluate, |mut exprs| {
             Expr::binary(Binary::Power, exprs.remove(0), exprs.remove(0), span)
         })?;
@@ -199,13 +194,14 @@ impl Builder {
             };
             values.iter().copied().reduce(|left, right| graph.binary(operator, left, right))
         };
-        let ends = match &arguments[..] {
-            [only] if !matches!(name, "sin" | "cos" | "tan") => {
-                self.image(only, span, |this, at| this.call(name, vec![at], span))?
-            }
-            _ => None,
+        let is_range = arguments.iter().all(|own| own.value.is_some()) && !arguments.iter().all(Scalar::is_thin);
+        let constants = is_range.then(|| arguments.clone());
+        let result = self.compose(arguments, span, evaluate, |exprs| Expr::call(name, exprs, span))?;
+        let ends = match constants.zip(result.value.and_then(|value| self.graph.enclosure(value))) {
+            Some((arguments, range)) => self.ends_of_call(name, &arguments, range, span)?,
+            None => None,
         };
-        Ok(self.compose(arguments, span, evaluate, |exprs| Expr::call(name, exprs, span))?.with_ends(ends))
+        Ok(result.with_ends(ends))
     }
 
     /// `if test <relation> 0 then first else second`
@@ -250,8 +246,12 @@ impl Builder {
             Width::Computed => {
                 let enclosure = scalar.value.and_then(|value| self.graph.enclosure(value));
                 let unknown = || Error::new(span, format!("{} must be a constant interval", quoted(&scalar.expr)));
-                let [lo, hi] = enclosure.ok_or_else(unknown)?.bounds();
-                [self.bound(lo, span)?, self.bound(hi, span)?]
+                let enclosure = enclosure.ok_or_else(unknown)?;
+                if enclosure.mag().is_infinite() {
+                    let range = quoted(&scalar.expr);
+                    return fail(span, format!("the ends of {range} cannot be worked out; write it as `[lo, hi]`"));
+                }
+                [self.within(enclosure, span)?, self.within(enclosure, span)?]
             }
         };
         self.spend(ends[0].size.min(ends[1].size), span)?;

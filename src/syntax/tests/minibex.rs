@@ -134,6 +134,20 @@ fn a_range_computed_from_intervals_has_exact_ends() {
         ("abs([-0.3, -0.1])", "[0.1, 0.3]"),
         ("-sqrt([2, 3])", "[-sqrt(3), -sqrt(2)]"),
         ("pi*[-1, 0.1]", "[pi*-1, pi*0.1]"),
+        ("max([0.1, 0.2], 0.15)", "[0.15, 0.2]"),
+        ("min([-oo, 0.2], [0.1, oo])", "[-inf, 0.2]"),
+        ("3*[0.1, oo]", "[0.3, inf]"),
+        ("0.1 - [0, 2]*[0.1, oo]", "[-inf, 0.1]"),
+        ("[-oo, 1] + [1, oo]", "[-inf, inf]"),
+        ("[1, 2]/[3, oo]", "[0, 2/3]"),
+        ("[-oo, -0.1]^2", "[0.01, inf]"),
+        ("ln([2, oo])", "[log(2), inf]"),
+        ("0.1^[1, 2]", "[0.01, 0.1]"),
+        ("sin([0.1, 2])", "[sin(0.1), 1]"),
+        ("cos([1, 4])", "[-1, cos(1)]"),
+        ("0.1*cos([0, oo])", "[-0.1, 0.1]"),
+        ("tan([0.1, 1])", "[tan(0.1), tan(1)]"),
+        ("atan2([1, 2], [3, 4])", "[atan2(1, 4), atan2(2, 3)]"),
         ("[inf(3*[0.1, 0.2]), 1]", "[0.3, 1]"),
     ] {
         assert_same(
@@ -144,4 +158,5 @@ fn a_range_computed_from_intervals_has_exact_ends() {
     for range in ["1/[-1, 1]", "[-1, 1]^-2", "sqrt([-1, 1])"] {
         assert_refused(&format!("variables x in {range};"), "1:16", "constant interval");
     }
+    assert_refused("variables x in sin(pi)*[1, oo];", "1:16", "cannot be worked out");
 }
