@@ -18,12 +18,14 @@ pub struct Atom {
     pub relation: Relation,
     /// The closure of the values that satisfy it; wider than zero for a relaxed equation.
     pub target: [f64; 2],
+    /// The decimal by which an equation is relaxed.
+    slack: Option<f64>,
     /// An equation fails where its value is larger than this in size. Its `target` is rounded inward, and this outward.
     most_slack: f64,
     /// The sides on which it depends, in the order of their variables.
     pub sides: Vec<usize>,
     /// Whether they are all integers.
-    is_discrete: bool,
+    pub is_discrete: bool,
 }
 
 enum Clause {
@@ -74,12 +76,12 @@ impl Atoms {
         }
         let tape = program.tape(graph, &compared.iter().map(|&(node, _)| node).collect::<Vec<_>>());
         let atom = |(node, relation): (NodeId, Relation)| {
-            let [least, most_slack] =
-                if relation == Relation::Equal { program.slack_of(node).bounds() } else { [0.0; 2] };
+            let slack = program.slack_of(node).filter(|_| relation == Relation::Equal);
+            let [least, most_slack] = slack.map_or([0.0; 2], |slack| exact::decimal(slack).bounds());
             let target = if least > 0.0 { [-least, least] } else { relation.closure::<B>().bounds() };
             let sides = program.sides_of(graph, node);
             let is_discrete = sides.iter().all(|&side| model.variable(program.variables[side]).integer);
-            Atom { node, relation, target, most_slack, sides, is_discrete }
+            Atom { node, relation, target, slack, most_slack, sides, is_discrete }
         };
         let work = tape.size() + if tape.has_states() { STATE_WORK } else { 0 };
         Self { list: compared.into_iter().map(atom).collect(), tape, cuts, work, clause }
@@ -96,7 +98,8 @@ impl Atoms {
         (atom.is_discrete && atom.sides.iter().all(|&side| sides[side].is_point())).then_some(())?;
         let variables = model.graph.variables_of(&[atom.node]);
         let value_of = |variable| sides[atom.sides[variables.partition_point(|&other| other < variable)]].lo();
-        atom.decide(exact::value_at(&model.graph, atom.node, value_of)?, true)
+        let relation = if atom.slack.is_some() { Relation::LessEqual } else { atom.relation };
+        relation.decide(exact::value_at(&model.graph, atom.node, atom.slack, value_of)?, true)
     }
 
     /// What the atoms' truths prove of the constraints. If nothing, `open` gets the atoms on which that hangs.

@@ -5,11 +5,25 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::interval::{Interval, Tight};
+use crate::interval::{Interval, Tight, Unary};
 use crate::model::{Graph, Node, NodeId, VariableId};
 
+/// Encloses the decimal that a double was written as.
+pub fn decimal(value: f64) -> Interval<Tight> {
+    let mut scratch = Graph::default();
+    let decimal = scratch.decimal(value);
+    scratch.enclosure(decimal).unwrap_or(Interval::ENTIRE)
+}
+
+/// The value or, given a decimal `slack`, `abs(value) - slack`.
+///
 /// `None` unless the expression is proved to be defined there. A scratch graph folds the constants.
-pub fn value_at(graph: &Graph, root: NodeId, value_of: impl Fn(VariableId) -> f64) -> Option<Interval<Tight>> {
+pub fn value_at(
+    graph: &Graph,
+    root: NodeId,
+    slack: Option<f64>,
+    value_of: impl Fn(VariableId) -> f64,
+) -> Option<Interval<Tight>> {
     let (mut scratch, mut copies) = (Graph::default(), FxHashMap::default());
     for id in graph.reachable(&[root]) {
         let copy = match *graph.node(id) {
@@ -26,5 +40,10 @@ pub fn value_at(graph: &Graph, root: NodeId, value_of: impl Fn(VariableId) -> f6
         };
         copies.insert(id, copy);
     }
-    scratch.enclosure(copies[&root])
+    let mut value = copies[&root];
+    if let Some(slack) = slack {
+        let (size, slack) = (scratch.unary(Unary::Abs, value), scratch.decimal(slack));
+        value = scratch.sub(size, slack);
+    }
+    scratch.enclosure(value)
 }

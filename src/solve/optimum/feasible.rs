@@ -13,6 +13,8 @@ use crate::order::Order;
 
 /// How far, in rounding errors, successive attempts keep from the edge of the feasible set.
 const CLEARANCES: [f64; 4] = [1.0, 30.0, 1e4, 1e7];
+/// A violation up to this may be a rounding error.
+const ROUNDING: f64 = 1e-6;
 
 pub struct Prover<B: Backend> {
     context: Rc<Context<B>>,
@@ -75,6 +77,16 @@ impl<B: Backend> Prover<B> {
             }
         }
         false
+    }
+
+    /// Whether whole numbers meet an atom although its rounded `value` does not. No step could mend that.
+    pub fn is_missed_by_rounding(&self, atom: usize, value: f64, point: &[f64]) -> bool {
+        let violation = self.atoms.list[atom].violation(value);
+        if violation == 0.0 || violation > ROUNDING || !self.atoms.list[atom].is_discrete {
+            return false;
+        }
+        let sides: Vec<Interval<B>> = point.iter().map(|&value| value.into()).collect();
+        self.atoms.decide_exactly(&self.context.model, &sides, atom) == Some(true)
     }
 
     /// The cost on a box; `None` unless it is defined throughout.

@@ -224,14 +224,9 @@ impl<B: Backend> Program<B> {
         }
     }
 
-    /// Holds the amount by which the expression of an equation in `constraint` may differ from zero.
-    pub fn slack_of(&self, equation: NodeId) -> Interval<B> {
-        let slack = self.slack.filter(|_| !self.exact.contains(&equation));
-        slack.map_or(Interval::ZERO, |slack| {
-            let mut scratch = Graph::default();
-            let decimal = scratch.decimal(slack);
-            scratch.enclosure(decimal).map_or(Interval::ENTIRE, Interval::cast)
-        })
+    /// The decimal by which the expression of an equation in `constraint` may differ from zero.
+    pub fn slack_of(&self, equation: NodeId) -> Option<f64> {
+        self.slack.filter(|_| !self.exact.contains(&equation))
     }
 
     pub fn unknowns(&self) -> usize {

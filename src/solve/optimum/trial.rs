@@ -98,10 +98,11 @@ impl<B: Backend> Minimiser<B> {
             free.extend(room(side, range).filter(|_| !domain.integer));
         }
         program.parameters.clone().for_each(|side| point[side] = self.start[side].mid());
-        let Trials { atoms, local, .. } = &mut self.trials;
+        let Trials { atoms, local, prover, .. } = &mut self.trials;
         local.evaluate(point);
-        let goals = atoms.choose(&|atom| local.value(atom)).into_iter().map(|atom| (atom, atoms.list[atom].target));
-        Patch { free, goals: goals.collect() }
+        let mut chosen = atoms.choose(&|atom| local.value(atom));
+        chosen.retain(|&atom| !prover.is_missed_by_rounding(atom, local.value(atom), point));
+        Patch { free, goals: chosen.into_iter().map(|atom| (atom, atoms.list[atom].target)).collect() }
     }
 
     fn try_point(&mut self, cell: &mut Cell<B>, mut point: Vec<f64>) {
