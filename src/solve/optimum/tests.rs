@@ -177,6 +177,13 @@ fn candidates_cover_every_minimiser() {
 }
 
 #[test]
+fn no_candidate_is_listed_twice() {
+    let text = "var n in -3..3\nminimize if n != 0 then min(y in [0, 1] where y > 0: y + abs(n)) else 1";
+    let found = optimum_of(complete(text, true)).candidates.unwrap();
+    assert_eq!(found.iter().filter(|sides| [sides[0].lo, sides[0].hi] == [0.0; 2]).count(), 1);
+}
+
+#[test]
 fn candidates_cover_minimisers_whose_inner_optimum_is_not_reached() {
     let found = optimum_of(complete("var n in 0..1\nminimize min(v in [1, inf]: n/v)", true)).candidates.unwrap();
     assert!([0.0, 1.0].iter().all(|n| found.iter().any(|sides| (sides[0].lo..=sides[0].hi).contains(n))));

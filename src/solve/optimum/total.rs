@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::DEFAULT_PRECISION;
 use super::cover::cover;
 use super::minimiser::{BOTTOMLESS, Goal, Minimiser, Progress};
@@ -142,6 +144,11 @@ impl<B: Backend> Total<B> {
                 whole
             });
             boxes = filled.collect();
+            // Cells may differ only in sides that are not reported.
+            let mut seen = FxHashSet::default();
+            boxes.retain(|sides| {
+                seen.insert(sides.iter().map(|side| side.bounds().map(|end| (end + 0.0).to_bits())).collect::<Vec<_>>())
+            });
         }
         let mut list = BoxList::default();
         boxes.iter().for_each(|sides| list.push(sides));
