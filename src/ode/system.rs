@@ -1,5 +1,6 @@
 //! Equations of motion, ready to be evaluated on a place: a box of the states, the constants, the time and the inputs.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -58,7 +59,7 @@ impl<B: Backend> Piece<B> {
 pub struct Motion<B: Backend> {
     /// Holds the derivatives, or the next values.
     pub rates: Sides<B>,
-    /// The pieces that may apply to each state.
+    /// The pieces that may apply to each state. In a recurrence, one may stand for all of its branch.
     pub pieces: SmallVec<[SmallVec<[usize; 2]>; 6]>,
     /// The pieces that apply on all of the place, if each state is proved to have just one.
     pub mode: Option<Mode>,
@@ -236,7 +237,10 @@ impl<B: Backend> System<B> {
 
     /// The part of the place looked at where a piece may apply.
     pub fn region(&mut self, state: usize, piece: usize, place: &[Interval<B>]) -> Option<Sides<B>> {
-        let guard = self.pieces[state][piece].guard;
+        self.region_of(self.pieces[state][piece].guard, place)
+    }
+
+    fn region_of(&mut self, guard: usize, place: &[Interval<B>]) -> Option<Sides<B>> {
         match self.guards.decide(guard) {
             None if self.has_guards() => self.guards.clipped(guard).map(Sides::from_vec),
             truth => (truth != Some(false)).then(|| place.into()),
@@ -246,7 +250,22 @@ impl<B: Backend> System<B> {
     /// The rate of one state on the place looked at, the pieces that give it, and whether they are defined.
     pub fn rate(&mut self, state: usize, place: &[Interval<B>]) -> (Interval<B>, SmallVec<[usize; 2]>, bool) {
         let (mut rate, mut pieces, mut is_defined) = (Interval::EMPTY, SmallVec::new(), true);
-        for piece in 0..self.pieces[state].len() {
+        let mut next = 0;
+        while let Some(piece) = self.first_open(state, next..self.pieces[state].len()) {
+            next = piece + 1;
+            let branch = self.pieces[state][piece].branch;
+            let end = self.pieces[state].partition_point(|own| own.branch <= branch);
+            let is_first = pieces.last().is_none_or(|&last: &usize| self.pieces[state][last].branch != branch);
+            if self.discrete
+                && is_first
+                && self.first_open(state, next..end).is_some()
+                && let Some(own) = self.across_kinks(state, piece, place)
+            {
+                rate = rate.hull(own);
+                pieces.push(piece);
+                next = end;
+                continue;
+            }
             let Some(region) = self.region(state, piece, place) else { continue };
             let evaluator = &mut self.pieces[state][piece].evaluator;
             evaluator.evaluate(&region);
@@ -259,6 +278,20 @@ impl<B: Backend> System<B> {
             pieces.extend((!own.is_empty()).then_some(piece));
         }
         (rate, pieces, is_defined)
+    }
+
+    /// The first of some pieces that may apply on the place looked at.
+    fn first_open(&self, state: usize, mut pieces: Range<usize>) -> Option<usize> {
+        pieces.find(|&piece| self.guards.decide(self.pieces[state][piece].guard) != Some(false))
+    }
+
+    /// The values of the whole branch of a piece, if it is Lipschitz: its pieces one by one cost more and gain little.
+    fn across_kinks(&mut self, state: usize, piece: usize, place: &[Interval<B>]) -> Option<Interval<B>> {
+        let region = self.region_of(self.pieces[state][piece].branch, place)?;
+        let evaluator = &mut self.pieces[state][piece].evaluator;
+        evaluator.evaluate(&region);
+        self.work += 20 + 2 * evaluator.tape().size();
+        (evaluator.regularity(1) >= Regularity::Lipschitz).then(|| evaluator.value(1))
     }
 
     /// Leaves the guards turned to the place.
