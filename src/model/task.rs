@@ -55,7 +55,7 @@ pub struct Extremum {
     pub condition: Formula,
     pub body: NodeId,
     /// Whether it has no value if the body has none at a point of the set, as in a worst case or a loop over whole
-    /// numbers. Otherwise such points are passed over. [`crate::rewrite::settle_extrema`] leaves none strict.
+    /// numbers. Otherwise such points are passed over. [`crate::rewrite::settle_extrema`] makes that a constraint.
     pub is_strict: bool,
 }
 

@@ -12,7 +12,7 @@ use super::need::{needs, where_needed};
 use crate::interval::{Interval, Unary};
 use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Sense, Task, VariableId};
 
-/// Afterwards no inner optimum is strict, and the cost is undefined wherever one that it names is.
+/// Afterwards a point is infeasible wherever an inner optimum that its cost names is undefined.
 pub fn settle_extrema(model: &mut Model) {
     let Task::Optimum(mut objective) = model.task.clone() else { return };
     if model.extrema.is_empty() {
@@ -38,6 +38,7 @@ fn flatten(model: &mut Model, cost: NodeId) {
             bindings: [&outer.bindings[..], &inner.bindings].concat(),
             condition: Formula::all([outer.condition.clone(), inner.condition.clone()]),
             body: inner.body,
+            is_strict: outer.is_strict && inner.is_strict,
             ..*outer
         };
         model.extrema.truncate(model.extrema.len() - 2);
@@ -94,7 +95,7 @@ impl Settling<'_> {
         };
         let (body, demands) = self.expression(written.body);
         let condition = Formula::all([written.condition.clone(), demands]);
-        let settled = Settled { extremum: Extremum { body, condition, is_strict: false, ..written }, demand, guard };
+        let settled = Settled { extremum: Extremum { body, condition, ..written }, demand, guard };
         self.settled.entry(value).or_insert(settled).clone()
     }
 

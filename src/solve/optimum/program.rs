@@ -107,10 +107,12 @@ impl<B: Backend> Program<B> {
             // Two inner optima may give one variable different ranges.
             let hulls = &mut hulls.clone();
             let program = Self::within(context, statement, hulls);
+            // At a feasible point a strict body is defined for all its variables, though not for any merged into them.
+            let is_strict = extremum.is_strict && program.unknowns() == extremum.bindings.len();
             let unconditional = program.is_unconstrained()
                 && program.inner.is_empty()
                 && program.domains.iter().all(|domain| !domain.inner.is_empty())
-                && hulls.enclose(context, program.cost).1 >= Regularity::Defined;
+                && (is_strict || hulls.enclose(context, program.cost).1 >= Regularity::Defined);
             used.extend(&program.variables[program.parameters.clone()]);
             programs.push((program, unconditional));
         }
