@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::known::KNOWN;
-use crate::problem::{Equation, Law, Problem, Task};
+use crate::problem::{Declared, Equation, Law, Problem, Slider, Task};
 use crate::term::{Form, Kind, Lifted, Name, Op, Sort, Term, hundredths, join};
 
 /// The error of every reading in a monitor, in hundredths.
@@ -34,11 +34,31 @@ impl Display for Name {
 struct Printer {
     lets: Vec<String>,
     locals: Vec<Name>,
-    /// For each lifted value in scope, the text of a use and the local names in that text.
+    is_terse: bool,
+    /// For each name in scope that is written otherwise, the text of a use and the local names in that text.
     uses: Vec<(Name, String, Vec<Name>)>,
 }
 
 impl Printer {
+    fn name(&self, name: Name) -> String {
+        self.uses.iter().rfind(|used| used.0 == name).map_or_else(|| name.to_string(), |used| used.1.clone())
+    }
+
+    /// Declares the names as the elements of an array, which is called after the first.
+    fn array(&mut self, names: &[Name]) -> String {
+        self.uses
+            .extend(names.iter().zip(1..).map(|(&name, place)| (name, format!("{}[{place}]", names[0]), Vec::new())));
+        format!("{}[{}]", names[0], names.len())
+    }
+
+    fn declarations(&mut self, keyword: &str, declared: &[Declared]) -> Vec<String> {
+        let (names, ranges): (Vec<_>, Vec<_>) = declared.iter().map(|it| (it.name, self.term(&it.range))).unzip();
+        if self.is_terse && !names.is_empty() {
+            return vec![format!("{keyword} {} in {{{}}}", self.array(&names), ranges.join(", "))];
+        }
+        names.iter().zip(ranges).map(|(name, range)| format!("{keyword} {name} in {range}")).collect()
+    }
+
     fn term(&mut self, term: &Term) -> String {
         match term.op {
             Op::Let(name, lifted) => return self.shared(name, lifted, &term.args[0], &term.args[1]),
@@ -51,19 +71,23 @@ impl Printer {
             Op::Number(count @ 0..) => decimal(count).to_string(),
             Op::Number(count) => format!("({})", decimal(count)),
             Op::Infinity(sign) => if sign < 0 { "-inf" } else { "inf" }.into(),
-            Op::Name(name) => {
-                self.uses.iter().rfind(|used| used.0 == name).map_or_else(|| name.to_string(), |used| used.1.clone())
-            }
+            Op::Name(name) => self.name(name),
             Op::Call(operator) if operator.len() == 1 => infix(operator),
             Op::Call(function) => format!("{function}({})", args.join(", ")),
             Op::If => format!("(if {} then {} else {})", args[0], args[1], args[2]),
+            Op::Entry => {
+                let list = format!("f{}", self.lets.len());
+                self.lets.push(format!("const {list} = {}", args[0]));
+                format!("{list}[{}]", args[1])
+            }
             Op::Cases => format!("cases({})", args.chunks(2).map(|it| it.join(": ")).collect::<Vec<_>>().join(", ")),
-            Op::Diff(name) => format!("diff({}, {name})", args[0]),
-            Op::Read(state) => format!("{state}({})", args[0]),
-            Op::Rate(state) => format!("{state}'({})", args[0]),
+            Op::Diff(name) => format!("diff({}, {})", args[0], self.name(name)),
+            Op::Read(state) => format!("{}({})", self.name(state), args[0]),
+            Op::Rate(state) => format!("{}'({})", self.name(state), args[0]),
             Op::Moment(_) => args[0].clone(),
             Op::Known(index) => format!("({})", KNOWN[index].text.replace("{e}", &args[0]).replace("{f}", &args[1])),
             Op::Compare(relation) => infix(relation),
+            Op::Chain([first, second]) => format!("({} {first} {} {second} {})", args[0], args[1], args[2]),
             Op::In => infix("in"),
             Op::Not => format!("(not {})", args[0]),
             Op::And => infix("and"),
@@ -77,13 +101,30 @@ impl Printer {
         }
     }
 
-    fn binder(&mut self, form: Form, name: Name, args: &[Term]) -> String {
+    fn binder(&mut self, form: Form, name: Name, mut args: &[Term]) -> String {
         let range = self.term(&args[0]);
         let count = args.get(3).map(|count| self.term(count)).unwrap_or_default();
-        self.locals.push(name);
+        let mut names = vec![name];
+        // Two quantifiers of a kind over one range are written as one.
+        if let (Form::Forall | Form::Exists, Op::True, Op::Bind(inner, second)) = (form, args[1].op, args[2].op)
+            && inner == form
+            && args[2].args[0] == args[0]
+        {
+            names.push(second);
+            args = &args[2].args;
+        }
+        let (locals, uses) = (self.locals.len(), self.uses.len());
+        // An element cannot be the parameter of a function.
+        let has_let = args.iter().any(|arg| arg.has(&|op| matches!(op, Op::Let(..))));
+        let head = match self.is_terse && names.len() > 1 && !has_let {
+            true => self.array(&names),
+            false => names.iter().map(Name::to_string).collect::<Vec<_>>().join(", "),
+        };
+        self.locals.extend(names);
         let condition = if args[1].op == Op::True { String::new() } else { format!(" where {}", self.term(&args[1])) };
-        let rest = format!("{name} in {range}{condition}: {}", self.term(&args[2]));
-        self.locals.pop();
+        let rest = format!("{head} in {range}{condition}: {}", self.term(&args[2]));
+        self.locals.truncate(locals);
+        self.uses.truncate(uses);
         match form {
             Form::Forall => format!("(forall {rest})"),
             Form::Exists => format!("(exists {rest})"),
@@ -98,7 +139,7 @@ impl Printer {
     }
 
     fn shared(&mut self, name: Name, lifted: Lifted, value: &Term, body: &Term) -> String {
-        let moved = if lifted == Lifted::Value { value } else { body };
+        let moved = if lifted == Lifted::Body { body } else { value };
         let is_passed_on = |local| self.uses.iter().any(|used| moved.mentions(used.0) && used.2.contains(&local));
         let needed: Vec<Name> =
             self.locals.iter().copied().filter(|&it| moved.mentions(it) || is_passed_on(it)).collect();
@@ -107,9 +148,10 @@ impl Printer {
             if args.is_empty() { format!("f{number}") } else { format!("f{number}({})", args.join(", ")) }
         };
         let value = self.term(value);
-        if lifted == Lifted::Value {
+        if lifted != Lifted::Body {
+            let keyword = if lifted == Lifted::Constant { "const" } else { "let" };
             let head = head(self.lets.len(), None);
-            self.lets.push(format!("let {head} = {value}"));
+            self.lets.push(format!("{keyword} {head} = {value}"));
             self.uses.push((name, head, needed));
             let body = self.term(body);
             self.uses.pop();
@@ -122,9 +164,14 @@ impl Printer {
         head(number, Some(value))
     }
 
-    fn equation(&mut self, Equation { state, law, term, .. }: &Equation, time: Name) -> String {
+    fn equation(&mut self, Equation { state, law, term, .. }: &Equation, time: Name) -> Option<String> {
         let right = match law {
-            Law::Next => return format!("next {state} = {}", self.term(term)),
+            Law::Next => return Some(format!("next {state} = {}", self.term(term))),
+            Law::Integral(rate) if self.is_terse => {
+                self.uses.push((*rate, format!("{state}'"), Vec::new()));
+                return None;
+            }
+            Law::Integral(rate) => rate.term(),
             Law::Frozen => hundredths(0),
             Law::Drift | Law::Switched => term.clone(),
             Law::Linear => join(term.clone(), "*", state.term()),
@@ -134,15 +181,17 @@ impl Printer {
                 join(Op::Diff(time).of([solution.clone()]), "+", pull)
             }
         };
-        format!("{state}' = {}", self.term(&right))
+        Some(format!("{}' = {}", self.name(*state), self.term(&right)))
     }
 
     fn motion(&mut self, problem: &Problem) -> Vec<String> {
         let (time, horizon) = (problem.time(), problem.horizon);
-        let mut lines: Vec<_> = problem.equations.iter().map(|equation| self.equation(equation, time)).collect();
+        let mut lines: Vec<_> = problem.equations.iter().filter_map(|equation| self.equation(equation, time)).collect();
         if problem.task == Task::Monitor {
             let states = problem.equations.iter().map(|equation| equation.state);
-            let measured = states.chain(problem.inputs.iter().map(|input| input.name));
+            let measured = states
+                .filter(|&state| Some(state) != problem.unmeasured)
+                .chain(problem.inputs.iter().map(|input| input.name));
             lines.extend(measured.map(|name| format!("measure {name} error {}", decimal(ERROR))));
             lines.extend(["data \"data.csv\"".into(), "windows 1, 3".into()]);
             return lines;
@@ -150,7 +199,7 @@ impl Printer {
         lines.extend(problem.inputs.iter().map(|input| format!("input {} in {}", input.name, self.term(&input.range))));
         for Equation { state, start, .. } in &problem.equations {
             let relation = if start.sort() == Sort::Number { "=" } else { "in" };
-            lines.push(format!("{state}(0) {relation} {}", self.term(start)));
+            lines.push(format!("{}(0) {relation} {}", self.name(*state), self.term(start)));
         }
         lines.extend(problem.equations.first().map(|_| match problem.is_discrete() {
             true => format!("steps {time} in 0..{horizon}"),
@@ -162,28 +211,29 @@ impl Printer {
 
 impl Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (mut printer, mut lines) = (Printer::default(), Vec::new());
-        if let Task::Range(_) = self.task {
+        let (mut printer, mut lines) = (Printer { is_terse: self.is_terse, ..Printer::default() }, Vec::new());
+        if let Task::Range(duals) = self.task {
             printer.locals = self.vars.iter().map(|var| var.name).collect();
+            let goal = printer.term(self.goal.as_ref().expect("an expression"));
+            let vars = self.vars.iter().enumerate().map(|(place, var)| {
+                let modality = if place + duals < self.vars.len() { "" } else { "dual " };
+                format!("{} in {modality}{}", var.name, printer.term(&var.range))
+            });
+            lines.push(format!("range {}: {goal}", vars.collect::<Vec<_>>().join(", ")));
+        } else {
+            lines.extend(printer.declarations("var", &self.vars));
         }
-        let goal = self.goal.as_ref().map(|goal| printer.term(goal)).unwrap_or_default();
-        let duals = if let Task::Range(duals) = self.task { duals } else { 0 };
-        let vars = self.vars.iter().enumerate().map(|(place, var)| {
-            let modality = if place + duals < self.vars.len() { "" } else { "dual " };
-            format!("{} in {modality}{}", var.name, printer.term(&var.range))
-        });
-        match self.task {
-            Task::Range(_) => lines.push(format!("range {}: {goal}", vars.collect::<Vec<_>>().join(", "))),
-            _ => lines.extend(vars.map(|var| format!("var {var}"))),
+        lines.extend(printer.declarations("param", &self.params));
+        for Slider { name, written, .. } in &self.sliders {
+            let range = if name.is_whole { "-3..3" } else { "[-3, 3]" };
+            lines.push(format!("slider {name} = {} in {range}", decimal(*written)));
         }
-        lines.extend(self.params.iter().map(|param| format!("param {} in {}", param.name, printer.term(&param.range))));
-        lines.extend(self.sliders.iter().map(|it| format!("slider {} = {} in [-3, 3]", it.name, decimal(it.written))));
         lines.extend(printer.motion(self));
         lines.extend(self.statements.iter().map(|statement| printer.term(statement)));
-        match self.task {
-            Task::Minimize => lines.push(format!("minimize {goal}")),
-            Task::Maximize => lines.push(format!("maximize {goal}")),
-            Task::Narrow => lines.push("narrow".into()),
+        match (self.task, &self.goal) {
+            (Task::Minimize, Some(cost)) => lines.push(format!("minimize {}", printer.term(cost))),
+            (Task::Maximize, Some(cost)) => lines.push(format!("maximize {}", printer.term(cost))),
+            (Task::Narrow, _) => lines.push("narrow".into()),
             _ => {}
         }
         lines.extend(self.relax.map(|relax| format!("relax {}", decimal(relax))));

@@ -1,6 +1,7 @@
 //! A whole problem as a tree, and the sorting of its statements into those that select and those that demand.
 
-use crate::term::{Form, Kind, Name, Op, Term};
+use crate::print::decimal;
+use crate::term::{Form, Kind, Lifted, Name, Op, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Task {
@@ -22,12 +23,30 @@ pub struct Declared {
     pub range: Term,
 }
 
+impl Declared {
+    /// Those of a `var`, which are numbers or infinite.
+    pub fn ends(&self) -> [f64; 2] {
+        [0, 1].map(|end| match self.range.args[end].op {
+            Op::Number(count) => decimal(count),
+            Op::Infinity(sign) => f64::from(sign) * f64::INFINITY,
+            _ => panic!("a constant end is needed"),
+        })
+    }
+}
+
 /// In hundredths.
 #[derive(Clone)]
 pub struct Slider {
     pub name: Name,
     pub written: i32,
     pub set: Option<i32>,
+}
+
+impl Slider {
+    /// The value that is set, once an integer slider has rounded it.
+    pub fn taken(&self) -> Option<i32> {
+        self.set.map(|set| if self.name.is_whole { (set + 50).div_euclid(100) * 100 } else { set })
+    }
 }
 
 /// How an equation's term makes its right side. A differential equation's term may name the states that are frozen,
@@ -48,6 +67,8 @@ pub enum Law {
     Square,
     /// `y' = g'(t) + term(y) - term(g(t))`, which this `g` solves.
     Planted(Term),
+    /// `y' = v`, for this state of the next equation, whose rate is constant or linear.
+    Integral(Name),
 }
 
 #[derive(Clone)]
@@ -77,6 +98,10 @@ pub struct Problem {
     pub precision: Option<f64>,
     /// A point worth trying, in hundredths: the solution that was planted.
     pub planted: Option<Vec<i32>>,
+    /// Whether it is written with arrays and `y''` where it can be.
+    pub is_terse: bool,
+    /// A state of a monitor that has no readings.
+    pub unmeasured: Option<Name>,
 }
 
 impl Problem {
@@ -110,7 +135,11 @@ impl Problem {
     /// The statements, split at their top-level `and` and `all`, and then without `let`s: those that select among the
     /// starts and `param`s, and those that demand.
     pub fn sorted(&self) -> (Vec<Term>, Vec<Term>) {
-        self.statements.iter().flat_map(conjuncts).map(|part| part.without_lets()).partition(|part| self.selects(part))
+        self.statements
+            .iter()
+            .flat_map(conjuncts)
+            .map(|part| part.with_own_moments().without_lets())
+            .partition(|part| self.selects(part))
     }
 
     fn selects(&self, conjunct: &Term) -> bool {
@@ -136,17 +165,25 @@ impl Problem {
         let states = self.equations.iter().map(|equation| equation.state);
         let names: Vec<_> =
             declared.chain(states).chain(self.sliders.iter().map(|it| it.name)).chain([self.time()]).collect();
-        self.clone().terms().iter().all(|term| is_within(term, &names))
+        self.equations.iter().all(|it| !matches!(it.law, Law::Integral(rate) if !names.contains(&rate)))
+            && self.clone().terms().iter().all(|term| is_within(term, &names))
     }
 
     /// The language leaves open whether a statement is split inside a `let`, and whether an argument that is never
-    /// used counts as named. A problem is settled if nothing hangs on either.
+    /// used counts as named. A problem is settled if nothing hangs on either, and no `let` takes an uncertain time out of
+    /// its loop.
     pub fn is_settled(&self) -> bool {
         let is_idle = |part: &&Term| matches!(part.op, Op::Let(name, _) if !part.args[1].mentions(name));
+        let lifts_moment = |part: &&Term| matches!(part.op, Op::Let(_, lifted) if part.args[usize::from(lifted == Lifted::Body)].has_moment());
+        let loses_moment = |part: &&Term| matches!(part.op, Op::Bind(..)) && part.parts().iter().any(lifts_moment);
         let (selecting, demanding) = self.sorted();
         let is_uniform = |whole: &Term| conjuncts(whole).iter().all(|part| self.selects(part) == self.selects(whole));
         selecting.iter().chain(&demanding).all(is_uniform)
-            && !self.clone().terms().iter().any(|term| term.parts().iter().any(is_idle))
+            && !self
+                .clone()
+                .terms()
+                .iter()
+                .any(|term| term.parts().iter().any(|part| is_idle(part) || loses_moment(part)))
     }
 }
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::claims::number;
-use crate::draw::pick;
+use crate::draw::{lifting, pick};
 use crate::problem::{Problem, Task};
 use crate::term::{Form, Kind, Lifted, Name, Op, Sort, Term, compare, hundredths, join};
 
@@ -12,6 +12,8 @@ use crate::term::{Form, Kind, Lifted, Name, Op, Sort, Term, compare, hundredths,
 pub enum Rewrite {
     InlineLet,
     NameSubterm,
+    /// A chain or a membership becomes two comparisons of a named number.
+    SpellOut,
     UnrollLoop,
     AddTrueWhere,
     AddZeroFactor,
@@ -20,12 +22,24 @@ pub enum Rewrite {
     Rename,
     /// `narrow` for a paving or roots, or the reverse.
     OtherTask,
+    /// With arrays and `y''`, or without.
+    OtherNotation,
 }
 
 use Rewrite::*;
 
-pub const REWRITES: [Rewrite; 8] =
-    [InlineLet, NameSubterm, UnrollLoop, AddTrueWhere, AddZeroFactor, ScaleVar, Rename, OtherTask];
+pub const REWRITES: [Rewrite; 10] = [
+    InlineLet,
+    NameSubterm,
+    SpellOut,
+    UnrollLoop,
+    AddTrueWhere,
+    AddZeroFactor,
+    ScaleVar,
+    Rename,
+    OtherTask,
+    OtherNotation,
+];
 
 /// Above the indices that the generator gives.
 const FRESH: u32 = 9000;
@@ -37,13 +51,7 @@ fn is_unique(term: &Term) -> bool {
 
 fn unrolled(term: &Term) -> Option<Term> {
     let (Op::Bind(form, name), [range, condition, body]) = (term.op, &term.args[..]) else { return None };
-    let values = match (range.op, &range.args[..]) {
-        (Op::List, values) => values.to_vec(),
-        (Op::Wholes, &[Term { op: Op::Number(first), .. }, Term { op: Op::Number(last), .. }]) => {
-            (first..=last).step_by(100).map(hundredths).collect()
-        }
-        _ => return None,
-    };
+    let values = range.rounds()?;
     let (connective, selected): (_, fn(Term, Term) -> Term) = match form {
         Form::Forall | Form::All => (Op::And, |condition, body| Op::Implies.of([condition, body])),
         Form::Exists | Form::Any => (Op::Or, |condition, body| Op::And.of([condition, body])),
@@ -62,6 +70,10 @@ impl Rewrite {
         let mut variants = match self {
             ScaleVar => scaled(problem).into_iter().collect(),
             Rename => vec![renamed(problem)],
+            OtherNotation => {
+                let other = Problem { is_terse: !problem.is_terse, ..problem.clone() };
+                if other.to_string() == problem.to_string() { Vec::new() } else { vec![other] }
+            }
             OtherTask => match problem.task {
                 Task::Set => vec![Problem { task: Task::Narrow, precision: None, ..problem.clone() }],
                 Task::Narrow => vec![Problem { task: Task::Set, precision: Some(0.2), ..problem.clone() }],
@@ -80,8 +92,12 @@ impl Rewrite {
                 let is_number = part.sort() == Sort::Number;
                 let name =
                     Name { kind: if is_number { Kind::Shared } else { Kind::Claim }, is_whole: false, index: FRESH };
-                let lifted = if is_number { pick(rng, &[Lifted::Value, Lifted::Body]) } else { Lifted::Value };
+                let lifted = if is_number { lifting(rng, part) } else { Lifted::Value };
                 Some(Op::Let(name, lifted).of([part.clone(), name.term()]))
+            }
+            (SpellOut, _) => {
+                let name = Name { kind: Kind::Shared, is_whole: false, index: FRESH };
+                part.spelled_out(name, pick(rng, &[Lifted::Value, Lifted::Body]))
             }
             // `relax` need not treat a `where` like what it unrolls to.
             (UnrollLoop, _) if !is_unique(part) && (problem.relax.is_none() || part.args.get(1)?.op == Op::True) => {

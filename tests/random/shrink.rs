@@ -19,7 +19,7 @@ fn simpler(part: &Term, above: &[Op]) -> Vec<Term> {
         _ => {}
     }
     // Each reading keeps its time, and stays one reading.
-    let has_moment = part.has(&|op| matches!(op, Op::Moment(_))) && matches!(part.op, Op::Let(..));
+    let has_moment = part.has_moment() && matches!(part.op, Op::Let(..));
     if has_moment || matches!(above.last(), Some(Op::Read(_) | Op::Rate(_))) { Vec::new() } else { options }
 }
 
@@ -36,6 +36,7 @@ fn smaller(problem: &Problem) -> Vec<Problem> {
     without(problem.inputs.len(), |it, _| it.inputs.clear());
     without(problem.sliders.len(), |it, _| it.sliders.clear());
     without(problem.relax.iter().len(), |it, _| it.relax = None);
+    without(usize::from(problem.is_terse), |it, _| it.is_terse = false);
     if problem.equations.len() > 1 {
         without(problem.equations.len(), |it, place| drop(it.equations.remove(place)));
     }

@@ -43,6 +43,8 @@ pub enum Form {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lifted {
     Value,
+    /// The value, as a `const`.
+    Constant,
     /// As a function, which is called on the value.
     Body,
 }
@@ -57,6 +59,8 @@ pub enum Op {
     /// A function or an arithmetic operator.
     Call(&'static str),
     If,
+    /// A `const` list, and an index.
+    Entry,
     /// Guards and values in turn.
     Cases,
     Diff(Name),
@@ -75,6 +79,8 @@ pub enum Op {
     /// An absent `where`.
     True,
     Compare(&'static str),
+    /// Three numbers, with a relation between each two.
+    Chain([&'static str; 2]),
     In,
     Not,
     And,
@@ -135,8 +141,8 @@ impl Term {
             Bind(..) => self.args[2].sort(),
             Known(index) => KNOWN[index].sort,
             Name(name) if name.kind == Kind::Claim => Sort::Formula,
-            Number(_) | Name(_) | Call(_) | Cases | Diff(_) | Read(_) | Rate(_) => Sort::Number,
-            Compare(_) | In | Not | And | Or | Implies => Sort::Formula,
+            Number(_) | Name(_) | Call(_) | Entry | Cases | Diff(_) | Read(_) | Rate(_) => Sort::Number,
+            Compare(_) | Chain(_) | In | Not | And | Or | Implies => Sort::Formula,
             Infinity(_) | Moment(_) | True | Reals | Around | Wholes | List => Sort::Other,
         }
     }
@@ -162,6 +168,50 @@ impl Term {
         self.has(&|op| matches!(op, Op::Name(name) | Op::Diff(name) if name.kind == kind))
     }
 
+    pub fn is_constant(&self) -> bool {
+        !self.has(&|op| match op {
+            Op::Name(name) => name.kind != Kind::Slider,
+            _ => matches!(op, Op::Read(_) | Op::Rate(_) | Op::Diff(_) | Op::Cases),
+        })
+    }
+
+    pub fn has_moment(&self) -> bool {
+        self.has(&|op| matches!(op, Op::Moment(_)))
+    }
+
+    /// The values in a list, or in a constant range of whole numbers.
+    pub fn rounds(&self) -> Option<Vec<Self>> {
+        match (self.op, &self.args[..]) {
+            (Op::List, values) => Some(values.to_vec()),
+            (Op::Wholes, &[Self { op: Op::Number(first), .. }, Self { op: Op::Number(last), .. }]) => {
+                Some((first..=last).step_by(100).map(hundredths).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// A chain or a membership as two comparisons, with a name for the number that they share.
+    pub fn spelled_out(&self, name: Name, lifted: Lifted) -> Option<Self> {
+        let (relations, [first, shared, last]) = match (self.op, &self.args[..]) {
+            (Op::Chain(relations), [first, shared, last]) => (relations, [first, shared, last].map(Self::clone)),
+            (Op::In, [element, Self { op: Op::Around, args }]) => {
+                let [lo, hi] = ["-", "+"].map(|operator| Op::Call(operator).of(args.clone()));
+                (["<="; 2], [lo, element.clone(), hi])
+            }
+            // One undefined end leaves a membership undefined, where the other comparison could be false.
+            (Op::In, [element, Self { op: Op::Reals, args }]) if args.iter().all(Self::is_total_leaf) => {
+                (["<="; 2], [&args[0], element, &args[1]].map(Self::clone))
+            }
+            _ => return None,
+        };
+        let links = [compare(first, relations[0], name.term()), compare(name.term(), relations[1], last)];
+        Some(Op::Let(name, lifted).of([shared, Op::And.of(links)]))
+    }
+
+    fn is_total_leaf(&self) -> bool {
+        self.args.is_empty() && !self.names(Kind::Shared)
+    }
+
     /// Rebuilds the term from its leaves up.
     pub fn map(&self, change: &mut impl FnMut(Self) -> Self) -> Self {
         let args: Vec<_> = self.args.iter().map(|arg| arg.map(change)).collect();
@@ -170,6 +220,24 @@ impl Term {
 
     pub fn with(&self, name: Name, value: &Self) -> Self {
         self.map(&mut |part| if part.op == Op::Name(name) { value.clone() } else { part })
+    }
+
+    /// Gives each round of a loop its own copy of the uncertain times that are written in it.
+    pub fn with_own_moments(&self) -> Self {
+        self.map(&mut |part| match part.op {
+            Op::Bind(_, index) if part.has_moment() => {
+                let rounds = part.args[0].rounds().expect("only loops hold uncertain times");
+                part.map(&mut |time| {
+                    let Op::Moment(name) = time.op else { return time };
+                    let copy =
+                        |round| Op::Moment(Name { index: 1000 + 8 * name.index + round, ..name }).of(time.args.clone());
+                    rounds.iter().zip(0..).skip(1).fold(copy(0), |others, (value, round)| {
+                        Op::If.of([compare(index.term(), "=", value.clone()), copy(round), others])
+                    })
+                })
+            }
+            _ => part,
+        })
     }
 
     pub fn without_lets(&self) -> Self {

@@ -1,6 +1,6 @@
 //! Random `let`s, quantifiers and loops, and their ranges.
 
-use super::dice::{Construct, Draw, pick};
+use super::dice::{Construct, Draw, lifting, pick};
 use super::scope::Scope;
 use crate::term::{Form, Kind, Lifted, Name, Op, Term, hundredths};
 
@@ -18,6 +18,8 @@ impl Draw<'_> {
             let body = self.until(|body| body.mentions(name), |this| this.without_let(&scope.and(name), depth, body));
             return Op::Let(name, Lifted::Value).of([value, body]);
         }
+        let sliders = Scope::of(scope.names.iter().copied().filter(|name| name.kind == Kind::Slider));
+        let around = if self.one_in(6) { sliders } else { around };
         let value = self.number(&around, inner);
         self.sharing(value, scope, depth, body)
     }
@@ -27,7 +29,7 @@ impl Draw<'_> {
         let is_used = |body: &Term| body.parts().iter().filter(|part| part.op == Op::Name(name)).count() >= least;
         let inner = depth.saturating_sub(1).max(1);
         let body = self.until(is_used, |this| this.without_let(&scope.and(name), inner, body));
-        Op::Let(name, pick(self.rng, &[Lifted::Value, Lifted::Body])).of([value, body])
+        Op::Let(name, lifting(self.rng, &value)).of([value, body])
     }
 
     /// The body of a `let` may be as deep as the whole, so it holds no other.
@@ -47,6 +49,11 @@ impl Draw<'_> {
             (self.name(Kind::Bound, kind == Op::Wholes), self.range(&scope.timeless(), kind, depth));
         if kind != Op::Around && self.one_in(10) {
             self.open(&mut range);
+        }
+        if self.one_in(6) {
+            let second = self.name(Kind::Bound, name.is_whole);
+            let inner = self.bound(form, second, range.clone(), &scope.and(name), depth);
+            return Op::Bind(form, name).of([range, Op::True.of([]), inner]);
         }
         self.bound(form, name, range, scope, depth)
     }
@@ -72,7 +79,9 @@ impl Draw<'_> {
     }
 
     pub fn bound(&mut self, form: Form, name: Name, range: Term, scope: &Scope, depth: u32) -> Term {
-        let inside = Scope { has_moments: false, ..scope.and(name) };
+        // The oracle searches the uncertain times of all rounds together, and tells the rounds by their index.
+        let is_short = range.op == Op::Wholes && range.rounds().is_some_and(|rounds| rounds.len() <= 3);
+        let inside = Scope { has_moments: scope.has_moments && is_short, ..scope.and(name) };
         let (inner, lesser) = (depth.saturating_sub(1), self.below(depth));
         let is_number = matches!(form, Form::Sum | Form::Prod | Form::Min | Form::Max);
         let condition = if is_number { Self::condition } else { Self::premise };

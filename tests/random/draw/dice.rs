@@ -2,10 +2,15 @@
 
 use fastrand::Rng;
 
-use crate::term::{Kind, Name, Term, hundredths};
+use crate::term::{Kind, Lifted, Name, Term, hundredths};
 
 pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
+}
+
+/// A way to name a number.
+pub fn lifting(rng: &mut Rng, value: &Term) -> Lifted {
+    if value.is_constant() && rng.bool() { Lifted::Constant } else { pick(rng, &[Lifted::Value, Lifted::Body]) }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,12 +26,14 @@ pub enum Construct {
     Zero,
     Diff,
     Loop,
+    Entry,
     Optimum,
     Cases,
     If,
     Let,
     Known,
     Comparison,
+    Chain,
     Membership,
     Junction,
     Negation,

@@ -6,8 +6,19 @@ use super::scope::Scope;
 use crate::known::KNOWN;
 use crate::term::{Form, Kind, Op, Sort, Term, compare};
 
-const FORMULAS: [(Construct, u32); 8] =
-    [(Comparison, 16), (Membership, 3), (Junction, 6), (Negation, 2), (If, 3), (Quantifier, 5), (Let, 3), (Known, 1)];
+const FORMULAS: [(Construct, u32); 9] = [
+    (Comparison, 16),
+    (Chain, 3),
+    (Membership, 3),
+    (Junction, 6),
+    (Negation, 2),
+    (If, 3),
+    (Quantifier, 5),
+    (Let, 3),
+    (Known, 1),
+];
+
+const RELATIONS: [&str; 10] = ["<", "<=", ">", ">=", "<=", ">=", "<=", ">=", "!=", "="];
 
 impl Draw<'_> {
     /// The condition of an `if` between formulas, or of a quantifier.
@@ -27,16 +38,25 @@ impl Draw<'_> {
             return pick(self.rng, &claims).term();
         }
         let construct = self.construct(&FORMULAS, |construct| match construct {
-            Comparison | Membership => true,
+            Comparison | Chain | Membership => true,
             Known => scope.has_quantifiers && depth > 0,
             _ => depth > 0,
         });
         let (scope, inner, lesser) = (&scope.guard(), depth.saturating_sub(1), self.below(depth));
         match construct {
             Comparison => {
-                let relation = pick(self.rng, &["<", "<=", ">", ">=", "<=", ">=", "<=", ">=", "!=", "="]);
+                let relation = pick(self.rng, &RELATIONS);
                 let left = self.number(scope, depth);
                 compare(left, relation, if self.rng.bool() { self.constant() } else { self.other(scope, depth) })
+            }
+            Chain => {
+                let first = pick(self.rng, &RELATIONS);
+                let second = if self.rng.bool() { first } else { pick(self.rng, &RELATIONS) };
+                Op::Chain([first, second]).of([
+                    self.other(scope, depth),
+                    self.number(scope, inner),
+                    self.other(scope, depth),
+                ])
             }
             Membership => {
                 let kind = pick(self.rng, &[Op::Reals, Op::Reals, Op::Around, Op::Wholes, Op::List]);

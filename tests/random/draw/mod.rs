@@ -9,7 +9,7 @@ mod planted;
 mod scope;
 
 use dice::Draw;
-pub use dice::pick;
+pub use dice::{lifting, pick};
 use fastrand::Rng;
 use scope::Scope;
 
@@ -91,7 +91,13 @@ impl Draw<'_> {
             relax: (family != Ranges && self.one_in(12)).then(|| pick(self.rng, &[10, 25, 50])),
             precision: None,
             planted: None,
+            is_terse: self.one_in(4),
+            unmeasured: None,
         };
+        // A huge factor makes a differential equation too stiff to integrate.
+        if (matches!(family, Sets | Optima) || self.is_discrete) && family != Ranges && vars > 0 && self.one_in(12) {
+            self.open(&mut problem.vars[vars - 1].range);
+        }
         self.is_discrete |= family == Monitors;
         if !matches!(family, Sets | Truths | Optima | Ranges) {
             self.motion(&mut problem);
@@ -124,8 +130,13 @@ impl Draw<'_> {
     }
 
     fn slider(&mut self) -> Slider {
-        let [written, set] = [(); 2].map(|()| pick(self.rng, &[0, 0, 100, -100, 50, 200, 10]));
-        Slider { name: self.name(Kind::Slider, false), written, set: self.rng.bool().then_some(set) }
+        let is_whole = self.one_in(3);
+        let [written, set] = match is_whole {
+            // The language does not say which way a half is rounded.
+            true => [100 * self.rng.i32(-1..=2), pick(self.rng, &[-140, -60, -10, 40, 100, 160, 249])],
+            false => [(); 2].map(|()| pick(self.rng, &[0, 0, 100, -100, 50, 200, 10])),
+        };
+        Slider { name: self.name(Kind::Slider, is_whole), written, set: self.rng.bool().then_some(set) }
     }
 
     /// Most parts are small, so that the solver and the oracle can decide what the others do.

@@ -5,7 +5,7 @@ use super::dice::{Draw, FAVOURED, pick};
 use super::scope::Scope;
 use super::{constants, names};
 use crate::problem::{Declared, Equation, Law, Problem, Task, readings};
-use crate::term::{Kind, Name, Op, Term, hundredths, join};
+use crate::term::{Form, Kind, Lifted, Name, Op, Term, hundredths, join};
 
 impl Draw<'_> {
     /// The states, each with whether it has a derivative that can be read.
@@ -19,6 +19,9 @@ impl Draw<'_> {
 
     /// A condition that reads the states at one time, as each on a tube must.
     pub fn observation(&mut self, scope: &Scope, depth: u32) -> Term {
+        if self.one_in(4) {
+            return self.sighting(scope);
+        }
         if self.rng.u8(..5) < 2 {
             let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
             let reading = self.reading(&at_moment);
@@ -29,6 +32,23 @@ impl Draw<'_> {
         }
         let scope = Scope { time: Some(self.instant()), ..scope.clone() };
         self.until(|it| !readings(it).is_empty(), |this| this.formula(&scope, depth))
+    }
+
+    /// A state is near a value at an uncertain time, or near one for each round of a loop.
+    fn sighting(&mut self, scope: &Scope) -> Term {
+        let index = self.one_in(3).then(|| self.name(Kind::Bound, true));
+        let at_moment = Scope { time: Some(self.moment()), ..scope.clone() };
+        let centre = self.leaf(&scope.timeless());
+        let centre = index.iter().fold(centre, |centre, index| join(centre, "+", index.term()));
+        let range = Op::Around.of([centre, hundredths(pick(self.rng, &[10, 25, 50]))]);
+        let mut seen = Op::In.of([self.reading(&at_moment), range]);
+        if self.rng.bool() {
+            let (name, lifted) = (self.name(Kind::Shared, false), pick(self.rng, &[Lifted::Value, Lifted::Body]));
+            seen = seen.spelled_out(name, lifted).expect("a membership");
+        }
+        let Some(index) = index else { return seen };
+        let form = pick(self.rng, &[Form::All, Form::All, Form::Forall, Form::Any]);
+        Op::Bind(form, index).of([Op::Wholes.of([0, 100].map(hundredths)), Op::True.of([]), seen])
     }
 
     /// Equations, starts, and conditions on starts and `param`s.
@@ -61,7 +81,21 @@ impl Draw<'_> {
             };
             // A monitor has no initial values, so these only start its data.
             let start = if problem.task == Task::Monitor { self.fixed_range(Op::List) } else { equation.start };
+            let has_integral = matches!(equation.law, Law::Drift | Law::Linear) && !equation.term.names(Kind::Time);
+            if has_integral && self.one_in(3) {
+                problem.is_terse |= self.rng.bool();
+                let (position, start) = (self.name(Kind::State, false), self.start(&fixed));
+                problem.equations.push(Equation {
+                    state: position,
+                    law: Law::Integral(state),
+                    term: hundredths(0),
+                    start,
+                });
+            }
             problem.equations.push(Equation { start, ..equation });
+        }
+        if problem.task == Task::Monitor && states.len() > 1 && self.one_in(3) {
+            problem.unmeasured = Some(pick(self.rng, &states));
         }
         let depth = self.depth().min(2);
         if problem.task != Task::Monitor && self.one_in(3) {

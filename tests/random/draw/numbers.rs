@@ -5,7 +5,7 @@ use super::dice::{Draw, pick};
 use super::scope::Scope;
 use crate::term::{Form, Kind, Name, Op, Sort, Term, call, compare, hundredths, join};
 
-const NUMBERS: [(Construct, u32); 15] = [
+const NUMBERS: [(Construct, u32); 16] = [
     (Sum, 10),
     (Multiple, 4),
     (Product, 2),
@@ -17,6 +17,7 @@ const NUMBERS: [(Construct, u32); 15] = [
     (Zero, 2),
     (Diff, 1),
     (Loop, 2),
+    (Entry, 2),
     (Optimum, 5),
     (Cases, 4),
     (If, 5),
@@ -86,7 +87,7 @@ impl Draw<'_> {
         let construct = self.construct(&NUMBERS, |construct| match construct {
             Sum | Multiple | Product | Smooth => true,
             _ if scope.is_smooth => false,
-            Kink | Jump | Partial | Power => true,
+            Kink | Jump | Partial | Power | Entry => true,
             Optimum => scope.has_optima,
             _ if depth == 0 => false,
             Cases => scope.has_cases,
@@ -108,11 +109,12 @@ impl Draw<'_> {
                 (a, function) => join(a, function, self.other(scope, depth)),
             },
             Jump => call(pick(self.rng, &["sign", "sign", "floor", "ceil"]), self.number(&scope.guard(), inner)),
-            Partial => match (first(), self.rng.u8(..10)) {
+            Partial => match (first(), self.rng.u8(..12)) {
                 (a, 0..5) => call("sqrt", a),
                 (a, 5..7) => join(self.other(scope, depth), "/", a),
                 (a, 7..9) => call(pick(self.rng, &PARTIAL), a),
-                (a, _) => join(a, "atan2", self.other(scope, depth)),
+                (a, 9) => join(a, "atan2", self.other(scope, depth)),
+                (a, _) => join(a, "root", hundredths(100 * self.rng.i32(1..=5))),
             },
             Smooth => {
                 let argument = first();
@@ -138,6 +140,15 @@ impl Draw<'_> {
             Loop => {
                 let form = pick(self.rng, &[Form::Sum, Form::Sum, Form::Prod, Form::Min, Form::Max]);
                 self.binder(form, scope, depth)
+            }
+            Entry => {
+                let counter = scope.names.iter().rfind(|name| name.kind == Kind::Bound && name.is_whole);
+                let index = match counter {
+                    Some(counter) => join(call("sign", counter.term()), "+", hundredths(200)),
+                    None => hundredths(100 * self.rng.i32(1..=3)),
+                };
+                let entry = Op::Entry.of([Op::List.of([(); 3].map(|()| self.constant())), index]);
+                join(entry, pick(self.rng, &["+", "*"]), self.number(scope, inner))
             }
             Optimum if self.one_in(12) => self.known(Sort::Number, scope, inner),
             Optimum => {

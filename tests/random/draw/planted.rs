@@ -11,7 +11,7 @@ impl Draw<'_> {
     /// A point of the domain, in hundredths.
     fn point(&mut self, problem: &Problem) -> Vec<i32> {
         let coordinate = |var: &Declared| {
-            let [Op::Number(lo), Op::Number(hi)] = [0, 1].map(|end| var.range.args[end].op) else { unreachable!() };
+            let [lo, hi] = var.ends().map(|end| (100.0 * end).round() as i32);
             if var.name.is_whole { self.grid() / 100 * 100 } else { self.grid() }.clamp(lo, hi)
         };
         problem.vars.iter().map(coordinate).collect()

@@ -14,7 +14,6 @@ use crate::oracle::{Oracle, Real, Truth, consult};
 use crate::print::decimal;
 use crate::problem::{Declared, Problem, Task};
 use crate::recording::Recording;
-use crate::term::{Op, Term};
 
 type Point = Vec<Real>;
 
@@ -29,7 +28,11 @@ fn may_hold(sides: &[[f64; 2]], point: &[Real]) -> bool {
 
 /// Mostly an end, where a wrong box shows first.
 fn within(rng: &mut Rng, [lo, hi]: [f64; 2]) -> f64 {
-    let inside = lo + (hi - lo) * rng.f64();
+    let reach = pick(rng, &[4.0, 4.0, 1e3, 1e12]);
+    let lo = if lo.is_finite() { lo } else { hi.min(0.0) - reach };
+    let hi = if hi.is_finite() { hi } else { lo.max(0.0) + reach };
+    let share = rng.f64();
+    let inside = lo * (1.0 - share) + hi * share;
     pick(rng, &[lo, hi, inside, (2.0 * inside).round() / 2.0]).clamp(lo, hi)
 }
 
@@ -62,7 +65,7 @@ pub fn judge(problem: &Problem, recording: &Recording, result: &Value, rng: &mut
 fn echoes_settings(problem: &Problem, result: &Value) -> Checked {
     let relaxed = result["relaxed"].as_f64();
     ensure(relaxed == problem.relax.map(decimal), || format!("`relaxed` is {relaxed:?}"))?;
-    let set = problem.sliders.iter().filter_map(|it| Some((it.name.to_string(), json!(decimal(it.set?)))));
+    let set = problem.sliders.iter().filter_map(|it| Some((it.name.to_string(), json!(decimal(it.taken()?)))));
     let numbers = |(name, value): (&String, &Value)| (name.clone(), json!(number(value)));
     let reported = result["sliders"].as_object().into_iter().flatten().map(numbers);
     ensure(reported.eq(set), || format!("`sliders` is {}", result["sliders"]))
@@ -72,7 +75,7 @@ impl Judge<'_, '_> {
     fn point_in(&mut self, sides: &[[f64; 2]], nudge: fn(&mut Rng, f64) -> f64) -> Point {
         let coordinate = |(&side, var): (&[f64; 2], &Declared)| {
             let x = within(self.rng, side);
-            Real::of(if var.name.is_whole { x.round() } else { nudge(self.rng, x) })
+            Real::of(if var.name.is_whole { x.round() } else { nudge(self.rng, x).clamp(f64::MIN, f64::MAX) })
         };
         sides.iter().zip(&self.problem.vars).map(coordinate).collect()
     }
@@ -88,8 +91,7 @@ impl Judge<'_, '_> {
 
     /// Points of the domain: at random, the planted one, and along a line where the problem's own edges cross it.
     fn samples(&mut self) -> Vec<Point> {
-        let end = |end: &Term| if let Op::Number(end) = end.op { decimal(end) } else { unreachable!() };
-        let domain: Sides = self.problem.vars.iter().map(|var| [0, 1].map(|it| end(&var.range.args[it]))).collect();
+        let domain: Sides = self.problem.vars.iter().map(Declared::ends).collect();
         let mut samples: Vec<_> = (0..6 * domain.len()).map(|_| self.point_in(&domain, |_, x| x)).collect();
         samples.extend(self.problem.planted.iter().map(|root| root.iter().copied().map(Real::hundredths).collect()));
         for axis in 0..domain.len() {

@@ -16,7 +16,9 @@ impl Judge<'_, '_> {
     fn witness(&mut self, as_claimed: impl Fn(Truth) -> Truth) -> Checked {
         let [statement @ Term { op: Op::Bind(form, name), args }] = &self.problem.statements[..] else { return Ok(0) };
         // A witness that an equation fixes is an approximation.
-        let is_equation = |op| matches!(op, Op::Compare("=" | "!=") | Op::In | Op::Known(_));
+        let is_equation = |op| {
+            matches!(op, Op::Compare("=" | "!=") | Op::Chain(["=" | "!=", _] | [_, "=" | "!="]) | Op::In | Op::Known(_))
+        };
         let is_exact = self.problem.params.is_empty() && !statement.has(&is_equation);
         let Some(witness) = self.result["witness"][name.to_string()].as_f64().filter(|_| is_exact) else {
             return Ok(0);

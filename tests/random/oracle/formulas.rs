@@ -9,6 +9,9 @@ use super::value::{Truth, Value};
 use crate::known::KNOWN;
 use crate::term::{Form, Name, Op, Term};
 
+/// The search for uncertain times is exponential in their number.
+const MOST_MOMENTS: usize = 4;
+
 /// What `relax` does to an equation in this place.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stance {
@@ -51,6 +54,10 @@ impl Oracle<'_> {
         match term.op {
             Op::True => Truth::TRUE,
             Op::Compare(relation) => self.comparison(relation, args, stance).into(),
+            Op::Chain([first, second]) => {
+                let first = self.comparison(first, &args[..2], stance).into();
+                self.and(first, |this| this.comparison(second, &args[1..], stance).into())
+            }
             Op::In => self.membership(&args[0], &args[1]).into(),
             Op::Not => self.truth(&args[0], stance.negated()).not(),
             Op::And => args.iter().fold(Truth::TRUE, |all, part| self.and(all, |this| this.truth(part, stance))),
@@ -150,7 +157,7 @@ impl Oracle<'_> {
                 moments.push(part);
             }
         }
-        self.at_some(&moments, term)
+        if moments.len() > MOST_MOMENTS { Truth::UNKNOWN } else { self.at_some(&moments, term) }
     }
 
     fn at_some(&mut self, moments: &[&Term], term: &Term) -> Truth {

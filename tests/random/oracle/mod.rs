@@ -49,7 +49,7 @@ pub type Test<'t, 'a> = &'t mut dyn FnMut(&mut Oracle<'a>) -> Truth;
 pub fn consult<T>(problem: &Problem, ask: impl FnOnce(&mut Oracle) -> T) -> T {
     let ((selecting, demanding), mut plain) = (problem.sorted(), problem.clone());
     plain.terms().into_iter().for_each(|term| *term = term.without_lets());
-    let sliders = problem.sliders.iter().map(|it| (it.name, Real::hundredths(it.set.unwrap_or(it.written)).into()));
+    let sliders = problem.sliders.iter().map(|it| (it.name, Real::hundredths(it.taken().unwrap_or(it.written)).into()));
     ask(&mut Oracle {
         problem: &plain,
         selecting: &selecting,

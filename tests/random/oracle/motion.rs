@@ -149,6 +149,16 @@ impl Oracle<'_> {
                 let room = Value::of(1.0).binary("-", &growth.binary("*", &start)?)?;
                 if self.sign(&room)? == Greater { start.binary("/", &room) } else { Err(Gap::Undefined) }
             }
+            Law::Integral(rate) => {
+                let inner = self.problem.equations.iter().find(|it| it.state == *rate).unwrap();
+                let (first, last) = (self.value_of(*rate), self.flow(inner, time)?);
+                let factor = if inner.law == Law::Linear { self.field(inner).rate? } else { Value::of(0.0) };
+                let distance = match self.sign(&factor)? {
+                    Equal => first.binary("+", &last)?.binary("/", &Value::of(2.0))?.binary("*", time)?,
+                    _ => last.binary("-", &first)?.binary("/", &factor)?,
+                };
+                start.binary("+", &distance)
+            }
             Law::Planted(solution) => {
                 let clock = self.problem.time();
                 let first = self.with(clock, Value::of(0.0), |this| this.number(solution))?;

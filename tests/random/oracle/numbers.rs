@@ -51,6 +51,11 @@ impl Oracle<'_> {
                 let holds = self.truth(&args[0], Stance::Exact).decided()?;
                 self.number(&args[if holds { 1 } else { 2 }])
             }
+            Op::Entry => {
+                let index = self.number(&args[1])?;
+                let entry = self.whole(&index)?.and_then(|index| args[0].args.get(usize::try_from(index - 1).ok()?));
+                self.number(entry.ok_or(Gap::Unknown)?)
+            }
             Op::Cases => self.cases(args),
             Op::Diff(name) => {
                 self.derivative(&self.value_of(name), |this, x| this.with(name, x, |this| this.number(&args[0])))
@@ -98,6 +103,7 @@ impl Oracle<'_> {
         match name {
             "min" | "max" => return Ok(if self.order(a, b)?.is_le() == (name == "min") { a } else { b }.clone()),
             "/" => defined_if(self.sign(b)?.is_ne())?,
+            "root" => defined_if(self.sign(a)? != Less || b.real.approximate() % 2.0 == 1.0)?,
             "atan2" => defined_if(self.sign(a)?.is_ne() || self.sign(b)?.is_ne())?,
             _ => {}
         }

@@ -82,7 +82,7 @@ impl Real {
     }
 
     pub fn nearest_whole(&self) -> Result<Self, Gap> {
-        self.float().round().to_rational().map(Self::Exact).ok_or(Gap::Unknown)
+        near(self.float().round())?.float().to_rational().map(Self::Exact).ok_or(Gap::Unknown)
     }
 
     /// A function of one number, within its domain.
@@ -129,6 +129,7 @@ impl Real {
                     "/" => a / b,
                     "^" if *b.as_abs() > 1000 => return Err(Gap::Unknown),
                     "^" => a.pow(b),
+                    "root" => a.root(b.to_f64() as u32),
                     "hypot" => a.hypot(&b),
                     "atan2" => a.atan2(&b),
                     _ => panic!("the oracle lacks {name}"),
