@@ -48,6 +48,8 @@ pub struct Piece<B: Backend> {
     pub switches: Switches,
     /// Whether, from any start of the cell, one is proved to exist and to fit.
     pub is_proved: bool,
+    /// Whether one may end on the way, at a gap or a domain's edge that did not stop the run.
+    pub may_end: bool,
     /// A guess at how much each state grows across the cell with each state and constant, at each time of the first grid.
     pub trends: Vec<f32>,
 }
@@ -89,6 +91,7 @@ impl<B: Backend> Run<B> {
             traces: grids.iter().map(|grid| Trace::new(grid, states)).collect(),
             switches: Switches::default(),
             is_proved: false,
+            may_end: false,
             trends: Vec::new(),
             cell,
         };
@@ -211,6 +214,7 @@ impl<B: Backend> Run<B> {
         let Phase::Forward(Sweep { flow, .. }) = &self.phase else { return };
         let (set, states) = (&flow.set, setting.states());
         piece.reached = flow.time;
+        piece.may_end |= !step.plan.is_total;
         piece.last.clone_from(&set.hull);
         if step.end() > setting.ends[1].lo() {
             boxes::include(&mut self.last_rates, &step.plan.rates);

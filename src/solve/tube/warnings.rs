@@ -15,7 +15,10 @@ impl<B: Backend> TubeSearch<B> {
     pub(super) fn remarks(&self) -> Vec<String> {
         let ignored = "A condition under a quantifier, other than an `exists` round an initial value, narrows nothing.";
         let ignored = self.setting.has_quantifier.then(|| ignored.into());
-        [ignored, self.unbounded_start().or_else(|| self.excess()), self.emptiness()].into_iter().flatten().collect()
+        [ignored, self.unbounded_start().or_else(|| self.excess()), self.early_ends(), self.emptiness()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     fn unbounded_start(&self) -> Option<String> {
@@ -36,6 +39,13 @@ impl<B: Backend> TubeSearch<B> {
             "No condition bounds `{first}`{others} at the start, so the tube may be infinite. \
              Give each state a range, as in `{first}({time}) in [-1, 1]`."
         ))
+    }
+
+    fn early_ends(&self) -> Option<String> {
+        let warning = "Some trajectories may end early, in a gap between guards or where an equation is undefined. \
+                       The tube holds the others.";
+        let running = self.run.iter().filter(|_| self.stage == Stage::Cover).map(|run| &run.piece);
+        self.pieces.iter().chain(running).any(|piece| piece.may_end).then(|| warning.into())
     }
 
     fn emptiness(&self) -> Option<String> {

@@ -27,9 +27,8 @@ impl Judge<'_, '_> {
     fn enclosure(&mut self, time: f64, enclosure: &Sides) -> Checked {
         let (switches, mut claims) = (sides(&self.result["switches"]), Vec::new());
         let is_told = |at: &Real| at.may_lie_in([time; 2]) || switches.iter().any(|&it| at.may_lie_in(it));
-        // A tube that is infinite somewhere goes on with the trajectories that last.
-        let boxes = list(&self.result["slices"]).iter().flat_map(|slice| sides(&slice["box"]));
-        let is_vacuous = enclosure.is_empty() || boxes.chain(enclosure.iter().copied()).flatten().any(f64::is_infinite);
+        let is_warned = self.result["warnings"].to_string().contains("may end early");
+        let is_vacuous = is_warned || enclosure.is_empty() || enclosure.iter().flatten().any(|end| end.is_infinite());
         let is_empty = self.oracle.afresh().for_all_allowed(&mut |oracle| {
             claims.push(match oracle.trajectory(time) {
                 Err(Gap::Unknown) => Ok(0),
