@@ -26,8 +26,6 @@ pub use monitor::{Measure, Monitor};
 pub use task::{Extremum, Modality, Objective, RangeTask, Sense, Task};
 pub use whole::Values;
 
-use rustc_hash::FxHashSet;
-
 use crate::interval::{Backend, Binary, Interval, Tight};
 
 /// A problem with its names resolved, its loops written out and its formulas in negation normal form.
@@ -50,8 +48,6 @@ pub struct Model {
     pub relaxation: Option<f64>,
     pub sliders: Vec<Slider>,
     pub plot: Option<Plot>,
-    /// The times and the comparisons in which the counter of a loop stood before it was written out.
-    pub counted: FxHashSet<NodeId>,
     /// Whether the constraints or the cost count in the worst case over `param`s, starts, inputs or branches.
     pub is_worst_case: bool,
     /// Sentences on what may surprise in the way the problem was read.

@@ -54,27 +54,18 @@ fn alternatives_to(graph: &mut Graph, formula: &Formula) -> Vec<Formula> {
     plain.into_iter().map(|part| graph.complement(part)).collect()
 }
 
-/// What sets the times of a demand.
+/// The variables that set the times of a demand.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Clock {
-    variables: Vec<VariableId>,
-    /// Whether a loop's counter does, which has been written out.
-    is_counted: bool,
-}
+struct Clock(Vec<VariableId>);
 
 impl Clock {
-    fn of(model: &Model, demand: &Formula) -> Self {
-        let roots = demand.expressions();
-        let is_counted = readings(&model.graph, &roots).iter().any(|(_, time)| model.counted.contains(time));
-        Self { variables: model.graph.variables_of(&roots), is_counted }
+    fn of(graph: &Graph, demand: &Formula) -> Self {
+        Self(graph.variables_of(&demand.expressions()))
     }
 
     /// Whether a condition speaks of these times, and reads no state.
-    fn is_in(&self, graph: &Graph, counted: &FxHashSet<NodeId>, roots: &[NodeId]) -> bool {
-        let is_on_counter = |node: &NodeId| counted.contains(node) && graph.enclosure(*node).is_none();
-        let is_named = mentions(graph, roots, &self.variables)
-            || self.is_counted && graph.reachable(roots).iter().any(is_on_counter);
-        is_named && readings(graph, roots).is_empty()
+    fn is_in(&self, graph: &Graph, roots: &[NodeId]) -> bool {
+        mentions(graph, roots, &self.0) && readings(graph, roots).is_empty()
     }
 }
 
@@ -82,8 +73,8 @@ impl Clock {
 fn unless_excused(model: &mut Model, alternatives: &[Formula], demand: Formula) -> Formula {
     let demand = latest(model, demand);
     let excused = |part: &Formula| {
-        let clock = Clock::of(model, part);
-        let excuses = alternatives.iter().filter(|own| clock.is_in(&model.graph, &model.counted, &own.expressions()));
+        let clock = Clock::of(&model.graph, part);
+        let excuses = alternatives.iter().filter(|own| clock.is_in(&model.graph, &own.expressions()));
         Formula::any(excuses.cloned().chain([part.clone()]))
     };
     Formula::all(demand.conjuncts().iter().map(excused))
@@ -94,12 +85,12 @@ fn unless_protected(model: &mut Model, root: NodeId, demands: Vec<(NodeId, Formu
     let mut by_clock: BTreeMap<Clock, (Vec<NodeId>, Vec<Formula>)> = BTreeMap::new();
     for (part, demand) in demands {
         for own in demand.conjuncts() {
-            by_clock.entry(Clock::of(model, own)).or_default().extend([(part, own.clone())]);
+            by_clock.entry(Clock::of(&model.graph, own)).or_default().extend([(part, own.clone())]);
         }
     }
     let mut protected = Vec::new();
     for (clock, (parts, demands)) in by_clock {
-        let protects = |graph: &Graph, condition| clock.is_in(graph, &model.counted, &[condition]);
+        let protects = |graph: &Graph, condition| clock.is_in(graph, &[condition]);
         let needs = needs(&mut model.graph, root, &parts, protects);
         protected.extend(needs.into_iter().zip(demands).map(|(need, own)| where_needed(&model.graph, need, own)));
     }
@@ -115,7 +106,7 @@ fn latest(model: &mut Model, demand: Formula) -> Formula {
             continue;
         };
         let (clock, time) =
-            (Clock::of(model, part), readings(&model.graph, &[*node]).pop().expect("a demand reads a state").1);
+            (Clock::of(&model.graph, part), readings(&model.graph, &[*node]).pop().expect("a demand reads a state").1);
         times.entry(clock).and_modify(|known| *known = model.graph.binary(Binary::Max, *known, time)).or_insert(time);
     }
     Formula::all(times.into_values().map(|time| has_states_at(&mut model.graph, time)).chain(others))

@@ -35,11 +35,7 @@ impl<'a> Lowering<'a> {
         positive: bool,
     ) -> Result<Formula> {
         let values = self.values(operands, scope)?;
-        let formula = self.compare_values(operands, &values, relations, positive)?;
-        if self.motion.time.is_some() && operands.iter().any(|operand| self.is_counted(operand, scope)) {
-            self.model.counted.extend(formula.expressions());
-        }
-        Ok(formula)
+        self.compare_values(operands, &values, relations, positive)
     }
 
     #[inline(never)]

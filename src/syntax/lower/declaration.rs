@@ -27,10 +27,7 @@ impl<'a> Lowering<'a> {
                 self.find(&name.text, name.span, Scope::GLOBAL)?;
             }
         }
-        // Comparisons of constants are decided as they are read, and that needs the tolerance.
-        let relax =
-            self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
-        self.model.relaxation = relax.map(|(value, _)| self.positive(value)).transpose()?;
+        self.set_relaxation()?;
         self.model.unknowns = self.make_all(Role::Var, Uses::UNKNOWN)?;
         self.make_dynamics()?;
         for statement in self.statements() {
@@ -40,6 +37,19 @@ impl<'a> Lowering<'a> {
                 self.find(&name.text, name.span, Scope::GLOBAL)?;
             }
         }
+        Ok(())
+    }
+
+    /// Comparisons of constants are decided as they are read, so the tolerance must be known before them.
+    fn set_relaxation(&mut self) -> Result<()> {
+        let relax =
+            self.only("`relax`", |statement| if let Statement::Relax(value) = statement { Some(value) } else { None })?;
+        let Some((written, _)) = relax else { return Ok(()) };
+        let tolerance = self.positive(written)?;
+        if self.constant(written, Scope::GLOBAL)? != self.model.graph.decimal(tolerance) {
+            self.warn(written.span, format!("the tolerance {} is rounded to {tolerance:e}", quoted(written)));
+        }
+        self.model.relaxation = Some(tolerance);
         Ok(())
     }
 

@@ -36,9 +36,6 @@ impl<'a> Lowering<'a> {
             other => return Err(mismatch(written, other, "a time")),
         };
         let (root, time) = (self.with_rates_at_a_time(root, span)?, self.where_readable(time, span)?);
-        if self.is_counted(written, scope) {
-            self.model.counted.insert(time);
-        }
         self.forbid(root, Uses::INPUT | Uses::CHOICE, span)?;
         self.reachable(&[root], span)?;
         self.present = self.present | Uses::SAMPLE;

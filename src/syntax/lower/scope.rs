@@ -82,19 +82,6 @@ impl<'a> Lowering<'a> {
         self.visible(scope).find(|local| local.name == name).map(|local| local.origin)
     }
 
-    /// Whether an expression names the variable of a binder, itself or as the whole argument of a call.
-    pub fn is_counted(&self, expr: &Expr, scope: Scope) -> bool {
-        let mut found = false;
-        expr.walk(&mut |inner| {
-            let mut origin = inner.as_name().and_then(|name| self.origin(name, scope));
-            while let Some(Origin::Argument(argument, caller)) = origin {
-                origin = argument.as_name().and_then(|name| self.origin(name, caller));
-            }
-            found |= matches!(origin, Some(Origin::Binder(..)));
-        });
-        found
-    }
-
     /// The values of the binders round a place in the text. They tell its rounds apart, but not the calls of the
     /// function in which it stands.
     pub fn round(&self, scope: Scope) -> Vec<NodeId> {
