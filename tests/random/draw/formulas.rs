@@ -4,7 +4,7 @@ use super::dice::Construct::{self, *};
 use super::dice::{Draw, pick};
 use super::scope::Scope;
 use crate::known::KNOWN;
-use crate::term::{Form, Kind, Op, Sort, Term, compare};
+use crate::term::{Form, Kind, Op, Sort, Term, compare, hundredths};
 
 const FORMULAS: [(Construct, u32); 9] = [
     (Comparison, 16),
@@ -44,6 +44,7 @@ impl Draw<'_> {
         });
         let (scope, inner, lesser) = (&scope.guard(), depth.saturating_sub(1), self.below(depth));
         match construct {
+            Comparison if self.one_in(5) => self.threshold(scope),
             Comparison => {
                 let relation = pick(self.rng, &RELATIONS);
                 let left = self.number(scope, depth);
@@ -77,6 +78,15 @@ impl Draw<'_> {
                 self.binder(form, scope, depth)
             }
         }
+    }
+
+    /// A kink or a partial function of one name, against a fraction: it cuts a range between whole numbers.
+    fn threshold(&mut self, scope: &Scope) -> Term {
+        let left = match pick(self.rng, &["abs", "abs", "max", "min", "sqrt", "log"]) {
+            name @ ("max" | "min") => Op::Call(name).of([self.leaf(scope), self.leaf(scope)]),
+            name => Op::Call(name).of([self.leaf(scope)]),
+        };
+        compare(left, pick(self.rng, &RELATIONS[..8]), hundredths(50 + 100 * self.rng.i32(0..4)))
     }
 
     pub fn known(&mut self, sort: Sort, scope: &Scope, depth: u32) -> Term {
