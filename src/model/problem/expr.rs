@@ -200,6 +200,13 @@ impl Expr {
         }
     }
 
+    /// Every name in it, bound or not, with repeats.
+    pub fn names(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        self.walk(&mut |inner| names.extend(inner.as_name()));
+        names
+    }
+
     /// Visits this node and all below it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
@@ -279,6 +286,14 @@ impl Form {
 
 impl Binder {
     /// One scalar name in a range.
+    /// The parts of a union such as `[1, 3] or [6, 7]`, or else the one range.
+    pub fn ranges(&self) -> &[Expr] {
+        match &self.range.kind {
+            Kind::Chain(Chain::Or, parts) => parts,
+            _ => std::slice::from_ref(&self.range),
+        }
+    }
+
     pub fn single(name: Name, range: Expr) -> Self {
         Self { names: vec![Declared { name, sizes: Vec::new() }], range, dual: false }
     }

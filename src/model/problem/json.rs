@@ -52,6 +52,7 @@ fn statement(statement: &Line) -> String {
         Line::Require(formula) => object([("require", one(formula))]),
         Line::Minimize(cost) => object([("minimize", one(cost))]),
         Line::Maximize(gain) => object([("maximize", one(gain))]),
+        Line::Front { sense, costs } => object([("front", Some(string(sense.word()))), ("costs", expressions(costs))]),
         Line::Range { binders: groups, body } => object([("range", binders(groups)), ("body", one(body))]),
         Line::Narrow => object([("narrow", Some(true.to_string()))]),
         Line::Precision(value) => object([("precision", one(value))]),
@@ -62,6 +63,10 @@ fn statement(statement: &Line) -> String {
         Line::Plot { axes, polar } => object([("plot", expressions(axes)), ("polar", flag(*polar))]),
         Line::Time(own, range) => object([("time", name(own)), ("in", one(range))]),
         Line::Steps(own, range) => object([("steps", name(own)), ("in", one(range))]),
+        Line::Jump { trigger, resets } => {
+            object([(trigger.word(), one(trigger.operand())), ("resets", expressions(resets))])
+        }
+        Line::Set { name: own, sides } => object([("set", name(own)), ("in", expressions(sides))]),
         Line::Data(file) => object([("data", Some(string(file)))]),
         Line::Measure { name: own, percent, absolute } => object([
             ("measure", name(own)),
@@ -69,6 +74,7 @@ fn statement(statement: &Line) -> String {
             ("absolute", absolute.as_ref().map(expression)),
         ]),
         Line::Windows(lengths) => object([("windows", expressions(lengths))]),
+        Line::Outliers { count, window } => object([("outliers", one(count)), ("in", one(window))]),
     }
 }
 

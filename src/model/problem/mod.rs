@@ -9,7 +9,7 @@ mod span;
 
 use std::sync::Arc;
 
-use super::statement::Statement;
+use super::statement::{Sense, Statement};
 pub use expr::{Binary, Binder, Binding, Chain, Declared, Expr, Form, Kind, Relation, Unary};
 pub use fix::Fix;
 pub use span::{Name, Span};
@@ -70,6 +70,11 @@ pub enum Line {
     Require(Expr),
     Minimize(Expr),
     Maximize(Expr),
+    /// Several costs, or several gains.
+    Front {
+        sense: Sense,
+        costs: Vec<Expr>,
+    },
     Range {
         binders: Vec<Binder>,
         body: Expr,
@@ -88,6 +93,16 @@ pub enum Line {
     },
     Time(Name, Expr),
     Steps(Name, Expr),
+    /// Each reset is a formula such as `next v = -v`.
+    Jump {
+        trigger: Trigger,
+        resets: Vec<Expr>,
+    },
+    /// An unknown set of points, in the box with these sides.
+    Set {
+        name: Name,
+        sides: Vec<Expr>,
+    },
     Data(String),
     Measure {
         name: Name,
@@ -95,6 +110,20 @@ pub enum Line {
         absolute: Option<Expr>,
     },
     Windows(Vec<Expr>),
+    /// Of any `window` rows in a row, `count` may be false.
+    Outliers {
+        count: Expr,
+        window: Expr,
+    },
+}
+
+/// What sets a jump off.
+#[derive(Clone, Debug)]
+pub enum Trigger {
+    /// An inequality turns true.
+    When(Expr),
+    /// A period has passed.
+    Every(Expr),
 }
 
 /// What kind of unknown a declaration makes.
@@ -129,6 +158,25 @@ impl Problem {
             _ => None,
         };
         self.statements.iter().filter_map(name).collect()
+    }
+}
+
+impl Trigger {
+    /// `word` is `when` or `every`.
+    pub fn new(word: &str, operand: Expr) -> Self {
+        if word == "when" { Self::When(operand) } else { Self::Every(operand) }
+    }
+
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::When(_) => "when",
+            Self::Every(_) => "every",
+        }
+    }
+
+    pub fn operand(&self) -> &Expr {
+        let (Self::When(operand) | Self::Every(operand)) = self;
+        operand
     }
 }
 

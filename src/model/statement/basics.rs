@@ -63,3 +63,12 @@ pub enum Modality {
     Proper,
     Dual,
 }
+
+impl Sense {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Minimize => "minimize",
+            Self::Maximize => "maximize",
+        }
+    }
+}

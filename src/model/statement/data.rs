@@ -4,8 +4,9 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::basics::VariableId;
+use super::dynamics::Dynamics;
 use super::node::{Formula, FormulaId, Id, Node, Range, Term, TermId};
-use super::question::{Dynamics, Task};
+use super::question::Task;
 use crate::model::problem::Span;
 use crate::model::{Plot, Slider};
 

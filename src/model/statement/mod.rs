@@ -4,10 +4,14 @@
 
 mod basics;
 mod data;
+mod dynamics;
+mod monitor;
 mod node;
 mod question;
 
 pub use basics::{Modality, Relation, Sense, VariableId};
 pub use data::{Source, Statement, Variable};
+pub use dynamics::Dynamics;
+pub use monitor::{Measure, Monitor};
 pub use node::{Formula, FormulaId, Id, Node, Optimum, Quantifier, Range, Term, TermId};
-pub use question::{Dynamics, Measure, Monitor, Task};
+pub use question::Task;

@@ -2,7 +2,8 @@
 
 use super::grammar::{Level, relation};
 use crate::model::error::{Error, Result};
-use crate::model::problem::{Binder, Binding, Declared, Expr, Fix, Form, Kind, REALS, Relation, Span, Unary};
+use crate::model::limits::check_height;
+use crate::model::problem::{Binder, Binding, Chain, Declared, Expr, Fix, Form, Kind, REALS, Relation, Span, Unary};
 use crate::syntax::lexer::{Lexeme, SUBJECT_TO};
 use crate::syntax::tokens::Parser;
 
@@ -113,7 +114,7 @@ impl Parser<'_> {
         }
         if lower.is_none() && self.eat("in") {
             let dual = setting == Setting::Modal && self.eat("dual");
-            return Ok(Binder { names, range: self.expression(Level::Range)?, dual });
+            return Ok(Binder { names, range: self.union()?, dual });
         }
         // `var x [1, 3]` lacks its `in`, and is no array.
         let mut pairs = self.tokens[first..self.position].windows(2);
@@ -142,6 +143,17 @@ impl Parser<'_> {
             });
         }
         Ok(Binder { names, range: self.inequality(lower, start)?, dual: false })
+    }
+
+    /// `[1, 3] or [6, 7]`, or one range.
+    #[inline(never)]
+    fn union(&mut self) -> Result<Expr> {
+        let start = self.span();
+        let mut ranges = vec![self.expression(Level::Range)?];
+        while self.eat("or") {
+            ranges.push(self.expression(Level::Range)?);
+        }
+        check_height(Expr::chain(Chain::Or, ranges, self.since(start)))
     }
 
     /// The `0 <` of `0 < x < 1`, and whether it is strict.

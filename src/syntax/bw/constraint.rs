@@ -70,9 +70,9 @@ impl Parser<'_> {
             ([Less | LessEqual], [Less | LessEqual]) | ([Greater | GreaterEqual], [Greater | GreaterEqual])
         );
         // `x <= y, z <= 3` is plainly two constraints, and so is `2*y <= x, y <= b`.
-        let is_numeric = |bound: &Expr| names_in(bound).iter().all(|&name| name == "pi" || is_function(name));
+        let is_numeric = |bound: &Expr| bound.names().iter().all(|&name| name == "pi" || is_function(name));
         let are_bounds = is_numeric(&left[0]) || left[0].under(Unary::Negate).is_some() || !is_numeric(&right[1]);
-        let is_repeated = right[0].as_name().is_some_and(|name| names_in(first).contains(&name));
+        let is_repeated = right[0].as_name().is_some_and(|name| first.names().contains(&name));
         if !is_monotone || !is_name(&left[1]) || !are_bounds || is_repeated {
             return Ok(());
         }
@@ -182,18 +182,12 @@ fn check_quantified_items(items: &[(Expr, Span)]) -> Result<()> {
     let bound: FxHashSet<&str> = quantified.flat_map(|(item, _)| bound_in(item)).collect();
     for (item, span) in items.iter().filter(|_| items.len() > 1 && !bound.is_empty()) {
         let own = bound_in(item);
-        if let Some(name) = names_in(item).into_iter().find(|name| bound.contains(name) && !own.contains(name)) {
+        if let Some(name) = item.names().into_iter().find(|name| bound.contains(name) && !own.contains(name)) {
             let hint = "join the items with `and` to put them all under it, or write this one on a line of its own";
             return fail(*span, format!("the quantifier for `{name}` may be meant for this item too; {hint}"));
         }
     }
     Ok(())
-}
-
-fn names_in(expr: &Expr) -> Vec<&str> {
-    let mut names = Vec::new();
-    expr.walk(&mut |inner| names.extend(inner.as_name()));
-    names
 }
 
 /// The names that the binders in an expression introduce.

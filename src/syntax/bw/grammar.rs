@@ -55,6 +55,9 @@ pub const KEYWORDS: [&str; 19] = [
     "gap",
 ];
 
+/// Words that open a statement only if the rest has its shape, as they are common names too.
+pub const SOFT_KEYWORDS: [&str; 4] = ["when", "every", "set", "outliers"];
+
 pub fn relation(lexeme: &Lexeme) -> Option<Relation> {
     if let Lexeme::Symbol(symbol) = lexeme { Relation::from_symbol(symbol) } else { None }
 }

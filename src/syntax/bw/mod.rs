@@ -13,7 +13,7 @@ pub(super) use expression::is_callable;
 pub(super) use grammar::signed;
 pub use print::print;
 pub(super) use print::{comment, printed, quoted, starts_with_word};
-pub(super) use statement::{after_keyword, intended_keyword};
+pub(super) use statement::{after_keyword, intended_keyword, reset};
 #[cfg(any(target_arch = "wasm32", test))]
 pub(super) use {grammar::Level, print::level_of};
 

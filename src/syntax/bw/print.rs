@@ -1,6 +1,6 @@
 //! Writes a problem as `.bw` text that reads back as the same tree.
 
-use super::grammar::{KEYWORDS, Level};
+use super::grammar::{KEYWORDS, Level, SOFT_KEYWORDS};
 use crate::model::error::quote;
 use crate::model::problem::{Binary, Binder, Binding, Chain, Expr, Kind, Line, Problem, Unary};
 use crate::syntax::cursor::{continues_name, is_blank};
@@ -109,6 +109,7 @@ impl Printer {
             Line::Require(formula) => self.constraint(formula),
             Line::Minimize(cost) => self.put("minimize ").whole(cost),
             Line::Maximize(gain) => self.put("maximize ").whole(gain),
+            Line::Front { sense, costs } => self.put(sense.word()).items(" ", costs, ""),
             Line::Range { binders, body } => self.put("range ").binders(binders).put(":").gap().whole(body),
             Line::Narrow => self.put("narrow"),
             Line::Precision(value) => self.put("precision ").whole(value),
@@ -119,19 +120,29 @@ impl Printer {
             Line::Plot { axes, polar } => self.items("plot ", axes, if *polar { " polar" } else { "" }),
             Line::Time(name, range) => self.put("time ").put(&name.text).range(range),
             Line::Steps(name, range) => self.put("steps ").put(&name.text).range(range),
+            Line::Jump { trigger, resets } => {
+                self.put(trigger.word()).put(" ").expression(trigger.operand(), Level::Implies).items(": ", resets, "")
+            }
+            Line::Set { name, sides } => self
+                .put("set ")
+                .put(&name.text)
+                .put(" in ")
+                .separated(sides, |printer, own| printer.expression(own, Level::Range)),
             Line::Data(file) => self.put("data \"").put(file).put("\""),
             Line::Measure { name, percent, absolute } => {
                 self.put("measure ").put(&name.text).error_bound(percent.as_ref(), absolute.as_ref())
             }
             Line::Windows(lengths) => self.items("windows ", lengths, ""),
+            Line::Outliers { count, window } => self.put("outliers ").expression(count, Level::Sum).range(window),
         }
     }
 
     /// A formula that starts with a name such as `precision` is put in brackets, or it would read as that statement.
     fn constraint(&mut self, formula: &Expr) -> &mut Self {
         let start = self.text.len();
-        self.whole(formula)
-            .bracket_if(start, |first| KEYWORDS.contains(&first) || matches!(first, "minimise" | "maximise"))
+        self.whole(formula).bracket_if(start, |first| {
+            KEYWORDS.contains(&first) || SOFT_KEYWORDS.contains(&first) || matches!(first, "minimise" | "maximise")
+        })
     }
 
     /// Brackets the text from `start` on if its first name would read as a keyword.
@@ -164,7 +175,9 @@ impl Printer {
     fn binder(&mut self, binder: &Binder) -> &mut Self {
         self.separated(&binder.names, |printer, declared| printer.whole(&declared.to_expr()));
         let start = self.put(if binder.dual { " in dual " } else { " in " }).text.len();
-        self.expression(&binder.range, Level::Range).bracket_if(start, |first| first == "dual")
+        let ranges = binder.ranges();
+        self.expression(&ranges[0], Level::Range).bracket_if(start, |first| first == "dual");
+        ranges[1..].iter().fold(self, |printer, range| printer.put(" or ").expression(range, Level::Range))
     }
 
     /// Writes `expr` where only operators of at least `level` may stand bare.

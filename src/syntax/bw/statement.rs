@@ -2,10 +2,11 @@
 
 use super::binder::Setting;
 use super::grammar::{KEYWORDS, Level};
-use super::print::{quoted, starts_with_word};
+use super::print::{printed, quoted, starts_with_word};
 use crate::model::error::{Error, Result, closest, fail, quote};
-use crate::model::problem::{Expr, Fix, Line, Name, Role, Span};
-use crate::syntax::lexer::{Lexeme, SUBJECT_TO};
+use crate::model::problem::{Expr, Fix, Kind, Line, Name, Role, Span, Trigger};
+use crate::model::statement::Sense;
+use crate::syntax::lexer::{Lexeme, SUBJECT_TO, Token};
 use crate::syntax::tokens::Parser;
 
 /// Words that open statements in programs.
@@ -39,10 +40,28 @@ impl<'a> Parser<'a> {
         let opens = match (word, self.ahead(1)) {
             ("var" | "const" | "let" | "precision" | "minimize" | "maximize" | "minimise" | "maximise", _) => true,
             ("min" | "max", Lexeme::Word(_) | Lexeme::Number(_)) => true,
+            ("when" | "every", _) => self.is_jump(),
+            ("set", Lexeme::Word(_)) => *self.ahead(2) == Lexeme::Symbol("in"),
+            ("outliers", Lexeme::Number(_) | Lexeme::Word(_)) => true,
             (_, Lexeme::Word(_) | Lexeme::Number(_) | Lexeme::Text(_) | Lexeme::End) => KEYWORDS.contains(&word),
             _ => false,
         };
         opens.then_some(word)
+    }
+
+    /// Tells `when h <= 0: next v = -v` from a formula about something called `when`.
+    fn is_jump(&self) -> bool {
+        let rest = &self.tokens[self.position..];
+        let has = |source| rest.iter().any(|token| token.source == source);
+        match self.ahead(1) {
+            Lexeme::Number(_) => true,
+            Lexeme::Word(_) => has(":") || has("next"),
+            Lexeme::Symbol("(" | "[" | "{" | "-" | "|" | "√" | "not" | "if") => {
+                let starts_reset = |pair: &[Token]| pair[0].source == ":" && matches!(pair[1].source, "next" | "all");
+                rest.windows(2).any(starts_reset) && has("next")
+            }
+            _ => false,
+        }
     }
 
     fn after_keyword(&mut self, keyword: &str) -> Result<Vec<Line>> {
@@ -62,8 +81,8 @@ impl<'a> Parser<'a> {
                 self.eat("=");
                 Line::Precision(self.formula()?)
             }
-            "minimize" | "minimise" | "min" => Line::Minimize(self.formula()?),
-            "maximize" | "maximise" | "max" => Line::Maximize(self.formula()?),
+            "minimize" | "minimise" | "min" => self.objective(Sense::Minimize)?,
+            "maximize" | "maximise" | "max" => self.objective(Sense::Maximize)?,
             "range" => {
                 let binders = self.binders(Setting::Modal)?;
                 self.expect(":")?;
@@ -71,6 +90,19 @@ impl<'a> Parser<'a> {
             }
             "time" => Line::Time(self.name()?, self.range()?),
             "steps" => Line::Steps(self.name()?, self.range()?),
+            "when" | "every" => self.jump(keyword)?,
+            "set" => {
+                let name = self.name()?;
+                self.expect("in")?;
+                Line::Set { name, sides: self.separated(|parser| parser.expression(Level::Range))? }
+            }
+            "outliers" => {
+                let count = self.expression(Level::Sum)?;
+                if !self.at("in") {
+                    return Err(self.expected("`in` and a number of rows, as in `outliers 10 in 40`,"));
+                }
+                Line::Outliers { count, window: self.range()? }
+            }
             "data" => self.data()?,
             "windows" => Line::Windows(self.keyword_list()?),
             "plot" => Line::Plot { axes: self.keyword_list()?, polar: self.eat("polar") },
@@ -78,6 +110,37 @@ impl<'a> Parser<'a> {
             "gap" => self.gap()?,
             _ => Line::Narrow,
         }])
+    }
+
+    /// One cost, or several with commas between them.
+    fn objective(&mut self, sense: Sense) -> Result<Line> {
+        let mut costs = vec![self.formula()?];
+        while self.at(",") && *self.ahead(1) != Lexeme::Symbol(SUBJECT_TO) {
+            self.check_decimal_comma()?;
+            let comma = self.span();
+            self.advance();
+            let cost = self.formula()?;
+            if cost.is_formula() {
+                let error =
+                    Error::new(cost.span, format!("{} is no cost; constraints follow `subject to`", quoted(&cost)));
+                return Err(error.with_fixes([Fix::new("Write `subject to`", comma, " subject to ")]));
+            }
+            costs.push(cost);
+        }
+        Ok(match (sense, costs.len()) {
+            (Sense::Minimize, 1) => Line::Minimize(costs.remove(0)),
+            (Sense::Maximize, 1) => Line::Maximize(costs.remove(0)),
+            _ => Line::Front { sense, costs },
+        })
+    }
+
+    /// `when h <= 0: next v = -v, next n = n + 1`
+    fn jump(&mut self, keyword: &str) -> Result<Line> {
+        let trigger = Trigger::new(keyword, self.formula()?);
+        if !self.eat(":") {
+            return Err(self.expected("`:` and what changes, as in `when h <= 0: next v = -v`,"));
+        }
+        Ok(Line::Jump { trigger, resets: self.separated(|parser| parser.formula().and_then(reset))? })
     }
 
     fn keyword_list(&mut self) -> Result<Vec<Expr>> {
@@ -197,6 +260,17 @@ pub fn after_keyword(expr: Expr) -> Result<Expr> {
     } else {
         fail(expr.span, format!("{} must start with a name or a number", quoted(&expr)))
     }
+}
+
+/// What a jump does starts with `next`, or with a loop over such equations.
+pub fn reset(expr: Expr) -> Result<Expr> {
+    let text = printed(&expr);
+    if text.starts_with("next ") || text.starts_with("all ") && text.contains("next ") {
+        return Ok(expr);
+    }
+    let error = Error::new(expr.span, "a jump gives a state's value after it, as in `next v = -v`");
+    let is_assignment = matches!(&expr.kind, Kind::Compare(sides, _) if sides[0].as_name().is_some());
+    Err(error.with_fixes(is_assignment.then(|| Fix::insert("Insert `next`", expr.span.offset, "next "))))
 }
 
 /// The word of the language that the first word of a statement most likely stands for.

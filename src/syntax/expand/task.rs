@@ -90,6 +90,14 @@ impl<'a> Expansion<'a> {
 
     fn refuse_strays(&mut self, goal: Option<&Line>, is_monitor: bool) -> Result<()> {
         use Line::{Declare, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
+        self.refuse("jumps cannot be solved", |statement| matches!(statement, Line::Jump { .. }))?;
+
+        self.refuse("an unknown set cannot be solved for", |statement| matches!(statement, Line::Set { .. }))?;
+
+        self.refuse("there can be only one cost", |statement| matches!(statement, Line::Front { .. }))?;
+
+        self.refuse("a monitor takes no outliers", |statement| matches!(statement, Line::Outliers { .. }))?;
+
         if is_monitor {
             self.refuse("a monitor checks recorded data, and takes no such statement", |statement| {
                 matches!(

@@ -5,10 +5,11 @@ mod node;
 
 use super::{bw, smtlib};
 use crate::model::error::{Result, fail, quote};
-use crate::model::problem::{Expr, FORMAT, Line, Problem, Role};
+use crate::model::problem::{Expr, FORMAT, Line, Problem, Role, Trigger};
+use crate::model::statement::Sense;
 use node::{Fields, Node, Source};
 
-const KINDS: [&str; 21] = [
+const KINDS: [&str; 26] = [
     "var",
     "param",
     "input",
@@ -30,6 +31,11 @@ const KINDS: [&str; 21] = [
     "measure",
     "windows",
     "comment",
+    "front",
+    "when",
+    "every",
+    "set",
+    "outliers",
 ];
 
 pub fn read(text: &str) -> Result<Problem> {
@@ -106,12 +112,33 @@ fn other_statement<'a>(kind: &str, own: Node<'a>, fields: &mut Fields<'a>) -> Re
                 ["percent", "absolute"].map(|key| fields.optional(key).map(Node::expression).transpose());
             Line::Measure { name: own.name()?, percent: percent?, absolute: absolute? }
         }
+        "front" => front(own, fields.required("costs")?)?,
+        "when" | "every" => {
+            let resets = expressions(fields.required("resets")?)?.into_iter().map(bw::reset).collect::<Result<_>>()?;
+            Line::Jump { trigger: Trigger::new(kind, own.expression()?), resets }
+        }
+        "set" => Line::Set { name: own.name()?, sides: expressions(fields.required("in")?)? },
+        "outliers" => Line::Outliers { count: bw::after_keyword(own.expression()?)?, window: fields.expression("in")? },
         _ => Line::Windows(keyword_list(own)?),
     })
 }
 
+fn front(sense: Node, costs: Node) -> Result<Line> {
+    let word = sense.string()?;
+    let known = [Sense::Minimize, Sense::Maximize].into_iter().find(|own| own.word() == word);
+    let sense = known.ok_or_else(|| sense.expected("\"minimize\" or \"maximize\""))?;
+    match expressions(costs)? {
+        items if items.len() < 2 || items.iter().any(Expr::is_formula) => Err(costs.expected("two or more costs")),
+        costs => Ok(Line::Front { sense, costs }),
+    }
+}
+
+fn expressions(node: Node) -> Result<Vec<Expr>> {
+    node.some_items()?.into_iter().map(Node::expression).collect()
+}
+
 fn keyword_list(node: Node) -> Result<Vec<Expr>> {
-    let mut items = node.some_items()?.into_iter().map(Node::expression).collect::<Result<Vec<_>>>()?;
+    let mut items = expressions(node)?;
     items[0] = bw::after_keyword(items[0].clone())?;
     Ok(items)
 }

@@ -29,6 +29,7 @@ impl Writer {
             Line::Require(formula) => self.whole(formula),
             Line::Minimize(cost) => self.opening("minimize").whole(cost),
             Line::Maximize(gain) => self.opening("maximize").whole(gain),
+            Line::Front { sense, costs } => self.opening(sense.word()).items(costs),
             Line::Range { binders, body } => self.opening("range of").whole(body).word("for").binders(binders),
             Line::Narrow => self.opening("narrow"),
             Line::Precision(value) => self.opening("precision").whole(value),
@@ -39,6 +40,13 @@ impl Writer {
             Line::Plot { axes, polar } => self.opening(if *polar { "polar axes" } else { "axes" }).items(axes),
             Line::Time(name, range) => self.opening("time").name(&name.text).within(range),
             Line::Steps(name, range) => self.opening("steps").name(&name.text).within(range),
+            Line::Jump { trigger, resets } => {
+                self.opening(trigger.word()).whole(trigger.operand()).operator(":").items(resets)
+            }
+            Line::Set { name, sides } => {
+                self.opening("find a set").name(&name.text).operator("⊆").expression(&sides[0], Level::Range);
+                sides[1..].iter().fold(self, |writer, side| writer.operator("×").expression(side, Level::Range))
+            }
             Line::Data(file) => self.opening("data").text(file),
             Line::Measure { name, percent, absolute } => {
                 self.opening("measured").name(&name.text);
@@ -48,6 +56,9 @@ impl Writer {
                 absolute.iter().fold(self, |writer, error| writer.operator("±").expression(error, Level::Product))
             }
             Line::Windows(lengths) => self.opening("windows").items(lengths),
+            Line::Outliers { count, window } => {
+                self.opening("at most").whole(count).word("false rows in").whole(window)
+            }
         }
     }
 

@@ -17,7 +17,5 @@ pub fn require(formula: Expr) -> (Line, Span) {
 }
 
 pub fn names_in<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> rustc_hash::FxHashSet<&'a str> {
-    let mut names = rustc_hash::FxHashSet::default();
-    exprs.into_iter().for_each(|expr| expr.walk(&mut |inner| names.extend(inner.as_name())));
-    names
+    exprs.into_iter().flat_map(Expr::names).collect()
 }

@@ -34,7 +34,12 @@ pub fn free_names(problem: &mut Problem, names: &Names) -> Result<Vec<Free>> {
     for (line, _) in &mut problem.statements {
         let is_constant = !matches!(
             line,
-            Line::Require(_) | Line::Let { .. } | Line::Minimize(_) | Line::Maximize(_) | Line::Plot { .. }
+            Line::Require(_)
+                | Line::Let { .. }
+                | Line::Minimize(_)
+                | Line::Maximize(_)
+                | Line::Front { .. }
+                | Line::Plot { .. }
         );
         walk_line(line, &mut |expr, place, locals| {
             match &expr.kind {

@@ -68,6 +68,7 @@ impl Names {
                 Line::Require(formula) => {
                     equations(formula).iter().for_each(|own| names.insert(own.name, Global::State))
                 }
+                Line::Set { name, .. } => names.insert(&name.text, Global::Array),
                 Line::Range { .. } => names.has_unknowns = true,
                 Line::Data(_) => names.has_data = true,
                 Line::Measure { name, .. } if names.get(&name.text).is_none() => {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::model::error::Result;
 use crate::model::limits::{NESTING, too_deep};
-use crate::model::problem::{Binder, Chain, Expr, INTEGERS, Kind, Line, Problem, REALS, Relation, Unary};
+use crate::model::problem::{Binder, Chain, Expr, INTEGERS, Kind, Line, Problem, REALS, Relation, Trigger, Unary};
 
 /// What an expression is to the one round it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +71,14 @@ pub fn expressions(line: &mut Line) -> Vec<&mut Expr> {
         Line::Slider { value, range, .. } => vec![value, range],
         Line::Range { binders, body } => binders.iter_mut().flat_map(parts).chain([body]).collect(),
         Line::Gap { relative, absolute } => vec![relative, absolute],
-        Line::Plot { axes: items, .. } | Line::Windows(items) => items.iter_mut().collect(),
+        Line::Outliers { count, window } => vec![count, window],
+        Line::Jump { trigger: Trigger::When(operand) | Trigger::Every(operand), resets } => {
+            [operand].into_iter().chain(resets).collect()
+        }
+        Line::Plot { axes: items, .. }
+        | Line::Windows(items)
+        | Line::Front { costs: items, .. }
+        | Line::Set { sides: items, .. } => items.iter_mut().collect(),
         Line::Measure { percent, absolute, .. } => percent.iter_mut().chain(absolute).collect(),
     }
 }
@@ -169,7 +176,7 @@ impl Walker<'_, '_> {
                     items.iter().all(|item| matches!(item.under(Unary::Negate).unwrap_or(item).kind, Kind::Number(_)))
                 }
                 Kind::Name(name) => name == REALS || name == INTEGERS,
-                kind => matches!(kind, Kind::Binary(..)),
+                kind => matches!(kind, Kind::Binary(..) | Kind::Chain(Chain::Or, _)),
             };
             for declared in names {
                 self.all(&mut declared.sizes, Place::Other)?;
