@@ -1,4 +1,4 @@
-//! LU and QR factorisations in floating point, and the choice of a well-conditioned block.
+//! The LU factorisation in floating point, and the choice of a well-conditioned block.
 
 use crate::interval::Matrix;
 
@@ -129,35 +129,6 @@ impl Pivoting {
     }
 }
 
-/// The square factor Q of `matrix = Q R`, by Householder reflections: nearly orthogonal whatever the rank, with its
-/// first columns spanning the first columns of `matrix`.
-pub fn orthogonal_factor(matrix: &Matrix<f64>) -> Matrix<f64> {
-    let size = matrix.rows();
-    // Transposed, so that the columns to be reflected are slices.
-    let mut columns = matrix.transpose();
-    let mut factor = Matrix::identity(size);
-    let mut normal = Vec::with_capacity(size);
-    for k in 0..matrix.columns().min(size.saturating_sub(1)) {
-        let column = &columns.row(k)[k..];
-        let scale = column.iter().fold(0.0, |scale, entry| entry.abs().max(scale));
-        if !scale.is_normal() {
-            continue;
-        }
-        normal.clear();
-        normal.extend(column.iter().map(|entry| entry / scale));
-        let length = normal.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
-        normal[0] += length.copysign(normal[0]);
-        let half_square = length * normal[0].abs();
-        let reflect = |vector: &mut [f64]| {
-            let along = vector.iter().zip(&normal).map(|(a, b)| a * b).sum::<f64>();
-            subtract_multiple(vector, along / half_square, &normal);
-        };
-        (k + 1..columns.rows()).for_each(|j| reflect(&mut columns.row_mut(j)[k..]));
-        (0..size).for_each(|i| reflect(&mut factor.row_mut(i)[k..]));
-    }
-    factor
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -180,11 +151,6 @@ mod tests {
             let mut solution: Vec<f64> = matrix.times(matrix.row(0)).collect();
             lu.solve(&mut solution);
             assert!(solution.iter().zip(matrix.row(0)).all(|(a, b)| (a - b).abs() < 1e-8), "{matrix:?}");
-
-            let q = orthogonal_factor(&matrix);
-            let r = Matrix::<f64>::product(&q.transpose(), &matrix);
-            assert!(is_identity(Matrix::product(&q.transpose(), &q)));
-            assert!((0..size).all(|i| r.row(i)[..i].iter().all(|entry| entry.abs() < 1e-12)), "{matrix:?}");
 
             // Repeating rows and columns leaves the rank as it is.
             assert_eq!(Pivoting::default().choose(size + 1, size + 2, |i, j| matrix[(i % size, j % size)]).len(), size);

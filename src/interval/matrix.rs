@@ -141,6 +141,13 @@ impl<T: Entry> Matrix<T> {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
     }
 
+    /// The columns of both matrices.
+    pub fn beside(&self, other: &Self) -> Self {
+        let mut entries = Vec::with_capacity(self.entries.len() + other.entries.len());
+        (0..self.rows).flat_map(|i| [self.row(i), other.row(i)]).for_each(|part| entries.extend_from_slice(part));
+        Self { rows: self.rows, columns: self.columns + other.columns, entries }
+    }
+
     /// The product `left * right`, where either may be of doubles or intervals.
     pub fn product<A: Entry, C: Entry>(left: &Matrix<A>, right: &Matrix<C>) -> Self
     where

@@ -10,11 +10,10 @@ mod derivative;
 mod deviation;
 mod directed;
 mod elementary;
+pub mod float_sum;
 mod formula;
-pub mod generators;
 #[cfg(hardware)]
 mod hardware;
-mod inverse;
 mod kaucher;
 mod kernel;
 mod lanes;
@@ -38,6 +37,7 @@ mod table;
 mod tests;
 mod tight;
 mod vector;
+pub mod zonotope;
 
 pub use arithmetic::horner;
 pub use backend::Backend;

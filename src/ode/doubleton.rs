@@ -1,6 +1,5 @@
 //! Lohner's doubleton: a zonotope that is linear in the seeds, plus one of errors. A linear map wraps neither.
 
-mod errors;
 #[cfg(test)]
 mod tests;
 
@@ -12,15 +11,15 @@ use super::taylor_step::{Request, TaylorStep};
 use super::transfer::Transfer;
 use super::tuning::set as tuning;
 use crate::eval::taylor::Series;
+use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
-use errors::Errors;
 
 /// The states as a function of the offset `s` of the seeds from their origin: `centre + linear s + errors`.
 #[derive(Clone)]
-struct Affine<B: Backend> {
+struct Affine {
     centre: Vec<f64>,
     linear: Matrix<f64>,
-    errors: Errors<B>,
+    errors: Zonotope,
 }
 
 /// The states lie both in the affine form and in the hull.
@@ -28,7 +27,7 @@ struct Affine<B: Backend> {
 pub struct Doubleton<B: Backend> {
     hull: IntervalBox<B>,
     /// `None` while the set is unbounded.
-    affine: Option<Affine<B>>,
+    affine: Option<Affine>,
     seeds: IntervalBox<B>,
     /// The midpoint of the seeds before any was narrowed.
     origin: Vec<f64>,
@@ -46,7 +45,7 @@ impl<B: Backend> FlowSet<B> for Doubleton<B> {
         let mut set =
             Self { hull: start.range, affine: None, seeds: seeds.into(), origin, first_constant, max_generators };
         let image = start.image.into_iter().map(centred);
-        set.affine = set.affine_form(image, &start.jacobian, &Errors::none(states), &Matrix::identity(states));
+        set.affine = set.affine_form(image, &start.jacobian, &Zonotope::origin(states), &Matrix::identity(states));
         set
     }
 
@@ -110,17 +109,52 @@ impl<B: Backend> FlowSet<B> for Doubleton<B> {
 
     fn is_mostly_error(&self, state: usize) -> bool {
         let most = tuning::MOSTLY_ERROR * self.hull[state].width();
-        self.affine.as_ref().is_some_and(|affine| affine.errors.range(state).width() > most)
+        self.affine.as_ref().is_some_and(|affine| affine.errors.range::<B>(state).width() > most)
     }
 
     fn map_work(&self) -> usize {
-        // Each stored double meets a column of the Jacobian.
-        tuning::MAP_OVERHEAD + self.memory() / size_of::<f64>() * self.hull.len()
+        // Each stored double meets a column of the Jacobian: those of the linear part as intervals.
+        let (states, doubles) = (self.hull.len(), self.memory() / size_of::<f64>());
+        tuning::MAP_OVERHEAD + (states * self.seeds.len() + doubles / tuning::PRODUCTS_PER_OPERATION) * states
     }
 
     fn memory(&self) -> usize {
-        let matrices = |affine: &Affine<B>| affine.errors.memory() + size_of_val(affine.linear.entries());
+        let matrices = |affine: &Affine| affine.errors.memory() + size_of_val(affine.linear.entries());
         tuning::BYTES_OVERHEAD + self.affine.as_ref().map_or(0, matrices)
+    }
+
+    fn add(&mut self, offset: &[Interval<B>], spread: &Zonotope, range: &[Interval<B>]) {
+        for (i, side) in self.hull.iter_mut().enumerate() {
+            *side = (*side + offset[i] + spread.range::<B>(i)).intersect(range[i]);
+        }
+        self.affine = self.affine.take().filter(|_| boxes::is_bounded(offset)).and_then(|affine| {
+            let moved = affine.centre.iter().zip(offset).map(|(&centre, &offset)| centred_sum(centre, offset));
+            let (centre, rest): (Vec<f64>, IntervalBox<B>) = moved.unzip();
+            Some(Affine { centre, errors: affine.errors.plus(spread, &rest, self.max_generators)?, ..affine })
+        });
+        self.reconcile();
+    }
+
+    fn zonotope(&self) -> Option<(IntervalBox<B>, Matrix<f64>)> {
+        let (affine, states) = (self.affine.as_ref()?, self.hull.len());
+        let (seeds, errors) = (self.seeds.len(), affine.errors.columns());
+        let linear = |i: usize, j: usize| match i.checked_sub(states) {
+            Some(constant) => f64::from(j == self.first_constant + constant),
+            None => affine.linear[(i, j)],
+        };
+        let offsets: Vec<(f64, f64)> =
+            (0..seeds).map(|j| centred(self.offset(j))).map(|(middle, rest)| (middle, rest.mag())).collect();
+        let mut centre = self.centre()?;
+        let mut generators = Matrix::zeros(centre.len(), seeds + errors.columns());
+        for (i, centre) in centre.iter_mut().enumerate() {
+            for (j, &(middle, radius)) in offsets.iter().enumerate().filter(|(j, _)| linear(i, *j) != 0.0) {
+                let (entry, rest) = centred(Interval::<B>::point(radius) * linear(i, j));
+                generators[(i, j)] = entry;
+                *centre += Interval::point(middle) * linear(i, j) + boxes::symmetric::<B>(rest.mag());
+            }
+        }
+        (0..states).for_each(|i| generators.row_mut(i)[seeds..].copy_from_slice(errors.row(i)));
+        Some((centre, generators))
     }
 }
 
@@ -148,7 +182,7 @@ impl<B: Backend> Doubleton<B> {
         for i in 0..self.hull.len() {
             for j in (0..self.seeds.len()).filter(|&j| affine.linear[(i, j)] != 0.0) {
                 let others = (0..self.seeds.len()).filter(|&k| k != j).map(|k| (self.offset(k), affine.linear[(i, k)]));
-                let term = self.hull[i] - affine.centre[i] - affine.errors.range(i) - dot(others);
+                let term = self.hull[i] - affine.centre[i] - affine.errors.range::<B>(i) - dot(others);
                 self.seeds[j] = self.seeds[j].intersect(term / affine.linear[(i, j)] + self.origin[j]);
                 if self.seeds[j].is_empty() {
                     return false;
@@ -163,7 +197,7 @@ impl<B: Backend> Doubleton<B> {
     }
 
     /// An entry of the linear part after a transfer, by the chain rule.
-    fn linear_after(&self, affine: &Affine<B>, transfer: &Transfer<B>, state: usize, seed: usize) -> Interval<B> {
+    fn linear_after(&self, affine: &Affine, transfer: &Transfer<B>, state: usize, seed: usize) -> Interval<B> {
         let (states, row) = (self.hull.len(), transfer.jacobian.row(state));
         let through_states = dot((0..states).map(|k| (row[k], affine.linear[(k, seed)])));
         match seed.checked_sub(self.first_constant) {
@@ -178,9 +212,9 @@ impl<B: Backend> Doubleton<B> {
         &self,
         image: impl Iterator<Item = (f64, Interval<B>)>,
         linear: &Matrix<Interval<B>>,
-        errors: &Errors<B>,
+        errors: &Zonotope,
         matrix: &Matrix<Interval<B>>,
-    ) -> Option<Affine<B>> {
+    ) -> Option<Affine> {
         let (centre, rest): (Vec<f64>, IntervalBox<B>) = image.unzip();
         if !boxes::is_bounded(&rest) || !boxes::is_bounded(linear.entries()) || !boxes::is_bounded(&self.seeds) {
             return None;
@@ -202,7 +236,7 @@ impl<B: Backend> Doubleton<B> {
         if let Some(affine) = &self.affine {
             for i in 0..states {
                 let linear = dot((0..self.seeds.len()).map(|j| (self.offset(j), affine.linear[(i, j)])));
-                let range = linear + affine.errors.range(i) + affine.centre[i];
+                let range = linear + affine.errors.range::<B>(i) + affine.centre[i];
                 self.hull[i] = self.hull[i].intersect(range);
                 let rounding = tuning::RELATIVE_NOISE * range.mag() + tuning::ABSOLUTE_NOISE;
                 is_stale[i] = range.width() > tuning::STALE_RATIO * self.hull[i].width() + rounding;
@@ -216,7 +250,7 @@ impl<B: Backend> Doubleton<B> {
         let entry = |i, j| Interval::point(kept(i).map_or(0.0, |affine| affine.linear[(i, j)]));
         let linear = Matrix::from_fn(states, self.seeds.len(), entry);
         let mask = Matrix::from_fn(states, states, |i, j| Interval::point(f64::from(i == j && !is_stale[i])));
-        let no_errors = Errors::none(states);
+        let no_errors = Zonotope::origin(states);
         let errors = (0..states).find_map(kept).map_or(&no_errors, |affine| &affine.errors);
         self.affine = self.affine_form(image.map(centred), &linear, errors, &mask);
     }

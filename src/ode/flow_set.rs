@@ -6,6 +6,7 @@ use super::boxes::{self, IntervalBox};
 use super::taylor_step::{Request, TaylorStep};
 use super::transfer::{ExpansionPoint, Transfer};
 use crate::eval::taylor::Series;
+use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
 
 /// Encloses the states of every trajectory that comes from a box of *seeds*: the uncertain initial values, and last the
@@ -93,6 +94,19 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
             jacobian: identity(states, states + self.constants().len()),
             range: boxes::moved(self.hull(), elapsed, rates),
         }
+    }
+
+    /// Moves each point by any point of `offset` plus any of `spread`. The states are then known to lie in `range`.
+    fn add(&mut self, offset: &[Interval<B>], spread: &Zonotope, range: &[Interval<B>]) {
+        let sides: IntervalBox<B> = offset.iter().enumerate().map(|(i, &side)| side + spread.range::<B>(i)).collect();
+        *self = self.map(&self.shift(Interval::ONE, &sides).within(range));
+    }
+
+    /// Encloses the coordinates by a box plus the zonotope of some columns; `None` if the set is unbounded.
+    fn zonotope(&self) -> Option<(IntervalBox<B>, Matrix<f64>)> {
+        let sides = Some(self.coordinates()).filter(|sides| boxes::is_bounded(sides))?;
+        let entry = |i: usize, j: usize| if i == j { (sides[i] - sides[i].mid()).mag() } else { 0.0 };
+        Some((boxes::middle(&sides), Matrix::from_fn(sides.len(), sides.len(), entry)))
     }
 }
 

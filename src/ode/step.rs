@@ -7,6 +7,7 @@ use super::field::Faces;
 use super::flow_set::FlowSet;
 use super::taylor_step::TaylorStep;
 use super::transfer::Transfer;
+use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
 
 /// A smooth flow, from which every trajectory departs by at most `drift` for each unit of time.
@@ -77,7 +78,13 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
         let elapsed = self.elapsed(self.end());
         match &self.plan.course {
             Course::Smooth(expansion) => self.from.advance(expansion, elapsed, &self.range_at(elapsed)),
-            Course::FirstOrder { .. } => self.from.map(&self.first_order_transfer(elapsed)),
+            Course::FirstOrder { reference: None, .. } => self.from.map(&self.shift(elapsed)),
+            Course::FirstOrder { reference: Some(Reference { expansion, drift }), .. } => {
+                let mut set = self.from.advance(expansion, elapsed, &expansion.borrow().range);
+                let offset: IntervalBox<B> = drift.iter().map(|&rate| elapsed * rate).collect();
+                set.add(&offset, &Zonotope::origin(offset.len()), &self.range_at(elapsed));
+                set
+            }
             Course::Crossing { transfer, .. } | Course::Map { transfer, .. } => self.from.map(transfer),
         }
     }
@@ -92,7 +99,13 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
             Course::Crossing { transfer, .. } | Course::Map { transfer, .. } if time == self.end() => {
                 self.from.hull_after(transfer)
             }
-            _ => self.from.hull_after(&self.first_order_transfer(elapsed)),
+            Course::FirstOrder { reference: Some(Reference { expansion, drift }), .. } => {
+                let smooth = self.from.hull_at(expansion, elapsed, &expansion.borrow().range);
+                let mut states = boxes::moved(&smooth, elapsed, drift);
+                boxes::intersect(&mut states, &self.range_at(elapsed));
+                states
+            }
+            _ => self.from.hull_after(&self.shift(elapsed)),
         };
         Gate { time, states }
     }
@@ -151,25 +164,17 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
         (Interval::<B::Tight>::point(time) - self.start).cast()
     }
 
-    /// What the rates alone prove of the states.
+    /// What the rates and the faces alone prove of the states.
     fn range_at(&self, elapsed: Interval<B>) -> IntervalBox<B> {
         let mut range = boxes::moved(self.from.hull(), elapsed, &self.plan.rates);
         boxes::intersect(&mut range, &self.plan.range);
+        if let Course::FirstOrder { faces, .. } = &self.plan.course {
+            boxes::intersect(&mut range, &faces.after(elapsed));
+        }
         range
     }
 
-    /// The reference flow plus its drift or, without one, a shift by the rates.
-    fn first_order_transfer(&self, elapsed: Interval<B>) -> Transfer<B> {
-        let mut range = self.range_at(elapsed);
-        if let Course::FirstOrder { reference, faces } = &self.plan.course {
-            boxes::intersect(&mut range, &faces.after(elapsed));
-            if let Some(Reference { expansion, drift }) = reference {
-                let smooth = expansion.borrow().transfer(elapsed);
-                let drifted = |sides: &[Interval<B>]| boxes::moved(sides, elapsed, drift);
-                let transfer = Transfer { image: drifted(&smooth.image), range: drifted(&smooth.range), ..smooth };
-                return transfer.within(&range);
-            }
-        }
-        self.from.shift(elapsed, &self.plan.rates).within(&range)
+    fn shift(&self, elapsed: Interval<B>) -> Transfer<B> {
+        self.from.shift(elapsed, &self.plan.rates).within(&self.range_at(elapsed))
     }
 }

@@ -166,10 +166,10 @@ pub mod recurrence {
 
 /// The doubleton.
 pub mod set {
-    /// The steps whose errors keep generators of their own. The errors that inputs add are large, and worth keeping
-    /// apart for long.
-    pub const STEPS_KEPT: usize = 24;
-    pub const STEPS_KEPT_WITH_INPUTS: usize = 512;
+    /// The steps whose errors have generators of their own before those are reduced to half as many. The errors that
+    /// inputs add are large, and worth more directions.
+    pub const STEPS_KEPT: usize = 64;
+    pub const STEPS_KEPT_WITH_INPUTS: usize = 128;
     /// Beyond this many states the number of generators grows no further, as each costs the square of that number.
     pub const MAX_STATES_KEPT: usize = 8;
     /// Errors dominate a state once they make up this share of its width.
@@ -183,6 +183,8 @@ pub mod set {
     /// The work of a map, and the bytes of a set, that do not grow with the generators.
     pub const MAP_OVERHEAD: usize = 100;
     pub const BYTES_OVERHEAD: usize = 200;
+    /// The products of doubles, in long rows, that take as long as one operation on intervals.
+    pub const PRODUCTS_PER_OPERATION: usize = 4;
 }
 
 /// The states as functions that a search calls.

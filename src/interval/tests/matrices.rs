@@ -1,8 +1,8 @@
-//! Sums of products and inverses against exact fractions.
+//! Sums of products against exact fractions.
 
 use super::samples::Samples;
 use super::{on_each_backend, portable_test};
-use crate::interval::{Backend, Dot, Interval, Matrix, Soft, horner};
+use crate::interval::{Backend, Dot, Interval, horner};
 use num_rational::BigRational;
 
 fn exact(x: f64) -> BigRational {
@@ -48,26 +48,4 @@ fn a_polynomial_and_a_multiple_enclose_the_exact_ones() {
         assert!(horner(&[Interval::<B>::ONE, Interval::EMPTY], Interval::ZERO).is_empty());
     }
     on_each_backend!(check);
-}
-
-#[portable_test]
-fn an_enclosed_inverse_encloses_the_exact_one() {
-    let mut samples = Samples::new();
-    for round in 0..100 {
-        let matrix = Matrix::from_fn(2, 2, |i, j| samples.between(-1.0, 1.0) + if i == j { 3.0 } else { 0.0 });
-        let spoilt = if round % 2 == 0 { 0.0 } else { 0.05 };
-        let &[a, b, c, d] = matrix.entries() else { unreachable!() };
-        let by_cofactors = Matrix::from_fn(2, 2, |i, j| [[d, -b], [-c, a]][i][j] / (a * d - b * c));
-        let guess = by_cofactors.map(|entry| entry + samples.between(-spoilt, spoilt));
-        let inverse = matrix.enclose_inverse::<Soft>(&guess).unwrap();
-        let [a, b, c, d] = [0, 1, 2, 3].map(|i| exact(matrix.entries()[i]));
-        let determinant = &a * &d - &b * &c;
-        for (entry, cofactor) in inverse.entries().iter().zip([d, -b, -c, a]) {
-            assert!(Interval::from_rational(&(cofactor / &determinant)).is_subset(*entry), "{matrix:?}");
-            assert!(spoilt > 0.0 || entry.width() < 1e-14);
-        }
-    }
-    let singular = Matrix::from_fn(2, 2, |_, _| 1.0);
-    assert_eq!(singular.enclose_inverse::<Soft>(&Matrix::identity(2)), None);
-    assert_eq!(Matrix::identity(1).enclose_inverse::<Soft>(&Matrix::from_fn(1, 1, |_, _| f64::NAN)), None);
 }
