@@ -36,7 +36,7 @@ build_module() {
             unroll-threshold=150 unroll-runtime=false unroll-allow-partial=false unroll-allow-peeling=false)
     wasm-bindgen "target/wasm/$WASM_TARGET/wasm/boxwise.wasm" --out-dir target/bindings \
         --target web --no-typescript --omit-default-module-path --remove-name-section --remove-producers-section
-    node scripts/bundle.mjs target/bindings
+    node scripts/bundle.mjs
     npx tsc --project www/solver
 }
 

@@ -4,9 +4,10 @@
 import { createHash } from "node:crypto";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { bundle, DIST, licenceNotices, WWW } from "./build/bundle.mjs";
+import { bundle, DIST, licenceNotices, shortHash, WWW } from "./build/bundle.mjs";
 import { buildGallery } from "./build/gallery.mjs";
 import { filled, manualFiles, manualParts } from "./build/manual.mjs";
+import { solverFiles } from "./build/solver.mjs";
 
 const read = (name) => readFile(join(WWW, name), "utf8");
 const [{ text: BOOT }] = await bundle({ entryPoints: ["app/boot.ts"], target: "es2015" });
@@ -38,19 +39,22 @@ async function page(examples, parts) {
 
 /** The files of the playground by name. Those in assets/ are named after their contents. */
 async function site(gallery) {
+  const solver = await solverFiles();
   const outputs = await bundle({
     entryPoints: { app: "app/main.ts", page: "styles/page.css" },
     entryNames: "[name]-[hash]",
     format: "esm",
     loader: { ".woff2": "file" },
-    solverAddress: "../boxwise.js",
+    solverAddress: `./${solver.starter.name}`,
   });
   const files = new Map(
     outputs.map(({ path, contents }) => [`assets/${basename(path)}`, contents]),
   );
   const ending = (suffix) => [...files.keys()].find((name) => name.endsWith(suffix));
+  const [sheet, script] = [ending(".css"), ending(".js")];
+  for (const { name, text } of Object.values(solver)) files.set(`assets/${name}`, text);
   const examples = gallery((png, rough) => {
-    const name = `assets/${createHash("sha256").update(png).digest("hex").slice(0, 12)}.png`;
+    const name = `assets/${shortHash(png)}.png`;
     files.set(name, png).set(name.replace(".png", ".rough.png"), rough);
     return name;
   });
@@ -63,8 +67,8 @@ async function site(gallery) {
       workers: "'self' blob:",
     }),
     favicon: "icon.svg",
-    styles: `<link rel="stylesheet" href="${ending(".css")}" /><link rel="modulepreload" href="boxwise.js" />`,
-    script: `<script type="module" src="${ending(".js")}"></script>`,
+    styles: `<link rel="stylesheet" href="${sheet}" /><link rel="modulepreload" href="assets/${solver.starter.name}" />`,
+    script: `<script type="module" src="${script}"></script>`,
     serviceWorker: "service-worker.js",
   });
   return files.set("icon.svg", await read("icon.svg")).set("index.html", html);
@@ -93,7 +97,7 @@ async function singleFile(gallery) {
 
 /** It keeps only the rough copy of each thumbnail, so that the first load stays small. */
 async function serviceWorker(files) {
-  const kept = new Map(files).set("boxwise.js", await readFile(join(DIST, "boxwise.js")));
+  const kept = new Map(files);
   for (const name of files.keys())
     if (files.has(name.replace(/png$/, "rough.png")) && name.endsWith(".png")) kept.delete(name);
   const define = {

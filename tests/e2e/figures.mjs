@@ -2,7 +2,7 @@
 
 import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
-import { serveSite } from "./site.mjs";
+import { FIRST_LOAD_KB, REST, serveSite } from "./site.mjs";
 import { launchChromium, linkTo, Tab } from "./tab.mjs";
 
 /** @typedef {{ name: string, value: number, unit: string, limit: number }} Figure */
@@ -31,15 +31,21 @@ export async function figures() {
 
 async function firstLoad(tab, site, browser) {
   const sent = () => [...site.sent.values()].reduce((sum, bytes) => sum + bytes) / 1000;
-  // Without the service worker, nothing is fetched for later.
+  // Nothing that is fetched for later arrives here.
   const bare = new Tab(await browser.newPage({ serviceWorkers: "block" }));
+  await bare.page.route(REST, () => {});
   await bare.visit(site.address);
   const first = sent();
   await bare.page.close();
   await tab.visit(site.address);
   await tab.page.waitForFunction(() => navigator.serviceWorker.controller);
   return [
-    { name: "load up to the first picture, gzipped", value: first, unit: "kB", limit: 1500 },
+    {
+      name: "load up to the first picture, gzipped",
+      value: first,
+      unit: "kB",
+      limit: FIRST_LOAD_KB,
+    },
     { name: "all that works offline, gzipped", value: sent(), unit: "kB", limit: Infinity },
   ];
 }

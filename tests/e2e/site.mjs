@@ -7,6 +7,11 @@ import { gzipSync } from "node:zlib";
 
 export const DIST = resolve(import.meta.dirname, "../../dist");
 
+/** The most that may be loaded, gzipped, before the first picture. */
+export const FIRST_LOAD_KB = 1500;
+/** The part of the solver that follows the first picture. */
+export const REST = /assets\/solver-rest-/;
+
 const FOLDER = "/somebody/tools/";
 const TYPES = {
   ".html": "text/html",

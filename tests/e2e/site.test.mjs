@@ -139,7 +139,7 @@ scenario(
   async (tab) => {
     let arrive;
     const arrival = new Promise((resolve) => (arrive = resolve));
-    await tab.page.route("**/boxwise.js", (route) => arrival.then(() => route.continue()));
+    await tab.page.route("**/solver-starter-*", (route) => arrival.then(() => route.continue()));
     await tab.page.goto(addressOf(DISC), { waitUntil: "commit" });
     await tab.page.getByRole("heading", { name: "Loading" }).waitFor();
     await tab.page.evaluate(() => document.getAnimations().forEach((one) => one.finish()));
@@ -148,7 +148,7 @@ scenario(
     await tab.settled();
     assert.doesNotMatch(await tab.text("body"), /Loading/);
 
-    await tab.page.route("**/boxwise.js", (route) => route.abort());
+    await tab.page.route("**/solver-starter-*", (route) => route.abort());
     await tab.page.reload();
     assert.match(await tab.text("body"), /did not arrive/);
     assert.doesNotMatch(await tab.text("body"), /cannot run|Loading/);

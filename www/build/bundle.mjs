@@ -1,5 +1,6 @@
 // Bundles the page's scripts and styles, and keeps track of the packages that went into them.
 
+import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
@@ -7,6 +8,10 @@ import subsetFont from "subset-font";
 
 export const WWW = resolve(import.meta.dirname, "..");
 export const DIST = resolve(WWW, "../dist");
+
+/** To name a file after its contents. */
+export const shortHash = (contents) =>
+  createHash("sha256").update(contents).digest("hex").slice(0, 12);
 
 const packageFolders = new Set();
 

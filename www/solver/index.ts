@@ -23,7 +23,7 @@ export { supported } from "./wasm.ts";
 let shared: Promise<Pool> | undefined;
 
 function pool(): Promise<Pool> {
-  return (shared ??= compile().then((module) => new Pool(module)));
+  return (shared ??= compile().then((program) => new Pool(program)));
 }
 
 /** Solves a problem off the calling thread. Bad input rejects with a `ProblemError`. */

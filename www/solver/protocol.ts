@@ -63,7 +63,21 @@ export interface Exchanges {
   ];
 }
 
+/** All that a worker's state follows from: the requests that it has answered, and what the clock said meanwhile. */
+export interface Journal {
+  requests: object[];
+  times: number[];
+}
+
+/** A worker's first message. A starter keeps a journal, and the worker that takes over from it goes through that. */
+export interface Start {
+  module: WebAssembly.Module;
+  isStarter: boolean;
+  journal?: Journal;
+}
+
 export type Reply =
+  | { stuck: Journal }
   | { answer: unknown; memory: number }
   | { refusal: { message: string; place?: object } }
   | { crash: string };

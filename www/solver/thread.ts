@@ -1,8 +1,9 @@
 // One worker running the wasm module, in a browser or in Node. It answers requests in the order they were sent.
 
-import type { Exchanges, Reply } from "./protocol.ts";
+import type { Exchanges, Journal, Reply, Start } from "./protocol.ts";
+import type { Program } from "./wasm.ts";
 
-/** Set by scripts/bundle.mjs: the worker as a classic script, which unlike a module also starts from `file://`. */
+/** Set by scripts/pack-solver.mjs: the worker as a classic script, which unlike a module also starts from `file://`. */
 declare const WORKER_SCRIPT: string;
 
 interface Port {
@@ -54,13 +55,22 @@ export class Thread {
   alive = true;
   /** The size of its wasm memory in bytes, which never shrinks. */
   memory = 0;
-  readonly #port = (inNode ? nodePort : browserPort)((reply) => this.#receive(reply));
-  readonly #waiting: { resolve(value: never): void; reject(error: Error): void }[] = [];
+  #program: Program;
+  #port: Port;
+  readonly #waiting: {
+    message: object;
+    resolve(value: never): void;
+    reject(error: Error): void;
+  }[] = [];
   #end = new Error();
 
-  constructor(module: WebAssembly.Module) {
-    this.#port.post(module);
-    this.#port.keepAlive(false);
+  constructor(program: Program) {
+    this.#program = program;
+    this.#port = this.#start();
+  }
+
+  get isStarter(): boolean {
+    return this.#program.whole !== undefined;
   }
 
   /** The number of requests that it has yet to answer. */
@@ -74,8 +84,9 @@ export class Thread {
   ): Promise<Exchanges[Kind][1]> {
     return new Promise((resolve, reject) => {
       if (!this.alive) throw this.#end;
-      this.#port.post({ [kind]: request });
-      this.#waiting.push({ resolve, reject });
+      const message = { [kind]: request };
+      this.#port.post(message);
+      this.#waiting.push({ message, resolve, reject });
       this.#port.keepAlive(true);
     });
   }
@@ -88,7 +99,25 @@ export class Thread {
     for (const { reject } of this.#waiting.splice(0)) reject(reason);
   }
 
+  #start(journal?: Journal): Port {
+    const port = (inNode ? nodePort : browserPort)((reply) => this.#receive(reply));
+    port.post({ module: this.#program.module, isStarter: this.isStarter, journal } satisfies Start);
+    for (const { message } of this.#waiting) port.post(message);
+    port.keepAlive(this.backlog > 0);
+    return port;
+  }
+
+  /** Replaces a starter that lacks a function by a worker with the whole module, in the same state. */
+  async #takeOver(journal: Journal): Promise<void> {
+    this.#program = await this.#program.whole!();
+    if (!this.alive) return;
+    this.#port.terminate();
+    this.#port = this.#start(journal);
+  }
+
   #receive(reply: Reply): void {
+    if ("stuck" in reply)
+      return void this.#takeOver(reply.stuck).catch((error: Error) => this.terminate(error));
     // After a panic the module's memory cannot be trusted, so the worker goes with it.
     if ("crash" in reply) return this.terminate(new Error(`the solver crashed: ${reply.crash}`));
     const waiter = this.#waiting.shift();

@@ -1,9 +1,18 @@
 // The embedded wasm module, compiled once and shared by all workers.
 
 import { XzReadableStream } from "xz-decompress";
+import { completed } from "./bodies.ts";
 
-/** Set by scripts/bundle.mjs. A server's own compression takes back what base64 adds. */
+/** Set by scripts/pack-solver.mjs. A server's own compression takes back what base64 adds. */
 declare const WASM_XZ_BASE64: string;
+/** On the site the embedded module is a starter, and this script holds the functions that it lacks. */
+declare const REST_ADDRESS: string | null;
+
+export interface Program {
+  module: WebAssembly.Module;
+  /** Only a starter has this. It traps on calling a function that it lacks. */
+  whole?: () => Promise<Program>;
+}
 
 /** Unpacking lets the page have a turn this often. */
 const TURN_MS = 20;
@@ -22,9 +31,34 @@ export function supported(): boolean {
   return typeof WebAssembly === "object" && WebAssembly.validate(Uint8Array.from(SIMD_PROBE));
 }
 
-export async function compile(): Promise<WebAssembly.Module> {
+export async function compile(): Promise<Program> {
   if (!supported()) throw new Error(UNSUPPORTED);
-  const text = atob(WASM_XZ_BASE64);
+  const bytes = await unpack(WASM_XZ_BASE64);
+  const module = await WebAssembly.compile(bytes);
+  return REST_ADDRESS === null ? { module } : { module, whole: loader(bytes, REST_ADDRESS) };
+}
+
+/** Gives a function that fetches the rest once, and again only after a failure. */
+function loader(starter: Uint8Array, address: string): () => Promise<Program> {
+  let loading: Promise<Program> | undefined;
+  let failures = 0;
+  const load = async (): Promise<Program> => {
+    // A browser remembers that an import has failed, by its address.
+    const rest = await import(failures > 0 ? `${address}?${failures}` : address);
+    return { module: await WebAssembly.compile(completed(starter, await unpack(rest.default))) };
+  };
+  return () =>
+    (loading ??= load().catch((cause) => {
+      failures++;
+      loading = undefined;
+      throw new Error("a part of the solver did not arrive: check the connection, and run again", {
+        cause,
+      });
+    }));
+}
+
+async function unpack(base64: string): Promise<Uint8Array<ArrayBuffer>> {
+  const text = atob(base64);
   const packed = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) packed[index] = text.charCodeAt(index);
   let since = performance.now();
@@ -37,5 +71,5 @@ export async function compile(): Promise<WebAssembly.Module> {
     },
   });
   const unpacked = new XzReadableStream(new Blob([packed]).stream()).pipeThrough(takingTurns);
-  return WebAssembly.compile(await new Response(unpacked).arrayBuffer());
+  return new Uint8Array(await new Response(unpacked).arrayBuffer());
 }
