@@ -25,6 +25,7 @@ mod matrix;
 mod mpfr;
 mod operator;
 mod packed;
+pub mod polynomial;
 mod rational;
 mod reverse;
 mod set;

@@ -107,6 +107,10 @@ impl<B: Backend> FlowSet<B> for Doubleton<B> {
         self.affine.as_ref().map_or(0.0, |affine| affine.linear[(state, seed)])
     }
 
+    fn error_width(&self, state: usize) -> f64 {
+        self.affine.as_ref().map_or(f64::INFINITY, |affine| affine.errors.range::<B>(state).width())
+    }
+
     fn is_mostly_error(&self, state: usize) -> bool {
         let most = tuning::MOSTLY_ERROR * self.hull[state].width();
         self.affine.as_ref().is_some_and(|affine| affine.errors.range::<B>(state).width() > most)

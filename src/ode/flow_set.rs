@@ -22,6 +22,15 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
     /// kept apart.
     fn new(seeds: &[Interval<B>], constants: usize, start: Transfer<B>, max_generators: usize) -> Self;
 
+    /// As [`Self::new`], for a set that is a polynomial in the seeds of up to this degree, if it can be.
+    fn of_degree(seeds: &[Interval<B>], constants: usize, start: Transfer<B>, max_generators: usize, _: usize) -> Self {
+        Self::new(seeds, constants, start, max_generators)
+    }
+
+    fn degree(&self) -> usize {
+        1
+    }
+
     /// Encloses the states.
     fn hull(&self) -> &[Interval<B>];
 
@@ -50,8 +59,17 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
     #[must_use]
     fn restrict(&mut self, bounds: &[Interval<B>]) -> bool;
 
+    /// The trajectories whose seeds lie in a box, as a set that loses less from here on. `None` if this kind of set
+    /// gains nothing by that, or there are none.
+    fn narrowed(&self, _seeds: &[Interval<B>]) -> Option<Self> {
+        None
+    }
+
     /// An unproved estimate of a state's derivative by a seed.
     fn trend(&self, state: usize, seed: usize) -> f64;
+
+    /// The width of the errors that have accumulated in a state.
+    fn error_width(&self, state: usize) -> f64;
 
     /// Whether accumulated errors, and not the seeds, make up most of a state's width.
     fn is_mostly_error(&self, state: usize) -> bool;

@@ -69,7 +69,8 @@ impl<B: Backend> StartMap<B> {
         }
         let steps_kept = if field.inputs.is_empty() { tuning::STEPS_KEPT } else { tuning::STEPS_KEPT_WITH_INPUTS };
         let max_generators = (steps_kept * states.min(tuning::MAX_STATES_KEPT)).max(2 * states);
-        let mut flow = Flow::new(S::new(seeds, coordinates - states, transfer, max_generators), times.lo(), accuracy);
+        let set = S::of_degree(seeds, coordinates - states, transfer, max_generators, accuracy.degree);
+        let mut flow = Flow::new(set, times.lo(), accuracy);
         flow.is_total = is_total;
         Ok(Launch { flow, jacobian })
     }

@@ -197,6 +197,11 @@ impl<B: Backend> TaylorStep<B> {
         }
     }
 
+    /// Encloses the coefficient of the highest power of the time, for every trajectory and time of the step.
+    pub fn remainder(&self, state: usize) -> Interval<B> {
+        self.on_domain[(state, self.on_domain.columns() - 1)]
+    }
+
     /// Encloses how far the centre moves, to more digits than its position has.
     pub fn displacement(&self, elapsed: Interval<B>) -> IntervalBox<B> {
         let tight = elapsed.cast::<B::Tight>();

@@ -1,5 +1,6 @@
 //! Taylor coefficients of the solution of `x' = f(x, p, t)`, with their derivatives by the initial values and by `p`.
 
+mod polynomials;
 mod rules;
 #[cfg(test)]
 mod tests;
@@ -7,8 +8,9 @@ mod tests;
 use std::ops::Range;
 
 use super::Work;
-use crate::interval::{Backend, Binary, Dot, Interval, Regularity};
+use crate::interval::{Backend, Binary, Dot, Interval, Regularity, Unary};
 use crate::model::{Graph, NodeId};
+pub use polynomials::PolynomialSeries;
 pub use rules::MAX_ORDER;
 use rules::{Builder, Function, Rule};
 
@@ -31,6 +33,8 @@ pub struct Series<B: Backend> {
     reciprocals: Row<B>,
     /// The number of rules that multiply two series.
     convolutions: usize,
+    /// The series by which functions are applied to polynomials, made when they are first needed.
+    primitives: Vec<(Unary, Self)>,
     work: Work,
 }
 
@@ -50,8 +54,20 @@ impl<B: Backend> Series<B> {
         rows[coordinates * lanes][1] = Interval::ONE;
         let reciprocals = std::array::from_fn(|k| (Interval::<B::Tight>::ONE / k as f64).cast());
         let convolutions = rules.iter().filter(|(_, rule)| is_convolution(rule, &degrees)).count();
-        let (states, anchors, work) = (rates.len(), Vec::new(), Work::default());
-        Some(Self { states, coordinates, rules, rates, degrees, rows, anchors, reciprocals, convolutions, work })
+        let (states, (anchors, primitives, work)) = (rates.len(), Default::default());
+        Some(Self {
+            states,
+            coordinates,
+            rules,
+            rates,
+            degrees,
+            rows,
+            anchors,
+            reciprocals,
+            convolutions,
+            primitives,
+            work,
+        })
     }
 
     /// The same series, whose expansions count as this work.

@@ -14,6 +14,8 @@ pub struct Accuracy {
     pub needs_jacobian: bool,
     /// Whether only the states at single times matter, so that steps may be long.
     pub is_sample: bool,
+    /// The degree of the set in its seeds, where that can be chosen.
+    pub degree: usize,
 }
 
 impl Accuracy {

@@ -7,7 +7,7 @@ use super::integrator::Integrator;
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
 use crate::model::{Model, NodeId, Task, VariableId};
-use crate::ode::doubleton::Doubleton;
+use crate::ode::TaylorModel;
 use crate::ode::field::{Equations, VectorField};
 use crate::ode::initial::InitialCondition;
 use crate::ode::start::StartMap;
@@ -51,6 +51,6 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
         tolerance: tolerance.clamp(tuning::MIN_TOLERANCE, tuning::MAX_TOLERANCE),
     };
     let mut context = Context::new(model);
-    context.trajectories = Some(Arc::new(Cache::<B, Doubleton<B>>::new(integrator, &context.work)));
+    context.trajectories = Some(Arc::new(Cache::<B, TaylorModel<B>>::new(integrator, &context.work)));
     Ok(context)
 }

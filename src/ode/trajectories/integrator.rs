@@ -41,6 +41,7 @@ impl<B: Backend> Integrator<B> {
             resolution: tuning::RESOLUTION,
             needs_jacobian: true,
             is_sample: false,
+            degree: 1,
         };
         let Ok(Launch { flow, jacobian }) = self.start.launch(&mut self.field, &start_box, accuracy) else {
             return Record::new(None, self.span().hi(), None);

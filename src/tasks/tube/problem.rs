@@ -143,6 +143,7 @@ impl<B: Backend> TubeProblem<B> {
                 resolution: RESOLUTION,
                 needs_jacobian: false,
                 is_sample: false,
+                degree: 1,
             },
             equations: equations.clone(),
         };

@@ -14,7 +14,7 @@ use super::warnings::warnings;
 use crate::interval::{Backend, Interval};
 use crate::model::Model;
 use crate::ode::boxes::{self, IntervalBox};
-use crate::ode::{Doubleton, FlowSet};
+use crate::ode::{FlowSet, TaylorModel};
 use crate::tasks::{BatchKind, Budget, Options, Outcome, Search, Sink, Started, Step};
 
 pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
@@ -23,7 +23,7 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
         return Err("a tube needs an equation, such as `x' = -x` or `next x = x/2`".into());
     }
     let problem = TubeProblem::<B>::new(&model, dynamics)?;
-    Ok(Box::new(TubeSearch::<B, Doubleton<B>>::new(problem, options, !dynamics.is_widened)))
+    Ok(Box::new(TubeSearch::<B, TaylorModel<B>>::new(problem, options, !dynamics.is_widened)))
 }
 
 /// What the runs in the queue are for.
