@@ -4,10 +4,12 @@ use crate::eval::Context;
 use crate::interval::Backend;
 use crate::logic::Prover;
 use crate::model::{Binding, Formula, Quantifier};
-use crate::rewrite::algebra::simplified;
+use crate::rewrite::algebra::{cylindrical, simplified};
 
 /// The work of one prover, which cannot pause: some tens of milliseconds.
 const MOST_WORK: u64 = 2_000_000;
+/// The fuel of an exact decomposition: about as long.
+const DECOMPOSITION_FUEL: usize = 50_000;
 /// The ties that matter are found in wide boxes, so the prover need not bisect below this.
 const MIN_WIDTH: f64 = 1e-9;
 
@@ -18,7 +20,7 @@ pub fn is_refuted<B: Backend>(context: &mut Context<B>, bindings: &[Binding], co
     let condition = context.model.with_own_variables(&condition);
     let claim = Formula::Quantified(Quantifier::Exists, bindings.to_vec(), condition.into());
     let simpler = simplified(&mut context.model, &claim, &context.work);
-    let verdict = simpler.into_iter().chain([claim]).find_map(|claim| {
+    let verdict = simpler.into_iter().chain([claim.clone()]).find_map(|claim| {
         let limit = context.work.total() + MOST_WORK;
         let mut prover = Prover::new(context, &claim, &[], MIN_WIDTH);
         std::iter::repeat_with(|| prover.advance())
@@ -27,5 +29,9 @@ pub fn is_refuted<B: Backend>(context: &mut Context<B>, bindings: &[Binding], co
             .next()?
             .decided()
     });
-    verdict == Some(false)
+    let exactly = || {
+        let sentence = cylindrical::sentence_of(&mut context.model, &claim, &context.work)?;
+        Some(cylindrical::decide(&sentence, DECOMPOSITION_FUEL, &context.work)?.holds)
+    };
+    verdict.or_else(exactly) == Some(false)
 }

@@ -1,9 +1,10 @@
-//! Exact algebra, for the ties that no enclosure decides: identities, linear constraints, factors and periods.
+//! Exact algebra, for the ties that no enclosure decides: identities, linear constraints, factors, periods and polynomials.
 //!
 //! Expressions are expanded into [exact numbers](crate::eval::exact), and all work is bounded by [`Fuel`]. When that
 //! runs out, a rule changes and proves nothing.
 
 mod convexity;
+pub mod cylindrical;
 mod decision;
 mod elimination;
 mod expansion;

@@ -19,3 +19,9 @@ pub const MAX_CHOICES: usize = 200;
 pub const SNAP_DISTANCES: [f64; 2] = [1e-12, 1e-7];
 /// The most comparisons from which a variable is eliminated. The result has up to twice the square of that many.
 pub const MAX_ELIMINATED_COMPARISONS: usize = 40;
+/// A decomposition grows doubly exponentially with its variables, and with more than these it is not begun.
+pub const MAX_CYLINDRICAL_VARIABLES: usize = 8;
+/// The deepest expression that is turned into a polynomial. Each level takes a few frames of the stack.
+pub const MAX_CYLINDRICAL_DEPTH: usize = 200;
+/// A formula whose polynomials cost more than this to write out is too large to decompose.
+pub const TRANSLATION_FUEL: usize = 40_000;

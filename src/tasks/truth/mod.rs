@@ -1,5 +1,6 @@
 //! Whether a closed formula holds, or an open one at a given point.
 
+mod decomposition;
 mod outcome;
 mod search;
 mod second_attempt;

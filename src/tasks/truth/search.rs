@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::decomposition::Decomposition;
 use super::outcome::{Truth, label};
 use super::second_attempt::SecondAttempt;
 use super::tuning::{DEFAULT_PRECISION, POINT_WORK, WITNESS_WORK};
@@ -25,6 +26,8 @@ pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started 
         result: Truth { truth: in_domain.fails().then_some(false), witness: None, undecided: None, obstacle: None },
         work_limit: if at.is_empty() { u64::MAX } else { POINT_WORK },
         second: if model_is_closed { SecondAttempt::Waiting } else { SecondAttempt::Over },
+        decomposition: if model_is_closed { Decomposition::WAITING } else { Decomposition::OVER },
+        exact_witness: Vec::new(),
         first_answer: None,
         in_domain,
         context,
@@ -77,7 +80,10 @@ struct TruthSearch<B: Backend> {
     /// Seeks the verdict while `result` has none, and then the witness.
     prover: Option<Prover<B>>,
     second: SecondAttempt<B>,
-    /// The answer of a prover that has ended undecided, while the second attempt goes on.
+    decomposition: Decomposition,
+    /// The decomposition's, in case the prover finds none.
+    exact_witness: Vec<(VariableId, f64)>,
+    /// The answer of a prover that has ended undecided, while the other attempts go on.
     first_answer: Option<eval::Truth>,
     /// The total of work at which the current prover is given up.
     work_limit: u64,
@@ -85,28 +91,41 @@ struct TruthSearch<B: Backend> {
 }
 
 impl<B: Backend> TruthSearch<B> {
-    /// Gives a turn to the prover or to the second attempt. A verdict ends both; without one, both must end.
+    /// Gives a turn to the prover or to another attempt. A verdict ends all; without one, all must end.
     fn advance(&mut self) -> Option<eval::Truth> {
-        let answer = if self.second.is_due(self.context.work.total(), self.first_answer.is_some()) {
+        let (work, has_ended) = (self.context.work.total(), self.first_answer.is_some());
+        let answer = if self.decomposition.is_due(work) {
+            self.decompose()
+        } else if self.second.is_due(work, has_ended) {
             self.second.advance(&mut self.context, self.precision)
+        } else if !has_ended {
+            self.prover.as_mut()?.advance()
+        } else if self.decomposition.is_due(u64::MAX) {
+            self.decompose()
         } else {
-            self.first_answer.or_else(|| self.prover.as_mut()?.advance())
+            return self.first_answer.take();
         };
-        if answer == Some(eval::Truth::Undecided) && !matches!(self.second, SecondAttempt::Over) {
+        if answer == Some(eval::Truth::Undecided) {
             self.first_answer = answer;
             return None;
         }
         if answer.is_some() {
-            (self.second, self.first_answer) = (SecondAttempt::Over, None);
+            (self.second, self.decomposition, self.first_answer) = (SecondAttempt::Over, Decomposition::OVER, None);
         }
         answer
+    }
+
+    fn decompose(&mut self) -> Option<eval::Truth> {
+        let verdict = self.decomposition.advance(&mut self.context.model, &self.context.work)?;
+        self.exact_witness = verdict.witness;
+        Some(if verdict.holds { eval::Truth::Holds } else { eval::Truth::Fails })
     }
 
     /// Records a prover's answer, and gives the prover that comes next.
     fn conclude(&mut self, prover: &Prover<B>, answer: eval::Truth) -> Option<Prover<B>> {
         if self.result.truth.is_some() {
-            self.result.witness =
-                answer.holds().then(|| self.named(prover.witness(&self.context))).filter(|named| !named.is_empty());
+            let witness = if answer.holds() { prover.witness(&self.context) } else { self.exact_witness.clone() };
+            self.result.witness = Some(self.named(witness)).filter(|named| !named.is_empty());
             return None;
         }
         self.result.truth = answer.and(self.in_domain).decided();

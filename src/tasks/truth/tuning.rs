@@ -11,3 +11,6 @@ pub const POINT_WORK: u64 = 200_000_000;
 pub const WORK_BEFORE_ALGEBRA: u64 = 300_000;
 /// The attempt on the simplified formula takes one part in this many of the work, while the first goes on.
 pub const WORK_PER_SECOND_ATTEMPT: u64 = 4;
+/// The work after which each exact decomposition starts, and its fuel. Each may take about as long as all before it, and
+/// the last a few tenths of a second, which a Stop has to wait for.
+pub const DECOMPOSITION_ROUNDS: [(u64, usize); 3] = [(1_000_000, 25_000), (6_000_000, 150_000), (30_000_000, 750_000)];
