@@ -26,6 +26,10 @@ pub fn enclose_fraction(value: &BigRational) -> Interval<Tight> {
     }
 }
 
+pub(super) fn bits(value: &BigRational) -> usize {
+    (value.numer().bits() + value.denom().bits()) as usize
+}
+
 pub(super) fn monomial_product(a: &Monomial, b: &Monomial) -> Monomial {
     let mut product = a.clone();
     for &(symbol, exponent) in b {
@@ -69,6 +73,11 @@ impl Exact {
             [(monomial, coefficient)] if monomial.is_empty() => Some(coefficient.clone()),
             _ => None,
         }
+    }
+
+    /// In bits.
+    pub(super) fn longest_coefficient(&self) -> usize {
+        self.terms.iter().map(|term| bits(&term.1)).max().unwrap_or(0)
     }
 
     /// Tells a number from its opposite, whatever their values are.

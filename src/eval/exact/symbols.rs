@@ -4,17 +4,19 @@ use num_rational::BigRational;
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
-use super::number::{Exact, Monomial, enclose_fraction, monomial_product};
+use super::number::{Exact, Monomial, bits, enclose_fraction, monomial_product};
 use crate::interval::{Binary, Interval, Tight, Unary};
 use crate::model::{Graph, Node, NodeId};
 
 /// Numbers that outgrow one of these limits are given up, as powers and products can swell without bound.
 const MAX_TERMS: usize = 300;
-const MAX_BITS: u64 = 4096;
+const MAX_BITS: usize = 4096;
 const MAX_EXPONENT: i32 = 1000;
 const MAX_SYMBOLS: usize = 1000;
 /// The products of terms that one question may take: some tens of milliseconds.
 const MAX_PRODUCTS: usize = 40_000;
+/// Fractions with more bits than this count as several products.
+const SHORT_BITS: usize = 128;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Symbol {
@@ -39,6 +41,8 @@ pub struct Symbols {
     /// The products of terms so far, a measure of work.
     pub products: usize,
     products_at_begin: usize,
+    /// A count of products at which every question is given up, for a caller that asks many without a pause.
+    pub ceiling: Option<usize>,
 }
 
 impl Symbols {
@@ -129,11 +133,14 @@ impl Symbols {
 
     fn spend(&mut self, products: usize) -> Option<()> {
         self.products += products;
-        (self.products - self.products_at_begin <= MAX_PRODUCTS).then_some(())
+        let limit = (self.products_at_begin + MAX_PRODUCTS).min(self.ceiling.unwrap_or(usize::MAX));
+        (self.products <= limit).then_some(())
     }
 
     pub fn product(&mut self, a: &Exact, b: &Exact) -> Option<Exact> {
-        self.spend(a.terms.len() * b.terms.len())?;
+        // Reducing a fraction takes time in the square of its length.
+        let bits = a.longest_coefficient() + b.longest_coefficient();
+        self.spend(a.terms.len() * b.terms.len() * (1 + bits / SHORT_BITS + (bits / SHORT_BITS).pow(2) / 8))?;
         let mut product = Exact::default();
         for (left, first) in &a.terms {
             for (right, second) in &b.terms {
@@ -145,8 +152,10 @@ impl Symbols {
 
     /// Adds a term, in which `sqrt(a)^2` becomes `a` and `cos(a)^2` becomes `1 - sin(a)^2`.
     fn add_reduced(&mut self, sum: &mut Exact, monomial: Monomial, coefficient: BigRational) -> Option<()> {
-        let bits = coefficient.numer().bits() + coefficient.denom().bits();
-        if sum.terms.len() > MAX_TERMS || bits > MAX_BITS || monomial.iter().any(|it| it.1.abs() > MAX_EXPONENT) {
+        if sum.terms.len() > MAX_TERMS
+            || bits(&coefficient) > MAX_BITS
+            || monomial.iter().any(|it| it.1.abs() > MAX_EXPONENT)
+        {
             return None;
         }
         for &(symbol, exponent) in monomial.iter().filter(|factor| factor.1 != 1) {

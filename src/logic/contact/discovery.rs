@@ -6,7 +6,10 @@ use super::body::Body;
 use super::chart::Chart;
 use super::frame::{Frame, Plane};
 use super::special_points::{Special, ordinary_value, special_points};
-use super::tuning::{MAX_CHARTS, MAX_LEADERS, MAX_TIE_WIDTH, MAX_TIES, ROUGH_SLOPE_ERROR, SLOPE_ERROR, TRIAL_RADIUS};
+use super::tuning::{
+    MAX_CHARTS, MAX_DISCOVERY_PRODUCTS, MAX_LEADERS, MAX_TIE_WIDTH, MAX_TIES, ROUGH_SLOPE_ERROR, SLOPE_ERROR,
+    TRIAL_RADIUS,
+};
 use super::{Contacts, Finding, examine_with};
 use crate::eval::exact::{Exact, Powers, Series, enclose_fraction, fraction};
 use crate::guess::contact::{Row, completed_squares, simplest_fraction, tangent_plane};
@@ -24,6 +27,12 @@ struct Tie {
 
 impl Contacts {
     pub(super) fn discover(&mut self, window: &[Interval<Tight>]) {
+        self.body.symbols.ceiling = Some(self.body.symbols.products + MAX_DISCOVERY_PRODUCTS);
+        self.chart_special_points(window);
+        self.body.symbols.ceiling = None;
+    }
+
+    fn chart_special_points(&mut self, window: &[Interval<Tight>]) {
         if window.len() > Powers::MAX_VARIABLES || window.iter().any(|side| side.is_empty()) {
             return;
         }

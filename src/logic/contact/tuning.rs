@@ -13,6 +13,8 @@ pub const MAX_KINKS: usize = 3;
 pub const MAX_POINTS: usize = 256;
 /// The most ties among them that are expanded, which costs a thousand evaluations.
 pub const MAX_TIES: usize = 8;
+/// The exact products for one window, which is searched without a pause: a few tenths of a second at most.
+pub const MAX_DISCOVERY_PRODUCTS: usize = 100_000;
 /// How many of a body's constants are tried as coordinates.
 pub const MAX_CONSTANTS: usize = 12;
 /// The most comparisons that each get a chart at one point.

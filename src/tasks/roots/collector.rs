@@ -2,9 +2,7 @@
 
 use super::certifier::RootCertifier;
 use super::outcome::{Root, Roots};
-use super::tuning::{
-    MOST_CLUSTERS_TO_REFUTE, MOST_UNKNOWNS_TO_REFUTE, ROOTS_BETWEEN_MERGES, ROUNDING_WIDTH, WIDEST_CLUSTER_GAP,
-};
+use super::tuning::{MOST_CLUSTERS_TO_REFUTE, ROOTS_BETWEEN_MERGES, ROUNDING_WIDTH, WIDEST_CLUSTER_GAP};
 use crate::eval::Truth;
 use crate::interval::{Backend, Interval};
 use crate::model::Formula;
@@ -44,8 +42,7 @@ impl<B: Backend> Collector<B> {
         self.found.tidy(self.cluster_gap());
         let context = &mut self.certifier.context;
         let clusters = self.found.roots.iter().filter(|root| !root.unique).count();
-        let is_small = context.model.unknowns.len() <= MOST_UNKNOWNS_TO_REFUTE;
-        if clusters > MOST_CLUSTERS_TO_REFUTE || !is_small || context.trajectories.is_some() {
+        if clusters > MOST_CLUSTERS_TO_REFUTE || context.trajectories.is_some() {
             return;
         }
         self.found.roots.retain(|root| {

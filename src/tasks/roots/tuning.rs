@@ -89,5 +89,3 @@ pub const CLUSTERS_KEPT: usize = 16;
 
 /// Each cluster that is put to the prover of truths may take some tens of milliseconds, without a pause.
 pub const MOST_CLUSTERS_TO_REFUTE: usize = 4;
-/// In more unknowns, the exact Taylor series at a tie have too many terms for a step that cannot pause.
-pub const MOST_UNKNOWNS_TO_REFUTE: usize = 4;
