@@ -3,7 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { ROOT, filesUnder } from "../tests/support/project.mjs";
-import { SUITE, native, wasm } from "./measure.mjs";
+import { SUITE, inSuite, native, wasm } from "./measure.mjs";
 import { atMost, duration, figure, geometricMean, heading, row, times } from "./report.mjs";
 
 /** In seconds, for wasm; 5 elsewhere. */
@@ -16,12 +16,24 @@ const TARGETS = {
   roots: 10,
   optimum: 10,
   pitfalls: 10,
+  ties: 1,
+  reach: 10,
+  robots: 10,
 };
 /** Below this many seconds, a ratio measures the messages to the worker more than the solver. */
 const COMPARABLE = 0.01;
 
 export function cases(wanted) {
-  const folder = [join(SUITE, "cases"), join(ROOT, "www/examples")].find(existsSync);
+  timeAll([join(SUITE, "cases"), join(ROOT, "www/examples")].find(existsSync), wanted, 256);
+}
+
+/** The suite's larger problems: theorems, tubes and robots. */
+export function goals(wanted) {
+  const isTimed = (name) => dirname(name) in TARGETS && wanted(name);
+  timeAll(inSuite("goals"), isTimed, 500);
+}
+
+function timeAll(folder, wanted, megabytes) {
   const solvable = (path) =>
     wanted(relative(folder, path)) && !/expect error/.test(readFileSync(path, "utf8"));
   const ratios = [];
@@ -41,7 +53,7 @@ export function cases(wanted) {
       figure(inWasm.cold),
       duration(natively, 10),
       comparable ? atMost(ratio, 1.5) : "",
-      atMost(inWasm.megabytes, 256),
+      atMost(inWasm.megabytes, megabytes),
       atMost(natively.megabytes, 512),
     );
   }

@@ -3,14 +3,26 @@
 // BOXWISE_SUITE names the folder of test problems; peers.mjs says how to name the peers.
 
 import { cpus } from "node:os";
-import { cases } from "./cases.mjs";
+import { cases, goals } from "./cases.mjs";
 import { page, stopping } from "./response.mjs";
 import { capd, codac, ibex } from "./peers.mjs";
 import { Unavailable } from "./report.mjs";
 import { precision, size, threads } from "./scaling.mjs";
 import { verify } from "./verify.mjs";
 
-const SECTIONS = { cases, codac, ibex, capd, threads, precision, size, stopping, page, verify };
+const SECTIONS = {
+  cases,
+  goals,
+  codac,
+  ibex,
+  capd,
+  threads,
+  precision,
+  size,
+  stopping,
+  page,
+  verify,
+};
 
 const [section = "", ...rest] = (process.argv[2] ?? "").split("/");
 const wanted = (name) => name.includes(rest.join("/"));

@@ -79,6 +79,9 @@ impl<B: Backend> Atom<B> {
             return Separation::decided(holds);
         }
         let Some(form) = &self.form else {
+            if let Some(holds) = self.truth_near_singularity(&scope.bounds).decided() {
+                return Separation::decided(holds);
+            }
             self.is_undecided = true;
             return self.without_derivatives(scope);
         };
@@ -158,6 +161,15 @@ impl<B: Backend> Atom<B> {
         let sample = tight.value(0);
         let has_sign = !sample.is_empty() && !sample.contains(0.0);
         if has_sign { self.comparison.decide(sample, Regularity::Defined) } else { Truth::Undecided }
+    }
+
+    /// What series prove on the box just evaluated, if a function of one variable has no derivative somewhere on it.
+    fn truth_near_singularity(&self, bounds: &[Interval<B>]) -> Truth {
+        let lacks_only_a_domain = self.comparison.decide(self.on_box.value(0), Regularity::Defined).is_decided();
+        let Some(tight) = self.tight.as_ref().filter(|own| own.variables().len() == 1 && !lacks_only_a_domain) else {
+            return Truth::Undecided;
+        };
+        self.comparison.decide(asymptotic::sign_near_singularities(tight.tape(), bounds), self.on_box.regularity(0))
     }
 
     /// Adds what the gradient on the box just linearised tells: monotonicity, which is proved, and the estimates. False

@@ -21,6 +21,7 @@ mod shrink;
 mod solvers;
 mod sugar;
 mod term;
+mod ties;
 mod trial;
 
 use std::time::Instant;

@@ -63,6 +63,32 @@ pub fn excludes_roots<B: Backend>(tape: &Tape, sides: &[Interval<B>]) -> bool {
     limits.far_away(tape, &|side| !side.is_bounded(), &has_no_root, f64::INFINITY, 1) == f64::INFINITY
 }
 
+/// Contains a number with the sign of each value of the tape's one output, on a box at a pole, an open end or a
+/// vertical tangent.
+pub fn sign_near_singularities<B: Backend>(tape: &Tape, sides: &[Interval<B>]) -> Real {
+    const STRICT: f64 = 1.0;
+    const WEAK: f64 = 0.0;
+    let mut limits = Limits::new(&tape.work);
+    limits.load(tape, sides);
+    for sign in [1.0, -1.0] {
+        let score = |outputs: &[Behaviour]| {
+            let enclosures = [outputs[0].sign, outputs[0].range].map(|own| own * sign);
+            if enclosures.iter().any(|own| own.is_empty() || own.lo() > 0.0) {
+                STRICT
+            } else if enclosures.iter().any(|own| own.lo() == 0.0) {
+                WEAK
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        let least = limits.near_singularities(tape, &score, STRICT);
+        if least >= WEAK {
+            return Real::new(least.min(STRICT), 1.0) * sign;
+        }
+    }
+    Real::ENTIRE
+}
+
 /// Infinite if some output is never zero.
 pub fn has_no_root(outputs: &[Behaviour]) -> f64 {
     let is_nonzero = |output: &Behaviour| !output.sign.contains(0.0) || !output.range.contains(0.0);
@@ -81,6 +107,10 @@ fn singular_operand(instruction: &Instruction) -> Option<Slot> {
         Instruction::Unary(Unary::Powi(..0) | Unary::Log | Unary::Log2 | Unary::Log10 | Unary::Tan, x) => Some(x),
         _ => None,
     }
+}
+
+fn radicand(instruction: &Instruction) -> Option<Slot> {
+    if let Instruction::Unary(Unary::Sqrt | Unary::Root(_), x) = *instruction { Some(x) } else { None }
 }
 
 /// The analysis of one box at a time. Every call after [`Self::load`] takes the same tape.
@@ -219,14 +249,14 @@ impl Limits {
         best
     }
 
-    /// Values that may explain why a divisor or the argument of a logarithm is small, or a tangent large.
+    /// Values that may explain why a divisor or the argument of a logarithm or a root is small, or a tangent large.
     fn anchors(&self, tape: &Tape) -> Vec<Anchor> {
         let is_small = |value: Real| value.mag() < 1.0 || value.contains(0.0);
         let (mut is_beneath, mut anchors) = (vec![false; tape.size()], Vec::new());
         for (index, instruction) in tape.instructions.iter().enumerate().rev() {
             let (own, is_tangent) =
                 (tape.first_result() + index, matches!(instruction, Instruction::Unary(Unary::Tan, _)));
-            if let Some(slot) = singular_operand(instruction).map(|slot| slot as usize) {
+            if let Some(slot) = singular_operand(instruction).or(radicand(instruction)).map(|slot| slot as usize) {
                 is_beneath[own] |= is_tangent && is_small(self.natural[own].recip());
                 is_beneath[slot] |= !is_tangent && is_small(self.natural[slot]);
             }

@@ -2,6 +2,7 @@
 
 use super::clause::Clause;
 use super::domain::Domain;
+use super::guards::trust_guards;
 use super::miniscoping::{Miniscoping, Preserve};
 use super::translation::{ChangeOfVariable, translate};
 use crate::eval::Context;
@@ -43,7 +44,8 @@ impl<B: Backend> NormalForm<B> {
         select_part: impl FnOnce(Clause) -> Clause,
     ) -> Self {
         let mut domain = Domain::new(&context.model, fixed);
-        let (translated, changes) = translate(context, &mut domain, formula);
+        let (mut translated, changes) = translate(context, &mut domain, formula);
+        trust_guards(context, &domain, &mut translated);
         let mut miniscoping = Miniscoping::new(context, &mut domain);
         let clause = miniscoping.rewrite(select_part(translated), preserve);
         let mut witness_variables = changes.clone();

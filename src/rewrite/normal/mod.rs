@@ -7,6 +7,7 @@ mod clause;
 mod domain;
 mod explicit;
 mod form;
+mod guards;
 mod miniscoping;
 mod translation;
 

@@ -9,22 +9,21 @@ use super::sentence::{Matrix, Sentence};
 use super::subresultant::gcd;
 use crate::eval::Work;
 use crate::interval::{Binary, Unary};
-use crate::model::{Formula, Model, Node, NodeId, Quantifier, Relation, VariableId};
+use crate::model::{Binding, Formula, Model, Node, NodeId, Quantifier, Relation, VariableId};
 use crate::rewrite::algebra::fuel::Fuel;
 use crate::rewrite::algebra::tuning::{MAX_CYLINDRICAL_DEPTH, MAX_CYLINDRICAL_VARIABLES, TRANSLATION_FUEL};
 
 /// A sentence that is true exactly if the formula holds. `None` for a formula that is large, or has a free variable, an
 /// integer, or anything but fractions, powers with fractions for exponents, and choices among those.
 pub fn sentence_of(model: &mut Model, formula: &Formula, work: &Work) -> Option<Sentence> {
-    let formula = model.with_own_variables(formula);
     // The first pass only shows the degrees, by which the variables are ordered.
     let mut first = Translation::new(model, (0..MAX_CYLINDRICAL_VARIABLES).collect(), work);
-    first.formula(&formula)?;
+    first.formula(formula)?;
     let order = first.order();
     let levels = (0..order.len()).map(|own| order.iter().position(|&other| other == own)).collect::<Option<_>>()?;
     let mut second = Translation::new(model, levels, work);
-    let matrix = second.formula(&formula)?;
-    let bindings = if let Formula::Quantified(_, bindings, _) = &formula { &bindings[..] } else { &[] };
+    let matrix = second.formula(formula)?;
+    let bindings = if let Formula::Quantified(_, bindings, _) = formula { &bindings[..] } else { &[] };
     Some(Sentence {
         prefix: order.iter().map(|&own| second.variables[own].0).collect(),
         outermost: bindings.iter().zip(second.levels).map(|(binding, level)| (binding.variable, level)).collect(),
@@ -68,6 +67,8 @@ struct Translation<'a> {
     variables: Vec<(Quantifier, Option<VariableId>)>,
     /// The level of each of those.
     levels: Vec<usize>,
+    /// The model's variables that are bound around the subformula at hand.
+    scope: Vec<(VariableId, Polynomial)>,
     polynomials: Vec<Polynomial>,
     terms: FxHashMap<NodeId, Vec<Case>>,
     depth: usize,
@@ -76,7 +77,7 @@ struct Translation<'a> {
 impl<'a> Translation<'a> {
     fn new(model: &'a mut Model, levels: Vec<usize>, work: &Work) -> Self {
         let (fuel, terms) = (Fuel::new(TRANSLATION_FUEL, work), FxHashMap::default());
-        Self { model, fuel, variables: Vec::new(), levels, polynomials: Vec::new(), terms, depth: 0 }
+        Self { model, fuel, variables: Vec::new(), levels, scope: Vec::new(), polynomials: Vec::new(), terms, depth: 0 }
     }
 
     /// Roots come last. Neighbours under the same quantifier may change places: by Brown's rule, the one of lowest
@@ -105,22 +106,31 @@ impl<'a> Translation<'a> {
             Formula::And(parts) => parts.len(),
             Formula::Or(_) => 1,
             Formula::AtLeast(count, _) => *count,
-            Formula::Quantified(quantifier, bindings, body) => {
-                let mut within = Vec::new();
-                for binding in bindings {
-                    let is_total = binding.bounds().all(|bound| self.model.graph.is_total(bound));
-                    (is_total && !self.model.variable(binding.variable).integer).then_some(())?;
-                    self.add_variable(*quantifier, Some(binding.variable))?;
-                    within.append(&mut self.model.graph.within_bounds(binding));
-                }
-                let (within, body) = (Formula::all(within), (**body).clone());
-                return self.formula(&match quantifier {
-                    Quantifier::Exists => Formula::all([within, body]),
-                    Quantifier::Forall => Formula::any([within.negated(), body]),
-                });
-            }
+            Formula::Quantified(quantifier, bindings, body) => return self.quantified(*quantifier, bindings, body),
         };
         Some(Matrix::AtLeast(count, formula.parts().iter().map(|part| self.formula(part)).collect::<Option<_>>()?))
+    }
+
+    /// The range becomes a condition. The line is not empty, so the quantifier may then move to the front.
+    fn quantified(&mut self, quantifier: Quantifier, bindings: &[Binding], body: &Formula) -> Option<Matrix> {
+        let (outer, mut within) = (self.scope.len(), Vec::new());
+        for binding in bindings {
+            let is_total = binding.bounds().all(|bound| self.model.graph.is_total(bound));
+            let is_new = self.scope.iter().all(|own| own.0 != binding.variable);
+            (is_total && is_new && !self.model.variable(binding.variable).integer).then_some(())?;
+            let variable = self.add_variable(quantifier, Some(binding.variable))?;
+            self.scope.push((binding.variable, variable));
+            within.append(&mut self.model.graph.within_bounds(binding));
+        }
+        let (within, body) = (Formula::all(within), body.clone());
+        let matrix = self.formula(&match quantifier {
+            Quantifier::Exists => Formula::all([within, body]),
+            Quantifier::Forall => Formula::any([within.negated(), body]),
+        });
+        // A later quantifier may bind the same variables again.
+        self.scope.truncate(outer);
+        self.terms.clear();
+        matrix
     }
 
     fn comparison(&mut self, node: NodeId, relation: Relation) -> Option<Matrix> {
@@ -186,8 +196,7 @@ impl<'a> Translation<'a> {
         }
         match *graph.origin(node) {
             Node::Variable(variable) if graph.is_total(node) => {
-                let place = self.variables.iter().position(|own| own.1 == Some(variable))?;
-                Some(vec![Polynomial::variable(self.levels[place]).into()])
+                self.scope.iter().find(|own| own.0 == variable).map(|own| vec![own.1.clone().into()])
             }
             Node::Unary(operator, x) => self.term(x).and_then(|x| self.unary(operator, x)),
             Node::Binary(Binary::Pow, base, exponent) => {
