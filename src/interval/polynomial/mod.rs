@@ -119,7 +119,8 @@ impl Polynomial {
         let mut coefficients = vec![0.0; monomials.count(degree)];
         let roundoff = (terms.len() + 1) as f64 * f64::EPSILON;
         let errors = terms.iter().filter(is_used).map(|&(Weight(middle, radius), term)| {
-            add_multiple(&mut coefficients, middle, &term.coefficients);
+            let shared = coefficients.len().min(term.terms());
+            add_multiple(&mut coefficients[..shared], middle, &term.coefficients[..shared]);
             let rounding = middle.abs() * term.tails[0] * roundoff;
             middle.abs() * (term.error + term.tails[degree + 1]) + radius * (term.tails[0] + term.error) + rounding
         });

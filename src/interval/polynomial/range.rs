@@ -31,7 +31,7 @@ impl Polynomial {
     /// cube has been halved so many times.
     pub fn range<B: Backend>(&self, monomials: &Monomials, share: f64, max_halvings: usize) -> Interval<B> {
         let tolerance = share * (self.tails[1] + self.error);
-        if self.tails[2] <= tolerance {
+        if self.degree < 2 || self.tails[2] <= tolerance {
             return self.rough_range(monomials);
         }
         self.range_from(|sign| {
