@@ -6,9 +6,11 @@ use super::arguments::Solve;
 use super::console::warn;
 use super::failure::Failure;
 use super::input::Source;
+use crate::export::decimal;
 use crate::interval::Soft;
 use crate::syntax::data::{self, DataError, Event, Stream};
-use crate::tasks::monitor;
+use crate::tasks::monitor::{self, Observer};
+use crate::tasks::outline::reported;
 use crate::tasks::wording::counted;
 use crate::{Arithmetic, Error, Options, Problem};
 
@@ -21,17 +23,21 @@ pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: 
     let mut model = crate::solver::lower(problem, options).map_err(|error| source.failure(&error))?;
     options.apply(&mut model).map_err(|cause| source.failure(&Error::general(cause)))?;
     warn(&model.warnings);
+    let states = reported(&model).iter().map(|state| model.variable(state.variable).name.clone()).collect();
     let started = match options.backend {
         #[cfg(hardware)]
-        Arithmetic::Hardware => monitor::detector_of::<crate::interval::Hardware>(model),
+        Arithmetic::Hardware => monitor::observer_of::<crate::interval::Hardware>(model),
         #[cfg(not(hardware))]
         Arithmetic::Hardware => Err(crate::solver::NO_HARDWARE.into()),
-        Arithmetic::Soft => monitor::detector_of::<Soft>(model),
+        Arithmetic::Soft => monitor::observer_of::<Soft>(model),
     };
-    let (mut detector, monitor) = started.map_err(|cause| source.failure(&Error::general(cause)))?;
-    let mut log = Log { json: arguments.json, rows: 0, alarms: 0, state: Ok(()) };
+    let (mut observer, monitor) = started.map_err(|cause| source.failure(&Error::general(cause)))?;
+    let mut log = Log { json: arguments.json, states, rows: 0, alarms: 0, state: Ok(()) };
     let mut take = |log: &mut Log, event| match event {
-        Event::Row(row) => log.record(detector.examine(&data::enclosures(row).collect::<Vec<_>>())),
+        Event::Row(row) => {
+            log.record(observer.examine(&data::enclosures(row).collect::<Vec<_>>()));
+            log.show_estimate(&*observer);
+        }
         Event::Warning(warning) => warn(&[warning]),
     };
     let unreadable = |cause: DataError| Failure::plain(format!("in standard input: {cause}"));
@@ -56,6 +62,7 @@ pub fn follow(source: &Source, problem: &Problem, options: &Options, arguments: 
 
 struct Log {
     json: bool,
+    states: Vec<String>,
     rows: usize,
     alarms: usize,
     /// The first failure to print, which ends the run.
@@ -72,6 +79,19 @@ impl Log {
         } else {
             self.print(format!("Row {row}: a fault is proved, by the window of {window}"));
         }
+    }
+
+    fn show_estimate(&mut self, observer: &dyn Observer) {
+        let (row, Some(estimate), outliers) = (self.rows, observer.estimate(), observer.new_outliers()) else { return };
+        if self.json {
+            let [estimate, outliers] = [serde_json::json!(estimate), serde_json::json!(outliers)];
+            return self.print(format!(r#"{{"row":{row},"estimate":{estimate},"outliers":{outliers}}}"#));
+        }
+        let sides = self.states.iter().zip(estimate);
+        let sides: Vec<_> =
+            sides.map(|(name, side)| format!("{name} in {}", decimal::interval(side.lo, side.hi))).collect();
+        self.print(format!("Row {row}: {}", sides.join(", ")));
+        outliers.iter().for_each(|outlier| self.print(format!("Row {outlier} is proved false")));
     }
 
     fn conclude(&mut self) {

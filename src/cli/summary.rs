@@ -50,7 +50,11 @@ fn details(solution: &Solution) -> Vec<String> {
         Outcome::Optimum(result) => under("A feasible point whose cost is within those bounds lies in", &result.point),
         Outcome::Tube(tube) => [under("The state then lies within", &tube.r#final), tube_notes(names, tube)].concat(),
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
-        Outcome::Monitor(result) => result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect(),
+        Outcome::Monitor(result) => {
+            let alarms = result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect();
+            let outliers = result.outliers.iter().map(|rows| format!("Proved false: {}", counted(rows.len(), "row")));
+            [under("The states at the last row lie within", &result.r#final), outliers.collect(), alarms].concat()
+        }
     }
 }
 

@@ -40,7 +40,7 @@ pub(super) fn contract_in_parallel<B: Backend, P>(
 ///
 /// The exact hull is NP-hard, so this works axis by axis: such a point's coordinate lies in `count` of the sides. A side
 /// that is empty beforehand belongs to a variable out of scope, and is passed over.
-pub(super) fn intersect_at_least<B: Backend>(
+pub fn intersect_at_least<B: Backend>(
     count: usize,
     boxes: &[impl AsRef<[Interval<B>]>],
     sides: &mut [Interval<B>],

@@ -35,7 +35,7 @@ mod tuning;
 pub(crate) use backoff::Backoff;
 pub(crate) use bernstein::Bernstein;
 pub(crate) use combinators::{FixedPoint, Sequence, WithBackoff};
-pub(crate) use connective::contract_connective;
+pub(crate) use connective::{contract_connective, intersect_at_least};
 pub(crate) use consistency::BoxConsistency;
 pub(crate) use contractor::{BoxNode, Contract, Empty, intersect};
 pub(crate) use existence::{Krawczyk, Solved, prove_existence};

@@ -43,25 +43,22 @@ impl<B: Backend> BatchEvaluator<B> {
                 continue;
             }
             work += len;
-            let instruction = &self.tape.instructions[slot - self.tape.first_result()];
-            let (values, [out, ..]) = self.values.split_at_mut(slot) else { break };
-            let inherited = |operand: Slot| self.irregular[operand as usize];
-            self.irregular[slot] = match *instruction {
-                Instruction::Unary(operator, x) => {
-                    let mut irregular = operator.enclose_batch::<B>(&values[x as usize], out, len);
-                    irregular |= inherited(x);
-                    irregular
-                }
-                Instruction::Binary(operator, a, b) => {
-                    let mut irregular = operator.enclose_batch::<B>(&values[a as usize], &values[b as usize], out, len);
-                    irregular |= inherited(a);
-                    irregular |= inherited(b);
-                    irregular
-                }
-                _ => lane_by_lane::<B>(instruction, values, &self.irregular, out, len),
-            };
+            compute::<B>(&self.tape, slot, &mut self.values, &mut self.irregular, len);
         }
         self.tape.work.add(work + len);
+    }
+
+    /// The sides of the variable at this place on the tape, for [`Self::evaluate_all`].
+    pub fn side_mut(&mut self, place: usize) -> &mut Column {
+        &mut self.values[self.tape.first_variable() + place]
+    }
+
+    /// Evaluates every output on the first `len` lanes.
+    pub fn evaluate_all(&mut self, len: usize) {
+        for slot in self.tape.first_result()..self.tape.size() {
+            compute::<B>(&self.tape, slot, &mut self.values, &mut self.irregular, len);
+        }
+        self.tape.work.add(self.tape.size() * len);
     }
 
     #[inline]
@@ -73,6 +70,27 @@ impl<B: Backend> BatchEvaluator<B> {
     pub fn irregular(&self, output: usize) -> Irregular {
         self.irregular[self.tape.outputs[output] as usize]
     }
+}
+
+#[inline(always)]
+fn compute<B: Backend>(tape: &Tape, slot: usize, values: &mut [Column], irregulars: &mut [Irregular], len: usize) {
+    let instruction = &tape.instructions[slot - tape.first_result()];
+    let (values, [out, ..]) = values.split_at_mut(slot) else { return };
+    let inherited = |operand: Slot| irregulars[operand as usize];
+    irregulars[slot] = match *instruction {
+        Instruction::Unary(operator, x) => {
+            let mut irregular = operator.enclose_batch::<B>(&values[x as usize], out, len);
+            irregular |= inherited(x);
+            irregular
+        }
+        Instruction::Binary(operator, a, b) => {
+            let mut irregular = operator.enclose_batch::<B>(&values[a as usize], &values[b as usize], out, len);
+            irregular |= inherited(a);
+            irregular |= inherited(b);
+            irregular
+        }
+        _ => lane_by_lane::<B>(instruction, values, irregulars, out, len),
+    };
 }
 
 fn lane_by_lane<B: Backend>(

@@ -16,6 +16,7 @@ pub mod fraction;
 mod gradient;
 mod point;
 mod recurrence;
+mod screen;
 mod tape;
 pub mod taylor;
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub use context::Context;
 pub use forward::Evaluator;
 pub use point::PointEvaluator;
 pub use recurrence::Recurrence;
+pub use screen::{BatchNatural, Screen};
 pub use tape::{Instruction, Slot, Tape};
 pub use trajectories::Trajectories;
 pub use truth::{BatchTruth, Ternary, Truth};

@@ -31,11 +31,8 @@ impl Recurrence {
     pub fn new<B: Backend>(context: &mut Context<B>, dynamics: &Dynamics) -> Result<Self, String> {
         let states: Vec<VariableId> = dynamics.states.iter().map(|state| state.variable).collect();
         let graph = &mut context.model.graph;
-        let constrained = graph.variables_of(&dynamics.initial.expressions());
-        if constrained.iter().any(|variable| states.contains(variable)) || !dynamics.observations.is_empty() {
-            return Err("a monitor learns its states from the data, so a constraint may use only parameters".into());
-        }
-        let mut condition = |formula: &Formula| graph.condition(formula).ok_or("a monitor takes no quantifiers");
+        let mut condition =
+            |formula: &Formula| graph.condition(formula).ok_or("a monitor takes no quantifiers on its parameters");
         let (mut outputs, mut branches) = (Vec::new(), Vec::new());
         for state in &dynamics.states {
             branches.push(outputs.len()..outputs.len() + 2 * state.branches.len());

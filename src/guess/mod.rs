@@ -2,6 +2,7 @@
 //! choose what to try. No fault in this folder can falsify a result.
 
 pub mod contact;
+pub mod direction;
 pub mod factor;
 pub mod newton;
 pub mod quadratic;

@@ -19,6 +19,7 @@ mod half_space;
 mod projection;
 mod prover;
 mod pruning;
+mod quorum;
 mod region;
 mod scope;
 mod separation;

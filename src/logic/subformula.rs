@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::atom::Atom;
-use super::region::Region;
+use super::quorum::in_at_least;
 use super::scope::Scope;
 use super::separation::Separation;
 use super::warm_start::WarmStart;
@@ -145,18 +145,5 @@ fn separate_at_least<B: Backend>(
     }
     result.holds = in_at_least(needed_to_hold, holds, &scope.bounds);
     result.fails = in_at_least(needed_to_fail, fails, &scope.bounds);
-    result
-}
-
-/// Points that lie in `count` of the regions: their union for 1, and else the intersection of the `count` largest.
-fn in_at_least<B: Backend>(count: usize, mut regions: Vec<Region<B>>, bounds: &[Interval<B>]) -> Region<B> {
-    debug_assert!((1..=regions.len()).contains(&count));
-    regions.order_by(|a, b| b.coverage().total_cmp(&a.coverage()));
-    let mut result = Region::whole(count > 1);
-    if count == 1 {
-        regions.into_iter().for_each(|region| result.join(region));
-    } else {
-        regions.into_iter().take(count).for_each(|region| result.meet(region, bounds));
-    }
     result
 }

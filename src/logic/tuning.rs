@@ -166,3 +166,6 @@ pub const CONTACT_ALLOWANCE: u64 = 10_000_000;
 pub const FAR_AWAY: f64 = 1e7;
 /// Before a sub-box is given up, contacts are tried on boxes that reach this many of its widths beyond it.
 pub const LAST_GROWTHS: [f64; 2] = [4.0, 32.0];
+
+/// From this many undecided parts on, an `atleast` takes their relaxed intersection. Fewer seldom agree on a face to cut.
+pub const MIN_RELAXED_REGIONS: usize = 8;

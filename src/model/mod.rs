@@ -32,7 +32,7 @@ pub use formula::{Binding, Formula, Quantifier};
 pub use graph::{Graph, Node, NodeId};
 pub use kink::Smoothness;
 pub use lowered::{DEFAULT_REACH, Model, Values};
-pub use monitor::{Measure, Monitor};
+pub use monitor::Monitor;
 pub use settings::{Plot, Slider};
 pub use statement::{Modality, Relation, Sense, VariableId};
 pub use task::{Extremum, Objective, RangeTask, Task};

@@ -70,6 +70,7 @@ pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>,
                 alarms: monitor.alarms.clone(),
                 windows: monitor.alarm_windows.clone(),
                 samples: monitor.samples.as_ref().map(|samples| samples.iter().map(sample).collect()),
+                estimates: super::monitor::estimates(monitor),
             })
         }
     })

@@ -17,7 +17,7 @@ const CHECKED_FIELDS: [&[&str]; 8] = [
     &["optimum", "point", "unbounded", "provedUnbounded", "candidates"],
     &["lower", "upper"],
     &["reached", "final", "slices", "spread", "inner", "switches"],
-    &["alarms", "alarmWindows", "rows", "totalRows", "samples"],
+    &["alarms", "alarmWindows", "rows", "totalRows", "samples", "outliers", "columns"],
 ];
 
 pub fn unfit(cause: &str) -> Fault {

@@ -1,7 +1,8 @@
 //! Holds a monitor's saved alarms and envelopes against fresh ones.
 
-use super::finding::{Caveats, Checked, Fault, proved, require};
-use crate::interval::{Interval, Soft};
+use super::finding::{Caveats, Checked, Fault, proved, require, sides_in};
+use crate::check::Estimates;
+use crate::interval::{Backend, Interval, Soft};
 use crate::model::Monitor;
 use crate::tasks::Bounds;
 use crate::tasks::monitor::{Alarms, Envelope, Sample};
@@ -9,8 +10,20 @@ use crate::tasks::monitor::{Alarms, Envelope, Sample};
 /// The relative difference between two arithmetics' envelopes that passes without remark.
 const ROUNDING: f64 = 1e-9;
 
+/// The claims that only a monitor with `outliers` makes; `None` if the result has none.
+pub fn estimates<B: Backend>(saved: &Alarms) -> Option<Estimates<B>> {
+    let of_sample = |(sample, row): (&Sample, usize)| {
+        let sides: Vec<Bounds> = sample.states.iter().filter_map(|state| state.estimate).collect();
+        (!sides.is_empty()).then(|| (row, sides_in(&sides)))
+    };
+    let mut boxes: Vec<_> = saved.samples.iter().flatten().zip(1..).filter_map(of_sample).collect();
+    boxes.extend(saved.r#final.as_deref().map(|last| (saved.rows, sides_in(last))));
+    let has_any = !boxes.is_empty() || saved.outliers.is_some();
+    has_any.then(|| Estimates { boxes, outliers: saved.outliers.clone().unwrap_or_default() })
+}
+
 pub fn check(fresh: &Alarms, saved: &Alarms, task: &Monitor, is_complete: bool) -> Checked {
-    let total = task.readings.as_ref().map_or(0, Vec::len) / task.measures.len().max(1);
+    let total = task.rows().len();
     let Alarms { alarms, rows, total_rows, .. } = saved;
     require(total_rows.is_none_or(|claimed| claimed == total), || {
         format!("the data has {} rows", total_rows.unwrap_or(0))
@@ -24,7 +37,27 @@ pub fn check(fresh: &Alarms, saved: &Alarms, task: &Monitor, is_complete: bool) 
     let unlisted = fresh.alarms.iter().find(|&row| row <= rows && alarms.binary_search(row).is_err());
     let unlisted =
         unlisted.map(|row| format!("that `alarms` lists every fault, as a fresh run proves one at row {row}"));
+    estimation(fresh, saved, task)?;
     Ok(Caveats::unless(unlisted).and(windows(fresh, saved, task)?).and(samples(fresh, saved)?))
+}
+
+/// Each saved estimate must hold the fresh one of its row, and each saved outlier must be proved again.
+fn estimation(fresh: &Alarms, saved: &Alarms, task: &Monitor) -> Checked {
+    require(saved.columns.is_empty() || saved.columns == task.columns(), || "the columns are those measured".into())?;
+    let Some(claimed) = estimates::<Soft>(saved) else { return Ok(Caveats::default()) };
+    let found = estimates::<Soft>(fresh).unwrap_or(Estimates { boxes: Vec::new(), outliers: Vec::new() });
+    for (row, sides) in &claimed.boxes {
+        let own = found.boxes.get(found.boxes.partition_point(|own| own.0 < *row)).filter(|own| own.0 == *row);
+        let is_within = |(&own, &side): (&Interval, &Interval)| is_nearly_within(Some(own.into()), Some(side.into()));
+        let follows = own.is_some_and(|(_, own)| own.iter().zip(sides).all(is_within));
+        proved(follows, || format!("the estimate at row {row} holds the states"))?;
+    }
+    for ((sample, cells), row) in saved.samples.iter().flatten().zip(task.rows()).zip(1..) {
+        let is_read = |(shown, cell): (&Option<f64>, &Interval<_>)| shown.is_none_or(|shown| cell.contains(shown));
+        require(sample.readings.iter().zip(cells).all(is_read), || format!("the data has the readings of row {row}"))?;
+    }
+    let unproved = claimed.outliers.iter().find(|row| found.outliers.binary_search(row).is_err());
+    proved(unproved.is_none(), || format!("row {} is false", unproved.unwrap_or(&0)))
 }
 
 /// A fault that a window proves, any longer one proves too.
@@ -33,7 +66,7 @@ fn windows(fresh: &Alarms, saved: &Alarms, task: &Monitor) -> Checked {
     let mut needless = None;
     for (&row, &window) in saved.alarms.iter().zip(&saved.alarm_windows) {
         let claim = || format!("the window of {window} proves the fault at row {row}");
-        require(task.windows.contains(&window) && window < row, claim)?;
+        require(task.has_window(window, row), claim)?;
         let shortest = window_at(fresh, row);
         proved(shortest.is_some_and(|shortest| shortest <= window), claim)?;
         needless = needless.or((shortest < Some(window)).then_some(row));
@@ -69,7 +102,7 @@ fn follows(fresh: &Sample, saved: &Sample, row: usize) -> Result<bool, Fault> {
     require(fresh.states.len() == saved.states.len(), || format!("row {row} has an envelope for each state"))?;
     let mut follows = true;
     for (fresh, saved) in fresh.states.iter().zip(&saved.states) {
-        let &Envelope { reading, outer, inner } = saved;
+        let &Envelope { reading, outer, inner, .. } = saved;
         let same_reading = is_nearly_within(fresh.reading, reading) && is_nearly_within(reading, fresh.reading);
         require(same_reading, || format!("the data gives the reading shown at row {row}"))?;
         let can_be = |inner: Option<Bounds>, outer: Option<Bounds>| {

@@ -3,12 +3,14 @@
 use std::fmt::{self, Display};
 
 use crate::known::KNOWN;
-use crate::problem::{Declared, Equation, Law, Problem, Slider, Task};
+use crate::problem::{Declared, Equation, Law, Monitoring, Problem, Slider, Task};
 use crate::sugar::SUGAR;
 use crate::term::{Form, Kind, Lifted, Name, Op, Sort, Term, hundredths, join};
 
 /// The error of every reading in a monitor, in hundredths.
 pub const ERROR: i32 = 25;
+/// The column with a copy of the first state's readings.
+pub const SEEN: &str = "seen";
 
 pub fn decimal(hundredths: i32) -> f64 {
     f64::from(hundredths) / 100.0
@@ -191,16 +193,27 @@ impl Printer {
         Some(format!("{}' = {}", self.name(*state), self.term(&right)))
     }
 
+    fn monitoring(&mut self, problem: &Problem) -> Vec<String> {
+        let (error, Monitoring { has_relation, has_start, outliers }) = (decimal(ERROR), &problem.monitoring);
+        let mut lines = vec!["data \"data.csv\"".to_owned()];
+        for (place, Equation { state, start, .. }) in problem.equations.iter().enumerate() {
+            if *has_relation && place == 0 {
+                lines.extend([format!("measure {SEEN} error {error}"), format!("2*{SEEN} - {state} = {state}")]);
+            } else if Some(*state) != problem.unmeasured {
+                lines.push(format!("measure {state} error {error}"));
+            }
+            lines.extend(has_start.then(|| format!("{state}(0) in {}", self.term(start))));
+        }
+        lines.extend(problem.inputs.iter().map(|input| format!("measure {} error {error}", input.name)));
+        lines.push(outliers.map_or("windows 1, 3".into(), |[count, window]| format!("outliers {count} in {window}")));
+        lines
+    }
+
     fn motion(&mut self, problem: &Problem) -> Vec<String> {
         let (time, horizon) = (problem.time(), problem.horizon);
         let mut lines: Vec<_> = problem.equations.iter().filter_map(|equation| self.equation(equation, time)).collect();
         if problem.task == Task::Monitor {
-            let states = problem.equations.iter().map(|equation| equation.state);
-            let measured = states
-                .filter(|&state| Some(state) != problem.unmeasured)
-                .chain(problem.inputs.iter().map(|input| input.name));
-            lines.extend(measured.map(|name| format!("measure {name} error {}", decimal(ERROR))));
-            lines.extend(["data \"data.csv\"".into(), "windows 1, 3".into()]);
+            lines.extend(self.monitoring(problem));
             return lines;
         }
         lines.extend(problem.inputs.iter().map(|input| format!("input {} in {}", input.name, self.term(&input.range))));

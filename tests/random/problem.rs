@@ -17,6 +17,17 @@ pub enum Task {
     Monitor,
 }
 
+/// What a monitor says beside its recurrence and its errors.
+#[derive(Clone, Default)]
+pub struct Monitoring {
+    /// Whether the first state is not measured, but tied by a relation to a column of its own.
+    pub has_relation: bool,
+    /// Whether the first row's states are given.
+    pub has_start: bool,
+    /// So many rows of each window of this length are false.
+    pub outliers: Option<[usize; 2]>,
+}
+
 #[derive(Clone)]
 pub struct Declared {
     pub name: Name,
@@ -102,6 +113,7 @@ pub struct Problem {
     pub is_terse: bool,
     /// A state of a monitor that has no readings.
     pub unmeasured: Option<Name>,
+    pub monitoring: Monitoring,
 }
 
 impl Problem {

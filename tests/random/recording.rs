@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::draw::pick;
 use crate::oracle::{Oracle, Real, Truth, consult};
-use crate::print::ERROR;
+use crate::print::{ERROR, SEEN};
 use crate::problem::{Problem, Task};
 
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub struct Recording {
     /// The true states at each row before the fault.
     pub states: Vec<Vec<Real>>,
     pub rows: usize,
+    /// The rows, counted from 1, whose states are misread within the bound on outliers.
+    pub outliers: Vec<usize>,
 }
 
 /// In thousandths.
@@ -45,18 +47,23 @@ pub fn record(problem: &Problem, rng: &mut Rng) -> Recording {
     let states = problem.equations.iter().map(|equation| equation.state);
     let columns: Vec<_> =
         states.chain(problem.inputs.iter().map(|input| input.name)).map(|it| it.to_string()).collect();
-    let (rows, mut csv) = (run.len(), columns.join(",") + "\n");
+    let (rows, mut csv) = (run.len(), format!("{SEEN},{}\n", columns.join(",")));
+    let bound = problem.monitoring.outliers;
+    let outliers: Vec<_> = (1..=rows).filter(|row| bound.is_some_and(|[count, window]| row % window < count)).collect();
     // A fault in the last row gives monitors something to disagree on.
-    let sound = if rows > 1 && rng.u8(..3) == 0 { rows - 1 } else { rows };
+    let sound = if bound.is_none() && rows > 1 && rng.u8(..3) == 0 { rows - 1 } else { rows };
     for (row, truths) in run.iter().enumerate() {
-        let fault = if row < sound { 0 } else { pick(rng, &[300, -600, 2000]) };
-        let mut cell = |truth| match reading(rng, truth) + fault {
+        let fault = if row < sound && !outliers.contains(&(row + 1)) { 0 } else { pick(rng, &[300, -600, 2000]) };
+        // Inputs are always read truly, unless the fault is beyond all bounds.
+        let misread = if row < sound { problem.equations.len() } else { truths.len() };
+        let cell = |(place, truth)| match reading(rng, truth) + if place < misread { fault } else { 0 } {
             _ if rng.u8(..12) == 0 => "NA".into(),
             thousandths => format!("{thousandths}e-3"),
         };
-        csv += &(truths.iter().map(&mut cell).collect::<Vec<String>>().join(",") + "\n");
+        let cells: Vec<String> = truths.iter().enumerate().map(cell).collect();
+        csv += &format!("{},{}\n", cells[0], cells.join(","));
     }
     run.truncate(sound);
     run.iter_mut().for_each(|row| row.truncate(problem.equations.len()));
-    Recording { csv, states: run, rows }
+    Recording { csv, states: run, rows, outliers }
 }

@@ -162,7 +162,7 @@ impl<B: Backend> Anchor<B> {
 }
 
 /// An enclosure of a reading where all the formulas hold, and the same with its ends rounded inward.
-fn bounds<B: Backend>(
+pub fn bounds<B: Backend>(
     formulas: &[FormulaId],
     reading: &Term,
     evaluator: &mut Evaluator<Interval<B>>,

@@ -5,10 +5,12 @@
 
 mod anchor;
 mod escape;
+mod estimate;
 mod field;
 mod flow;
 pub mod monitor;
 mod reader;
+mod record;
 mod series;
 mod set;
 mod step;

@@ -1,11 +1,14 @@
 //! A monitor: no run of the recurrence explains the window of an alarm, and the envelopes bound the predictions.
 
+use super::estimate;
+pub use super::estimate::Estimates;
 use super::field::{Field, confined};
 use super::reader::Choice;
+use super::record::Record;
 use super::set::Set;
 use super::trial::Judge;
 use crate::check::boxes::{Sides, halves, is_within, show};
-use crate::check::evaluator::{Evaluator, Selection};
+use crate::check::evaluator::Selection;
 use crate::check::report::{Fault, Report, require};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::statement::{Monitor, VariableId};
@@ -25,21 +28,13 @@ pub struct Alarms<B: Backend> {
     pub windows: Vec<usize>,
     /// For each row, its window and an envelope for each state.
     pub samples: Option<Vec<(usize, Vec<Envelope<B>>)>>,
+    pub estimates: Option<Estimates<B>>,
 }
 
 pub struct Envelope<B: Backend> {
     pub reading: Option<Interval<B>>,
     pub outer: Option<Interval<B>>,
     pub inner: Option<[f64; 2]>,
-}
-
-/// What a row allows each variable to be: a box that encloses that, and one that lies in it.
-type Row<B> = [Sides<B>; 2];
-
-struct Record<'j, 'a, 'r, B: Backend> {
-    judge: &'j mut Judge<'a, 'r, B>,
-    rows: Vec<Row<B>>,
-    states: Vec<VariableId>,
 }
 
 pub fn check<B: Backend>(
@@ -60,11 +55,24 @@ pub fn check<B: Backend>(
     let are_in_order = alarms.is_sorted_by(|a, b| a < b) && alarms.last().is_none_or(|last| last <= rows);
     require(are_in_order, || "the alarms are rows that were examined, in order".into())?;
     require(windows.len() == alarms.len(), || "each alarm has its window".into())?;
+    for (&row, &window) in alarms.iter().zip(windows) {
+        require(monitor.has_window(window, row), || format!("the window of {window} proves the fault at row {row}"))?;
+    }
+    require(result.estimates.is_some() == monitor.outliers.is_some(), || "only `outliers` gives estimates".into())?;
+    if let Some((bound, estimates)) = monitor.outliers.zip(result.estimates.as_ref()) {
+        let fits = estimates.boxes.iter().all(|(_, sides)| sides.len() == record.states.len());
+        require(fits, || "an estimate has a side for each state".into())?;
+        let are_examined = estimates.outliers.iter().all(|row| (1..=*rows).contains(row));
+        require(are_examined, || "the outliers are rows that were examined".into())?;
+        estimate::test(&mut record, bound, estimates, *rows, alarms.first().copied())?;
+        report.record("task", false, "the estimates, the outliers and the alarms follow from the data".into());
+        return Ok(());
+    }
+    record.impose_formulas();
 
     let mut unproved = Vec::new();
     for (place, (&row, &window)) in alarms.iter().zip(windows).enumerate() {
         let claim = || format!("the window of {window} proves the fault at row {row}");
-        require(monitor.windows.contains(&window) && window < row, claim)?;
         let share = meter.remaining() / (alarms.len() - place).min(20) as u64 / 4;
         if !meter.within(share, || record.proves(row - 1 - window, row - 1, None)) {
             if let Some(run) = meter.within(share, || record.explanation(row - 1 - window, row - 1)) {
@@ -99,37 +107,7 @@ pub fn check<B: Backend>(
     Ok(())
 }
 
-impl<'j, 'a, 'r, B: Backend> Record<'j, 'a, 'r, B> {
-    fn new(judge: &'j mut Judge<'a, 'r, B>, monitor: &Monitor) -> Self {
-        let (reader, anchor) = (judge.reader, judge.reader.anchor());
-        let mut evaluator = Evaluator::<Interval<B>>::new(reader.theory);
-        let states: Vec<_> = reader.dynamics.states.iter().map(|own| own.0).collect();
-        let row = |readings: &[Interval<_>]| {
-            let [mut outer, mut inner] = [anchor.outer.clone(), anchor.inner.clone()];
-            for (measure, reading) in monitor.measures.iter().zip(readings).filter(|(_, reading)| reading.is_bounded())
-            {
-                let [relative, absolute] =
-                    [measure.relative, measure.absolute].map(|term| evaluator.term(term).range());
-                let (reading, place): (Interval<B>, _) = (reading.cast(), measure.variable.index());
-                let error = relative * reading.abs() + absolute;
-                let [lo, hi] = [reading - error, reading + error];
-                outer[place] = outer[place].intersect(Interval::new(lo.lo(), hi.hi()));
-                inner[place] = inner[place].intersect(Interval::new(lo.hi(), hi.lo()));
-                if reader.theory.is_integer(measure.variable) {
-                    (outer[place], inner[place]) = (outer[place].integers(), inner[place].integers());
-                }
-            }
-            [outer, inner]
-        };
-        let rows =
-            monitor.readings.iter().flat_map(|all| all.chunks_exact(monitor.measures.len().max(1))).map(row).collect();
-        Self { judge, rows, states }
-    }
-
-    fn of(&self, variables: &[VariableId], row: usize, is_inner: bool) -> Sides<B> {
-        variables.iter().map(|variable| self.rows[row][usize::from(is_inner)][variable.index()]).collect()
-    }
-
+impl<'r, B: Backend> Record<'_, '_, 'r, B> {
     fn start(&self, sides: &[Interval<B>]) -> Option<(Field<'r, B>, Set<B>)> {
         let mut field = self.judge.reader.field(sides);
         let (set, _) = field.start(&vec![None; self.states.len()])?;
@@ -170,20 +148,13 @@ impl<'j, 'a, 'r, B: Backend> Record<'j, 'a, 'r, B> {
         false
     }
 
-    /// A point of what a row is proved to allow. A reading without error is no double, and its enclosure stands for it.
-    fn pick(&mut self, variable: VariableId, row: usize, round: usize, place: usize) -> Option<Interval<B>> {
-        let [outer, inner] = self.rows[row].each_ref().map(|sides| sides[variable.index()]);
-        let is_unconfined = self.judge.reader.anchor().outer[variable.index()] == Interval::ENTIRE;
-        if inner.is_empty() {
-            (is_unconfined && !outer.is_empty()).then_some(outer)
-        } else {
-            Some(self.judge.pick(variable, inner, round, place))
-        }
-    }
-
     /// The end of one run that is proved to exist, and its start. With `fits` it meets every reading, and each row's inputs
     /// are those that lead closest to the next.
     fn run(&mut self, first: usize, last: usize, round: usize, fits: bool) -> Option<(Sides<B>, String)> {
+        // The points that chance picks meet the readings, but are not proved to meet the formulas.
+        if self.has_formulas(first) {
+            return None;
+        }
         let reader = self.judge.reader;
         let (sources, inputs) = (&reader.anchor().sources, &reader.dynamics.inputs);
         let choice =
@@ -236,7 +207,7 @@ impl<'j, 'a, 'r, B: Backend> Record<'j, 'a, 'r, B> {
         for (envelope, (outer, inner)) in envelopes.iter().zip(allowed) {
             let reading = envelope.reading.unwrap_or(Interval::ENTIRE);
             let is_near = reading.is_subset(outer.inflate(0.0, 1e-9 * (1.0 + outer.mig())));
-            require(inner.is_subset(reading) && is_near, || {
+            require(self.has_formulas(last) || inner.is_subset(reading) && is_near, || {
                 format!("the data gives the reading shown at row {}", last + 1)
             })?;
             shows_readings &= outer.is_subset(reading);

@@ -12,6 +12,6 @@ mod question;
 pub use basics::{Modality, Relation, Sense, VariableId};
 pub use data::{Source, Statement, Variable};
 pub use dynamics::Dynamics;
-pub use monitor::{Measure, Monitor};
+pub use monitor::{Measure, Monitor, Outliers};
 pub use node::{Formula, FormulaId, Id, Node, Optimum, Quantifier, Range, Term, TermId};
 pub use question::Task;

@@ -6,6 +6,7 @@ mod comparison;
 mod dynamics;
 mod formula;
 mod lowering;
+mod monitor;
 mod power;
 mod rate;
 mod reading;

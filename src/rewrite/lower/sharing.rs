@@ -87,7 +87,8 @@ fn roots(statement: &Statement) -> Vec<Id> {
             roots.push(term.0);
         }
         Task::Monitor(monitor) => {
-            roots.extend(monitor.measures.iter().flat_map(|own| [own.relative.0, own.absolute.0]))
+            roots.extend(monitor.measures.iter().flat_map(|own| [own.relative.0, own.absolute.0]));
+            roots.extend(monitor.relations.iter().chain(&monitor.start).map(|formula| formula.0));
         }
         Task::Paving | Task::Roots | Task::Truth | Task::Tube | Task::Narrow => {}
     }

@@ -4,7 +4,7 @@ use super::formula::Negation;
 use super::lowering::Lowering;
 use crate::model::error::Result;
 use crate::model::problem::Span;
-use crate::model::{Dynamics, Formula, Measure, Monitor, Node, Objective, RangeTask, Relation, Sense, Task, statement};
+use crate::model::{Dynamics, Formula, Node, Objective, RangeTask, Relation, Sense, Task, statement};
 
 impl Lowering<'_> {
     pub fn lower_question(&mut self) -> Result<()> {
@@ -25,13 +25,13 @@ impl Lowering<'_> {
             self.model.relations.push((text.clone(), Formula::all(constraints[places.clone()].iter().cloned())));
         }
         self.model.constraint = Formula::all(constraints);
-        self.model.task = self.task();
+        self.model.task = self.task()?;
         self.warn_of_worst_cost();
         Ok(())
     }
 
-    fn task(&self) -> Task {
-        match &self.statement.task {
+    fn task(&mut self) -> Result<Task> {
+        Ok(match &self.statement.task {
             statement::Task::Paving => Task::Paving,
             statement::Task::Roots => Task::Roots,
             statement::Task::Truth => Task::Truth,
@@ -44,22 +44,8 @@ impl Lowering<'_> {
                 let bindings = variables.iter().map(|&(variable, modality)| (self.binding(variable), modality));
                 Task::Range(RangeTask { bindings: bindings.collect(), expression: self.node(*term) })
             }
-            statement::Task::Monitor(statement::Monitor { file, readings, measures, windows }) => {
-                let measure = |stated: &statement::Measure| Measure {
-                    variable: stated.variable,
-                    column: stated.column.clone(),
-                    relative: self.node(stated.relative),
-                    absolute: self.node(stated.absolute),
-                };
-                let measures = measures.iter().map(measure).collect();
-                Task::Monitor(Monitor {
-                    file: file.clone(),
-                    readings: readings.clone(),
-                    measures,
-                    windows: windows.clone(),
-                })
-            }
-        }
+            statement::Task::Monitor(monitor) => Task::Monitor(self.monitor(monitor)?),
+        })
     }
 
     fn warn_of_free_starts(&mut self, dynamics: &Dynamics) {

@@ -75,11 +75,14 @@ impl<'a> Expansion<'a> {
     }
 
     fn expand_conjuncts(&mut self) -> Result<Vec<Conjunct<'a>>> {
-        let mut found = Vec::new();
+        let (mut found, is_monitor) = (Vec::new(), self.is_monitor()?);
         for requirement in self.requirements() {
             for written in self.parts(requirement)?.into_iter().filter(|part| as_equation(part.expr).is_none()) {
                 for part in self.parts_through_lets(written)? {
                     let whole = self.formula(part.expr, part.scope)?;
+                    if is_monitor && self.takes_for_rows(whole, part.expr)? {
+                        continue;
+                    }
                     self.forbid(whole, Uses::RUNNING, part.expr.span)?;
                     found.extend(self.draft.conjuncts(whole).into_iter().map(|formula| Conjunct { formula, part }));
                 }
@@ -89,7 +92,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// Whether a formula reads a state at another time than the first.
-    fn reads_later(&mut self, formula: FormulaId, span: Span) -> Result<bool> {
+    pub fn reads_later(&mut self, formula: FormulaId, span: Span) -> Result<bool> {
         let nodes = self.using([formula.0], Uses::READING, span)?;
         let is_later =
             |id| matches!(self.draft.statement.node(id), &Node::Term(Term::At(_, time)) if !self.is_first_time(time));

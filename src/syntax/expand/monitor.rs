@@ -9,7 +9,7 @@ use crate::model::draft::Uses;
 use crate::model::error::{Result, fail, quote};
 use crate::model::limits::WINDOW;
 use crate::model::problem::{Expr, Kind, Line, Name, Span};
-use crate::model::statement::{Measure, Monitor, Range, TermId};
+use crate::model::statement::{FormulaId, Measure, Monitor, Outliers, Range, TermId};
 use crate::order::Order;
 use crate::syntax::bw::quoted;
 use crate::syntax::data;
@@ -94,6 +94,32 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
+    /// Sets aside a monitor's formula that speaks of every row, or of the first. It waits among the constraints, of which
+    /// a monitor has no others. False for a formula of the parameters alone.
+    pub fn takes_for_rows(&mut self, formula: FormulaId, written: &Expr) -> Result<bool> {
+        let [is_running, has_reading] = [Uses::RUNNING, Uses::READING].map(|kinds| self.draft.uses(formula, kinds));
+        let span = written.span;
+        if self.draft.uses(formula, Uses::RATE) {
+            return fail(span, "a formula of a monitor speaks of one row; `next` can only start an equation");
+        }
+        if !is_running && !has_reading {
+            return Ok(false);
+        }
+        self.forbid(formula, Uses::CASES | Uses::OPTIMUM, span)?;
+        if self.draft.uses(formula, Uses::UNCERTAIN_TIME) || self.reads_later(formula, span)? {
+            let hint = "a state without a time stands for it at every row";
+            return fail(span, format!("a monitor can name only its first row, as in `x(0)`; {hint}"));
+        }
+        if is_running && has_reading {
+            let hint = "give the first value a name, as in `param first in [0, 9]` with `x(0) = first`";
+            return fail(span, format!("{} speaks both of the first row and of every row; {hint}", quoted(written)));
+        }
+        let relaxed = self.draft.relaxed(&[formula])[0];
+        self.note_source(relaxed, written);
+        self.draft.statement.constraints.push(relaxed);
+        Ok(true)
+    }
+
     pub fn monitor(&mut self, file: &str, span: Span) -> Result<Monitor> {
         let mut measures = Vec::new();
         for statement in self.lines() {
@@ -101,25 +127,33 @@ impl<'a> Expansion<'a> {
                 measures.push(self.measure(name, percent.as_ref(), absolute.as_ref())?);
             }
         }
-        if !measures.iter().any(|measure| self.draft.is_kind(measure.variable, Uses::STATE)) {
-            return fail(span, "a monitor needs a measured state, as in `measure level error 3% + 0.01`");
+        let formulas = std::mem::take(&mut self.draft.statement.constraints);
+        let (start, relations): (Vec<_>, Vec<_>) =
+            formulas.into_iter().partition(|&formula| self.draft.uses(formula, Uses::READING));
+        let measures_state = measures.iter().any(|measure| self.draft.is_kind(measure.variable, Uses::STATE));
+        if measures.is_empty() || !measures_state && relations.is_empty() {
+            let hint = "as in `measure level error 3% + 0.01`, or a formula that ties a state to what is measured";
+            return fail(span, format!("a monitor needs a measured state, {hint}"));
         }
+        let outliers = self.outliers()?;
         let lengths =
             self.only("`windows`", |statement| if let Line::Windows(own) = statement { Some(own) } else { None })?;
-        let Some((lengths, _)) = lengths else {
+        if lengths.is_none() && outliers.is_none() {
             return fail(span, "a monitor needs a line such as `windows 2, 5, 10`");
-        };
-        let mut windows = lengths.iter().map(|length| self.window(length)).collect::<Result<Vec<_>>>()?;
+        }
+        let lengths = lengths.iter().flat_map(|(lengths, _)| *lengths);
+        let mut windows = lengths.map(|length| self.window(length)).collect::<Result<Vec<_>>>()?;
         windows.order();
         windows.dedup();
-        let mut monitor = Monitor { file: file.to_owned(), readings: None, measures, windows };
+        let mut monitor =
+            Monitor { file: file.to_owned(), readings: None, measures, windows, relations, start, outliers };
         if let Some(bytes) = self.inputs.files.get(file) {
             let mut readings = Vec::new();
-            let columns: Vec<_> = monitor.measures.iter().map(|measure| measure.column.as_str()).collect();
+            let columns = monitor.columns();
             let warnings = data::read(bytes, &columns, |row| readings.extend(data::enclosures(row)))
                 .or_else(|cause| fail(span, format!("in {}: {cause}", quote(file))))?;
             warnings.iter().for_each(|warning| self.warn(span, warning.trim_end_matches('.')));
-            monitor.readings = Some(readings);
+            monitor.readings = Some(readings.into());
         }
         Ok(monitor)
     }
@@ -149,6 +183,22 @@ impl<'a> Expansion<'a> {
             return fail(written.span, format!("the error {} is negative", quoted(written)));
         }
         Ok(bound)
+    }
+
+    fn outliers(&mut self) -> Result<Option<Outliers>> {
+        let written = self.only("`outliers`", |statement| match statement {
+            Line::Outliers { count, window } => Some((count, window)),
+            _ => None,
+        })?;
+        let Some(((written, window), _)) = written else { return Ok(None) };
+        let window = self.window(window)?;
+        match usize::try_from(self.whole(written, Scope::GLOBAL)?) {
+            Ok(count) if count < window => Ok(Some(Outliers { count, window })),
+            _ => {
+                let rule = format!("must be from 0 to {}, fewer than the rows of their window", window - 1);
+                fail(written.span, format!("the outliers, {}, {rule}", quoted(written)))
+            }
+        }
     }
 
     fn window(&mut self, written: &'a Expr) -> Result<usize> {

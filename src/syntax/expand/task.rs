@@ -96,8 +96,6 @@ impl<'a> Expansion<'a> {
 
         self.refuse("there can be only one cost", |statement| matches!(statement, Line::Front { .. }))?;
 
-        self.refuse("a monitor takes no outliers", |statement| matches!(statement, Line::Outliers { .. }))?;
-
         if is_monitor {
             self.refuse("a monitor checks recorded data, and takes no such statement", |statement| {
                 matches!(
@@ -107,7 +105,7 @@ impl<'a> Expansion<'a> {
             })?;
         } else {
             let cause = "this belongs to a monitor, which needs `data` and an equation with `next`";
-            self.refuse(cause, |statement| matches!(statement, Measure { .. } | Windows(_)))?;
+            self.refuse(cause, |statement| matches!(statement, Measure { .. } | Windows(_) | Line::Outliers { .. }))?;
         }
         if matches!(goal, Some(Range { .. })) {
             let cause = "`range` declares its own variables and takes no constraints; use `minimize` and `maximize`";

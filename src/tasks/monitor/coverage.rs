@@ -14,7 +14,8 @@ pub struct Coverage {
 impl Coverage {
     pub fn new(monitor: &Monitor) -> Self {
         let gaps = monitor.measures.iter().map(|measure| (measure.column.clone(), 0)).collect();
-        Self { rows: 0, gaps, shortest_window: monitor.windows.first().copied().unwrap_or(0) }
+        let shortest_window = monitor.windows.first().copied().filter(|_| monitor.outliers.is_none());
+        Self { rows: 0, gaps, shortest_window: shortest_window.unwrap_or(0) }
     }
 
     pub fn count(&mut self, readings: &[Interval<Tight>]) {

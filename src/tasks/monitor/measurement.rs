@@ -36,6 +36,11 @@ impl<B: Backend> AdmissibleRange<B> {
         Self { outer: self.outer.intersect(outer), inner, is_inhabited, is_integer: self.is_integer }
     }
 
+    /// The range where a formula holds too, which confines it to `outer`. No value is proved to meet that formula.
+    pub fn constrained(self, outer: Interval<B>) -> Self {
+        Self { outer, inner: Interval::EMPTY, is_inhabited: false, ..self }
+    }
+
     /// The range as floating-point shooting sees it.
     pub fn approximate(&self) -> shooting::Range {
         shooting::Range { bounds: self.outer.bounds(), is_integer: self.is_integer }

@@ -4,12 +4,12 @@ use super::Alarms;
 use crate::tasks::Outcome;
 use crate::{Options, Solver};
 
-fn solver(model: &str, data: &str) -> Result<Solver, crate::Error> {
+pub(super) fn solver(model: &str, data: &str) -> Result<Solver, crate::Error> {
     let options = Options { boxes: true, files: [("d".into(), data.into())].into(), ..Options::default() };
     Solver::new(&crate::read(&format!("data \"d\"\n{model}"), None)?, &options)
 }
 
-fn review(model: &str, data: &str) -> Alarms {
+pub(super) fn review(model: &str, data: &str) -> Alarms {
     let mut solver = solver(model, data).unwrap();
     while !solver.is_done() {
         solver.step(|| true);
@@ -19,14 +19,14 @@ fn review(model: &str, data: &str) -> Alarms {
 }
 
 /// As often at an end of `[-1, 1]` as between them.
-fn extreme(rng: &mut Rng) -> f64 {
+pub(super) fn extreme(rng: &mut Rng) -> f64 {
     0.9999 * [-1.0, 1.0, 2.0 * rng.f64() - 1.0][rng.usize(..3)]
 }
 
 type Step = fn([f64; 2], f64, f64) -> [f64; 2];
 
 /// Each with `a` in [0.9, 1] and a measured input `u`.
-const SYSTEMS: [(&str, Step); 4] = [
+pub(super) const SYSTEMS: [(&str, Step); 4] = [
     ("next x = a*(0.8*x - 0.6*y) + u\nnext y = a*(0.6*x + 0.8*y)", |[x, y], a, u| {
         [a * (0.8 * x - 0.6 * y) + u, a * (0.6 * x + 0.8 * y)]
     }),
@@ -59,7 +59,8 @@ fn a_healthy_system_raises_no_alarm_and_stays_in_the_outer_envelope() {
             state = step(state, a, u);
         }
         let second = if round % 3 == 0 { "" } else { "measure y error 0.02" };
-        let model = format!("measure x error 0.02\n{second}\nmeasure u error 0.02\nparam a in [0.9, 1]\nwindows 1, 7");
+        let model =
+            format!("measure x error 0.02\n{second}\nmeasure u error 0.02\nparam a in [0.9, 1]\nwindows 1, 7, 12");
         let found = review(&format!("{model}\n{equations}"), &data);
         assert_eq!(found.alarms, [0; 0], "{equations}\n{data}");
         for (sample, state) in found.samples.unwrap().iter().zip(truth).skip(1) {
@@ -129,13 +130,35 @@ fn a_reading_exactly_at_its_bound_is_no_fault() {
 }
 
 #[test]
-fn constraints_bind_parameters_and_are_refused_on_states() {
+fn constraints_bind_parameters() {
     let model = "measure x error 0.01\nparam a, b in [0, 1]\nnext x = x + a + b\nwindows 1";
     assert_eq!(review(&format!("{model}\na + b <= 1"), "x\n0\n0.9\n2.4").alarms, [3]);
     let warnings = |constraint| solver(&format!("{model}\n{constraint}"), "x\n0\n1").unwrap().solution().warnings;
     assert!(warnings("a + b <= 1").is_empty() && warnings("a + b >= 3")[0].contains("every window"));
-    let refusal = solver(&format!("{model}\nx(0) = 1"), "x\n0").err().unwrap();
-    assert!(refusal.message().contains("only parameters"), "{refusal}");
+}
+
+#[test]
+fn a_relation_holds_at_every_row_and_a_start_at_the_first() {
+    let model = "measure r error 0.1\nnext x = x + 1\nwindows 1\n2*x = r";
+    assert_eq!(review(model, "r\n0\n2.2\n4.5").alarms, [3]);
+    assert_eq!(review(&format!("{model}\nx(0) = 0"), "r\n0\n2\n4").alarms, [0; 0]);
+    assert_eq!(review(&format!("{model}\nx(0) = 0.05"), "r\n0\n1.95\n3.9").alarms, [2]);
+    assert_eq!(review(&format!("{model}\nx < 1.5"), "r\n0\n2\n4").alarms, [3]);
+    for (formula, words) in [("x(1) = 1", "only its first row"), ("x >= x(0)", "both of the first row")] {
+        let refusal = solver(&format!("{model}\n{formula}"), "r\n0").err().unwrap();
+        assert!(refusal.message().contains(words), "{refusal}");
+    }
+}
+
+/// The sum falls by 0.01 a row, and its two readings hide 0.4 of that. The flow between the states hides it from boxes.
+#[test]
+fn a_balance_finds_a_leak_between_any_two_rows_of_a_window() {
+    let model =
+        "measure x error 0.1\nmeasure y error 0.1\ninput w in [-1, 1]\nnext x = x + w\nnext y = y - w\nwindows 60";
+    let level = |row: i32| if row < 10 || row > 55 { 0.0 } else { 0.225 - 0.01 * f64::from(row - 10) };
+    let rows = |scale: f64| (0..61).map(|row| format!("\n0,{}", scale * level(row))).collect::<String>();
+    assert_eq!(review(model, &format!("x,y{}", rows(1.0))).alarms, [61]);
+    assert_eq!(review(model, &format!("x,y{}", rows(0.88))).alarms, [0; 0]);
 }
 
 #[test]

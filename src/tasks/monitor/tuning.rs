@@ -7,6 +7,9 @@ pub const MAX_TERMS: usize = 2_000_000;
 pub const WORK_PER_ROW: usize = 10;
 pub const WORK_PER_NODE: usize = 10;
 
+/// Over fewer steps than this, boxes lose too little for a balance of the states to be worth its cost.
+pub const MIN_BALANCED_WINDOW: usize = 8;
+
 // A refutation must keep up with the rows, so it gives up at the first of these limits.
 
 /// The work after which no box is split. It binds only on long windows, whose relaxations are costly.

@@ -13,24 +13,33 @@ pub struct Window<B: Backend> {
 }
 
 impl<B: Backend> Window<B> {
-    pub fn new(context: &mut Context<B>, dynamics: &Dynamics, recurrence: &Recurrence, length: usize) -> Self {
+    /// `relation` holds at every row.
+    pub fn new(
+        context: &mut Context<B>,
+        dynamics: &Dynamics,
+        recurrence: &Recurrence,
+        relation: &Formula,
+        length: usize,
+    ) -> Self {
         let model = &mut context.model;
         let (parameters, row_variables) = recurrence.variables.split_at(recurrence.parameters);
         let mut unknowns: Vec<VariableId> = parameters.to_vec();
         for &variable in (0..=length).flat_map(|_| row_variables) {
             unknowns.push(model.add_variable("", model.variable(variable).integer));
         }
+        let relations: Vec<Formula> = (0..=length).map(|_| model.with_own_variables(relation)).collect();
         let graph = &mut model.graph;
         let nodes: Vec<NodeId> = unknowns.iter().map(|&unknown| graph.variable(unknown)).collect();
         let mut parts = vec![dynamics.initial.clone()];
-        for row in 0..length {
+        for (row, relation) in relations.iter().enumerate() {
             let shifted = |node: &Node| match node {
                 Node::Variable(variable) => {
                     recurrence.place(*variable).map(|place| nodes[recurrence.unknown(row, place)])
                 }
                 _ => None,
             };
-            for (index, state) in dynamics.states.iter().enumerate() {
+            parts.push(relation.map_expressions(&mut |root| graph.rewrite(&[root], |_, node| shifted(node))[0]));
+            for (index, state) in dynamics.states.iter().enumerate().filter(|_| row < length) {
                 let next = nodes[recurrence.state(row + 1, index)];
                 let branches = state.branches.iter().map(|branch| {
                     let mut shift = |root| graph.rewrite(&[root], |_, node| shifted(node))[0];
@@ -52,6 +61,11 @@ impl<B: Backend> Window<B> {
     pub fn survives_propagation(&mut self, unknowns: &[Interval<B>]) -> bool {
         self.lifted.propagator.load(unknowns);
         Propagation.apply(&mut self.lifted).is_ok()
+    }
+
+    /// The box after [`Self::survives_propagation`].
+    pub fn sides(&self) -> &[Interval<B>] {
+        self.lifted.propagator.sides()
     }
 
     /// What is left of the box after propagation and a linear relaxation, which sees all the rows at once and narrows

@@ -1,7 +1,7 @@
 //! The domain of a paving, its resolution, and its bisector: the widest side in resolutions first.
 
 use super::storage::IntervalBox;
-use super::tuning::{self, MAX_INTEGER_HORIZON, MAX_SLIVER_BOXES, UNBOUNDED_CUTS, UNBOUNDED_LENGTH};
+use super::tuning::{self, MAX_INTEGER_HORIZON, MAX_SLIVER_BOXES, MAX_WEIGHT, UNBOUNDED_CUTS, UNBOUNDED_LENGTH};
 use crate::interval::{Backend, Interval, Limit};
 use crate::model::Model;
 use crate::search::{Split, bisect};
@@ -51,6 +51,17 @@ impl<B: Backend> Domain<B> {
         };
         domain.bisects_slivers = domain.sliver_boxes() <= MAX_SLIVER_BOXES;
         domain
+    }
+
+    /// Has a real side halved the sooner, the more influence its whole range has. Integer sides keep up with the first.
+    pub fn weigh(&mut self, influences: &[f64]) {
+        let of_resolution = |axis: usize| influences[axis] * self.resolution[axis] / self.outer[axis].width();
+        let effects: Vec<f64> = (0..influences.len()).map(of_resolution).collect();
+        let is_real = |axis: &usize| !self.is_integer[*axis] && effects[*axis].is_finite();
+        let greatest = (0..effects.len()).filter(is_real).map(|axis| effects[axis]).fold(f64::MIN_POSITIVE, f64::max);
+        for (axis, weight) in self.weights.iter_mut().enumerate() {
+            *weight *= if is_real(&axis) { (MAX_WEIGHT * effects[axis] / greatest).max(1.0) } else { MAX_WEIGHT };
+        }
     }
 
     /// Whether a part of `outer` is proved to lie in the declared domain.

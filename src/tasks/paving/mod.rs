@@ -3,6 +3,7 @@
 mod batched;
 mod column_split;
 mod columns;
+mod crowd;
 mod domain;
 mod node;
 mod outcome;
@@ -15,10 +16,12 @@ mod subpaving;
 mod tests;
 mod trim;
 mod tuning;
+mod unroll;
 
 pub use outcome::*;
 
 use self::batched::Batched;
+use self::crowd::Screened;
 use self::domain::Domain;
 use self::search::Paver;
 use self::storage::{IntervalBox, PlanarBox};
@@ -29,7 +32,9 @@ use crate::logic::Decider;
 use crate::model::Model;
 
 pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started {
-    let domain = Domain::new(&context.model, options.resolution.as_deref());
+    let mut domain = Domain::new(&context.model, options.resolution.as_deref());
+    let free: Vec<_> = context.model.unknowns.iter().map(|unknown| unknown.variable).collect();
+    let screen = crowd::screen(&mut context, &mut domain, &free);
     if let Some(batched) = Batched::new(&mut context, &domain) {
         return Ok(match domain.outer.len() {
             2 => Paver::<B, _, PlanarBox<B>>::start(batched, domain, options.boxes, &context.work),
@@ -37,8 +42,11 @@ pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started 
         });
     }
     let formula = context.model.constraint.clone();
-    let free: Vec<_> = context.model.unknowns.iter().map(|unknown| unknown.variable).collect();
     let decider = Decider::new(&mut context, &formula, &free);
+    if let Some(screen) = screen {
+        let screened = Screened { screen, decider, work: context.work.clone() };
+        return Ok(Paver::<B, _, IntervalBox<B>>::start(screened, domain, options.boxes, &context.work));
+    }
     Ok(Paver::<B, _, IntervalBox<B>>::start(decider, domain, options.boxes, &context.work))
 }
 

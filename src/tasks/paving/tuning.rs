@@ -14,6 +14,26 @@ pub const MAX_BATCHED_SLOTS: usize = 20_000;
 /// The most slots that all outputs may need, a shared one counting each time. Each batch walks them all.
 pub const MAX_BATCHED_VISITS: usize = 200_000;
 
+// Crowds.
+
+/// An `atleast` of this many parts is a crowd. With fewer, sharper tests of each part are affordable from the start.
+pub const CROWD: usize = 16;
+/// Each slot of a screen takes a kilobyte, so this is 120 MB.
+pub const MAX_SCREENED_SLOTS: usize = 120_000;
+/// Bounds the time that it takes to write a recurrence out.
+pub const MAX_UNROLLED_TERMS: usize = 2_000_000;
+/// The points at which a screen is probed, and the share of each side by which they are moved and widened.
+pub const PROBES: usize = 12;
+pub const PROBE_SHARE: f64 = 1e-4;
+/// Enclosures that are more than four times too wide cost more in boxes than they save on each.
+pub const MIN_SHARPNESS: f64 = 0.25;
+/// One side is halved down to at most this many times fewer resolutions than another, in case the probes mislead.
+pub const MAX_WEIGHT: f64 = 32.0;
+/// With no more comparisons open than this, their planes can settle most of a box.
+pub const FEW_PIVOTAL_ATOMS: usize = 8;
+/// After this much work on the boxes near the set, the rest of a batch waits for the next round, so that a search can pause.
+pub const ROUND_WORK: u64 = 4_000_000;
+
 // How many boxes may wait before the search turns from the coarsest to the finest, which bounds its memory.
 
 /// A node is a few words.

@@ -93,6 +93,7 @@ impl Draw<'_> {
             planted: None,
             is_terse: self.one_in(4),
             unmeasured: None,
+            monitoring: Default::default(),
         };
         // A huge factor makes a differential equation too stiff to integrate.
         if (matches!(family, Sets | Optima) || self.is_discrete) && family != Ranges && vars > 0 && self.one_in(12) {

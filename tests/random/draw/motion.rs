@@ -97,6 +97,11 @@ impl Draw<'_> {
         if problem.task == Task::Monitor && states.len() > 1 && self.one_in(3) {
             problem.unmeasured = Some(pick(self.rng, &states));
         }
+        if problem.task == Task::Monitor {
+            problem.monitoring.has_relation = self.one_in(3);
+            problem.monitoring.has_start = self.one_in(3);
+            problem.monitoring.outliers = self.one_in(3).then(|| pick(self.rng, &[[0, 1], [1, 3], [2, 5]]));
+        }
         let depth = self.depth().min(2);
         if problem.task != Task::Monitor && self.one_in(3) {
             let first = Scope { states: Self::readable(problem), time: Some(hundredths(0)), ..fixed };

@@ -61,12 +61,17 @@ pub fn monitor(recording: &Recording, result: &Value) -> Checked {
     let is_counted = if result["status"] == "complete" { rows == recording.rows } else { rows <= recording.rows };
     ensure(is_counted, || format!("{rows} rows of {} are examined", recording.rows))?;
     let mut checked = 0;
-    for (row, (truths, sample)) in recording.states.iter().zip(list(&result["samples"])).enumerate().skip(1) {
+    for row in list(&result["outliers"]).iter().map(|row| number(row) as usize) {
+        checked += ensure(recording.outliers.contains(&row), || format!("the true row {row} is called false"))?;
+    }
+    for (row, (truths, sample)) in recording.states.iter().zip(list(&result["samples"])).enumerate() {
+        let is_misread = recording.outliers.contains(&(row + 1));
         let is_quiet = !list(&result["alarms"]).contains(&json!(row + 1));
         checked += ensure(is_quiet, || format!("a false alarm at row {}", row + 1))?;
         for (truth, state) in truths.iter().zip(list(&sample["states"])) {
             let holds = |field: &str| state[field].is_null() || truth.may_lie_in(bounds(&state[field]));
-            checked += ensure(holds("reading") && holds("outer"), || format!("{truth:?} is lost at row {}", row + 1))?;
+            let is_kept = (is_misread || holds("reading")) && holds("outer") && holds("estimate");
+            checked += ensure(is_kept, || format!("{truth:?} is lost at row {}", row + 1))?;
         }
     }
     Ok(checked)

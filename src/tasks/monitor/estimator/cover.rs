@@ -1,0 +1,209 @@
+//! Boxes that cover the states which the rows allow, each with the rows that must then be false.
+//!
+//! Invariant: every run that meets the bound on outliers is, at the row in hand, in some cell all of whose `failed` rows
+//! are false on that run; and it was in that cell's `checkpoint` at the next anchor. A cell with too many false rows in
+//! a window is dropped. What is left is Jaulin's relaxed intersection, built up one row at a time.
+
+use smallvec::SmallVec;
+
+use super::log::{Log, Sides};
+use super::system::System;
+use super::tuning::{self, CONTRACTION_BACKOFF, MIN_RELATIVE_WIDTH, USEFUL_CONTRACTION};
+use crate::contract::{Backoff, intersect};
+use crate::eval::Truth;
+use crate::interval::{BATCH, Backend, Interval};
+use crate::search::{Split, bisect};
+
+#[derive(Clone)]
+struct Cell<B: Backend> {
+    sides: Sides<B>,
+    checkpoint: Sides<B>,
+    /// Open rows of the latest window, in order.
+    failed: SmallVec<[usize; 10]>,
+}
+
+impl<B: Backend> AsRef<[Interval<B>]> for Cell<B> {
+    fn as_ref(&self) -> &[Interval<B>] {
+        &self.sides
+    }
+}
+
+impl<B: Backend> AsMut<[Interval<B>]> for Cell<B> {
+    fn as_mut(&mut self) -> &mut [Interval<B>] {
+        &mut self.sides
+    }
+}
+
+/// Cells widen with each step, and their halves overlap more and more. So every `period` rows they are drawn afresh,
+/// from one box at the *anchor*, `lag` rows back, and taken through the rows since.
+pub struct Cover<B: Backend> {
+    cells: Vec<Cell<B>>,
+    capacity: usize,
+    lag: usize,
+    period: usize,
+    /// The row at which the cells are next drawn afresh, and the anchor that they will then have.
+    renewal: usize,
+    next_anchor: usize,
+    influences: Vec<f64>,
+    backoff: Backoff,
+}
+
+fn infinite_bounds<B: Backend>(sides: &[Interval<B>]) -> usize {
+    sides.iter().flat_map(|side| side.bounds()).filter(|bound| bound.is_infinite()).count()
+}
+
+impl<B: Backend> Cover<B> {
+    pub fn new(lag: usize, dimension: usize) -> Self {
+        Self {
+            cells: Vec::new(),
+            capacity: tuning::cells(dimension, lag),
+            period: lag.div_ceil(2),
+            renewal: 0,
+            next_anchor: 0,
+            influences: Vec::new(),
+            backoff: CONTRACTION_BACKOFF,
+            lag,
+        }
+    }
+
+    /// Forgets all before a row. The cells are drawn from there when the next row comes.
+    pub fn restart(&mut self, row: usize) {
+        self.cells.clear();
+        (self.renewal, self.next_anchor) = (row, row);
+    }
+
+    /// Takes in the latest row of the log. Gives a box that holds the cells; `None` if none is left.
+    pub fn follow(&mut self, system: &mut System<B>, log: &mut Log<B>) -> Option<Sides<B>> {
+        let latest = log.end() - 1;
+        let mut first = latest;
+        if latest >= self.renewal {
+            first = self.renew(system, log)?;
+        } else {
+            self.advance(system, log, latest);
+        }
+        for row in first..=latest {
+            if row > first {
+                self.advance(system, log, row);
+            }
+            self.split(&system.is_integer);
+            self.test(system, log, row)?;
+            if row == self.next_anchor {
+                self.cells.iter_mut().for_each(|cell| cell.checkpoint.clone_from(&cell.sides));
+            }
+        }
+        self.hull(|cell| &cell.sides)
+    }
+
+    fn hull(&self, part: fn(&Cell<B>) -> &Sides<B>) -> Option<Sides<B>> {
+        let mut hull = part(self.cells.first()?).clone();
+        for cell in &self.cells {
+            hull.iter_mut().zip(part(cell)).for_each(|(hull, &side)| *hull = hull.hull(side));
+        }
+        Some(hull)
+    }
+
+    /// Leaves one cell at the anchor, and gives that row.
+    fn renew(&mut self, system: &mut System<B>, log: &mut Log<B>) -> Option<usize> {
+        let anchor = self.next_anchor;
+        if let Some(hull) = self.hull(|cell| &cell.checkpoint) {
+            intersect(&mut log[anchor].hindsight, &hull).ok()?;
+        }
+        let sides = log[anchor].hindsight.clone();
+        self.cells = vec![Cell { checkpoint: sides.clone(), sides, failed: SmallVec::new() }];
+        self.renewal = log.end() - 1 + self.period;
+        self.next_anchor = self.renewal.saturating_sub(self.lag).max(anchor);
+        self.influences = system.influences(log, anchor, self.lag);
+        Some(anchor)
+    }
+
+    /// Moves the cells on to a row, within what is known of that row.
+    fn advance(&mut self, system: &mut System<B>, log: &Log<B>, row: usize) {
+        self.cells.chunks_mut(BATCH).for_each(|batch| system.advance(batch, &log[row - 1].givens));
+        self.cells.retain_mut(|cell| intersect(&mut cell.sides, &log[row].hindsight).is_ok());
+    }
+
+    /// Halves every cell across its most blurring side, for as long as there is room.
+    fn split(&mut self, is_integer: &[bool]) {
+        while 2 * self.cells.len() <= self.capacity {
+            let count = self.cells.len();
+            for place in 0..count {
+                let sides = &self.cells[place].sides;
+                let score = |axis: usize| {
+                    let width = sides[axis].hi() - sides[axis].lo();
+                    let is_worth = width.is_finite() && width > MIN_RELATIVE_WIDTH * sides[axis].mag();
+                    if is_worth { width * self.influences[axis] } else { 0.0 }
+                };
+                let halves = |side| Some(Split { side, parts: bisect::halves(sides[side], is_integer[side])? });
+                if let Some(split) = bisect::best_side(0..sides.len(), 0.0, score).and_then(halves) {
+                    let mut upper = self.cells[place].clone();
+                    [self.cells[place].sides[split.side], upper.sides[split.side]] = split.parts;
+                    self.cells.push(upper);
+                }
+            }
+            if 2 * self.cells.len() < 3 * count || count == 0 {
+                break;
+            }
+        }
+    }
+
+    /// Notes where a row is false, and drops the cells that then have too many such rows. `None` if all have.
+    fn test(&mut self, system: &mut System<B>, log: &Log<B>, row: usize) -> Option<()> {
+        let (allowance, start, givens) = (log.allowance(row)?, log.window_start(row), &log[row].givens);
+        for cell in &mut self.cells {
+            if cell.failed.first().is_some_and(|&oldest| oldest < start) {
+                cell.failed.remove(0);
+            }
+        }
+        let mut branches = Vec::new();
+        let mut room = (2 * self.capacity).saturating_sub(self.cells.len());
+        for batch in self.cells.chunks_mut(BATCH).filter(|_| log[row].is_open) {
+            let truths = system.test(batch, givens);
+            for (lane, cell) in batch.iter_mut().enumerate() {
+                let must_hold = cell.failed.len() >= allowance;
+                let infinite = infinite_bounds(&cell.sides);
+                let is_worth = |backoff: &mut Backoff| infinite > 0 && room > 0 || must_hold && backoff.is_due();
+                match truths.lane(lane) {
+                    Truth::Fails => cell.failed.push(row),
+                    Truth::Undecided if is_worth(&mut self.backoff) => {
+                        let fitting = system.contract(&cell.sides, givens);
+                        self.backoff.record(fitting.as_ref().is_none_or(|fitting| has_paid(&cell.sides, fitting)));
+                        match fitting {
+                            None => cell.failed.push(row),
+                            Some(fitting) if must_hold => cell.sides = fitting,
+                            // No bisection bounds a side. So the cell goes two ways: the row is true, or it is false.
+                            Some(fitting) if infinite_bounds(&fitting) < infinite => {
+                                branches.push(Cell { sides: fitting, ..cell.clone() });
+                                cell.failed.push(row);
+                                room -= 1;
+                            }
+                            Some(_) => {}
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.cells.append(&mut branches);
+        self.cells.retain(|cell| cell.failed.len() <= allowance);
+        (!self.cells.is_empty()).then_some(())
+    }
+
+    /// The rows that are false in every cell.
+    pub fn false_rows(&self) -> Vec<usize> {
+        let candidates = self.cells.first().into_iter().flat_map(|cell| cell.failed.iter().copied());
+        candidates.filter(|row| self.cells.iter().all(|cell| cell.failed.binary_search(row).is_ok())).collect()
+    }
+
+    /// A row that the log has convicted counts there, and must not count again.
+    pub fn close(&mut self, row: usize) {
+        self.cells.iter_mut().for_each(|cell| cell.failed.retain(|own| *own != row));
+    }
+
+    pub fn memory(&self) -> usize {
+        self.cells.capacity() * size_of::<Cell<B>>()
+    }
+}
+
+fn has_paid<B: Backend>(before: &[Interval<B>], after: &[Interval<B>]) -> bool {
+    before.iter().zip(after).any(|(before, after)| after.width() < (1.0 - USEFUL_CONTRACTION) * before.width())
+}

@@ -1,0 +1,38 @@
+//! The constants that steer the estimator. They bear on how narrow its boxes are, and how fast it is.
+
+use crate::contract::Backoff;
+
+/// Each slot of a batched tape takes a kilobyte.
+pub const MAX_SLOTS: usize = 50_000;
+
+/// How far back the cells are drawn afresh, unless `windows` says. It takes `count + 1` false rows to drop a cell, and
+/// the cells are redrawn after half the lag. Longer lags leave wider boxes, as the cells overlap.
+///
+/// A state that no reading shows at once, such as a speed, needs more rows to tell. So a short lag has a long one beside it.
+pub fn default_lags(count: usize) -> Vec<usize> {
+    const SHORTEST: usize = 4;
+    const LONG: usize = 24;
+    let lag = (2 * (count + 1)).max(SHORTEST);
+    if 2 * lag <= LONG { vec![lag, LONG] } else { vec![lag] }
+}
+
+/// The cells of a cover with this many sides: a few along each. On a robot with four states, four times as many make the
+/// estimate a fifth narrower. Drawing them afresh cannot pause, so a long lag gets fewer.
+pub fn cells(dimension: usize, lag: usize) -> usize {
+    const MOST_CELL_STEPS: usize = 250_000;
+    [16, 16, 128, 256, 512].get(dimension).copied().unwrap_or(1024).min(MOST_CELL_STEPS / lag)
+}
+
+/// A side narrower than this share of its size is as good as a point, and is not split.
+pub const MIN_RELATIVE_WIDTH: f64 = 1e-12;
+
+/// A contraction costs dozens of batched tests. It pays if it takes this share off a side, and is skipped while it fails to.
+pub const USEFUL_CONTRACTION: f64 = 0.5;
+pub const CONTRACTION_BACKOFF: Backoff = Backoff::new(4, 64);
+
+/// The probe of a side's influence has this share of its width, which is about that of a cell; and at least this share
+/// of its size, so that rounding does not hide it.
+pub const PROBE_SHARE: f64 = 1.0 / 32.0;
+pub const LEAST_PROBE: f64 = 1e-10;
+/// The votes that each side starts with, so that a formula which is flat at the probe still has its cells split.
+pub const LEAST_INFLUENCE: f64 = 1e-3;
