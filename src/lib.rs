@@ -85,6 +85,7 @@ pub use verify::{Standing, Verdict, verify, verify_within};
 /// What each task proves: the contents of an [`Outcome`]. Fields have the names that they have in result JSON.
 pub mod outcome {
     pub use crate::tasks::bounds::BoxList;
+    pub use crate::tasks::front::{Design, Direction, Front};
     pub use crate::tasks::monitor::{Alarms as Monitor, Envelope, Sample};
     pub use crate::tasks::narrow::Narrowed as Narrow;
     pub use crate::tasks::optimum::Optimum;

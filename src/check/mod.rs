@@ -26,6 +26,7 @@ mod theory;
 
 pub use audit::Dice;
 pub use boxes::{Sides, intersection, is_within, meet};
+pub use claims::front::Front;
 pub use claims::optimum::Optimum;
 pub use claims::paving::Paving;
 pub use claims::roots::Root;

@@ -2,6 +2,7 @@
 
 use super::audit::{Audit, have_sides};
 use super::boxes::{Sides, show};
+use super::claims::front::{self, Front};
 use super::claims::optimum::{self, Optimum};
 use super::claims::paving::{self, Paving};
 use super::claims::roots::{self, Root};
@@ -22,6 +23,7 @@ pub enum Claims<B: Backend> {
     Roots(Vec<Root<B>>),
     Truth(Option<bool>, Option<truth::Values>),
     Optimum(Optimum<B>),
+    Front(Front<B>),
     /// Bounds on the lower and on the upper end.
     Range([Option<[f64; 2]>; 2]),
     /// A box that holds every solution, or `None` if there is none.
@@ -59,6 +61,11 @@ pub fn check<B: Backend>(
         theory.readings = Some(readings);
         let demand = worst_case::state(&mut theory, reader);
         match (claims, &statement.task) {
+            (Claims::Front(claims), Task::Front { .. }) => {
+                let points: Vec<_> = claims.attained.iter().map(|design| design.1.clone()).collect();
+                let claim = |place: usize| format!("{} contains a feasible point", show(&points[place]));
+                worst_case::test(&theory, reader, advisor, (demand, true), &points, claim)?;
+            }
             (Claims::Paving(claims), Task::Paving) => {
                 let claim =
                     |place: usize| format!("inner box {}, {}, lies in the set", place + 1, show(&claims.inner[place]));
@@ -88,6 +95,9 @@ pub fn check<B: Backend>(
         }
         (Claims::Optimum(claims), &Task::Optimum { sense, cost, .. }) => {
             optimum::check(&mut theory, advisor, region, (sense, cost), claims, &mut report)?;
+        }
+        (Claims::Front(claims), Task::Front { sense, costs, .. }) => {
+            front::check(&mut theory, advisor, region, (*sense, costs), claims, &mut report)?;
         }
         (Claims::Range(ends), Task::Range { variables, term }) => {
             range::check::<B>(&mut theory, advisor, (variables, *term), *ends, &mut report)?;

@@ -1,6 +1,7 @@
 //! A result for people to read. Every interval is rounded outward.
 
 use crate::export::{Scope, decimal, headline_in};
+use crate::tasks::front::{Direction, Front};
 use crate::tasks::roots::Root;
 use crate::tasks::solution::{Solution, Status};
 use crate::tasks::tube::Tube;
@@ -9,6 +10,9 @@ use crate::tasks::{Bounds, Outcome};
 
 /// Longer lists are cut short; `--json` has them whole.
 const MOST_LINES: usize = 60;
+/// How many designs of a front are listed, and how many unknowns of each.
+const MOST_DESIGNS: usize = 12;
+const MOST_UNKNOWNS: usize = 8;
 
 pub fn summary(solution: &Solution, title: Option<&str>, scope: &Scope) -> String {
     let mut lines: Vec<String> = title.map(|title| title.replace(char::is_control, " ")).into_iter().collect();
@@ -48,6 +52,7 @@ fn details(solution: &Solution) -> Vec<String> {
             result.witness.iter().flatten().map(value).chain(impasse).collect()
         }
         Outcome::Optimum(result) => under("A feasible point whose cost is within those bounds lies in", &result.point),
+        Outcome::Front(result) => design_lines(names, result),
         Outcome::Tube(tube) => [under("The state then lies within", &tube.r#final), tube_notes(names, tube)].concat(),
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
         Outcome::Monitor(result) => {
@@ -65,6 +70,26 @@ fn enclosures(names: &[String], sides: &[Bounds]) -> Vec<String> {
         .zip(sides)
         .map(|(name, side)| format!("  {name:width$} in {}", decimal::interval(side.lo, side.hi)))
         .collect()
+}
+
+/// Designs spread evenly over the list. The costs are rounded to the worse side; the point is only near its box.
+fn design_lines(names: &[String], front: &Front) -> Vec<String> {
+    let (count, is_minimised) = (front.attained.len(), front.sense == Direction::Minimize);
+    let shown = count.min(MOST_DESIGNS);
+    let line = |place: usize| {
+        let design = &front.attained[place * (count - 1) / (shown - 1).max(1)];
+        let costs: Vec<_> = design.costs.iter().map(|&cost| decimal::directed(cost, 6, is_minimised)).collect();
+        let value = |(name, side): (&String, &Bounds)| {
+            format!("{name} = {}", decimal::directed(0.5 * side.lo + 0.5 * side.hi, 6, side.lo < 0.0))
+        };
+        let mut point: Vec<_> = names.iter().zip(&design.point).take(MOST_UNKNOWNS).map(value).collect();
+        point.extend((names.len() > MOST_UNKNOWNS).then(|| "...".into()));
+        format!("  {}  near {}", costs.join(", "), point.join(", "))
+    };
+    let labels = front.costs.join(", ").replace(char::is_control, " ");
+    let heading = (count > 0).then(|| format!("Attained values of {labels}"));
+    let rest = (count > shown).then(|| format!("  ... and {} between these; --json prints all", count - shown));
+    heading.into_iter().chain((0..shown).map(line)).chain(rest).collect()
 }
 
 fn root_lines(names: &[String], root: &Root, number: usize) -> Vec<String> {

@@ -2,6 +2,7 @@
 
 use super::decimal;
 use super::scope::Scope;
+use crate::tasks::front::Front;
 use crate::tasks::monitor::Alarms;
 use crate::tasks::optimum::Optimum;
 use crate::tasks::roots::Root;
@@ -34,6 +35,7 @@ pub fn headline_in(solution: &Solution, scope: &Scope) -> String {
         Outcome::Truth(result) if result.truth.is_none() => verdict(None).into(),
         Outcome::Truth(result) => format!("{} for {ranges}", verdict(result.truth)),
         Outcome::Optimum(result) => optimum(result, scope.worst_case, &within),
+        Outcome::Front(result) => front(result, scope.worst_case, &within),
         Outcome::Range(range) => {
             let Some(ends) = range.ends() else { return format!("The expression is defined nowhere{within}") };
             let [lower, upper] = ends.map(|end| decimal::interval(end.lo, end.hi));
@@ -63,6 +65,24 @@ fn optimum(result: &Optimum, is_worst_case: bool, within: &str) -> String {
             format!("{subject} {}{within}, if any point is feasible", extent(bounds))
         }
         Some(bounds) => format!("{subject} {}{within}", extent(bounds)),
+    }
+}
+
+fn front(result: &Front, is_worst_case: bool, within: &str) -> String {
+    let (subject, cases) = if is_worst_case { ("Worst-case front", " in the worst case") } else { ("Front", "") };
+    let designs = counted(result.attained.len(), "design");
+    let gaps: Vec<_> = result.gap.iter().map(|gap| decimal::directed(gap.0, 2, true)).collect();
+    match &result.gap[..] {
+        _ if result.bound.is_empty() => format!("No point is feasible{cases}{within}"),
+        _ if result.attained.is_empty() => format!("No feasible point is known{cases}{within}"),
+        gap if gap.iter().all(|gap| gap.0 == 0.0) => format!("{subject} of exactly {designs}{within}"),
+        gap if gap.iter().any(|gap| gap.0.is_infinite()) => {
+            format!("{subject} not enclosed, with {designs} found{within}")
+        }
+        _ if gaps.iter().all(|gap| *gap == gaps[0]) => {
+            format!("{subject} of {designs}, enclosed to {}{within}", gaps[0])
+        }
+        _ => format!("{subject} of {designs}, enclosed to {}{within}", gaps.join(" by ")),
     }
 }
 

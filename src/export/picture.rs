@@ -20,6 +20,7 @@ pub fn picture(solution: &Solution, figure: &Figure) -> Result<String, String> {
         }
         Outcome::Roots(result) => marks::roots(&mut sheet, &result.roots)?,
         Outcome::Optimum(result) => marks::optimum(&mut sheet, result)?,
+        Outcome::Front(_) => return Err("a front has no picture; export it as CSV".into()),
         Outcome::Range(result) => {
             let [lower, upper] = result.ends().ok_or("there is no range to draw")?;
             marks::range(&mut sheet, lower, upper);

@@ -35,6 +35,18 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             let point = names().zip(result.point.iter().flatten().copied());
             table.named(result.optimum.map(|optimum| ("optimum", optimum)).into_iter().chain(point));
         }
+        Outcome::Front(front) => {
+            let costs = front.costs.iter().map(|label| text(label));
+            table.row(once(text("kind")).chain(costs).chain(headings(names())));
+            for design in &front.attained {
+                let costs = design.costs.iter().map(|&cost| decimal::exact(cost));
+                table.row(once(text("attained")).chain(costs).chain(numbers(&design.point)));
+            }
+            for vector in &front.bound {
+                let costs = vector.iter().map(|cost| decimal::exact(cost.0));
+                table.row(once(text("bound")).chain(costs).chain(headings(names()).map(|_| String::new())));
+            }
+        }
         Outcome::Range(range) => table.named(["lower", "upper"].into_iter().zip(range.ends().into_iter().flatten())),
         Outcome::Narrow(result) => table.named(names().zip(result.hull.iter().flatten().copied())),
         Outcome::Truth(result) => {

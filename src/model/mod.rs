@@ -35,4 +35,4 @@ pub use lowered::{DEFAULT_REACH, Model, Values};
 pub use monitor::Monitor;
 pub use settings::{Plot, Slider};
 pub use statement::{Modality, Relation, Sense, VariableId};
-pub use task::{Extremum, Objective, RangeTask, Task};
+pub use task::{Extremum, FrontTask, Objective, RangeTask, Task};

@@ -9,6 +9,7 @@ pub enum Task {
     #[default]
     Truth,
     Optimum(Objective),
+    Front(FrontTask),
     Range(RangeTask),
     Tube,
     Monitor(Monitor),
@@ -17,6 +18,24 @@ pub enum Task {
 }
 
 impl Task {
+    /// The cost of an optimum or the costs of a front, and which way they improve.
+    pub fn costs(&self) -> Option<(Sense, &[NodeId])> {
+        match self {
+            Task::Optimum(objective) => Some((objective.sense, std::slice::from_ref(&objective.cost))),
+            Task::Front(front) => Some((front.sense, &front.costs)),
+            _ => None,
+        }
+    }
+
+    /// The same costs, to be rewritten.
+    pub fn costs_mut(&mut self) -> &mut [NodeId] {
+        match self {
+            Task::Optimum(objective) => std::slice::from_mut(&mut objective.cost),
+            Task::Front(front) => &mut front.costs,
+            _ => &mut [],
+        }
+    }
+
     /// The name that results carry.
     pub fn name(&self) -> &'static str {
         match self {
@@ -24,6 +43,7 @@ impl Task {
             Task::Roots => "roots",
             Task::Truth => "truth",
             Task::Optimum(_) => "optimum",
+            Task::Front(_) => "front",
             Task::Range(_) => "range",
             Task::Tube => "tube",
             Task::Monitor(_) => "monitor",
@@ -38,6 +58,14 @@ pub struct Objective {
     pub cost: NodeId,
     /// Minibex's rule: `precision` bounds the gap relative to abs(optimum), and a gap below this is always enough.
     pub absolute_gap: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FrontTask {
+    pub sense: Sense,
+    pub costs: Vec<NodeId>,
+    /// The text of each cost.
+    pub labels: Vec<String>,
 }
 
 /// `max(bindings where condition: body)`. The graph knows it only as the variable `value`.

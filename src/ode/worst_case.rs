@@ -10,9 +10,7 @@ use super::conditions::Conditions;
 use super::initial::as_bound;
 use crate::eval::Work;
 use crate::interval::{Backend, Interval};
-use crate::model::{
-    Binding, Extremum, Formula, Model, Node, NodeId, Objective, Quantifier, Relation, Sense, Task, VariableId,
-};
+use crate::model::{Binding, Extremum, Formula, Model, Node, NodeId, Quantifier, Relation, Sense, Task, VariableId};
 use crate::rewrite::{existence_in_cost, existence_in_formula, range_hull};
 
 /// The arguments of a state become its time, the `free_states` at the start, and the `constants`. The worst case is
@@ -34,7 +32,7 @@ pub fn take_worst_case<B: Backend>(
 fn demand_existence(model: &mut Model) {
     let constraint = std::mem::take(&mut model.constraint);
     let mut parts = vec![existence_in_formula(model, &constraint)];
-    if let Task::Optimum(Objective { cost, .. }) = model.task {
+    for cost in model.task.costs_mut().to_vec() {
         parts.push(existence_in_cost(model, cost));
     }
     model.constraint = Formula::all([constraint].into_iter().chain(parts));
@@ -133,21 +131,19 @@ impl Uncertainty {
         model.constraint = Formula::all(parts);
 
         let binder = self.binder(model);
-        match model.task.clone() {
-            Task::Optimum(mut objective) => {
-                let sense = if objective.sense == Sense::Minimize { Sense::Maximize } else { Sense::Minimize };
-                objective.cost = self.worst_cost(model, &binder, objective.cost, sense);
-                model.task = Task::Optimum(objective);
-            }
-            Task::Range(mut range) => {
-                range.expression = binder.expression(model, range.expression);
-                if binder.occurs_in(model, &[range.expression]) {
-                    return Err("a `range` through dynamics needs exact initial values and no `param`".into());
-                }
-                model.task = Task::Range(range);
-            }
-            _ => {}
+        let mut task = model.task.clone();
+        let is_minimised = matches!(task.costs(), Some((Sense::Minimize, _)));
+        for cost in task.costs_mut() {
+            *cost =
+                self.worst_cost(model, &binder, *cost, if is_minimised { Sense::Maximize } else { Sense::Minimize });
         }
+        if let Task::Range(range) = &mut task {
+            range.expression = binder.expression(model, range.expression);
+            if binder.occurs_in(model, &[range.expression]) {
+                return Err("a `range` through dynamics needs exact initial values and no `param`".into());
+            }
+        }
+        model.task = task;
         Ok(())
     }
 
@@ -165,8 +161,10 @@ impl Uncertainty {
             }
             roots.extend(extremum.condition.expressions().into_iter().chain([extremum.body]));
         }
+        let named = model.graph.variables_of(&[cost]);
+        let has_inner_optimum = extrema.iter().any(|extremum| named.contains(&extremum.value));
         model.extrema = extrema;
-        if !binder.occurs_in(model, &roots) {
+        if !binder.occurs_in(model, if has_inner_optimum { &roots } else { &roots[..1] }) {
             return cost;
         }
         let (bindings, condition) = (binder.bindings.clone(), binder.formula(model, &self.condition));

@@ -10,21 +10,20 @@ use rustc_hash::FxHashMap;
 use super::hull;
 use super::need::{needs, where_needed};
 use crate::interval::{Interval, Unary};
-use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Sense, Task, VariableId};
+use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Sense, VariableId};
 
 /// Afterwards a point is infeasible wherever an inner optimum that its cost names is undefined.
 pub fn settle_extrema(model: &mut Model) {
-    let Task::Optimum(mut objective) = model.task.clone() else { return };
-    if model.extrema.is_empty() {
-        return;
-    }
+    let Some((_, costs)) = model.task.costs().filter(|_| !model.extrema.is_empty()) else { return };
+    let costs = costs.to_vec();
     let written = std::mem::take(&mut model.extrema).into_iter().map(|extremum| (extremum.value, extremum)).collect();
     let mut settling = Settling { model, written, settled: FxHashMap::default() };
-    let (cost, demands) = settling.expression(objective.cost);
-    objective.cost = cost;
-    model.task = Task::Optimum(objective);
-    model.constraint = Formula::all([std::mem::take(&mut model.constraint), demands]);
-    flatten(model, cost);
+    let (costs, demands): (Vec<_>, Vec<_>) = costs.into_iter().map(|cost| settling.expression(cost)).unzip();
+    model.task.costs_mut().copy_from_slice(&costs);
+    model.constraint = Formula::all([std::mem::take(&mut model.constraint)].into_iter().chain(demands));
+    if let [cost] = costs[..] {
+        flatten(model, cost);
+    }
 }
 
 /// A greatest value of greatest values is one search over both sets.

@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod bounds;
+pub mod front;
 pub mod monitor;
 pub mod narrow;
 pub mod optimum;
@@ -48,6 +49,7 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
         Task::Roots => roots::start(context, options),
         Task::Narrow => narrow::start(context, options),
         Task::Range(_) => range::start(context, options),
+        Task::Front(_) => front::start(context, options),
         Task::Optimum(_) => optimum::start(context, options),
         Task::Paving | Task::Tube | Task::Monitor(_) => paving::start(context, options),
     }
@@ -60,7 +62,7 @@ pub fn context<B: Backend>(model: Model) -> Result<Context<B>, String> {
     settle_extrema(model);
     settle_identities(model, &context.work);
     // An optimum is quicker to find when its search sees the equations for what they are.
-    if model.relaxation.is_some() && !matches!(model.task, Task::Optimum(_)) {
+    if model.relaxation.is_some() && model.task.costs().is_none() {
         model.constraint = model.demanded(&model.constraint.clone());
     }
     Ok(context)

@@ -114,7 +114,7 @@ impl Options {
         for unknown in self.logarithmic.iter().collect::<BTreeSet<_>>() {
             sketch::take_logarithm(model, *unknown)?;
         }
-        if self.witness_at.is_some() && matches!(model.task, Task::Optimum(_)) {
+        if self.witness_at.is_some() && model.task.costs().is_some() {
             model.task = Task::Truth;
         }
         if let (Task::Optimum(objective), Some(precision)) = (&mut model.task, self.precision) {

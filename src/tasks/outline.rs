@@ -139,7 +139,7 @@ fn whole_number_premise(model: &Model) -> Option<String> {
 }
 
 fn worst_case_premise(task: &Task) -> String {
-    let cost = if matches!(task, Task::Optimum(_)) { ", and the least favourable sets the cost" } else { "" };
+    let cost = if task.costs().is_some() { ", and the least favourable sets the cost" } else { "" };
     format!("This is the worst case: the constraints must hold for every allowed parameter, start and input{cost}.")
 }
 

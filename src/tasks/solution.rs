@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::Bounds;
-use super::{monitor, narrow, optimum, paving, range, roots, truth, tube};
+use super::{front, monitor, narrow, optimum, paving, range, roots, truth, tube};
 use crate::syntax::Error;
 
 /// The version of result JSON.
@@ -63,6 +63,8 @@ pub enum Outcome {
     Monitor(monitor::Alarms),
     /// The domain after contraction.
     Narrow(narrow::Narrowed),
+    /// The trade-off between several costs.
+    Front(front::Front),
 }
 
 /// What a search has proved. It serialises as result JSON.

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use super::finding::sides_in;
 use crate::Error;
-use crate::check::{Alarms, Claims, Envelope, Optimum, Paving, Root, Tube};
+use crate::check::{Alarms, Claims, Envelope, Front, Optimum, Paving, Root, Tube};
 use crate::interval::Backend;
+use crate::model::Sense;
+use crate::tasks::front::Direction;
 use crate::tasks::truth::label;
 use crate::tasks::tube::Slice;
 use crate::tasks::{Bounds, BoxList, Outcome, monitor};
@@ -40,6 +42,18 @@ pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>,
             is_unbounded: optimum.unbounded,
             candidates: optimum.candidates.as_ref().map(boxes),
         }),
+        Outcome::Front(front) => {
+            let sign = front.sense.sign();
+            let attained = front.attained.iter();
+            Claims::Front(Front {
+                sense: if front.sense == Direction::Minimize { Sense::Minimize } else { Sense::Maximize },
+                attained: attained
+                    .map(|own| (own.costs.iter().map(|cost| sign * cost).collect(), sides_in(&own.point)))
+                    .collect(),
+                bound: front.bound.iter().map(|vector| vector.iter().map(|cost| sign * cost.0).collect()).collect(),
+                gap: front.gap.iter().map(|gap| gap.0).collect(),
+            })
+        }
         Outcome::Range(range) => Claims::Range([range.lower, range.upper].map(ends)),
         Outcome::Narrow(narrowed) => Claims::Narrow(narrowed.hull.as_deref().map(sides_in)),
         Outcome::Tube(tube) => {

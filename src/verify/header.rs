@@ -9,12 +9,13 @@ use crate::Solution;
 use crate::model::statement::{Statement, Task};
 
 /// Those of every result, and then each task's own.
-const CHECKED_FIELDS: [&[&str]; 8] = [
+const CHECKED_FIELDS: [&[&str]; 9] = [
     &["format", "task", "variables", "relaxed", "sliders", "exactSliders", "region"],
     &["volume", "count", "hull", "boxes"],
     &["roots"],
     &["truth", "witness", "undecided", "obstacle"],
     &["optimum", "point", "unbounded", "provedUnbounded", "candidates"],
+    &["sense", "attained", "bound", "gap"],
     &["lower", "upper"],
     &["reached", "final", "slices", "spread", "inner", "switches"],
     &["alarms", "alarmWindows", "rows", "totalRows", "samples", "outliers", "columns"],

@@ -2,7 +2,7 @@
 
 use super::afresh::Runner;
 use super::finding::{Caveats, Checked, Doubt, Fault, enclosed, have_sides, inside, proved, require, show, truth};
-use super::{monitor, optimum, paving, roots, tube, witness};
+use super::{front, monitor, optimum, paving, roots, tube, witness};
 use crate::check::Subject;
 use crate::interval::Soft;
 use crate::model::{Model, Task};
@@ -29,6 +29,9 @@ pub fn check(runner: &Runner, model: &Model, solution: &Solution, unproved: &[(S
         (Outcome::Range(fresh), Outcome::Range(saved), _) => range(fresh, saved),
         (Outcome::Optimum(fresh), Outcome::Optimum(saved), Task::Optimum(goal)) => {
             optimum::check(runner, model, fresh, saved, goal.sense, ["optimum", "candidates"].map(is_open))
+        }
+        (Outcome::Front(fresh), Outcome::Front(saved), _) => {
+            front::check(runner, model, fresh, saved, ["bound", "attained"].map(is_open))
         }
         (Outcome::Tube(fresh), Outcome::Tube(saved), _) => tube::check(fresh, saved, dimension, is_complete),
         (Outcome::Narrow(fresh), Outcome::Narrow(saved), _) => {

@@ -8,6 +8,7 @@ mod claims;
 #[cfg(test)]
 mod dynamics_tests;
 mod finding;
+mod front;
 mod header;
 mod hints;
 mod implication;

@@ -98,7 +98,7 @@ pub fn point(runner: &Runner, model: &Model, saved: &Optimum, sense: Sense) -> C
 }
 
 /// The problem within a box; `None` if that is no box of its domain.
-fn confined(model: &Model, sides: &[Bounds]) -> Option<Model> {
+pub fn confined(model: &Model, sides: &[Bounds]) -> Option<Model> {
     let mut model = model.clone();
     let fits = sides.len() == model.unknowns.len();
     (fits && sides.iter().enumerate().all(|(index, side)| model.confine(index, side.interval()))).then_some(model)

@@ -37,6 +37,15 @@ const EXPECTATIONS = {
   upper: encloses("upper"),
   gap: ({ optimum, lower, upper }, limit) =>
     (optimum ? [optimum] : [lower, upper]).every((end) => width(end) <= limit),
+  // The costs lie on the front of a minimum, and both staircases pass within the last number of them.
+  tradeoff: ({ attained, bound }, ...numbers) => {
+    const error = numbers.pop();
+    const beats = (vectors, margin) =>
+      vectors.some((vector) => vector.every((cost, i) => real(cost) <= numbers[i] + margin));
+    const designs = attained.map(({ costs }) => costs);
+    const isBetween = beats(bound, ROUNDING) && !beats(designs, -ROUNDING);
+    return isBetween && beats(designs, error) && !beats(bound, -error);
+  },
   final: (result, ...bounds) =>
     [0, 1].every((end) => covers(result.final, everyOther(bounds, end))),
   widths: ({ final }, ...limits) =>

@@ -1,5 +1,6 @@
 //! For each task, what a result claims, and the goals that it comes down to.
 
+pub mod front;
 pub mod optimum;
 pub mod paving;
 pub mod range;

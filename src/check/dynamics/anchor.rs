@@ -34,10 +34,10 @@ pub fn beneath(theory: &Theory, roots: impl IntoIterator<Item = Id>) -> Box<[Id]
     theory.reach(roots, |id| theory.statement.beneath(id).collect())
 }
 
-/// The constraints and the cost.
+/// The constraints and the costs.
 pub fn demands(theory: &Theory) -> Vec<Id> {
-    let cost = if let Task::Optimum { cost, .. } = theory.statement.task { Some(cost.0) } else { None };
-    theory.statement.constraints.iter().map(|formula| formula.0).chain(cost).collect()
+    let costs = theory.statement.task.costs().iter().map(|cost| cost.0);
+    theory.statement.constraints.iter().map(|formula| formula.0).chain(costs).collect()
 }
 
 /// That of the first time, and then those of the observations that bound every state.

@@ -9,5 +9,5 @@ mod tests;
 mod tuning;
 
 pub use heuristic::{Descent, PrimalHeuristic, Projection};
-pub use nlp::{Bounded, LocalNlp};
+pub use nlp::{Bounded, Epigraph, LocalNlp};
 pub use solver::{COST, LocalSolver};

@@ -28,6 +28,17 @@ pub struct LocalNlp {
     /// The coordinates that may move. The others keep their values.
     pub variables: Vec<Bounded>,
     pub constraints: Vec<Bounded>,
+    pub epigraph: Option<Epigraph>,
+}
+
+/// A smooth stand-in for a cost that is the greatest of some pieces: the least level that no piece exceeds.
+#[derive(Clone)]
+pub struct Epigraph {
+    /// The level as a coordinate of the point, and as an output of the tape.
+    pub level: usize,
+    pub cost: usize,
+    /// The outputs that give each piece less the level.
+    pub rows: Vec<usize>,
 }
 
 impl LocalNlp {

@@ -90,13 +90,30 @@ impl<B: Backend> LocalSolver<B> {
     /// Lowers the cost subject to the constraints, until the steps predict less gain than `tolerance` gives for the
     /// cost.
     pub fn minimise(&mut self, nlp: &LocalNlp, point: &mut [f64], tolerance: &dyn Fn(f64) -> f64) {
+        let Some(epigraph) = nlp.epigraph.as_ref().filter(|own| !own.rows.is_empty() && !nlp.variables.is_empty())
+        else {
+            return self.descend(nlp, COST, point, tolerance);
+        };
+        let mut smooth = nlp.clone();
+        smooth.variables.push(Bounded { index: epigraph.level, range: [f64::NEG_INFINITY, f64::INFINITY] });
+        smooth
+            .constraints
+            .extend(epigraph.rows.iter().map(|&index| Bounded { index, range: [f64::NEG_INFINITY, 0.0] }));
+        self.evaluate(point);
+        point[epigraph.level] = self.value(COST);
+        self.descend(&smooth, epigraph.cost, point, tolerance);
+        point[epigraph.level] = 0.0;
+    }
+
+    /// Lowers the output `cost`.
+    fn descend(&mut self, nlp: &LocalNlp, cost: usize, point: &mut [f64], tolerance: &dyn Fn(f64) -> f64) {
         let size = nlp.variables.len();
         self.evaluate(point);
-        if size == 0 || size > MAX_VARIABLES || !self.value(COST).is_finite() {
+        if size == 0 || size > MAX_VARIABLES || !self.value(cost).is_finite() {
             return;
         }
         let scales = nlp.scales(point);
-        let (mut rows, mut gradient) = (self.linearise(nlp, point), self.cost_gradient(size));
+        let (mut rows, mut gradient) = (self.linearise(nlp, point), self.dense_gradient(cost, size));
         let steepness: f64 = gradient.iter().zip(&scales).map(|(derivative, scale)| (derivative * scale).abs()).sum();
         let mut inverse_hessian =
             scaled_identity(&scales, if steepness > 0.0 { FIRST_STEP_SHARE / steepness } else { 1.0 });
@@ -110,15 +127,15 @@ impl<B: Backend> LocalSolver<B> {
                 *penalty = (PENALTY_FACTOR * multiplier.abs()).max(0.5 * (*penalty + multiplier.abs()));
             }
             let predicted_gain = dot(&gradient, &step).abs() + self.weighted_violation(nlp, &penalties);
-            small_steps = if predicted_gain < tolerance(self.value(COST)) { small_steps + 1 } else { 0 };
+            small_steps = if predicted_gain < tolerance(self.value(cost)) { small_steps + 1 } else { 0 };
             if small_steps > MAX_SMALL_STEPS || predicted_gain == 0.0 {
                 return;
             }
-            let merit = |solver: &Self| solver.value(COST) + solver.weighted_violation(nlp, &penalties);
+            let merit = |solver: &Self| solver.value(cost) + solver.weighted_violation(nlp, &penalties);
             let Some(length) = self.line_search(nlp, point, &step, merit) else { return };
 
             let gradient_before = &lagrangian_gradient(&gradient, &rows, &multipliers);
-            (rows, gradient) = (self.linearise(nlp, point), self.cost_gradient(size));
+            (rows, gradient) = (self.linearise(nlp, point), self.dense_gradient(cost, size));
             let gradient_after = &lagrangian_gradient(&gradient, &rows, &multipliers);
             let step: &Vec<f64> = &step.iter().map(|entry| length * entry).collect();
             bfgs::update(
@@ -140,9 +157,9 @@ impl<B: Backend> LocalSolver<B> {
         usable.filter_map(|(variable, &derivative)| Some((self.columns[variable.index()]?, derivative))).collect()
     }
 
-    fn cost_gradient(&mut self, size: usize) -> Vec<f64> {
+    fn dense_gradient(&mut self, output: usize, size: usize) -> Vec<f64> {
         let mut gradient = vec![0.0; size];
-        self.sparse_gradient(COST).into_iter().for_each(|(column, derivative)| gradient[column] = derivative);
+        self.sparse_gradient(output).into_iter().for_each(|(column, derivative)| gradient[column] = derivative);
         gradient
     }
 

@@ -14,6 +14,7 @@ fn propose(mut heuristic: impl PrimalHeuristic<Soft>, range: [f64; 2], mut point
     let context = Context::<Soft>::new(model);
     let mut solver = LocalSolver::new(context.point_evaluator(&outputs), 2, &context.work);
     let nlp = LocalNlp {
+        epigraph: None,
         variables: [0, 1].map(|index| Bounded { index, range }).into(),
         constraints: vec![Bounded { index: 1, range: [1.0, 1.0] }],
     };

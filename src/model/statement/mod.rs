@@ -14,4 +14,4 @@ pub use data::{Source, Statement, Variable};
 pub use dynamics::Dynamics;
 pub use monitor::{Measure, Monitor, Outliers};
 pub use node::{Formula, FormulaId, Id, Node, Optimum, Quantifier, Range, Term, TermId};
-pub use question::Task;
+pub use question::{MOST_COSTS, Task};

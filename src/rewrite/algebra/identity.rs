@@ -18,7 +18,7 @@ pub fn settle_identities(model: &mut Model, work: &Work) {
         return;
     }
     let mut roots = model.constraint.expressions();
-    roots.extend(objective(&mut model.task).copied());
+    roots.extend(&*objectives(&mut model.task));
     let nodes = model.graph.reachable(&roots);
     let samples = [0.3719, 0.8273].map(|share| sample(model, &nodes, share));
     let mut algebra = Algebra::new(model, SEARCH_FUEL / 10, work);
@@ -41,7 +41,7 @@ pub fn settle_identities(model: &mut Model, work: &Work) {
         }
     };
     *constraint = constraint.map_expressions(&mut settled);
-    if let Some(objective) = objective(task) {
+    for objective in objectives(task) {
         *objective = settled(*objective);
     }
 }
@@ -61,11 +61,10 @@ fn exact_quotients(model: &mut Model, nodes: &[NodeId], work: &Work) -> FxHashMa
     nodes.iter().filter_map(&mut divide).collect()
 }
 
-fn objective(task: &mut Task) -> Option<&mut NodeId> {
+fn objectives(task: &mut Task) -> &mut [NodeId] {
     match task {
-        Task::Optimum(objective) => Some(&mut objective.cost),
-        Task::Range(range) => Some(&mut range.expression),
-        _ => None,
+        Task::Range(range) => std::slice::from_mut(&mut range.expression),
+        _ => task.costs_mut(),
     }
 }
 

@@ -81,7 +81,7 @@ fn roots(statement: &Statement) -> Vec<Id> {
     let mut variables: Vec<VariableId> = statement.unknowns.clone();
     let mut roots: Vec<Id> = statement.constraints.iter().map(|formula| formula.0).collect();
     match &statement.task {
-        Task::Optimum { cost, .. } => roots.push(cost.0),
+        Task::Optimum { .. } | Task::Front { .. } => roots.extend(statement.task.costs().iter().map(|cost| cost.0)),
         Task::Range { variables: own, term } => {
             variables.extend(own.iter().map(|(variable, _)| variable));
             roots.push(term.0);

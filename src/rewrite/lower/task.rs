@@ -4,7 +4,7 @@ use super::formula::Negation;
 use super::lowering::Lowering;
 use crate::model::error::Result;
 use crate::model::problem::Span;
-use crate::model::{Dynamics, Formula, Node, Objective, RangeTask, Relation, Sense, Task, statement};
+use crate::model::{Dynamics, Formula, FrontTask, Node, Objective, RangeTask, Relation, Sense, Task, statement};
 
 impl Lowering<'_> {
     pub fn lower_question(&mut self) -> Result<()> {
@@ -40,6 +40,10 @@ impl Lowering<'_> {
             &statement::Task::Optimum { sense, cost, absolute_gap } => {
                 Task::Optimum(Objective { sense, cost: self.node(cost), absolute_gap })
             }
+            statement::Task::Front { sense, costs, labels } => {
+                let costs = costs.iter().map(|&cost| self.node(cost)).collect();
+                Task::Front(FrontTask { sense: *sense, costs, labels: labels.clone() })
+            }
             statement::Task::Range { variables, term } => {
                 let bindings = variables.iter().map(|&(variable, modality)| (self.binding(variable), modality));
                 Task::Range(RangeTask { bindings: bindings.collect(), expression: self.node(*term) })
@@ -60,17 +64,18 @@ impl Lowering<'_> {
 
     fn warn_of_worst_cost(&mut self) {
         let model = &self.model;
-        let Task::Optimum(Objective { sense, cost, .. }) = model.task else { return };
+        let Some((sense, costs)) = model.task.costs() else { return };
         let varies = |id| match model.graph.node(id) {
             Node::Variable(variable) => model.unknowns.iter().all(|unknown| unknown.variable != *variable),
             node => matches!(node, Node::State(..)),
         };
-        if model.is_worst_case && model.graph.reachable(&[cost]).into_iter().any(varies) {
+        if model.is_worst_case && model.graph.reachable(costs).into_iter().any(varies) {
             let [worst, other] = if sense == Sense::Minimize { ["highest", "lower"] } else { ["lowest", "higher"] };
             let over = if model.dynamics.is_some() { "starts, `param`s, inputs and branches" } else { "`param`s" };
-            let reading = format!("the cost counts in the worst case, at its {worst} over all {over}");
+            let [subject, result] = if costs.len() > 1 { ["each cost", "front"] } else { ["the cost", "optimum"] };
+            let reading = format!("{subject} counts in the worst case, at its {worst} over all {over}");
             let span = self.statement.remarks.goal.unwrap_or(Span::START);
-            self.warn(span, format!("{reading}; in a single case it may come out {other} than this optimum"));
+            self.warn(span, format!("{reading}; in a single case it may come out {other} than this {result}"));
         }
     }
 }

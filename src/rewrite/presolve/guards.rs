@@ -22,7 +22,7 @@ pub fn branch_on_guards(model: &mut Model, problem: &mut Minimisation) {
         let truth = model.graph.variable(variable);
         problem.bindings.push(Binding { variable, lower, upper });
         problem.constraint = Formula::all([std::mem::take(&mut problem.constraint), definition(model, guard, truth)]);
-        problem.cost = replace_guard(model, problem.cost, guard, truth);
+        replace_guard(model, problem, guard, truth);
     }
 }
 
@@ -87,9 +87,14 @@ fn definition(model: &mut Model, (compared, relation): Comparison, truth: NodeId
     if model.relaxation.is_some() { definition.without_equations() } else { definition }
 }
 
-/// The cost with `truth` in the guard's place, there and in its inner optima.
-fn replace_guard(model: &mut Model, cost: NodeId, guard @ (compared, relation): Comparison, truth: NodeId) -> NodeId {
-    let indices = extrema_of(model, cost);
+/// Puts `truth` in the guard's place, in the cost and in its inner optima.
+fn replace_guard(
+    model: &mut Model,
+    problem: &mut Minimisation,
+    guard @ (compared, relation): Comparison,
+    truth: NodeId,
+) {
+    let indices = extrema_of(model, problem.cost);
     let Model { graph, extrema, relaxation, .. } = model;
     let one = graph.number(1.0);
     let undefined_at_zero = graph.div(one, truth);
@@ -103,7 +108,7 @@ fn replace_guard(model: &mut Model, cost: NodeId, guard @ (compared, relation): 
             (*lower, *upper) = (lower.map(&mut replace), upper.map(&mut replace));
         }
     }
-    replace(cost)
+    problem.rewrite_costs(replace);
 }
 
 /// The formula with `truth` read where it states the guard or its negation. A relaxed equation is neither.

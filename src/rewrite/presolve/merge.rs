@@ -49,7 +49,7 @@ fn merge_extremum(model: &mut Model, problem: &mut Minimisation, index: usize) -
     if extrema.iter().any(|other| in_domain.contains(&other.value)) {
         return None;
     }
-    problem.cost = graph.substitute(problem.cost, |variable| (variable == value).then_some(body));
+    problem.rewrite_costs(|cost| graph.substitute(cost, |variable| (variable == value).then_some(body)));
     problem.bindings.extend(bindings);
     Some(Formula::all([condition.clone(), domain]))
 }

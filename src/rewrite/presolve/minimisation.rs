@@ -8,6 +8,18 @@ pub struct Minimisation {
     pub bindings: Vec<Binding>,
     pub constraint: Formula,
     pub cost: NodeId,
+    /// The costs of a front, with each of which `cost` rises. They are rewritten along with it.
+    pub parts: Vec<NodeId>,
+}
+
+impl Minimisation {
+    pub fn new(bindings: Vec<Binding>, constraint: Formula, cost: NodeId) -> Self {
+        Self { bindings, constraint, cost, parts: Vec::new() }
+    }
+
+    pub(super) fn rewrite_costs(&mut self, mut rewrite: impl FnMut(NodeId) -> NodeId) {
+        self.parts.iter_mut().chain([&mut self.cost]).for_each(|cost| *cost = rewrite(*cost));
+    }
 }
 
 /// The expression, negated if it is to be maximised.

@@ -53,6 +53,7 @@ fn summands(graph: &mut Graph, whole: &Minimisation) -> Option<Vec<Summand>> {
             bindings: component.variables.iter().map(|&index| whole.bindings[index]).collect(),
             constraint: Formula::all(own_conjuncts.cloned()),
             cost: own_terms.fold(graph.number(0.0), |sum, &term| graph.add(sum, term)),
+            parts: Vec::new(),
         };
         summands.push(Summand { problem, indices: component.variables });
     }

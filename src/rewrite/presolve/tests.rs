@@ -20,8 +20,7 @@ fn lower(text: &str) -> (Model, Minimisation) {
     let model =
         crate::solver::lower(&written, &Options::default()).unwrap_or_else(|error| panic!("{error:?} in {text}"));
     let Task::Optimum(objective) = &model.task else { panic!("{text} has no cost") };
-    let problem =
-        Minimisation { bindings: model.unknowns.clone(), constraint: model.constraint.clone(), cost: objective.cost };
+    let problem = Minimisation::new(model.unknowns.clone(), model.constraint.clone(), objective.cost);
     (model, problem)
 }
 

@@ -34,9 +34,12 @@ impl<'a> Expansion<'a> {
     }
 
     pub fn make_dynamics(&mut self) -> Result<()> {
-        let has_goal = self
-            .lines()
-            .any(|own| matches!(own, Line::Minimize(_) | Line::Maximize(_) | Line::Range { .. } | Line::Narrow));
+        let has_goal = self.lines().any(|own| {
+            matches!(
+                own,
+                Line::Minimize(_) | Line::Maximize(_) | Line::Front { .. } | Line::Range { .. } | Line::Narrow
+            )
+        });
         self.motion.is_tube = !has_goal && self.draft.statement.unknowns.is_empty();
         self.make_time()?;
         let sizes = self.state_sizes();

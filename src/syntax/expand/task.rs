@@ -7,9 +7,11 @@ use crate::interval::Unary;
 use crate::model::draft::Uses;
 use crate::model::error::{Result, fail, listed};
 use crate::model::problem::{Binder, Expr, Kind, Line, Role, Span};
-use crate::model::statement::{Formula, FormulaId, Modality, Optimum, Quantifier, Sense, Task, Term, TermId};
+use crate::model::statement::{
+    Formula, FormulaId, MOST_COSTS, Modality, Optimum, Quantifier, Sense, Task, Term, TermId,
+};
 use crate::model::{DEFAULT_REACH, Plot};
-use crate::syntax::bw::quoted;
+use crate::syntax::bw::{printed, quoted};
 
 pub const NOTHING_TO_SOLVE: &str = "there is nothing to solve; start with a formula such as `x^2 + y^2 < 1`";
 /// A picture has this many colours to tell relations apart.
@@ -34,9 +36,9 @@ impl<'a> Expansion<'a> {
     }
 
     pub fn set_task(&mut self) -> Result<()> {
-        use Line::{Maximize, Minimize, Narrow, Range};
+        use Line::{Front, Maximize, Minimize, Narrow, Range};
         let goal = self.only("`minimize`, `maximize`, `range` or `narrow`", |statement| {
-            matches!(statement, Minimize(_) | Maximize(_) | Range { .. } | Narrow).then_some(statement)
+            matches!(statement, Minimize(_) | Maximize(_) | Front { .. } | Range { .. } | Narrow).then_some(statement)
         })?;
         let data = self.data_file()?.filter(|_| self.is_monitor().is_ok_and(|is_monitor| is_monitor));
         self.refuse_strays(goal.map(|(goal, _)| goal), data.is_some())?;
@@ -48,6 +50,7 @@ impl<'a> Expansion<'a> {
             (Some((file, span)), _) => Task::Monitor(self.monitor(file, span)?),
             (_, Some((Minimize(cost), _))) => self.objective(Sense::Minimize, cost)?,
             (_, Some((Maximize(gain), _))) => self.objective(Sense::Maximize, gain)?,
+            (_, Some((Front { sense, costs }, span))) => self.front(*sense, costs, span)?,
             (_, Some((Range { binders, body }, _))) => self.range_task(binders, body)?,
             (_, Some((_, span))) if self.draft.statement.unknowns.is_empty() => {
                 return fail(span, "`narrow` needs a `var` to narrow");
@@ -89,18 +92,23 @@ impl<'a> Expansion<'a> {
     }
 
     fn refuse_strays(&mut self, goal: Option<&Line>, is_monitor: bool) -> Result<()> {
-        use Line::{Declare, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
+        use Line::{Declare, Front, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
         self.refuse("jumps cannot be solved", |statement| matches!(statement, Line::Jump { .. }))?;
 
         self.refuse("an unknown set cannot be solved for", |statement| matches!(statement, Line::Set { .. }))?;
-
-        self.refuse("there can be only one cost", |statement| matches!(statement, Line::Front { .. }))?;
 
         if is_monitor {
             self.refuse("a monitor checks recorded data, and takes no such statement", |statement| {
                 matches!(
                     statement,
-                    Declare(Role::Var, _) | Minimize(_) | Maximize(_) | Range { .. } | Narrow | Time(..) | Steps(..)
+                    Declare(Role::Var, _)
+                        | Front { .. }
+                        | Minimize(_)
+                        | Maximize(_)
+                        | Range { .. }
+                        | Narrow
+                        | Time(..)
+                        | Steps(..)
                 )
             })?;
         } else {
@@ -111,7 +119,10 @@ impl<'a> Expansion<'a> {
             let cause = "`range` declares its own variables and takes no constraints; use `minimize` and `maximize`";
             self.refuse(cause, |statement| matches!(statement, Declare(..) | Require(_) | Time(..) | Steps(..)))?;
         }
-        if !matches!(goal, Some(Minimize(_) | Maximize(_))) {
+        if matches!(goal, Some(Front { .. })) {
+            let cause = "`gap` goes with one cost; for several, `precision` gives the distance between the staircases";
+            self.refuse(cause, |statement| matches!(statement, Gap { .. }))?;
+        } else if !matches!(goal, Some(Minimize(_) | Maximize(_))) {
             self.refuse("`gap` needs `minimize` or `maximize`", |statement| matches!(statement, Gap { .. }))?;
         }
         if self.motion.states.is_empty() {
@@ -165,12 +176,27 @@ impl<'a> Expansion<'a> {
         self.draft.term(Term::Optimum(Optimum { sense, variables, condition, body, is_strict: true }.into()))
     }
 
-    fn objective(&mut self, sense: Sense, written: &'a Expr) -> Result<Task> {
+    fn cost(&mut self, sense: Sense, written: &'a Expr) -> Result<TermId> {
         let mut cost = self.number(written, Scope::GLOBAL)?;
         self.forbid(cost, Uses::RUNNING | Uses::UNCERTAIN_TIME, written.span)?;
         if self.motion.time.is_none() && self.draft.uses(cost, Uses::PARAMETER) {
             cost = self.worst_over_parameters(sense, cost);
         }
+        Ok(cost)
+    }
+
+    fn front(&mut self, sense: Sense, written: &'a [Expr], span: Span) -> Result<Task> {
+        if !(2..=MOST_COSTS).contains(&written.len()) {
+            let hint = "add some up with weights, or bound them by constraints";
+            let span = written.get(MOST_COSTS).map_or(span, |extra| extra.span);
+            return fail(span, format!("a front takes two or three costs; {hint}"));
+        }
+        let costs = written.iter().map(|cost| self.cost(sense, cost)).collect::<Result<_>>()?;
+        Ok(Task::Front { sense, costs, labels: written.iter().map(printed).collect() })
+    }
+
+    fn objective(&mut self, sense: Sense, written: &'a Expr) -> Result<Task> {
+        let cost = self.cost(sense, written)?;
         let gap = self.only("`gap`", |statement| match statement {
             Line::Gap { absolute, .. } => Some(absolute),
             _ => None,

@@ -81,6 +81,7 @@ fn meaning(model: &Model) -> String {
         Task::Optimum(goal) => {
             lines.push(format!("{:?} {:?} {}", goal.sense, goal.absolute_gap, writer.node(goal.cost)))
         }
+        Task::Front(front) => lines.extend(front.costs.iter().map(|&cost| writer.node(cost))),
         Task::Range(range) => {
             lines.extend(
                 range.bindings.iter().map(|(own, modality)| format!("{modality:?} {}", writer.bindings(&[*own]))),

@@ -33,6 +33,10 @@ pub struct Atoms {
     pub tape: Arc<Tape>,
     /// For each inner optimum, the cuts of all its samples.
     pub cuts: Vec<Range<usize>>,
+    /// The costs of a front.
+    pub parts: Range<usize>,
+    /// The level of the program's epigraph and then its rows, if it has one.
+    pub epigraph: Range<usize>,
     /// The constraints without quantifiers.
     circuit: Circuit,
     root: GateId,
@@ -51,6 +55,13 @@ impl Atoms {
             compared.extend(own.map(|&cut| (cut, Relation::LessEqual)));
             cuts.push(first..compared.len());
         }
+        let mut append = |nodes: &[NodeId]| {
+            compared.extend(nodes.iter().map(|&node| (node, Relation::LessEqual)));
+            compared.len() - nodes.len()..compared.len()
+        };
+        let parts = append(&program.parts);
+        let epigraph =
+            append(&program.epigraph.as_ref().map_or(Vec::new(), |own| [&[own.level], &own.rows[..]].concat()));
         let tape = program.tape(context, &compared.iter().map(|&(node, _)| node).collect::<Vec<_>>());
         let model = &context.model;
         let atom = |(node, relation): (NodeId, Relation)| {
@@ -59,7 +70,7 @@ impl Atoms {
             let is_discrete = sides.iter().all(|&side| model.variable(program.variables[side]).integer);
             Atom { node, relation, slack: slack.map(|slack| (slack, exact::decimal(slack))), sides, is_discrete }
         };
-        Self { list: compared.into_iter().map(atom).collect(), tape, cuts, circuit, root }
+        Self { list: compared.into_iter().map(atom).collect(), tape, cuts, parts, epigraph, circuit, root }
     }
 
     /// The truth of an atom on the box that an evaluator of the tape last saw.

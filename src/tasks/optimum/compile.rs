@@ -98,6 +98,8 @@ fn presolved<B: Backend>(context: &mut Context<B>, problem: &Minimisation) -> (P
         bindings: problem.bindings.clone(),
         parameters: 0..0,
         cost,
+        parts: problem.parts.clone(),
+        epigraph: None,
         constraint: Formula::all(plain.into_iter().chain(equations(&exact_equations))),
         quantified: context.model.demanded(&Formula::all(quantified)),
         propagated: Formula::TRUE,
@@ -136,7 +138,7 @@ fn compile_lower<B: Backend>(
     semi_infinite: Option<Relation>,
 ) -> LowerProgram<B> {
     let cost = presolve::to_minimise(&mut context.model.graph, extremum.sense, extremum.body);
-    let problem = Minimisation { bindings: extremum.bindings.clone(), constraint: extremum.condition.clone(), cost };
+    let problem = Minimisation::new(extremum.bindings.clone(), extremum.condition.clone(), cost);
     compile_level(context, problem, |context, program| {
         // At a feasible point a strict body is defined for all its variables, though not for any merged into them.
         let is_strict = extremum.is_strict && program.unknowns() == extremum.bindings.len();
@@ -149,7 +151,7 @@ fn compile_lower<B: Backend>(
     })
 }
 
-fn add_side<B: Backend>(program: &mut Program<B>, variable: VariableId) -> usize {
+pub fn add_side<B: Backend>(program: &mut Program<B>, variable: VariableId) -> usize {
     *program.side_of.entry(variable).or_insert_with(|| {
         program.variables.push(variable);
         program.variables.len() - 1
@@ -233,7 +235,7 @@ fn propagated_formula<B: Backend>(program: &Program<B>, graph: &mut Graph) -> Fo
 }
 
 /// Fills in the symbolic gradients, if the cost has them.
-fn differentiate<B: Backend>(program: &mut Program<B>, graph: &mut Graph) {
+pub fn differentiate<B: Backend>(program: &mut Program<B>, graph: &mut Graph) {
     let unknowns = &program.variables[..program.unknowns()];
     if !program.inner.is_empty() || unknowns.len() * graph.reachable(&[program.cost]).len() > MAX_GRADIENT_NODES {
         return;

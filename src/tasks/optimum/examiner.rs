@@ -1,7 +1,7 @@
 //! The examination of one node: contraction, upper bounding, and the bounds on its inner optima.
 
 use std::sync::Arc;
-use std::task::{Poll, ready};
+use std::task::Poll;
 
 use super::bounding::Workspace;
 use super::branching;
@@ -54,7 +54,7 @@ pub struct Examiner<B: Backend> {
     /// The examinations begun since the last start.
     pub examined: u64,
     pub parts: Parts<B>,
-    workspace: Workspace<B>,
+    pub workspace: Workspace<B>,
     retention: Retention,
     has_integer_cost: bool,
     paused: Option<Examination<B>>,
@@ -74,7 +74,7 @@ impl<B: Backend> Examiner<B> {
         retention: Retention,
     ) -> Self {
         Self {
-            bound: PrimalBound { incumbent: None, tolerance },
+            bound: PrimalBound { incumbent: None, tolerance, ceiling: f64::INFINITY },
             least_cut_off: f64::INFINITY,
             examined: 0,
             parts,
@@ -125,10 +125,11 @@ impl<B: Backend> Examiner<B> {
         if self.paused.is_none() {
             self.paused = Some(self.begin(node)?);
         }
-        if let Some(Examination { exchange: Some(exchange), .. }) = &mut self.paused {
-            ready!(exchange.resume(&mut self.parts.lower_level, &mut self.parts.certifier, &mut self.bound, node));
+        let mut examination = self.paused.take().expect("the examination has begun");
+        if examination.exchange.as_mut().is_some_and(|exchange| self.resume(exchange, node).is_pending()) {
+            self.paused = Some(examination);
+            return Poll::Pending;
         }
-        let examination = self.paused.take().expect("the examination has begun");
         Poll::Ready(self.finish(node, &examination))
     }
 
@@ -139,8 +140,17 @@ impl<B: Backend> Examiner<B> {
         let (sides_before, lower_before, cutoff) = (node.sides.clone(), node.cost.lo(), self.cutoff());
         let is_exact = self.has_integer_cost && cutoff.abs() < MAX_EXACT_INTEGER;
         self.least_cut_off = self.least_cut_off.min(if is_exact { cutoff.floor() + 1.0 } else { cutoff });
+        let start = self.contract(node, cutoff)?;
+        if let Some(hint) = self.hint.take().filter(|_| self.program.inner.is_empty()) {
+            self.try_point(node, hint, Some(self.own_work));
+        }
+        let exchange = self.try_point(node, start, Some(self.own_work));
+        Ok(Examination { exchange, cutoff, sides_before, lower_before })
+    }
 
-        let Parts { contractor, upper_bounder, certifier, lower_level } = &mut self.parts;
+    /// Narrows a node to where the cost may be at most the cutoff, and gives a point of it to try.
+    pub fn contract(&mut self, node: &mut Node<B>, cutoff: f64) -> Result<Vec<f64>, Empty> {
+        let Parts { contractor, certifier, .. } = &mut self.parts;
         if let Some(quantified) = &mut certifier.quantified {
             self.workspace.contract(node, cutoff, &mut Propagation)?;
             quantified.contract(node)?;
@@ -150,26 +160,38 @@ impl<B: Backend> Examiner<B> {
         // The relaxation knows nothing of the quantified constraints, and its minimiser tends to break them.
         let prefers_midpoint = node.has_undecided_quantifiers() && node.depth.is_multiple_of(2);
         let relaxed_minimiser = self.workspace.relaxed_minimiser.take().filter(|_| !prefers_midpoint);
-        let start = relaxed_minimiser.unwrap_or_else(|| midpoint(&node.sides));
-        let exchange = if self.program.inner.is_empty() {
-            for point in self.hint.take().into_iter().chain([start]) {
-                upper_bounder.search(certifier, &mut self.bound, node, point, self.own_work);
-            }
-            None
-        } else {
-            Some(ExchangeStep::start(lower_level, certifier, &self.bound, node, start))
-        };
-        Ok(Examination { exchange, cutoff, sides_before, lower_before })
+        Ok(relaxed_minimiser.unwrap_or_else(|| midpoint(&node.sides)))
+    }
+
+    /// Seeks a better incumbent from a start, with the heuristics held to their shares of `search_work`. With inner
+    /// optima it only begins, and the step must be [resumed](Self::resume) until it is ready.
+    pub fn try_point(&mut self, node: &Node<B>, start: Vec<f64>, search_work: Option<u64>) -> Option<ExchangeStep<B>> {
+        let Parts { upper_bounder, certifier, lower_level, .. } = &mut self.parts;
+        if !self.program.inner.is_empty() {
+            return Some(ExchangeStep::start(lower_level, certifier, &self.bound, node, start));
+        }
+        upper_bounder.search(certifier, &mut self.bound, node, start, search_work);
+        None
+    }
+
+    pub fn resume(&mut self, exchange: &mut ExchangeStep<B>, node: &mut Node<B>) -> Poll<()> {
+        exchange.resume(&mut self.parts.lower_level, &mut self.parts.certifier, &mut self.bound, node)
+    }
+
+    /// Bounds the inner optima on a node to within about `gap`, and propagates them and the new samples.
+    pub fn contract_inner_optima(&mut self, node: &mut Node<B>, cutoff: f64, gap: f64) -> Result<(), Empty> {
+        if self.program.inner.is_empty() {
+            return Ok(());
+        }
+        self.parts.lower_level.contract(node, gap)?;
+        self.workspace.contract(node, cutoff, &mut Propagation)
     }
 
     /// Propagates the new samples, and compares the node with the incumbent.
     fn finish(&mut self, node: &mut Node<B>, examination: &Examination<B>) -> Result<Finding, Empty> {
         let Examination { cutoff, ref sides_before, lower_before, .. } = *examination;
         let has_inner = !self.program.inner.is_empty();
-        if has_inner {
-            self.parts.lower_level.contract(node, self.bound.gap_within(node.cost))?;
-            self.workspace.contract(node, cutoff, &mut Propagation)?;
-        }
+        self.contract_inner_optima(node, cutoff, self.bound.gap_within(node.cost))?;
         if self.has_integer_cost {
             node.cost = node.cost.integers();
         }

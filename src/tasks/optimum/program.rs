@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::tuning::{MIN_RECHECK_MAGNITUDE, RECHECK_FACTOR};
 use crate::contract::tape_on;
 use crate::eval::{Context, Evaluator, Tape};
 use crate::interval::{Backend, Interval};
@@ -23,6 +24,7 @@ pub struct Domain<B: Backend> {
 }
 
 /// The least `cost` over the unknowns that satisfy the constraints, for given parameters.
+#[derive(Clone)]
 pub struct Program<B: Backend> {
     /// The sides of a box: the unknowns, the parameters, then the value and the samples of each inner optimum.
     pub variables: Vec<VariableId>,
@@ -34,6 +36,9 @@ pub struct Program<B: Backend> {
     pub bindings: Vec<Binding>,
     pub parameters: Range<usize>,
     pub cost: NodeId,
+    /// The costs of a front, from which `cost` is made; empty for an optimum.
+    pub parts: Vec<NodeId>,
+    pub epigraph: Option<Epigraph>,
     /// The constraints without quantifiers.
     pub constraint: Formula,
     /// The constraints with quantifiers, but for the semi-infinite ones.
@@ -53,13 +58,25 @@ pub struct Program<B: Backend> {
     pub squares: Option<NodeId>,
 }
 
+/// The smooth form of a cost that is the greatest of some pieces: the least `level` at which every row is at most zero.
+#[derive(Clone)]
+pub struct Epigraph {
+    pub level: NodeId,
+    /// The side of the level.
+    pub side: usize,
+    /// Each piece less the level.
+    pub rows: Vec<NodeId>,
+}
+
 /// An expression with its partial derivative by each unknown.
+#[derive(Clone)]
 pub struct Piece {
     pub value: NodeId,
     pub gradient: Vec<NodeId>,
 }
 
 /// A side whose value, times `sign`, is the minimum of a lower-level program.
+#[derive(Clone)]
 pub struct InnerOptimum<B: Backend> {
     pub program: Arc<Program<B>>,
     pub side: usize,
@@ -76,6 +93,7 @@ pub struct InnerOptimum<B: Backend> {
 }
 
 /// A copy of the inner unknowns. For every feasible point of a node, these sides contain a feasible inner point.
+#[derive(Clone)]
 pub struct Sample {
     pub sides: Range<usize>,
     /// Each is at most zero, as the inner minimum is at most the inner cost at the sample.
@@ -98,6 +116,32 @@ impl<B: Backend> Program<B> {
     /// The decimal by which the expression of an equation in `constraint` may differ from zero.
     pub fn slack_of(&self, equation: NodeId) -> Option<f64> {
         self.slack.filter(|_| !self.exact_equations.contains(&equation))
+    }
+
+    /// Whether the constraints have an equation that `relax` would ease.
+    pub fn has_exact_equations(&self) -> bool {
+        let mut pending = vec![&self.constraint, &self.quantified];
+        while let Some(formula) = pending.pop() {
+            match formula {
+                Formula::Compare(node, Relation::Equal) if !self.exact_equations.contains(node) => {
+                    return self.slack.is_none();
+                }
+                _ => pending.extend(formula.parts()),
+            }
+        }
+        false
+    }
+
+    /// The unknowns of a proved point. Sides that an existence test gave get room in which a checker can repeat it.
+    pub fn with_room_to_recheck(&self, sides: &[Interval<B>]) -> Vec<Interval<B>> {
+        let sides = &sides[..self.unknowns()];
+        let magnitude = |side: &Interval<B>| side.mag().max(MIN_RECHECK_MAGNITUDE);
+        let relative_width = sides.iter().map(|side| side.width() / magnitude(side)).fold(0.0, f64::max);
+        let widened = |(side, domain): (&Interval<B>, &Domain<B>)| {
+            let margin = RECHECK_FACTOR * relative_width * magnitude(side);
+            if side.is_point() { *side } else { side.inflate(0.0, margin).intersect(domain.outer) }
+        };
+        sides.iter().zip(&self.domains).map(widened).collect()
     }
 
     /// Whether each integer's side has whole bounds, as it must before a face of the box can stand for the box.

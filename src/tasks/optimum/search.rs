@@ -23,7 +23,7 @@ pub fn start<B: Backend>(context: Context<B>, options: &Options) -> Started {
     };
     let relative = model.precision.unwrap_or(DEFAULT_PRECISION);
     let tolerance = GapTolerance { relative, absolute: absolute_gap.unwrap_or(relative) };
-    let problem = Minimisation { bindings: model.unknowns.clone(), constraint: model.constraint.clone(), cost };
+    let problem = Minimisation::new(model.unknowns.clone(), model.constraint.clone(), cost);
     let work = context.work.clone();
     let sum = SeparableSum::new(context, problem, sense, tolerance, options.boxes);
     Ok(Box::new(OptimumSearch { sum, trace: Trace::new(options.stream), work }))

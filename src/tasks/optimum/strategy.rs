@@ -21,6 +21,9 @@ use crate::eval::Context;
 use crate::guess::sqp::{Descent, Projection};
 use crate::interval::Backend;
 
+/// For a search whose user sets the tolerance at each start, and may tighten it.
+const UNSET: GapTolerance = GapTolerance { relative: 0.0, absolute: 0.0 };
+
 /// The search for a program's minimum, with a search of the same kind for each inner optimum.
 pub fn minimiser<B: Backend>(
     context: &Arc<Context<B>>,
@@ -28,19 +31,40 @@ pub fn minimiser<B: Backend>(
     tolerance: GapTolerance,
     retention: Retention,
 ) -> Minimiser<B> {
-    // The lower level sets the tolerance of an inner search at each start, and may tighten it.
-    let inner_search = |inner: &InnerOptimum<B>| -> Box<dyn ParametricSearch<B>> {
-        let unset = GapTolerance { relative: 0.0, absolute: 0.0 };
-        Box::new(minimiser(context, inner.program.clone(), unset, Retention::Infimum))
-    };
     let atoms = Arc::new(Atoms::new(context, &program));
-    let parts = Parts {
-        contractor: contractor(context, &program, &atoms, retention),
-        upper_bounder: UpperBounder::new(heuristics(), &context.work),
-        certifier: Certifier::new(context, &program, &atoms),
-        lower_level: LowerLevel::new(&program, program.inner.iter().map(inner_search).collect(), &context.work),
-    };
+    let parts = parts(context, contractor(context, &program, &atoms, retention), &program, &atoms);
     Minimiser::new(Examiner::new(context, program, parts, tolerance, retention), &context.work)
+}
+
+/// For a front: it bounds the cost of one program, and seeks points at which that of the other is negative.
+pub fn examiner_of_parts<B: Backend>(
+    context: &Arc<Context<B>>,
+    bounded: Arc<Program<B>>,
+    sought: Arc<Program<B>>,
+) -> Examiner<B> {
+    let [bounded_atoms, sought_atoms] = [&bounded, &sought].map(|program| Arc::new(Atoms::new(context, program)));
+    let parts =
+        parts(context, contractor(context, &bounded, &bounded_atoms, Retention::Infimum), &sought, &sought_atoms);
+    let mut examiner = Examiner::new(context, bounded, parts, UNSET, Retention::Infimum);
+    examiner.bound.ceiling = 0.0;
+    examiner
+}
+
+fn parts<B: Backend>(
+    context: &Arc<Context<B>>,
+    contractor: Sequence<Workspace<B>>,
+    program: &Arc<Program<B>>,
+    atoms: &Arc<Atoms>,
+) -> Parts<B> {
+    let inner_search = |inner: &InnerOptimum<B>| -> Box<dyn ParametricSearch<B>> {
+        Box::new(minimiser(context, inner.program.clone(), UNSET, Retention::Infimum))
+    };
+    Parts {
+        contractor,
+        upper_bounder: UpperBounder::new(heuristics(), &context.work),
+        certifier: Certifier::new(context, program, atoms),
+        lower_level: LowerLevel::new(program, program.inner.iter().map(inner_search).collect(), &context.work),
+    }
 }
 
 /// What is done to each node, the cheap methods first.

@@ -8,10 +8,9 @@ use super::candidates::cover;
 use super::compile::compile;
 use super::minimiser::Minimiser;
 use super::parametric_search::ParametricSearch;
-use super::program::Domain;
 use super::rescue::Rescue;
 use super::strategy::minimiser;
-use super::termination::{DEFAULT_PRECISION, GapTolerance, Retention, Status, UNBOUNDED_BELOW};
+use super::termination::{DEFAULT_PRECISION, GapTolerance, Retention, Status, UNBOUNDED_BELOW, no_feasible_point};
 use super::tuning::*;
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
@@ -195,7 +194,7 @@ impl<B: Backend> SeparableSum<B> {
             }
             Status::Stalled if self.point().is_none() => (
                 Cause::Method,
-                "no point could be proved feasible, nor the problem infeasible; `relax` makes equations easier to meet",
+                no_feasible_point(self.minimisers().any(|own| own.examiner().program.has_exact_equations())),
             ),
             Status::Stalled if self.minimum.lo() == f64::NEG_INFINITY => (
                 Cause::Method,
@@ -247,7 +246,7 @@ impl<B: Backend> SeparableSum<B> {
 }
 
 /// Confines each unbounded unknown in which the whole problem is periodic to one period.
-fn confine_to_periods(model: &mut Model, problem: &mut Minimisation, work: &Work) {
+pub fn confine_to_periods(model: &mut Model, problem: &mut Minimisation, work: &Work) {
     let mut roots = [problem.constraint.expressions(), vec![problem.cost]].concat();
     roots.extend(problem.bindings.iter().flat_map(|binding| binding.bounds()));
     let unbounded = problem.bindings.iter_mut().filter(|binding| binding.bounds().count() < 2);
@@ -270,16 +269,8 @@ impl<B: Backend> Summand<B> {
         Some(&self.minimiser.incumbent()?.sides[..self.minimiser.examiner().program.unknowns()])
     }
 
-    /// The incumbent's unknowns. Sides that an existence test gave get room in which a checker can repeat that test.
     fn widened_incumbent(&self) -> Option<Vec<Interval<B>>> {
-        let sides = self.incumbent_unknowns()?;
-        let magnitude = |side: &Interval<B>| side.mag().max(MIN_RECHECK_MAGNITUDE);
-        let relative_width = sides.iter().map(|side| side.width() / magnitude(side)).fold(0.0, f64::max);
-        let widened = |(side, domain): (&Interval<B>, &Domain<B>)| {
-            let margin = RECHECK_FACTOR * relative_width * magnitude(side);
-            if side.is_point() { *side } else { side.inflate(0.0, margin).intersect(domain.outer) }
-        };
-        Some(sides.iter().zip(&self.minimiser.examiner().program.domains).map(widened).collect())
+        Some(self.minimiser.examiner().program.with_room_to_recheck(self.incumbent_unknowns()?))
     }
 
     /// By how much a checker's own proof of the incumbent may find a higher cost.

@@ -47,3 +47,12 @@ pub enum Status {
     /// Further bisection cannot close the gap.
     Stalled,
 }
+
+/// Why a search has ended with neither a point nor a proof that there is none.
+pub fn no_feasible_point(has_exact_equations: bool) -> &'static str {
+    if has_exact_equations {
+        "no point could be proved feasible, nor the problem infeasible; `relax` makes equations easier to meet"
+    } else {
+        "no point could be proved feasible, nor the problem infeasible"
+    }
+}

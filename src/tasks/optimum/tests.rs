@@ -343,7 +343,7 @@ fn an_inner_optimum_pauses_and_the_bounds_hold_meanwhile() {
         minimize x + max(u in [0, 3], v in [0, 3], w in [0, 3]: sin(u*v + w)^2 + cos(w + v*u)^2)";
     let model = crate::solver::lower(&crate::read(text, None).unwrap(), &Options::default()).unwrap();
     let Task::Optimum(Objective { sense, cost, .. }) = model.task else { unreachable!() };
-    let problem = Minimisation { bindings: model.unknowns.clone(), constraint: model.constraint.clone(), cost };
+    let problem = Minimisation::new(model.unknowns.clone(), model.constraint.clone(), cost);
     let context = Context::<Soft>::new(model);
     let (work, tolerance) = (context.work.clone(), GapTolerance { relative: 1e-12, absolute: 1e-12 });
     let mut sum = SeparableSum::new(context, problem, sense, tolerance, true);

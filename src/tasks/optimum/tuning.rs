@@ -65,6 +65,8 @@ pub const PROJECTION_SHARE: f64 = 0.15;
 pub const DESCENT_SHARE: f64 = 0.15;
 /// A new incumbent is seldom a local minimiser yet, so descent from it may overdraw its share by this factor.
 pub const POLISH_FACTOR: f64 = 3.0;
+/// A row of an epigraph with a value below this stands for a cost without an aim, and is left out of local search.
+pub const IDLE_ROW: f64 = -1e150;
 /// A node with sides this narrow may be the last chance of a feasible point, so projection runs whatever it has cost.
 pub const TINY_WIDTH: f64 = 1e-12;
 /// Descent goes on to this share of the gap tolerance, which leaves nearly all the tolerance to the lower bound.

@@ -49,7 +49,7 @@ fn end<B: Backend>(mut context: Context<B>, task: &RangeTask, [outer, inner]: [S
     };
     let precision = model.precision.unwrap_or(DEFAULT_PRECISION);
     let tolerance = GapTolerance { relative: precision, absolute: precision };
-    SeparableSum::new(context, Minimisation { bindings, constraint: Formula::TRUE, cost }, sense, tolerance, false)
+    SeparableSum::new(context, Minimisation::new(bindings, Formula::TRUE, cost), sense, tolerance, false)
 }
 
 impl<B: Backend> RangeSearch<B> {

@@ -63,7 +63,9 @@ impl<B: Backend> Contract<Workspace<B>> for Differentiation<B> {
         self.evaluate_around(sides, &mut derivatives.neighbourhood);
         let Self { context, program, atoms, evaluator, columns, analysis } = self;
         let truth = |atom| atoms.truth(evaluator, atom).or_try(|| atoms.exact_truth(&context.model, sides, atom));
-        let pivotal: Vec<usize> = atoms.pivotal(truth, analysis).ok_or(Empty)?.collect();
+        // The costs of a front count as constraints, so the optimality tests give a point up only for one that is as
+        // good in each. Along a chain of such steps no weighted sum rises, so it cannot return to a box for ever.
+        let pivotal: Vec<usize> = atoms.pivotal(truth, analysis).ok_or(Empty)?.chain(atoms.parts.clone()).collect();
 
         let unknowns_of =
             |atom: usize| atoms.list[atom].sides.iter().copied().filter(|&side| side < program.unknowns());

@@ -23,7 +23,11 @@ impl LimitBound {
         let mut on_domain = Evaluator::<B>::new(tape.clone(), None);
         on_domain.evaluate(&program.root_box());
         let is_singular = on_domain.regularity(0) == Regularity::Partial && has_singularities(&tape);
-        let is_bounded = on_domain.sides().iter().all(|side| side.is_bounded());
+        let is_bounded = tape
+            .variables
+            .iter()
+            .filter_map(|side| program.domains.get(side.index()))
+            .all(|own| own.outer.is_bounded());
         (program.inner.is_empty() && program.parameters.is_empty() && (is_singular || !is_bounded)).then(|| Self {
             tape,
             limits: Limits::new(&context.work),

@@ -7,7 +7,7 @@ use crate::interval::{Backend, Interval};
 use crate::tasks::optimum::node::Node;
 use crate::tasks::optimum::program::Program;
 
-/// The cost is the only expression that the propagator watches.
+/// The propagator watches the cost, and then its parts.
 pub const WATCHED_COST: usize = 0;
 
 pub struct Workspace<B: Backend> {
@@ -17,6 +17,8 @@ pub struct Workspace<B: Backend> {
     cost: Interval<B>,
     /// A point that costs more may be dropped.
     pub cutoff: f64,
+    /// So may one at which a part of the cost exceeds its entry.
+    pub ceilings: Vec<f64>,
     pub has_undecided_quantifiers: bool,
     /// Valid on the box and on every part of it, once [`Differentiation`](super::Differentiation) has run.
     pub derivatives: Derivatives<B>,
@@ -26,8 +28,10 @@ pub struct Workspace<B: Backend> {
 
 impl<B: Backend> Workspace<B> {
     pub fn new(context: &Context<B>, program: &Program<B>) -> Self {
+        let watched = [&[program.cost], &program.parts[..]].concat();
         Self {
-            lifted: LiftedBox::new(Propagator::new(context, &program.propagated, &program.variables, &[program.cost])),
+            ceilings: vec![f64::INFINITY; program.parts.len()],
+            lifted: LiftedBox::new(Propagator::new(context, &program.propagated, &program.variables, &watched)),
             cost: Interval::ENTIRE,
             cutoff: f64::INFINITY,
             has_undecided_quantifiers: false,
@@ -47,7 +51,9 @@ impl<B: Backend> Workspace<B> {
         self.has_undecided_quantifiers = node.has_undecided_quantifiers();
         self.relaxed_minimiser = None;
         self.lifted.propagator.load(&node.sides);
-        Empty::unless(self.lifted.propagator.restrict(WATCHED_COST, Interval::new(f64::NEG_INFINITY, cutoff)))?;
+        for (watched, &most) in [cutoff].iter().chain(&self.ceilings).enumerate() {
+            Empty::unless(self.lifted.propagator.restrict(watched, Interval::new(f64::NEG_INFINITY, most)))?;
+        }
         contractor.apply(self)?;
         node.sides.copy_from_slice(self.sides());
         node.cost = self.cost();
@@ -57,6 +63,11 @@ impl<B: Backend> Workspace<B> {
     /// Encloses the cost at the points that remain.
     pub fn cost(&self) -> Interval<B> {
         self.cost.intersect(self.lifted.propagator.range(WATCHED_COST))
+    }
+
+    /// Encloses a part of the cost at the points that remain.
+    pub fn part(&self, index: usize) -> Interval<B> {
+        self.lifted.propagator.range(WATCHED_COST + 1 + index)
     }
 
     /// Adopts another enclosure of the cost.

@@ -13,12 +13,14 @@ pub struct Incumbent<B: Backend> {
 pub struct PrimalBound<B: Backend> {
     pub incumbent: Option<Incumbent<B>>,
     pub tolerance: GapTolerance,
+    /// Only a point that costs less is wanted.
+    pub ceiling: f64,
 }
 
 impl<B: Backend> PrimalBound<B> {
-    /// At least the minimum; infinite without an incumbent.
+    /// The cost to beat: that of the incumbent, which is at least the minimum, or else the ceiling.
     pub fn value(&self) -> f64 {
-        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.cost.hi())
+        self.incumbent.as_ref().map_or(self.ceiling, |incumbent| incumbent.cost.hi())
     }
 
     /// The search is complete once its lower bound reaches this.

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::feasibility::FeasibilityProver;
 use crate::eval::{Context, PointEvaluator};
-use crate::guess::sqp::{Bounded, LocalNlp, LocalSolver};
+use crate::guess::sqp::{Bounded, Epigraph, LocalNlp, LocalSolver};
 use crate::interval::{Backend, Interval};
 use crate::tasks::optimum::atoms::Atoms;
 use crate::tasks::optimum::node::Node;
 use crate::tasks::optimum::program::Program;
 use crate::tasks::optimum::quantified::Quantified;
+use crate::tasks::optimum::tuning::IDLE_ROW;
 
 pub struct Certifier<B: Backend> {
     pub program: Arc<Program<B>>,
@@ -53,7 +54,16 @@ impl<B: Backend> Certifier<B> {
         solver.evaluate(point);
         let mut chosen = atoms.least_violated(|atom| solver.value(atom));
         chosen.retain(|&atom| !prover.is_violated_by_rounding(atom, solver.value(atom), point));
-        LocalNlp { variables, constraints: chosen.into_iter().map(|atom| atoms.as_constraint(atom)).collect() }
+        let epigraph = program.epigraph.as_ref().map(|own| Epigraph {
+            level: own.side,
+            cost: atoms.epigraph.start,
+            rows: atoms.epigraph.clone().skip(1).filter(|&row| solver.value(row) > IDLE_ROW).collect(),
+        });
+        LocalNlp {
+            variables,
+            constraints: chosen.into_iter().map(|atom| atoms.as_constraint(atom)).collect(),
+            epigraph,
+        }
     }
 
     /// A box near the point that is proved to contain a point of the domain at which the constraints hold. The cost,

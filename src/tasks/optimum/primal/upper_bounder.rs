@@ -55,14 +55,15 @@ impl<B: Backend> UpperBounder<B> {
         Self { heuristics, work: work.clone() }
     }
 
-    /// Tries for a better incumbent from a start in a node. The shares are of `search_work`.
+    /// Tries for a better incumbent from a start in a node. The shares are of `search_work`; without it, every
+    /// heuristic that suits runs free.
     pub fn search(
         &mut self,
         certifier: &mut Certifier<B>,
         bound: &mut PrimalBound<B>,
         node: &Node<B>,
         mut point: Vec<f64>,
-        search_work: u64,
+        search_work: Option<u64>,
     ) {
         let nlp = certifier.local_nlp(node, &mut point);
         let was_feasible = certifier.solver.is_feasible(&nlp);
@@ -75,7 +76,7 @@ impl<B: Backend> UpperBounder<B> {
             if attempt.is_due(heuristic, &iterate, search_work) {
                 let start = self.work.total();
                 attempt.run(heuristic, &mut iterate);
-                heuristic.spent += self.work.total() - start;
+                heuristic.spent += search_work.map_or(0, |_| self.work.total() - start);
             }
         }
     }
@@ -89,8 +90,10 @@ struct Attempt<'a, B: Backend> {
 }
 
 impl<B: Backend> Attempt<'_, B> {
-    fn is_due(&self, heuristic: &Heuristic<B>, iterate: &Iterate, search_work: u64) -> bool {
-        let is_within = |factor: f64| heuristic.spent as f64 <= factor * heuristic.share * search_work as f64;
+    fn is_due(&self, heuristic: &Heuristic<B>, iterate: &Iterate, search_work: Option<u64>) -> bool {
+        let is_within = |factor: f64| {
+            search_work.is_none_or(|work| heuristic.spent as f64 <= factor * heuristic.share * work as f64)
+        };
         let node = self.node;
         match heuristic.role {
             Role::Repair => {
