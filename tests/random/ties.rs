@@ -85,7 +85,8 @@ fn verdict(text: &str) -> Option<bool> {
     let problem = boxwise::read(text, None).unwrap_or_else(|error| panic!("{error} in {text}"));
     let (mut solver, mut looks) = (Solver::new(&problem, &Options::default()).unwrap(), 0..LOOKS);
     solver.step(|| looks.next().is_none());
-    let Outcome::Truth(result) = solver.solution().outcome else { panic!("{text} is no truth") };
+    let solution = solver.solution();
+    let Outcome::Truth(result) = solution.outcome() else { panic!("{text} is no truth") };
     result.truth
 }
 

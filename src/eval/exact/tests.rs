@@ -91,3 +91,16 @@ fn a_piece_is_constant_only_where_its_branch_is_proved() {
     assert_eq!(on(0.0, 3.0), Interval::ZERO);
     assert!(on(-1e-300, 3.0).contains(2e-300));
 }
+
+#[test]
+fn a_ceiling_ends_a_run_of_questions_that_each_fit() {
+    let mut symbols = Symbols::new(&[Interval::ENTIRE]);
+    let base = symbols.variable(0).unwrap().plus(&fraction(1, 3).into());
+    let ask = |symbols: &mut Symbols| {
+        symbols.begin();
+        symbols.power(&base, 8).is_some()
+    };
+    assert!(ask(&mut symbols));
+    symbols.ceiling = Some(3 * symbols.products);
+    assert_eq!([(); 3].map(|()| ask(&mut symbols)), [true, true, false]);
+}
