@@ -7,7 +7,9 @@ use super::field::VectorField;
 use super::flow_set::FlowSet;
 use super::obstacle::Obstacle;
 use super::step::{Plan, Step};
-use super::stepper::{Accuracy, Crossing, FirstOrderStepper, ModeRule, RecurrenceStepper, StepStart, TaylorStepper};
+use super::stepper::{
+    Accuracy, Crossing, FirstOrderStepper, ModeRule, RecurrenceStepper, StepStart, TaylorStepper, curved_image,
+};
 use super::transfer::Transfer;
 use super::tuning::crossing as tuning;
 use crate::interval::Backend;
@@ -53,7 +55,7 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         let plan = self.plan(field, until)?;
         debug_assert!(field.is_discrete || self.time <= plan.end && plan.end <= until);
         let step = Step { start: self.time, plan, from: std::mem::take(&mut self.set) };
-        self.set = step.to();
+        self.set = curved_image(field, &step).unwrap_or_else(|| step.to());
         field.work.add(self.set.map_work());
         self.time = step.end();
         self.is_total &= step.plan.is_total;

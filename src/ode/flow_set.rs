@@ -43,6 +43,18 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
 
     fn map(&self, transfer: &Transfer<B>) -> Self;
 
+    /// The image under the rates of a series, as a map of the coordinates at a time, plus any of the `departures`. It
+    /// is known to lie in `range`. `None` if [`Self::map`] would do as well, or the map is not smooth on the set.
+    fn mapped_by(
+        &self,
+        _series: &mut Series<B>,
+        _time: f64,
+        _departures: &[Interval<B>],
+        _range: &[Interval<B>],
+    ) -> Option<Self> {
+        None
+    }
+
     /// Encloses the states of [`Self::map`], at less cost.
     fn hull_after(&self, transfer: &Transfer<B>) -> IntervalBox<B>;
 
@@ -83,9 +95,15 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
     /// A box, whose sides are the seeds.
     fn of_box(states: &[Interval<B>], constants: &[Interval<B>], max_generators: usize) -> Self {
         let seeds: IntervalBox<B> = states.iter().chain(constants).copied().collect();
+        Self::of_seeds(&seeds, constants.len(), max_generators, 1)
+    }
+
+    /// The set whose coordinates are its seeds.
+    fn of_seeds(seeds: &[Interval<B>], constants: usize, max_generators: usize, degree: usize) -> Self {
+        let states = &seeds[..seeds.len() - constants];
         let jacobian = identity(states.len(), seeds.len());
         let start = Transfer { image: boxes::middle(states), jacobian, range: states.into() };
-        Self::new(&seeds, constants.len(), start, max_generators)
+        Self::of_degree(seeds, constants, start, max_generators, degree)
     }
 
     /// Encloses the states and then the constants.

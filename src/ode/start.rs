@@ -13,6 +13,7 @@ use super::obstacle::Obstacle;
 use super::stepper::Accuracy;
 use super::transfer::{ExpansionPoint, Transfer};
 use super::tuning::set as tuning;
+use crate::eval::taylor::Series;
 use crate::eval::{Evaluator, Tape, Work};
 use crate::interval::{Backend, Interval, Matrix, Regularity};
 use crate::model::NodeId;
@@ -26,12 +27,19 @@ pub struct Launch<B: Backend, S: FlowSet<B>> {
 
 pub struct StartMap<B: Backend> {
     values: Evaluator<B::Tight>,
+    /// The same map for sets of higher degree, if a state is more than a seed or a number.
+    series: Option<Series<B>>,
 }
 
 impl<B: Backend> StartMap<B> {
     pub fn new(equations: &mut Equations, initial: &InitialCondition, work: &Work) -> Self {
         let values: Vec<NodeId> = initial.values.iter().map(|&value| equations.renumbered(value)).collect();
-        Self { values: Evaluator::new(Arc::new(Tape::new(&equations.graph, &values).counted_in(work)), None) }
+        let is_computed = |&value: &NodeId| !equations.graph.node(value).operands().is_empty();
+        let series = || Series::new(&mut equations.graph.clone(), &values, equations.coordinates());
+        Self {
+            series: values.iter().any(is_computed).then(series).flatten().map(|series| series.counted_in(work)),
+            values: Evaluator::new(Arc::new(Tape::new(&equations.graph, &values).counted_in(work)), None),
+        }
     }
 
     /// Encloses the states on a start box; a side is empty if its state is defined nowhere.
@@ -69,7 +77,17 @@ impl<B: Backend> StartMap<B> {
         }
         let steps_kept = if field.inputs.is_empty() { tuning::STEPS_KEPT } else { tuning::STEPS_KEPT_WITH_INPUTS };
         let max_generators = (steps_kept * states.min(tuning::MAX_STATES_KEPT)).max(2 * states);
-        let set = S::of_degree(seeds, coordinates - states, transfer, max_generators, accuracy.degree);
+        let (constants, degree) = (coordinates - states, accuracy.degree);
+        let curved = self.series.as_mut().filter(|_| degree > 1 && times.is_point()).and_then(|series| {
+            let departures = boxes::filled(Interval::ZERO, states);
+            S::of_seeds(seeds, constants, max_generators, degree).mapped_by(
+                series,
+                times.lo(),
+                &departures,
+                &transfer.range,
+            )
+        });
+        let set = curved.unwrap_or_else(|| S::of_degree(seeds, constants, transfer, max_generators, degree));
         let mut flow = Flow::new(set, times.lo(), accuracy);
         flow.is_total = is_total;
         Ok(Launch { flow, jacobian })

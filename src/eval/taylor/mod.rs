@@ -7,12 +7,23 @@ mod tests;
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::Work;
 use crate::interval::{Backend, Binary, Dot, Interval, Regularity, Unary};
 use crate::model::{Graph, NodeId};
 pub use polynomials::PolynomialSeries;
 pub use rules::MAX_ORDER;
 use rules::{Builder, Function, Rule};
+
+/// The parts of a segment on which a function's slope is bounded: a power of two, so that their shares are exact. With
+/// eight the slope is an eighth wider than it must be.
+const SLOPE_PARTS: usize = 8;
+/// The slope is not worth those parts on an argument of a smaller relative width, or on one hardly wider than its anchor.
+const THIN_ARGUMENT: f64 = 1e-3;
+const MIN_WIDENING: f64 = 1.25;
+/// The work of a function and its derivative.
+const WORK_PER_SLOPE: usize = 16;
 
 type Row<B> = [Interval<B>; MAX_ORDER + 1];
 
@@ -100,11 +111,11 @@ impl<B: Backend> Series<B> {
     /// Makes the point `c` of the last expansion the anchor. Until an expansion asks for derivatives, those that
     /// [`Self::differentiate`] gives need then only be slopes: some `s` with `f(x) = f(c) + s·(x - c)` for each `x`.
     ///
-    /// They follow from `a·b - a(c)·b(c) = (a - a(c))·b(c) + a·(b - b(c))`, and are about half as wide. The rule for
-    /// other functions needs true derivatives, which are slopes too on a box that contains `c`.
+    /// They follow from `a·b - a(c)·b(c) = (a - a(c))·b(c) + a·(b - b(c))`, and are about half as wide. The anchor may
+    /// be a box, for slopes from each of its points; the boxes that are differentiated must contain it.
     pub fn anchor(&mut self, is_wanted: bool) {
         self.anchors.clear();
-        if is_wanted && !self.rules.iter().any(|(_, rule)| matches!(rule, Rule::Chain(..))) {
+        if is_wanted {
             self.anchors.extend(self.rows.iter().step_by(self.coordinates + 1));
         }
     }
@@ -193,6 +204,10 @@ impl<B: Backend> Series<B> {
     fn begin_derivatives(&mut self) {
         let stride = self.coordinates + 1;
         for (slot, rule) in &self.rules {
+            let slopes = match *rule {
+                Rule::Chain(function, _) if !self.anchors.is_empty() => Some(self.function_slopes(function)),
+                _ => None,
+            };
             for lane in 1..stride {
                 let value = |slot: usize| self.rows[slot * stride][0];
                 let partial = |slot: usize| self.rows[slot * stride + lane][0];
@@ -204,8 +219,37 @@ impl<B: Backend> Series<B> {
                     Rule::Mul(a, b) => partial(a) * anchor(b) + value(a) * partial(b),
                     Rule::Sqr(a) => partial(a) * (anchor(a) + value(a)),
                     Rule::Div(a, b) => (partial(a) - anchor(*slot) * partial(b)) / value(b),
-                    Rule::Chain(_, ref pairs) => pairs.iter().map(|&[u, g]| partial(u) * value(g)).sum(),
+                    Rule::Chain(_, ref pairs) => match &slopes {
+                        Some(slopes) => slopes.iter().map(|&(u, slope)| partial(u) * slope).sum(),
+                        None => pairs.iter().map(|&[u, g]| partial(u) * value(g)).sum(),
+                    },
                 };
+            }
+        }
+    }
+
+    /// Each operand of a function, with the function's slope by it from the anchor.
+    ///
+    /// A slope is the mean of the derivative along a segment, whose first parts stay near the anchor.
+    fn function_slopes(&self, function: Function) -> SmallVec<[(usize, Interval<B>); 2]> {
+        let value = |slot: usize| self.rows[slot * (self.coordinates + 1)][0];
+        match function {
+            Function::Binary(operator, a, b) => {
+                let partials = operator.partials(value(a), value(b), operator.enclose(value(a), value(b)));
+                [a, b].into_iter().zip(partials).collect()
+            }
+            Function::Unary(operator, a) => {
+                let (anchor, value) = (self.anchors[a][0], value(a));
+                let is_worth_parts = value.width() > (THIN_ARGUMENT * value.mag()).max(MIN_WIDENING * anchor.width());
+                let parts = if is_worth_parts { SLOPE_PARTS } else { 1 };
+                self.work.add(parts * WORK_PER_SLOPE);
+                let derivative = |part: usize| {
+                    let share = part as f64 / parts as f64;
+                    let near =
+                        if part == parts { value } else { anchor * (1.0 - share) + value * share }.intersect(value);
+                    operator.derivative(near, operator.enclose(near))
+                };
+                smallvec::smallvec![(a, (1..=parts).map(derivative).sum::<Interval<B>>() / parts as f64)]
             }
         }
     }
@@ -245,9 +289,12 @@ impl<B: Backend> Series<B> {
                     Rule::Chain(_, ref pairs) => {
                         let term = |&[u, g]: &[usize; 2]| {
                             let last = k.min(degrees[u]);
+                            let weighted =
+                                |u: &Row<B>, g: &Row<B>| dot((1..=last).map(|j| (u[j] * j as f64, g[k - j])));
                             if !DERIVATIVES {
-                                let terms = (1..=last).map(|j| (value(u)[j] * j as f64, value(g)[k - j]));
-                                dot(terms) * self.reciprocals[k]
+                                weighted(value(u), value(g)) * self.reciprocals[k]
+                            } else if !anchors.is_empty() {
+                                (weighted(own(u), anchor(g)) + weighted(value(u), own(g))) * self.reciprocals[k]
                             } else {
                                 // The derivative of `w` is the product of `g` and the derivative of `u`.
                                 convolve(own(u), value(g), 0, last, k)

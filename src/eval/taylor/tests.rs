@@ -34,6 +34,8 @@ fn slopes_from_an_anchor_enclose_every_change_from_it() {
         ("x/(2 + y)", "(p + t)/(3 + x*y)"),
         ("y", "p*(1 - x^2)*y - x"),
         ("sin(x*y)", "exp(x^2)*p"),
+        ("tan(x)*sqrt(2 + y)", "log(1/(2 + x)) + (2 + y)^(-3)"),
+        ("(2 + x)^(y + p)", "atan2(y, 2 + x) + hypot(x, 2 + p)"),
     ];
     let mut random = fastrand::Rng::with_seed(5);
     for (f, g) in fields {

@@ -10,6 +10,6 @@ mod taylor;
 pub use accuracy::{Accuracy, StepStart};
 pub use crossing::Crossing;
 pub use first_order::FirstOrderStepper;
-pub use recurrence::{RecurrenceStepper, contract_to_preimage};
+pub use recurrence::{RecurrenceStepper, contract_to_preimage, curved_image};
 pub use surface::{ForcedSide, ModeRule};
 pub use taylor::TaylorStepper;

@@ -4,10 +4,10 @@ use super::accuracy::StepStart;
 use crate::eval::MeanValue;
 use crate::interval::{Backend, Interval};
 use crate::ode::boxes::{self, IntervalBox};
-use crate::ode::field::{Mode, VectorField};
+use crate::ode::field::{Law, Mode, VectorField};
 use crate::ode::flow_set::FlowSet;
 use crate::ode::obstacle::Obstacle;
-use crate::ode::step::{Course, Plan};
+use crate::ode::step::{Course, Plan, Step};
 use crate::ode::transfer::{ExpansionPoint, Transfer};
 use crate::ode::tuning::recurrence as tuning;
 
@@ -56,6 +56,23 @@ impl RecurrenceStepper {
             may_switch: field.can_switch() && !keeps_mode,
         })
     }
+}
+
+/// The set after a step of a recurrence, where that keeps more of its curvature than the step's mean-value form. Each
+/// state must have one smooth piece on all of the set.
+pub fn curved_image<B: Backend, S: FlowSet<B>>(field: &mut VectorField<B>, step: &Step<B, S>) -> Option<S> {
+    let set = Some(&step.from).filter(|set| field.is_discrete && set.degree() > 1)?;
+    let arguments = field.arguments(set.hull(), set.constants(), step.start.into());
+    field.guards.evaluate(&arguments);
+    let pieces: Vec<usize> = (0..field.states).map(|state| field.guards.only_piece(state)).collect::<Option<_>>()?;
+    // The series has the inputs at their midpoints.
+    let mut departures = boxes::filled(Interval::ZERO, field.states);
+    if !field.inputs.is_empty() {
+        let departure = |(state, &piece): (usize, &usize)| field.deviation(state, piece, Law::Piece(piece), &arguments);
+        departures = pieces.iter().enumerate().map(departure).collect();
+    }
+    let series = field.modes.series(&pieces.into_iter().map(Law::Piece).collect())?;
+    set.mapped_by(series, step.start, &departures, &step.plan.range)
 }
 
 /// Gives a state its mean-value form, if one branch applies on all of the set and is Lipschitz on the domain. The

@@ -3,6 +3,8 @@
 mod curved;
 mod seeds;
 mod step;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 use super::boxes::IntervalBox;
@@ -14,7 +16,7 @@ use crate::eval::taylor::Series;
 use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
 use curved::CurvedSet;
-use step::{Expansion, PolynomialStep};
+use step::{Expansion, PolynomialStep, image_under};
 
 /// A set whose degree is chosen when it is made.
 #[derive(Clone)]
@@ -89,6 +91,17 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
             Self::Linear(set) => Self::Linear(set.map(transfer)),
             Self::Curved(set) => set.moved(set.image(transfer)),
         }
+    }
+
+    fn mapped_by(
+        &self,
+        series: &mut Series<B>,
+        time: f64,
+        departures: &[Interval<B>],
+        range: &[Interval<B>],
+    ) -> Option<Self> {
+        let Self::Curved(set) = self else { return None };
+        Some(set.moved(image_under(set, series, &self.expansion_point(&[time.into()])?, departures, range)?))
     }
 
     fn hull_after(&self, transfer: &Transfer<B>) -> IntervalBox<B> {

@@ -137,14 +137,46 @@ fn coefficients<B: Backend>(
             degree -= 1;
         }
     }
-    // Where the polynomials cannot follow the field, as near a pole, the mean-value form loses less.
-    let is_worse = |(own, linear): (&f64, &f64)| !own.is_finite() || *own > tuning::WORSE * linear;
-    let losses = step.overestimates.iter().zip(tolerances).map(|(loss, tolerance)| loss + tolerance);
-    if errors.iter().zip(losses).any(|(own, linear)| is_worse((own, &linear))) {
+    if (0..errors.len()).any(|i| is_worse(errors[i], step.overestimates[i] + tolerances[i], set.hull()[i])) {
         return None;
     }
     step.overestimates.copy_from_slice(&errors);
     let mut coefficients = expansion.into_states();
     coefficients.iter_mut().enumerate().for_each(|(i, row)| row.push(Polynomial::constant(step.remainder(i))));
     Some(coefficients)
+}
+
+/// As [`FlowSet::mapped_by`](crate::ode::FlowSet::mapped_by): the coefficient of order 1 is the map itself.
+pub fn image_under<B: Backend>(
+    set: &CurvedSet<B>,
+    series: &mut Series<B>,
+    about: &ExpansionPoint<B>,
+    departures: &[Interval<B>],
+    range: &[Interval<B>],
+) -> Option<Image<B>> {
+    let (states, slopes) = (range.len(), slopes(set, series, about, 2)?);
+    let linear_loss = |i: usize| {
+        let by = |(j, side): (usize, &Interval<B>)| series.derivatives(i, j)[1].radius() * side.radius();
+        about.domain.iter().enumerate().take(about.domain.len() - 1).map(by).sum::<f64>()
+    };
+    let losses: Vec<f64> = (0..states).map(linear_loss).collect();
+    let mut start = set.coordinates();
+    start.push(Polynomial::constant(*about.domain.last()?));
+    let rows = PolynomialSeries::new(series, set.monomials(), start)?.into_states();
+    if (0..states).any(|i| is_worse(rows[i][1].error(), losses[i], range[i])) {
+        return None;
+    }
+    let polynomial = |(row, &departure): (&Vec<Polynomial>, &Interval<B>)| {
+        let terms = [(1.0.into(), &row[1]), (1.0.into(), &Polynomial::constant(departure))];
+        Polynomial::sum(set.monomials(), &terms, set.degree())
+    };
+    let jacobian = Matrix::from_fn(states, states, |i, j| slopes[(i * states + j, 1)]);
+    Some(Image { polynomials: rows.iter().zip(departures).map(polynomial).collect(), jacobian, range: range.into() })
+}
+
+/// Whether a polynomial's error is noticeable in a side, and above what a mean-value form would lose. It is so where
+/// the polynomials cannot follow a function, as near a pole.
+fn is_worse<B: Backend>(error: f64, linear_loss: f64, side: Interval<B>) -> bool {
+    let unnoticed = tuning::RANGE_SHARE * side.width() + tuning::THIN * side.mag().max(1.0);
+    !error.is_finite() || error > linear_loss.max(unnoticed)
 }

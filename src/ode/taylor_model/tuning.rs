@@ -26,6 +26,3 @@ pub const LATER_SLOPES: f64 = 0.25;
 pub const UNNOTICED_GROWTH: f64 = 0.002;
 /// The terms of a degree are dropped from the later orders once they are below this share of a step's errors.
 pub const DROPPED_SHARE: f64 = 0.05;
-/// A step follows the mean-value form if its polynomials would lose this many times as much. That form's loss is only
-/// estimated, and leaves out the rounding.
-pub const WORSE: f64 = 1000.0;
