@@ -8,7 +8,9 @@ use smallvec::SmallVec;
 
 use super::log::{Log, Sides};
 use super::system::System;
-use super::tuning::{self, CONTRACTION_BACKOFF, MIN_RELATIVE_WIDTH, USEFUL_CONTRACTION};
+use super::tuning::{
+    self, ATTEMPTS_WHEN_LOST, CONTRACTION_BACKOFF, LOST_SHARE, MIN_RELATIVE_WIDTH, USEFUL_CONTRACTION,
+};
 use crate::contract::{Backoff, intersect};
 use crate::eval::Truth;
 use crate::interval::{BATCH, Backend, Interval};
@@ -38,7 +40,15 @@ impl<B: Backend> AsMut<[Interval<B>]> for Cell<B> {
 /// from one box at the *anchor*, `lag` rows back, and taken through the rows since.
 pub struct Cover<B: Backend> {
     cells: Vec<Cell<B>>,
+    /// How many cells there may be: now, as a rule, and while the estimate is lost.
     capacity: usize,
+    usual_capacity: usize,
+    lost_capacity: usize,
+    /// How often the cells may still be drawn at `lost_capacity`.
+    attempts: usize,
+    /// The cells that have had too many false rows since they were last drawn, and the row from which that was.
+    dropped: usize,
+    anchor: usize,
     lag: usize,
     period: usize,
     /// The row at which the cells are next drawn afresh, and the anchor that they will then have.
@@ -48,8 +58,8 @@ pub struct Cover<B: Backend> {
     backoff: Backoff,
 }
 
-fn infinite_bounds<B: Backend>(sides: &[Interval<B>]) -> usize {
-    sides.iter().flat_map(|side| side.bounds()).filter(|bound| bound.is_infinite()).count()
+fn is_bounded<B: Backend>(sides: &[Interval<B>]) -> bool {
+    sides.iter().all(|side| side.is_bounded())
 }
 
 impl<B: Backend> Cover<B> {
@@ -57,6 +67,11 @@ impl<B: Backend> Cover<B> {
         Self {
             cells: Vec::new(),
             capacity: tuning::cells(dimension, lag),
+            usual_capacity: tuning::cells(dimension, lag),
+            lost_capacity: tuning::cells_when_lost(dimension, lag),
+            attempts: ATTEMPTS_WHEN_LOST,
+            dropped: 0,
+            anchor: 0,
             period: lag.div_ceil(2),
             renewal: 0,
             next_anchor: 0,
@@ -69,7 +84,7 @@ impl<B: Backend> Cover<B> {
     /// Forgets all before a row. The cells are drawn from there when the next row comes.
     pub fn restart(&mut self, row: usize) {
         self.cells.clear();
-        (self.renewal, self.next_anchor) = (row, row);
+        (self.renewal, self.anchor, self.next_anchor) = (row, row, row);
     }
 
     /// Takes in the latest row of the log. Gives a box that holds the cells; `None` if none is left.
@@ -109,11 +124,26 @@ impl<B: Backend> Cover<B> {
             intersect(&mut log[anchor].hindsight, &hull).ok()?;
         }
         let sides = log[anchor].hindsight.clone();
+        self.resize(log, is_bounded(&sides));
+        (self.dropped, self.anchor) = (0, anchor);
         self.cells = vec![Cell { checkpoint: sides.clone(), sides, failed: SmallVec::new() }];
         self.renewal = log.end() - 1 + self.period;
         self.next_anchor = self.renewal.saturating_sub(self.lag).max(anchor);
         self.influences = system.influences(log, anchor, self.lag);
         Some(anchor)
+    }
+
+    /// The estimate is lost if hardly a cell was dropped over a whole lag: they are too coarse to tell false rows. Then
+    /// there are many more for a while.
+    fn resize(&mut self, log: &Log<B>, is_bounded: bool) {
+        let has_had_time = log.end() - self.anchor > self.lag.max(2 * log.outliers.count);
+        let is_lost = is_bounded && has_had_time && LOST_SHARE * self.capacity as f64 > self.dropped as f64;
+        if is_lost && self.attempts > 0 {
+            self.attempts -= 1;
+            self.capacity = self.lost_capacity;
+        } else {
+            self.capacity = (self.capacity / 2).max(self.usual_capacity);
+        }
     }
 
     /// Moves the cells on to a row, within what is known of that row.
@@ -154,37 +184,28 @@ impl<B: Backend> Cover<B> {
                 cell.failed.remove(0);
             }
         }
-        let mut branches = Vec::new();
-        let mut room = (2 * self.capacity).saturating_sub(self.cells.len());
         for batch in self.cells.chunks_mut(BATCH).filter(|_| log[row].is_open) {
             let truths = system.test(batch, givens);
             for (lane, cell) in batch.iter_mut().enumerate() {
+                // Where no further row may be false, this one is true.
                 let must_hold = cell.failed.len() >= allowance;
-                let infinite = infinite_bounds(&cell.sides);
-                let is_worth = |backoff: &mut Backoff| infinite > 0 && room > 0 || must_hold && backoff.is_due();
                 match truths.lane(lane) {
                     Truth::Fails => cell.failed.push(row),
-                    Truth::Undecided if is_worth(&mut self.backoff) => {
+                    Truth::Undecided if must_hold && (!is_bounded(&cell.sides) || self.backoff.is_due()) => {
                         let fitting = system.contract(&cell.sides, givens);
                         self.backoff.record(fitting.as_ref().is_none_or(|fitting| has_paid(&cell.sides, fitting)));
                         match fitting {
                             None => cell.failed.push(row),
-                            Some(fitting) if must_hold => cell.sides = fitting,
-                            // No bisection bounds a side. So the cell goes two ways: the row is true, or it is false.
-                            Some(fitting) if infinite_bounds(&fitting) < infinite => {
-                                branches.push(Cell { sides: fitting, ..cell.clone() });
-                                cell.failed.push(row);
-                                room -= 1;
-                            }
-                            Some(_) => {}
+                            Some(fitting) => cell.sides = fitting,
                         }
                     }
                     _ => {}
                 }
             }
         }
-        self.cells.append(&mut branches);
+        let count = self.cells.len();
         self.cells.retain(|cell| cell.failed.len() <= allowance);
+        self.dropped += count - self.cells.len();
         (!self.cells.is_empty()).then_some(())
     }
 

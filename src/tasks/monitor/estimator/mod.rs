@@ -1,5 +1,6 @@
 //! A box of states at every row, although some rows are false: Jaulin's robust observer.
 
+mod blocks;
 mod cover;
 mod log;
 mod system;
@@ -7,12 +8,14 @@ mod system;
 mod tests;
 mod tuning;
 
+use self::blocks::Blocks;
 use self::cover::Cover;
 use self::log::{Log, Row, Sides};
 use self::system::System;
 use super::measurement::{AdmissibleRange, ErrorModel};
 use super::observer::Observer;
 use super::outcome::{Envelope, Sample};
+use super::window::Window;
 use crate::contract::{Propagator, intersect};
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval, Tight};
@@ -27,6 +30,8 @@ pub struct Estimator<B: Backend> {
     log: Log<B>,
     /// One for each lag. Each holds the truth, so their boxes are intersected.
     covers: Vec<Cover<B>>,
+    /// One for each length of block. They rest while the estimate is bounded.
+    blocks: Vec<Blocks<B>>,
     /// The first row or that of the last alarm, and a box that holds the truth there whatever that row says.
     origin: (usize, Sides<B>),
     is_contradictory: bool,
@@ -42,7 +47,11 @@ impl<B: Backend> Estimator<B> {
         outliers: Outliers,
     ) -> Result<Self, String> {
         let system = System::new(&mut context, dynamics, monitor)?;
-        let (model, recurrence) = (&context.model, &system.recurrence);
+        let (recurrence, relation) = (&system.recurrence, Formula::all(monitor.relations.clone()));
+        let lengths = tuning::block_lengths(recurrence.states, outliers);
+        let blocks =
+            lengths.map(|rows| Blocks::new(Window::new(&mut context, dynamics, recurrence, &relation, rows - 1)));
+        let (blocks, model) = (blocks.collect(), &context.model);
         let moving = &recurrence.variables[..recurrence.parameters + recurrence.states];
         let mut prior: Sides<B> = dynamics.parameters.iter().map(|binding| model.outer(binding)).collect();
         prior.resize(moving.len(), Interval::ENTIRE);
@@ -62,6 +71,7 @@ impl<B: Backend> Estimator<B> {
             new_outliers: Vec::new(),
             work: context.work.clone(),
             is_contradictory,
+            blocks,
             system,
         })
     }
@@ -79,7 +89,10 @@ impl<B: Backend> Estimator<B> {
     }
 
     /// Estimates the states at the latest row, and convicts what rows it can. `None` if too many are false.
-    fn update(&mut self, row: usize) -> Option<()> {
+    fn update(&mut self, row: usize, was_bounded: bool) -> Option<()> {
+        for blocks in &mut self.blocks {
+            if was_bounded { blocks.restart(row + 1) } else { blocks.follow(&mut self.system, &mut self.log)? }
+        }
         for cover in &mut self.covers {
             let hull = cover.follow(&mut self.system, &mut self.log)?;
             intersect(&mut self.log[row].hindsight, &hull).ok()?;
@@ -113,6 +126,7 @@ impl<B: Backend> Estimator<B> {
         let latest = &mut self.log[row];
         (latest.estimate, latest.hindsight, latest.is_open) = (predicted.clone(), predicted.clone(), false);
         self.covers.iter_mut().for_each(|cover| cover.restart(row));
+        self.blocks.iter_mut().for_each(|blocks| blocks.restart(row + 1));
         self.origin = (row, predicted);
     }
 
@@ -125,10 +139,10 @@ impl<B: Backend> Estimator<B> {
 
 impl<B: Backend> Observer for Estimator<B> {
     fn examine(&mut self, readings: &[Interval<Tight>]) -> Option<usize> {
-        let row = self.log.end();
+        let (row, was_bounded) = (self.log.end(), self.latest_estimate().iter().all(|side| side.is_bounded()));
         self.take(readings);
         self.new_outliers.clear();
-        if self.is_contradictory || self.update(row).is_none() {
+        if self.is_contradictory || self.update(row, was_bounded).is_none() {
             self.recover(row);
             return Some(self.log.outliers.window);
         }

@@ -47,6 +47,14 @@ fn a_state_without_a_start_is_bounded_by_one_more_reading_than_may_be_false() {
 }
 
 #[test]
+fn a_speed_without_a_start_is_learned_from_pairs_of_rows() {
+    let rows: String = (0..30).map(|row| format!("\n{}", if row % 5 == 1 { -50 } else { 3 * row })).collect();
+    let found = review("measure x error 0.1\nnext x = x + v\nnext v = v\noutliers 2 in 10", &format!("x{rows}"));
+    let speed = found.r#final.unwrap()[1];
+    assert!(2.9 < speed.lo && speed.lo <= 3.0 && 3.0 <= speed.hi && speed.hi < 3.1, "{speed:?}");
+}
+
+#[test]
 fn too_many_false_rows_raise_an_alarm_and_the_estimate_recovers() {
     let data = format!("x{}{}{}", "\n1".repeat(10), "\n7\n8", "\n1".repeat(10));
     let found = review("measure x error 0.1\nnext x = x\nx(0) in [0, 9]\noutliers 1 in 4", &data);

@@ -1,6 +1,7 @@
 //! The constants that steer the estimator. They bear on how narrow its boxes are, and how fast it is.
 
 use crate::contract::Backoff;
+use crate::model::statement::Outliers;
 
 /// Each slot of a batched tape takes a kilobyte.
 pub const MAX_SLOTS: usize = 50_000;
@@ -21,6 +22,27 @@ pub fn default_lags(count: usize) -> Vec<usize> {
 pub fn cells(dimension: usize, lag: usize) -> usize {
     const MOST_CELL_STEPS: usize = 250_000;
     [16, 16, 128, 256, 512].get(dimension).copied().unwrap_or(1024).min(MOST_CELL_STEPS / lag)
+}
+
+/// As [`cells`], while the estimate is lost: enough to find a robot anywhere in its pool. In one or two dimensions the
+/// usual cells are fine enough, and few are dropped only if the estimate is sharp.
+pub fn cells_when_lost(dimension: usize, lag: usize) -> usize {
+    const MOST_CELLS: usize = 32_768;
+    const MOST_CELL_STEPS: usize = 1_000_000;
+    if dimension > 2 && lag >= 16 { MOST_CELLS.min(MOST_CELL_STEPS / lag) } else { cells(dimension, lag) }
+}
+
+/// An estimate counts as lost if less than this share of the cells is dropped between two drawings.
+pub const LOST_SHARE: f64 = 0.25;
+/// Each attempt to find it costs as much as a thousand rows, and the readings may never tell.
+pub const ATTEMPTS_WHEN_LOST: usize = 3;
+
+/// The rows of a block: one bounds what is measured, two its speed, and as many as there are states all that propagation
+/// can bound. A window must have more blocks than false rows.
+pub fn block_lengths(states: usize, Outliers { count, window }: Outliers) -> impl Iterator<Item = usize> {
+    const LONGEST: usize = 8;
+    let longest = states.min(LONGEST).min(window / (count + 1));
+    (1..=longest).filter(move |&rows| rows <= 2 || rows == longest)
 }
 
 /// A side narrower than this share of its size is as good as a point, and is not split.
