@@ -1,6 +1,6 @@
 //! Differential equations and recurrences, in first-order form.
 
-use super::{Binding, Formula, NodeId, VariableId};
+use super::{Binding, Formula, Jump, NodeId, VariableId};
 
 #[derive(Clone, Debug)]
 pub struct Dynamics {
@@ -11,6 +11,7 @@ pub struct Dynamics {
     /// The time or step variable, with its constant range. Unbounded above for a monitor.
     pub time: Binding,
     pub states: Vec<State>,
+    pub jumps: Vec<Jump<NodeId>>,
     /// Unknown and constant in time.
     pub parameters: Vec<Binding>,
     /// Unknown and varying in time.
@@ -20,6 +21,14 @@ pub struct Dynamics {
     pub initial: Formula,
     /// For a tube, the constraints that mention states at one later, or uncertain, time.
     pub observations: Vec<Observation>,
+}
+
+impl Dynamics {
+    /// All that the equations and the jumps read.
+    pub fn expressions(&self) -> Vec<NodeId> {
+        let branches = self.states.iter().flat_map(|state| &state.branches);
+        branches.flat_map(Branch::expressions).chain(self.jumps.iter().flat_map(Jump::terms)).collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +42,12 @@ pub struct State {
 pub struct Branch {
     pub guard: Formula,
     pub value: NodeId,
+}
+
+impl Branch {
+    pub fn expressions(&self) -> impl Iterator<Item = NodeId> + use<> {
+        self.guard.expressions().into_iter().chain([self.value])
+    }
 }
 
 /// At some time between two constants, `formula` holds of the state variables.

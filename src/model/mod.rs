@@ -34,5 +34,5 @@ pub use kink::Smoothness;
 pub use lowered::{DEFAULT_REACH, Model, Values};
 pub use monitor::Monitor;
 pub use settings::{Plot, Slider};
-pub use statement::{Modality, Relation, Sense, VariableId};
+pub use statement::{Jump, Modality, Relation, Sense, Trigger, VariableId};
 pub use task::{Extremum, FrontTask, Objective, RangeTask, Task};

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::boxes::IntervalBox;
 use super::field::VectorField;
 use super::flow_set::FlowSet;
+use super::memory::{Events, Place};
 use super::obstacle::Obstacle;
 use super::step::{Plan, Step};
 use super::stepper::{
@@ -25,6 +26,8 @@ pub struct Flow<B: Backend, S: FlowSet<B>> {
     pub(super) taylor: TaylorStepper,
     first_order: FirstOrderStepper,
     recurrence: RecurrenceStepper,
+    pub(super) place: Place,
+    pub(super) events: Events<B, Self>,
     /// Whether this follows the centre of another set across a guard.
     is_nested: bool,
     backend: PhantomData<B>,
@@ -40,6 +43,8 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
             taylor: TaylorStepper::new(),
             first_order: FirstOrderStepper::new(),
             recurrence: RecurrenceStepper::default(),
+            place: Place::default(),
+            events: Events::default(),
             is_nested: false,
             backend: PhantomData,
         }
@@ -52,6 +57,14 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
 
     /// Takes one step, which ends no later than `until`.
     pub fn advance(&mut self, field: &mut VectorField<B>, until: f64) -> Result<Step<B, S>, Obstacle> {
+        if let Some(mut jumps) = field.jumps.take() {
+            let step = self.advance_with_jumps(field, &mut jumps, until);
+            field.jumps = Some(jumps);
+            return step;
+        }
+        if field.schedule.is_some() {
+            return self.advance_on_schedule(field, until);
+        }
         let plan = self.plan(field, until)?;
         debug_assert!(field.is_discrete || self.time <= plan.end && plan.end <= until);
         let step = Step { start: self.time, plan, from: std::mem::take(&mut self.set) };

@@ -12,4 +12,8 @@ pub enum Obstacle {
     Width,
     /// The steps are too short for the end ever to be reached.
     Stiffness,
+    /// Jumps may follow each other without end, or too many may coincide.
+    PileUp,
+    /// The value that a jump gives this state may be undefined.
+    Reset(usize),
 }

@@ -61,6 +61,10 @@ impl<B: Backend> StartMap<B> {
         let mut jacobian = (regularity >= Regularity::Lipschitz).then(|| transfer.jacobian.clone());
         let mut is_total = regularity >= Regularity::Defined;
         if !times.is_point() {
+            // No jump comes at the first time, but one may at any other.
+            if field.jumps.as_ref().is_some_and(|jumps| !times.is_subset(jumps.first_time.cast())) {
+                return Err(Obstacle::Width);
+            }
             // One first-order step backwards takes every trajectory to the earliest time.
             let back = -(times - times.lo());
             let start: IntervalBox<B> = transfer.range.iter().chain(&seeds[states..]).copied().collect();

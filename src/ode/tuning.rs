@@ -11,6 +11,8 @@ pub mod field {
     pub const MAX_WHOLE_VALUES: f64 = 64.0;
     /// The work of finding a piece's region, beside the evaluation of its tape.
     pub const WORK_PER_PIECE: usize = 30;
+    /// The work of turning to a stretch of a schedule. It is counted whether or not the stretch was kept.
+    pub const WORK_PER_STRETCH: usize = 100;
 }
 
 /// Guards and other conditions.
@@ -143,6 +145,47 @@ pub mod crossing {
     pub const LONG: f64 = 64.0;
     pub const MAX_CENTRE_STEPS: usize = 64;
     pub const CENTRE_STEPS_KEPT: usize = 4;
+}
+
+/// The stretches of equations that read recorded signals.
+pub mod schedule {
+    /// So many tests of the time are left to the guards, which need no second field.
+    pub const MAX_STEPS_AS_GUARDS: usize = 4;
+    /// The stretches that are kept for later runs. Each takes some tens of kilobytes.
+    pub const MAX_KEPT: usize = 1024;
+    /// The undecided steps whose values are tried one by one. Each doubles the copies of the equations.
+    pub const MAX_ASSUMED: usize = 3;
+    /// Enough to find the end of a stretch to the last bit.
+    pub const BISECTIONS: usize = 64;
+    /// Stretches below this share of the span are too many to be followed one by one, and are blurred into longer ones.
+    pub const SHORT_STRETCH: f64 = 1e-6;
+}
+
+/// Steps through jumps.
+pub mod jump {
+    /// A set is at a trigger once this share of its width separates them: going nearer would hardly shorten the passage.
+    pub const NEAR: f64 = 0.05;
+    /// The share of the way to the soonest firing that a stride takes. The rest is room for rounding.
+    pub const SHORT_OF: f64 = 0.99;
+    /// The most strides towards a trigger in one step. At a graze each only halves the way that is left.
+    pub const MAX_STRIDES: usize = 200;
+    pub const WORK_PER_STRIDE: usize = 100;
+    /// The most lengths that are tried for a passage, or for a step that all parts can take.
+    pub const MAX_ATTEMPTS: usize = 16;
+    /// Where the level's speed varies by more than this factor, one linear map describes a passage worse than boxes do.
+    pub const MAX_SPEED_RATIO: f64 = 1.5;
+    /// The steps by which the centre closes in on its jump. Each about doubles the digits of that time.
+    pub const NEWTON_ROUNDS: usize = 2;
+    /// The steps in which a set goes through a jump in parts. Their boxes are too wide by about one part in this.
+    pub const STEPS_TO_PASS: f64 = 16.0;
+    /// The most events that may coincide, since each subset of them is followed.
+    pub const MAX_COINCIDING: usize = 6;
+    /// The most jumps of one trajectory in one step, and the most that are followed there in all, before the step is
+    /// shortened. Jumps that pile up pass these at any length.
+    pub const MAX_DEPTH: usize = 6;
+    pub const MAX_LANDINGS: usize = 1024;
+    /// The most histories that are followed side by side.
+    pub const MAX_PARTS: usize = 64;
 }
 
 /// Restarts from a guard's surface.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::known::KNOWN;
-use crate::problem::{Declared, Equation, Law, Monitoring, Problem, Slider, Task};
+use crate::problem::{Declared, Equation, Jump, Law, Monitoring, Problem, Slider, Task, Trigger};
 use crate::sugar::SUGAR;
 use crate::term::{Form, Kind, Lifted, Name, Op, Sort, Term, hundredths, join};
 
@@ -182,7 +182,7 @@ impl Printer {
             }
             Law::Integral(rate) => rate.term(),
             Law::Frozen => hundredths(0),
-            Law::Drift | Law::Switched => term.clone(),
+            Law::Drift | Law::Switched | Law::Jumping(_) => term.clone(),
             Law::Linear => join(term.clone(), "*", state.term()),
             Law::Square => join(term.clone(), "*", join(state.term(), "^", hundredths(200))),
             Law::Planted(solution) => {
@@ -217,7 +217,14 @@ impl Printer {
             return lines;
         }
         lines.extend(problem.inputs.iter().map(|input| format!("input {} in {}", input.name, self.term(&input.range))));
-        for Equation { state, start, .. } in &problem.equations {
+        for Equation { state, start, law, .. } in &problem.equations {
+            if let &Law::Jumping(Jump { trigger, factor, offset }) = law {
+                let trigger = match trigger {
+                    Trigger::Every(period) => format!("every {}", decimal(period)),
+                    Trigger::When(relation, level) => format!("when {state} {relation} {}", decimal(level)),
+                };
+                lines.push(format!("{trigger}: next {state} = {}*{state} + ({})", decimal(factor), decimal(offset)));
+            }
             let relation = if start.sort() == Sort::Number { "=" } else { "in" };
             lines.push(format!("{}(0) {relation} {}", self.name(*state), self.term(start)));
         }

@@ -80,6 +80,23 @@ pub enum Law {
     Planted(Term),
     /// `y' = v`, for this state of the next equation, whose rate is constant or linear.
     Integral(Name),
+    /// `y' = term`, with a jump.
+    Jumping(Jump),
+}
+
+/// `next y = factor*y + offset`. All numbers are in hundredths.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Jump {
+    pub trigger: Trigger,
+    pub factor: i32,
+    pub offset: i32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trigger {
+    Every(i32),
+    /// `y` comes to stand in this relation to this level.
+    When(&'static str, i32),
 }
 
 #[derive(Clone)]

@@ -76,7 +76,8 @@ pub fn anchors<'a, B: Backend>(theory: &'a Theory<'a>, dynamics: &'a Dynamics, f
     }
 
     let mut anchors = vec![base.at(first, dynamics, &mut evaluator)];
-    let is_observed = !dynamics.discrete && matches!(statement.task, Task::Tube);
+    // A jump cannot be followed backwards.
+    let is_observed = dynamics.jumps.is_empty() && !dynamics.discrete && matches!(statement.task, Task::Tube);
     for &id in beneath(theory, base.conditions.iter().map(|it| it.0)).iter().filter(|_| is_observed) {
         let anchor = match statement.node(id) {
             _ if anchors.len() == MOST_ANCHORS => break,

@@ -86,6 +86,27 @@ impl<'a, B: Backend> Field<'a, B> {
         self.values(&self.point(time, &around, false), &self.right_sides())
     }
 
+    /// Encloses the level of a trigger on a box and, if it is Lipschitz there, its derivative along these rates.
+    pub fn level(
+        &mut self,
+        level: TermId,
+        time: Interval<B>,
+        states: &[Interval<B>],
+        rates: &[Interval<B>],
+    ) -> (Interval<B>, Option<Interval<B>>) {
+        let clock = self.dynamics.states.len() + self.sources.len();
+        for (index, side) in self.point(time, states, false).into_iter().enumerate() {
+            let variable = VariableId::new(index);
+            let is_time = variable == self.dynamics.time;
+            let number = if is_time { Gradient::variable(clock, side) } else { self.differentiable(variable, side) };
+            self.gradients.set(variable, number);
+        }
+        let Value { number, regularity } = self.gradients.term(level);
+        let by_states = rates.iter().enumerate().map(|(state, &rate)| number.partials.coefficient(state) * rate);
+        let speed = by_states.sum::<Interval<B>>() + number.partials.coefficient(clock);
+        (number.value, (*regularity >= Regularity::Lipschitz).then_some(speed))
+    }
+
     /// Picard's test: if the field is defined on `Y`, and `start + durations * f(Y)` lies in `Y`, then solutions exist for
     /// those durations, and all of them stay in that box. `durations` contains zero.
     pub fn picard(&mut self, times: Interval<B>, start: &[Interval<B>], durations: Interval<B>) -> Option<Sides<B>> {

@@ -2,6 +2,7 @@
 
 use super::escape::escape_time;
 use super::field::Field;
+use super::jump::{Crossing, Refusal, Timetable, cross_surface, is_quiet};
 use super::series::Program;
 use super::set::{Image, Set};
 use super::step::{Rule, Step};
@@ -35,6 +36,7 @@ pub struct Flow<'a, B: Backend> {
     /// Values of the inputs for equal parts of the span, each held for whole steps. If there are none, the inputs are all
     /// that the field's sides allow.
     signal: Vec<Sides<B>>,
+    timetable: Timetable<B>,
     pub start: Set<B>,
     /// Whether there are times before the start.
     pub looks_back: bool,
@@ -78,6 +80,7 @@ impl<'a, B: Backend> Flow<'a, B> {
             is_blocked: false,
             looks_back: false,
             signal: signal.into(),
+            timetable: Timetable::new(&field),
             field,
             span,
             start,
@@ -141,16 +144,27 @@ impl<'a, B: Backend> Flow<'a, B> {
     fn advance(&mut self, way: usize) -> bool {
         let (mut step, width) = (self.step(way, 0.0), self.span.width());
         let is_steady = step.inputs.iter().all(|input| input.is_point());
+        let until = self.span.hi().min(self.timetable.eve());
+        if !self.field.dynamics.jumps.is_empty() {
+            let crossing = match step.start.hi() >= self.timetable.eve() {
+                true => Some(self.timetable.cross_tick(&mut self.field, step.start, &step.set)),
+                false => cross_surface(&mut self.field, step.start, &step.set, until),
+            };
+            if let Some(crossing) = crossing {
+                return self.jump(step, crossing);
+            }
+        }
         let (field, run) = (&mut self.field, &mut self.runs[way]);
         loop {
-            step.end = (run.time.mid() + run.direction * run.length).max(self.span.lo()).min(self.span.hi());
+            step.end = (run.time.mid() + run.direction * run.length).max(self.span.lo()).min(until);
             // The last step may be no longer than the enclosure of its start is wide.
             let is_last = step.end == self.span.bounds()[1 - way];
             if run.time.contains(step.end) && !is_last || run.length <= f64::MIN_POSITIVE.max(1e-20 * width) {
                 return self.give_up(way);
             }
             let durations = (Interval::point(step.end) - step.start).hull(Interval::ZERO);
-            if let Some(enclosure) = field.picard(step.times(), &step.set.hull, durations) {
+            let enclosure = field.picard(step.times(), &step.set.hull, durations);
+            if let Some(enclosure) = enclosure.filter(|own| is_quiet(field, step.times(), &step.set.hull, own)) {
                 step.enclosure = enclosure;
                 let (_, regularity) = field.rates(step.times(), &step.enclosure);
                 let resolved = field.resolve().filter(|_| regularity == Regularity::Smooth);
@@ -159,7 +173,8 @@ impl<'a, B: Backend> Flow<'a, B> {
                 step.branches = resolved.map(|(_, branches)| branches);
                 if let Some(program) = program.filter(|_| is_steady) {
                     step.expand(field, &program);
-                    run.length = (1.25 * step.times().width()).min(LONGEST * width);
+                    let length = if step.end == until { run.length } else { 1.25 * step.times().width() };
+                    run.length = length.min(LONGEST * width);
                     run.rough_length = ROUGH[0] * width;
                     break;
                 }
@@ -181,13 +196,24 @@ impl<'a, B: Backend> Flow<'a, B> {
         !is_lost || self.give_up(way)
     }
 
+    /// Makes a step one through a jump. False if it cannot be taken.
+    fn jump(&mut self, step: Step<B>, crossing: Result<Crossing<B>, Refusal>) -> bool {
+        self.is_blocked |= matches!(crossing, Err(Refusal::Undefined));
+        let Ok(Crossing { end, enclosure, set }) = crossing else { return self.give_up(0) };
+        let run = &mut self.runs[0];
+        run.steps.push(Step { end, enclosure, rule: Rule::Jump(set.hull.clone()), ..step });
+        (run.time, run.set, run.length) = (Interval::point(end), set, LONGEST * self.span.width());
+        self.is_continuous = false;
+        true
+    }
+
     /// Finds out why a run ends. Always false.
     fn give_up(&mut self, way: usize) -> bool {
         let run = &self.runs[way];
         let around: Sides<B> = run.set.hull.iter().map(|side| side.inflate(1.0, 1e-9 * (1.0 + side.mag()))).collect();
         self.is_blocked |=
             self.field.rates(run.time.inflate(0.0, 1e-9 * self.span.width()), &around).1 < Regularity::Defined;
-        if way == 0 && self.signal.len() <= 1 {
+        if way == 0 && self.signal.len() <= 1 && self.field.dynamics.jumps.is_empty() {
             // Late steps have lost much, and early ones are far from the escape.
             let steps = run.steps.iter().step_by(run.steps.len() / 16 + 1);
             let escapes = steps.filter_map(|step| escape_time(&self.field, step.start, &step.set.hull));

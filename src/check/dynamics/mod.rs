@@ -8,6 +8,7 @@ mod escape;
 mod estimate;
 mod field;
 mod flow;
+mod jump;
 pub mod monitor;
 mod reader;
 mod record;

@@ -49,6 +49,10 @@ impl<B: Backend> Program<B> {
             Term::Unary(Unary::Sign | Unary::Floor | Unary::Ceil, _) => self.push(Operation::Constant(range(term))),
             Term::Unary(Unary::Abs, x) if range(x).lo() >= 0.0 => self.places[&x],
             Term::Unary(Unary::Abs, x) => self.unary(Unary::Neg, self.places[&x])?,
+            Term::Unary(Unary::Sinc(0), x) if !range(x).contains(0.0) => {
+                let sine = self.unary(Unary::Sin, self.places[&x])?;
+                self.arithmetic(Binary::Div, sine, self.places[&x])
+            }
             Term::Unary(function, x) => self.unary(function, self.places[&x])?,
             Term::Binary(Binary::Min, a, b) => self.places[if range(a).hi() <= range(b).lo() { &a } else { &b }],
             Term::Binary(Binary::Max, a, b) => self.places[if range(a).hi() <= range(b).lo() { &b } else { &a }],
@@ -161,6 +165,14 @@ impl<B: Backend> Program<B> {
             }
             Sinh => self.push(Operation::Chain(Cosh, x, value)),
             Cosh => self.push(Operation::Chain(Sinh, x, value)),
+            Erf | Erfc => {
+                let square = self.power(x, 2);
+                let exponent = self.unary(Neg, square)?;
+                let bell = self.unary(Exp, exponent)?;
+                let factor = Interval::<B>::point(if function == Erf { 2.0 } else { -2.0 }) / Interval::PI.sqrt();
+                let factor = self.push(Operation::Constant(factor));
+                self.arithmetic(Mul, factor, bell)
+            }
             _ => return None,
         };
         self.operations[value] = Operation::Chain(function, x, derivative);

@@ -74,6 +74,13 @@ impl<B: Backend> Set<B> {
         Image { base, shift, slopes, frame, hull }
     }
 
+    /// The set after each of its points has moved for one of these times, at any of these rates.
+    pub fn shifted(&self, elapsed: Interval<B>, rates: &[Interval<B>]) -> Self {
+        let shift: Sides<B> = rates.iter().map(|&rate| elapsed * rate).collect();
+        let hull = self.hull.iter().zip(&shift).map(|(&side, &shift)| side + shift).collect();
+        self.moved_to(Image { shift, hull, ..self.unmoved() })
+    }
+
     /// An image of which only a box is known.
     pub fn image_within(&self, hull: Sides<B>) -> Image<B> {
         let [slopes, frame] =

@@ -11,7 +11,7 @@ mod question;
 
 pub use basics::{Modality, Relation, Sense, VariableId};
 pub use data::{Source, Statement, Variable};
-pub use dynamics::Dynamics;
+pub use dynamics::{Dynamics, Jump, Trigger};
 pub use monitor::{Measure, Monitor, Outliers};
 pub use node::{Formula, FormulaId, Id, Node, Optimum, Quantifier, Range, Term, TermId};
 pub use question::{MOST_COSTS, Task};

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::interval::Tight;
-use crate::model::{Binding, Branch, Dynamics, Formula, Graph, Model, Node, NodeId, VariableId};
+use crate::model::{Binding, Branch, Dynamics, Formula, Graph, Jump, Model, Node, NodeId, VariableId};
 
 #[derive(Clone)]
 pub struct Equations {
@@ -11,6 +11,10 @@ pub struct Equations {
     pub is_discrete: bool,
     /// The branches of each state.
     pub states: Vec<Vec<Branch>>,
+    pub jumps: Vec<Jump<NodeId>>,
+    pub first_time: Option<NodeId>,
+    /// Whether these are the equations of `x(-t)`. Their jumps then mean only that there are some.
+    pub is_reversed: bool,
     pub constants: usize,
     pub inputs: Vec<Binding>,
     /// The indices among the inputs of those that take whole numbers.
@@ -28,6 +32,9 @@ impl Equations {
             graph: model.graph.clone(),
             is_discrete: dynamics.discrete,
             states: dynamics.states.iter().map(|state| state.branches.clone()).collect(),
+            jumps: dynamics.jumps.clone(),
+            first_time: dynamics.time.lower,
+            is_reversed: false,
             constants: constants.len(),
             inputs: dynamics.inputs.clone(),
             whole_inputs: (0..dynamics.inputs.len())
@@ -38,6 +45,18 @@ impl Equations {
         let numbers = equations.numbers.clone();
         equations.replace(|graph, variable| Some(graph.variable(VariableId::new(*numbers.get(&variable)?))));
         equations
+    }
+
+    /// Equations of the same states and constants on another graph, without jumps.
+    pub fn on_graph(&self, graph: Graph, states: Vec<Vec<Branch>>, inputs: Vec<Binding>) -> Self {
+        let (jumps, numbers) = Default::default();
+        let whole_inputs = self.whole_inputs.clone();
+        Self { graph, states, inputs, whole_inputs, jumps, first_time: None, numbers, ..*self }
+    }
+
+    /// The right sides and their guards.
+    pub fn expressions(&self) -> Vec<NodeId> {
+        self.states.iter().flatten().flat_map(Branch::expressions).collect()
     }
 
     /// The number of states and constants, which is also the index of the time.
@@ -59,14 +78,13 @@ impl Equations {
         for branch in reversed.states.iter_mut().flatten() {
             branch.value = reversed.graph.neg(branch.value);
         }
+        reversed.is_reversed = !self.is_reversed;
         reversed
     }
 
     /// Whether a right side or a guard depends on the time.
     pub fn reads_time(&self) -> bool {
-        let expressions = |branch: &Branch| branch.guard.expressions().into_iter().chain([branch.value]);
-        let roots: Vec<NodeId> = self.states.iter().flatten().flat_map(expressions).collect();
-        self.graph.variables_of(&roots).contains(&VariableId::new(self.coordinates()))
+        self.graph.variables_of(&self.expressions()).contains(&VariableId::new(self.coordinates()))
     }
 
     /// Whether inputs or guards may leave more than one trajectory from a start.
@@ -100,6 +118,9 @@ impl Equations {
         for branch in self.states.iter_mut().flatten() {
             branch.value = substituted(&mut self.graph, branch.value, &value_of);
             branch.guard = branch.guard.map_expressions(&mut |root| substituted(&mut self.graph, root, &value_of));
+        }
+        for jump in &mut self.jumps {
+            *jump = jump.map(|root| substituted(&mut self.graph, root, &value_of));
         }
     }
 }

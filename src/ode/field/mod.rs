@@ -4,19 +4,26 @@
 //! equation is cut into smooth *pieces*, and a *mode* chooses one smooth rate for every state.
 
 mod a_priori;
+mod clock;
 mod equations;
+mod excerpt;
 mod faces;
 mod guards;
+mod jumps;
 mod linearisation;
 mod mode;
 mod pieces;
+mod schedule;
 mod smooth;
+mod surface_trigger;
 mod vector_field;
 
 pub use a_priori::APrioriEnclosure;
 pub use equations::{Equations, is_inhabited, substituted};
 pub use faces::Faces;
 pub use guards::Guards;
+pub use jumps::{Event, Jumps, ResetJacobian};
 pub use linearisation::Linearisation;
 pub use mode::{Law, Mode};
+pub use surface_trigger::{Outlook, SurfaceTrigger, Watch};
 pub use vector_field::VectorField;

@@ -6,8 +6,10 @@ use smallvec::SmallVec;
 
 use super::equations::{Equations, is_inhabited, substituted};
 use super::guards::Guards;
+use super::jumps::Jumps;
 use super::mode::{Law, Mode};
 use super::pieces::smooth_pieces;
+use super::schedule::{Schedule, Stretch};
 use super::smooth::SmoothModes;
 use crate::eval::{Evaluator, MeanValue, Tape, Work};
 use crate::interval::{Backend, Interval, Matrix, Regularity};
@@ -91,7 +93,7 @@ impl<B: Backend> FieldEnclosure<B> {
 pub struct VectorField<B: Backend> {
     /// Whether the right sides are the next values of a recurrence.
     pub is_discrete: bool,
-    /// Whether no right side or guard reads the time.
+    /// Whether no right side or guard reads the time, and there are no jumps.
     pub is_autonomous: bool,
     pub states: usize,
     /// The number of states and constants, which is also the index of the time.
@@ -104,6 +106,10 @@ pub struct VectorField<B: Backend> {
     pub has_uncut_branch: bool,
     pub guards: Guards<B>,
     pub modes: SmoothModes<B>,
+    pub jumps: Option<Box<Jumps<B>>>,
+    /// For equations that read recorded signals. This field is then not cut into pieces, and slow to evaluate: steps
+    /// are taken with those of the stretches.
+    pub schedule: Option<Box<Schedule<Self>>>,
     pub work: Work,
     /// The arguments that are inputs with whole values, unless those values are many.
     whole_inputs: Vec<usize>,
@@ -113,6 +119,10 @@ pub struct VectorField<B: Backend> {
 
 impl<B: Backend> VectorField<B> {
     pub fn new(equations: &Equations, work: &Work) -> Self {
+        Self::with_schedule(equations, Schedule::new(equations).map(Box::new), work)
+    }
+
+    fn with_schedule(equations: &Equations, schedule: Option<Box<Schedule<Self>>>, work: &Work) -> Self {
         let (mut graph, is_discrete) = (equations.graph.clone(), equations.is_discrete);
         let (states, coordinates) = (equations.states.len(), equations.coordinates());
         let inputs: IntervalBox<B> = equations.inputs.iter().map(|input| input.outer(&graph)).collect();
@@ -125,8 +135,9 @@ impl<B: Backend> VectorField<B> {
         for branches in &equations.states {
             let (mut own_cuts, mut own_pieces, mut own_nominal) = (Vec::new(), Vec::new(), Vec::new());
             for branch in branches {
-                let cut: Vec<Branch> = smooth_pieces(&mut graph, branch).unwrap_or_else(|| {
-                    has_uncut_branch = true;
+                let cut = schedule.is_none().then(|| smooth_pieces(&mut graph, branch)).flatten();
+                let cut: Vec<Branch> = cut.unwrap_or_else(|| {
+                    has_uncut_branch = schedule.is_none();
                     vec![branch.clone()]
                 });
                 for piece in &cut {
@@ -143,7 +154,7 @@ impl<B: Backend> VectorField<B> {
         let guards = Guards::new(&mut graph, &cuts, moving, work);
         Self {
             is_discrete,
-            is_autonomous: !equations.reads_time(),
+            is_autonomous: !equations.reads_time() && equations.jumps.is_empty(),
             states,
             coordinates,
             pieces,
@@ -152,6 +163,8 @@ impl<B: Backend> VectorField<B> {
             inputs_exist: equations.inputs.iter().all(|input| is_inhabited(&graph, input)),
             modes: SmoothModes::new(graph, nominal, guards.conditions.functions(), coordinates, work),
             guards,
+            jumps: Jumps::new(equations, work).map(Box::new),
+            schedule,
             work: work.clone(),
             input_ranges: inputs.clone(),
             inputs,
@@ -162,9 +175,25 @@ impl<B: Backend> VectorField<B> {
         states[..self.states].iter().chain(constants).chain([&time]).chain(&self.inputs).copied().collect()
     }
 
+    /// The stretch of the schedule that covers some times, and goes on for at most `reach`. There must be a schedule.
+    pub fn stretch(&mut self, times: Interval<B>, reach: f64) -> &mut Stretch<Self> {
+        let schedule = self.schedule.as_mut().expect("only a schedule has stretches");
+        self.work.add(tuning::WORK_PER_STRETCH);
+        let stretch =
+            schedule.stretch(times.cast(), reach, |equations| Self::with_schedule(equations, None, &self.work));
+        stretch.field.inputs.clone_from(&self.inputs);
+        stretch
+    }
+
+    /// A field that encloses this one during some times, and costs less. It serves a recurrence, and for differential
+    /// equations whatever is of first order in the time.
+    pub fn during(&mut self, times: Interval<B>) -> &mut Self {
+        if self.schedule.is_some() { &mut self.stretch(times, 0.0).field } else { self }
+    }
+
     /// Whether some state has several branches, or several pieces of one.
     pub fn can_switch(&self) -> bool {
-        self.has_uncut_branch || self.pieces.iter().any(|pieces| pieces.len() > 1)
+        self.has_uncut_branch || self.schedule.is_some() || self.pieces.iter().any(|pieces| pieces.len() > 1)
     }
 
     /// The right side of one state. Leaves the guards evaluated on the arguments.
@@ -222,6 +251,9 @@ impl<B: Backend> VectorField<B> {
 
     /// Approximates the right sides at a point, by the first piece that may apply, and their Jacobian by all arguments.
     pub fn approximate(&mut self, point: &[f64]) -> Option<(Vec<f64>, Matrix<f64>)> {
+        if self.schedule.is_some() && point[self.coordinates].is_finite() {
+            return self.during(point[self.coordinates].into()).approximate(point);
+        }
         let arguments: IntervalBox<B> = point.iter().map(|&x| Interval::point(x)).collect();
         self.guards.evaluate(&arguments);
         let (mut rates, mut jacobian) = (Vec::new(), Matrix::zeros(self.states, point.len()));

@@ -95,8 +95,11 @@ impl<B: Backend, S: FlowSet<B>> Trajectories<B> for Cache<B, S> {
     fn enclose(&self, state: usize, arguments: &[Interval<B>]) -> (Interval<B>, Regularity) {
         let mut integrations = self.lock();
         let Some(times) = integrations.existing(arguments[0]) else { return (Interval::EMPTY, Regularity::Partial) };
-        let found =
-            integrations.read(&arguments[1..], times.hi(), Part::States, |field, record| record.enclose(field, times));
+        let found = integrations.read(&arguments[1..], times.hi(), Part::States, |field, record| {
+            let (states, regularity) = record.enclose(field, times)?;
+            let is_continuous = record.is_continuous(field, state, times);
+            Some((states, if is_continuous { regularity } else { regularity.min(Regularity::Defined) }))
+        });
         match found {
             Some((states, regularity)) => {
                 (states[state], regularity.min(integrations.regularity_in_time(arguments[0])))

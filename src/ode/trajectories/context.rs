@@ -24,9 +24,7 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
     let states: Vec<VariableId> = dynamics.states.iter().map(|state| state.variable).collect();
     let initial = InitialCondition::new(&mut model.graph, &dynamics.initial, &states);
 
-    let branches = dynamics.states.iter().flat_map(|state| &state.branches);
-    let mut roots: Vec<NodeId> =
-        branches.flat_map(|branch| branch.guard.expressions().into_iter().chain([branch.value])).collect();
+    let mut roots = dynamics.expressions();
     roots.extend(&initial.values);
     let used = model.graph.variables_of(&roots);
     let declared = dynamics.parameters.iter().chain(&model.unknowns).map(|binding| binding.variable);

@@ -126,6 +126,18 @@ impl<B: Backend, S: FlowSet<B>> Record<B, S> {
         Some((states, regularity.min(Regularity::Defined)))
     }
 
+    /// Whether a state may jump during some times, or at the first of them. Only then is its rate in a step unbounded.
+    pub fn may_jump(&self, field: &VectorField<B>, state: usize, times: Interval<B>) -> bool {
+        let later = &self.steps[self.steps.partition_point(|step| step.end() < times.lo())..];
+        let mut meeting = later.iter().take_while(|step| step.start < times.hi());
+        field.jumps.is_some() && meeting.any(|step| !step.plan.rates[state].is_bounded())
+    }
+
+    /// Whether a state is known to be continuous in the seeds and the time. At the end of a step the jumps are over.
+    pub fn is_continuous(&self, field: &VectorField<B>, state: usize, times: Interval<B>) -> bool {
+        !self.may_jump(field, state, times) || self.covering(times).is_some_and(|steps| steps.is_empty())
+    }
+
     /// Writes the derivatives of a state by the time and by the seeds. `None` unless the state is Lipschitz.
     pub fn partials(
         &mut self,
@@ -137,9 +149,14 @@ impl<B: Backend, S: FlowSet<B>> Record<B, S> {
         let (states, regularity) = self.enclose(field, times)?;
         let steps = self.covering(times).filter(|_| regularity >= Regularity::Lipschitz)?;
         partials[0] = Interval::ZERO;
-        if !field.is_discrete {
+        if self.may_jump(field, state, times) {
+            self.is_continuous(field, state, times).then_some(())?;
+            partials[0] = Interval::ENTIRE;
+        } else if !field.is_discrete {
+            // Where a step with jumps ends, the rates before them count too.
+            let around = if field.jumps.is_some() { Interval::new(times.lo().next_down(), times.hi()) } else { times };
+            let states = self.enclose(field, around).filter(|_| around != times).map_or(states, |found| found.0);
             let arguments = field.arguments(&states, self.flow.as_ref()?.set.constants(), times);
-
             partials[0] = field.rate(state, &arguments).value;
         }
         self.partials_by_seeds(state, steps, times, &mut partials[1..])

@@ -146,3 +146,25 @@ fn a_time_out_of_reach_is_given_up_early_and_an_earlier_one_is_not() {
     used.trajectories.as_ref().unwrap().forget_charges();
     assert_eq!(reading(&used, [1.0, 1.0]), far);
 }
+
+#[test]
+fn a_flow_keeps_its_partials_across_jumps_and_changes_of_a_signal() {
+    let text =
+        "var a, r in [0, 20]\ntime t in [0, 3]\nh'' = -9\nwhen h <= 0: next h' = -r*h'\nh(0) = a\nh'(0) = 0\nh(3) <= 1";
+    let ball = |[t, height, r]: [f64; 3]| {
+        let (fall, speed) = ((height / 4.5).sqrt(), (18.0 * height).sqrt());
+        if t < fall { height - 4.5 * t * t } else { (r * speed - 4.5 * (t - fall)) * (t - fall) }
+    };
+    assert!(check(text, [[0.0, 3.0], [10.0, 12.0], [0.6, 0.9]], ball) > 45);
+    let text =
+        "var a, g in [0, 9]\ntime t in [0, 2]\nx' = u\nu' = 0\nevery 0.3: next u = -g*x\nx(0) = a\nu(0) = 0\nx(2) <= 1";
+    let sampled = |[t, start, gain]: [f64; 3]| {
+        let ticks = (t / 0.3).floor();
+        let held = start * (1.0 - 0.3 * gain).powf(ticks - 1.0);
+        if ticks == 0.0 { start } else { held * (1.0 - gain * (t - 0.3 * ticks)) }
+    };
+    assert!(check(text, [[0.0, 2.0], [1.0, 2.0], [0.0, 2.0]], sampled) > 45);
+    let text = "var u[2] in [0, 9]\ntime t in [0, 1]\nx' = u[min(floor(t/0.3) + 1, 2)]*x\nx(0) = 1\nx(1) <= 1";
+    let grown = |[t, first, second]: [f64; 3]| (first * t.min(0.3) + second * (t - 0.3).max(0.0)).exp();
+    assert!(check(text, [[0.0, 1.0], [0.0, 1.0], [0.0, 1.0]], grown) > 45);
+}

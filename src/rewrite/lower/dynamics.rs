@@ -40,6 +40,7 @@ impl Lowering<'_> {
             is_widened: !self.bridges.is_empty(),
             time,
             states,
+            jumps: stated.jumps.iter().map(|jump| jump.map(|term| self.node(term))).collect(),
             parameters: self.bindings(&stated.parameters),
             inputs: [self.bindings(&stated.inputs), self.bridges.clone()].concat(),
             initial: Formula::all(initial),

@@ -40,10 +40,7 @@ impl Lowering<'_> {
         if self.differentiated.is_empty() {
             return Ok(());
         }
-        let mut roots = dynamics.initial.expressions();
-        for branch in dynamics.states.iter().flat_map(|state| &state.branches) {
-            roots.extend(branch.guard.expressions().into_iter().chain([branch.value]));
-        }
+        let roots = [dynamics.initial.expressions(), dynamics.expressions()].concat();
         let mut named = self.model.graph.variables_of(&roots);
         named.retain(|&variable| {
             dynamics.parameters.iter().chain(&self.model.unknowns).any(|own| own.variable == variable)

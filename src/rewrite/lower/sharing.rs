@@ -96,6 +96,7 @@ fn roots(statement: &Statement) -> Vec<Id> {
         variables.extend(dynamics.parameters.iter().chain(&dynamics.inputs).chain([&dynamics.time]));
         variables.extend(dynamics.states.iter().map(|(state, _)| state));
         roots.extend(dynamics.states.iter().map(|(_, right)| right.0));
+        roots.extend(dynamics.jumps.iter().flat_map(|jump| jump.terms()).map(|term| term.0));
         roots.extend(dynamics.conditions.iter().map(|formula| formula.0));
     }
     roots.extend(variables.into_iter().map(|variable| statement.variable(variable).term.0));

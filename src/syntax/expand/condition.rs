@@ -21,7 +21,7 @@ struct Conjunct<'a> {
 impl<'a> Expansion<'a> {
     /// Completes the dynamics. In a tube every constraint describes the trajectories; else some are demands on them.
     pub fn finish_dynamics(&mut self, time: VariableId) -> Result<()> {
-        let states = self.expand_equations()?;
+        let (states, jumps) = (self.expand_equations()?, self.expand_jumps()?);
         let conjuncts = self.expand_conjuncts()?;
         let demanding = if self.motion.is_tube { FxHashSet::default() } else { self.demanding_sites(&conjuncts)? };
         let formulas: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.formula).collect();
@@ -39,7 +39,7 @@ impl<'a> Expansion<'a> {
         let (parameters, inputs) = (self.motion.parameters.clone(), self.motion.inputs.clone());
         conditions.append(&mut self.off_ends_of(&parameters));
         self.draft.statement.dynamics =
-            Some(Dynamics { discrete: self.motion.discrete, time, states, parameters, inputs, conditions });
+            Some(Dynamics { discrete: self.motion.discrete, time, states, jumps, parameters, inputs, conditions });
         Ok(())
     }
 

@@ -38,7 +38,12 @@ impl<'a> Expansion<'a> {
     }
 
     pub fn whole(&mut self, expr: &'a Expr, scope: Scope) -> Result<i64> {
-        let term = self.constant(expr, scope)?;
+        let term = self.number(expr, scope)?;
+        self.as_whole(term, expr)
+    }
+
+    pub fn as_whole(&mut self, term: TermId, expr: &Expr) -> Result<i64> {
+        self.check_constant(term, expr)?;
         let whole = self.draft.as_whole(term);
         whole.ok_or_else(|| Error::new(expr.span, format!("{} must be a whole number", quoted(expr))))
     }

@@ -204,6 +204,7 @@ impl<'a> Expansion<'a> {
             }
             for (place, &right) in places.into_iter().zip(matrix.reals(written)?.iter().cycle()) {
                 self.forbid(right, Uses::READING | Uses::OPTIMUM, written.span)?;
+                self.refuse_misses(right)?;
                 self.note_source(right, written);
                 self.motion.states[place].1 = Some(right);
             }

@@ -92,6 +92,8 @@ pub struct Motion<'a> {
     pub families: Vec<String>,
     /// The right side of each equation as written, with the size of the left side and the places of its states.
     pub pending: Vec<(Size, Vec<usize>, &'a Expr, Scope)>,
+    /// The indices that leave their lists at some time, each with the fault of an equation that needs it then.
+    pub misses: FxHashMap<Id, error::Error>,
 }
 
 /// What makes `x([a, b])` the same reading: its place in the text, its round of the loops there, what it reads, and

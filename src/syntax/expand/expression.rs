@@ -171,34 +171,6 @@ impl<'a> Expansion<'a> {
     }
 
     #[inline(never)]
-    fn index(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Value<'a>> {
-        let mut value = self.value(base, scope)?;
-        for index in indices {
-            let place = self.whole(index, scope)?;
-            value = self.element(value, place, base, index)?;
-        }
-        Ok(value)
-    }
-
-    #[inline(never)]
-    fn element(&mut self, of: Value<'a>, place: i64, base: &Expr, index: &Expr) -> Result<Value<'a>> {
-        match of {
-            Value::List(list) if (1..=list.length as i64).contains(&place) => {
-                Ok(self.elements(list)[place as usize - 1])
-            }
-            Value::List(list) => {
-                let (base, length) = (quoted(base), list.length);
-                fail(index.span, format!("{base} has no element {place}; its index runs from 1 to {length}"))
-            }
-            Value::Family(family) => self.member(family, place, index.span),
-            Value::Number(_) => {
-                fail(base.span.to(index.span), format!("{} has more indices than it takes", quoted(base)))
-            }
-            other => Err(mismatch(base, other, "a list")),
-        }
-    }
-
-    #[inline(never)]
     fn call(&mut self, whole: &'a Expr, head: &'a Expr, arguments: &'a [Expr], scope: Scope) -> Result<Value<'a>> {
         let callee = match head.as_name() {
             Some(name) => match self.find(name, head.span, scope)? {

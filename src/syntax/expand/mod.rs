@@ -17,6 +17,8 @@ mod expansion;
 mod expression;
 mod formula;
 mod function;
+mod index;
+mod jump;
 mod matrix;
 mod mention;
 mod monitor;

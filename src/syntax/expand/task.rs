@@ -93,7 +93,7 @@ impl<'a> Expansion<'a> {
 
     fn refuse_strays(&mut self, goal: Option<&Line>, is_monitor: bool) -> Result<()> {
         use Line::{Declare, Front, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
-        self.refuse("jumps cannot be solved", |statement| matches!(statement, Line::Jump { .. }))?;
+        self.check_jumps_have_flow()?;
 
         self.refuse("an unknown set cannot be solved for", |statement| matches!(statement, Line::Set { .. }))?;
 

@@ -96,7 +96,12 @@ impl<B: Backend> WindowTracker<B> {
             if boxes::is_empty(&states) {
                 return;
             }
-            let rates = field.enclose(&field.arguments(&states, constants, times)).rates;
+            let arguments = field.arguments(&states, constants, times);
+            let mut rates = field.during(times).enclose(&arguments).rates;
+            // A state that may jump in the step has an unbounded rate there.
+            for (rate, _) in rates.iter_mut().zip(&step.plan.rates).filter(|(_, own)| **own == Interval::ENTIRE) {
+                *rate = Interval::ENTIRE;
+            }
             // Moves a box on to the next gate, by a step of first order.
             let carry = |mut coordinates: IntervalBox<B>, elapsed: Interval<B>| {
                 coordinates.iter_mut().zip(&rates).for_each(|(side, &rate)| *side += elapsed * rate);

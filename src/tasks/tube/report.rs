@@ -111,6 +111,10 @@ impl<B: Backend> Report<'_, B> {
                     self.problem.labels.states[state]
                 )
             }
+            Obstacle::PileUp => format!("{when} the jumps may pile up, so that they cannot be followed one by one"),
+            Obstacle::Reset(state) => {
+                format!("{when} a jump may leave `{}` without a value", self.problem.labels.states[state])
+            }
             Obstacle::Escape => format!("{when} a trajectory, or its speed, may escape to infinity"),
             Obstacle::Width => format!(
                 "{when} the enclosure grows too wide to go on; try a finer precision, narrower ranges or a shorter time"

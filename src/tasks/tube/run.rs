@@ -44,6 +44,8 @@ pub struct Run<B: Backend, S: FlowSet<B>> {
     history: Vec<Interval<B>>,
     /// Encloses the derivatives over the enclosure of the last time.
     last_rates: IntervalBox<B>,
+    /// Encloses the states then, as a state that jumps there has no bounded rate.
+    last_states: IntervalBox<B>,
 }
 
 /// No trajectory from the start box fits.
@@ -75,6 +77,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             backward,
             history,
             last_rates,
+            last_states: boxes::filled(Interval::EMPTY, states),
         }
     }
 
@@ -194,6 +197,9 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         subtube.last = set.hull().into();
         if step.end() > problem.ends[1].lo() {
             boxes::include(&mut self.last_rates, &step.plan.rates);
+            if !problem.ends[1].is_point() {
+                boxes::include(&mut self.last_states, &step.during(problem.ends[1]));
+            }
         }
         if problem.equations.is_discrete && is_retraced(problem) {
             self.history.extend(step.from.hull());
@@ -236,6 +242,9 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             subtube.obstacle = Some(obstacle);
         } else if !problem.ends[1].is_point() {
             subtube.last = boxes::moved(set.hull(), problem.ends[1] - problem.last_time(), &self.last_rates);
+            if !boxes::is_empty(&self.last_states) {
+                boxes::intersect(&mut subtube.last, &self.last_states);
+            }
         }
         subtube.is_proved &= ending == Ending::Arrived && sweep.flow.is_total;
         self.proved = sweep.proved;

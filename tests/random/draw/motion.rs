@@ -4,7 +4,7 @@ use super::dice::Construct::{If, Junction, Partial};
 use super::dice::{Draw, FAVOURED, pick};
 use super::scope::Scope;
 use super::{constants, names};
-use crate::problem::{Declared, Equation, Law, Problem, Task, readings};
+use crate::problem::{Declared, Equation, Jump, Law, Problem, Task, Trigger, readings};
 use crate::term::{Form, Kind, Lifted, Name, Op, Term, hundredths, join};
 
 impl Draw<'_> {
@@ -12,7 +12,10 @@ impl Draw<'_> {
     pub fn readable(problem: &Problem) -> Vec<(Name, bool)> {
         let has_rate = |Equation { law, term, .. }: &Equation| {
             let varies = matches!(law, Law::Linear | Law::Square) || term.names(Kind::State) || term.names(Kind::Time);
-            *law != Law::Next && varies && !term.has(&|op| op == Op::Cases) && !term.names(Kind::Input)
+            !matches!(law, Law::Next | Law::Jumping(_))
+                && varies
+                && !term.has(&|op| op == Op::Cases)
+                && !term.names(Kind::Input)
         };
         problem.equations.iter().map(|equation| (equation.state, has_rate(equation))).collect()
     }
@@ -71,6 +74,10 @@ impl Draw<'_> {
                     scope.names.push(state);
                     Equation { state, law: Law::Frozen, term: hundredths(0), start: self.start(&fixed) }
                 }
+                _ if self.one_in(5) => {
+                    let law = Law::Jumping(self.jump());
+                    self.equation(state, law, &scope, &fixed)
+                }
                 0..2 => self.equation(state, Law::Drift, &scope, &fixed),
                 2 => self.equation(state, Law::Drift, &scope.and(clock), &fixed),
                 3 => self.equation(state, Law::Drift, &Scope { in_guards: vec![clock], ..scope.clone() }, &fixed),
@@ -113,7 +120,8 @@ impl Draw<'_> {
     }
 
     fn equation(&mut self, state: Name, law: Law, scope: &Scope, fixed: &Scope) -> Equation {
-        let depth = if matches!(law, Law::Linear | Law::Square) { self.rng.u32(0..2) } else { self.depth() };
+        let depth =
+            if matches!(law, Law::Linear | Law::Square | Law::Jumping(_)) { self.rng.u32(0..2) } else { self.depth() };
         let term = match scope.in_guards[..] {
             [guarded] if self.rng.bool() => {
                 let jump = Op::Call("sign").of([join(guarded.term(), "-", self.constant())]);
@@ -126,6 +134,14 @@ impl Draw<'_> {
             _ => self.number(scope, depth),
         };
         Equation { state, law, term, start: self.start(fixed) }
+    }
+
+    fn jump(&mut self) -> Jump {
+        let trigger = match self.rng.bool() {
+            true => Trigger::Every(pick(self.rng, &[10, 25, 30, 50, 100])),
+            false => Trigger::When(pick(self.rng, &["<", "<=", ">=", ">"]), pick(self.rng, &[-100, 0, 30, 100, 200])),
+        };
+        Jump { trigger, factor: pick(self.rng, &[-100, 0, 50, 100]), offset: pick(self.rng, &[-100, -30, 0, 50, 100]) }
     }
 
     fn planted_equation(&mut self, state: Name, clock: Name) -> Equation {

@@ -148,9 +148,16 @@ impl Draw<'_> {
             }
             Entry => {
                 let counter = scope.names.iter().rfind(|name| name.kind == Kind::Bound && name.is_whole);
-                let index = match counter {
-                    Some(counter) => join(call("sign", counter.term()), "+", hundredths(200)),
-                    None => hundredths(100 * self.rng.i32(1..=3)),
+                let varying = (!scope.names.is_empty() && self.rng.bool()).then(|| pick(self.rng, &scope.names));
+                let index = match (counter, varying) {
+                    // Such an index may leave the list. The time is kept in it, or the equation would be refused.
+                    (_, Some(name)) if !matches!(name.kind, Kind::Bound | Kind::Slider) => {
+                        let whole = if name.is_whole { name.term() } else { call("floor", name.term()) };
+                        let index = join(whole, "+", hundredths(if name.kind == Kind::Time { 100 } else { 200 }));
+                        if name.kind == Kind::Time { Op::Call("min").of([index, hundredths(300)]) } else { index }
+                    }
+                    (Some(counter), _) => join(call("sign", counter.term()), "+", hundredths(200)),
+                    (None, _) => hundredths(100 * self.rng.i32(1..=3)),
                 };
                 let entry = Op::Entry.of([Op::List.of([(); 3].map(|()| self.constant())), index]);
                 join(entry, pick(self.rng, &["+", "*"]), self.number(scope, inner))

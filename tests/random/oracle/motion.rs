@@ -10,11 +10,13 @@ use super::numbers::strict;
 use super::real::{Gap, Real};
 use super::sweep::Piece;
 use super::value::{Number, Value};
-use crate::problem::{Equation, Law};
+use crate::problem::{Equation, Jump, Law, Trigger};
 use crate::term::{Name, Op, Term};
 
 /// A switched state is followed while it is smaller than this.
 const REACH: f64 = 12.0;
+/// A state is followed through this many jumps at most.
+const MOST_JUMPS: usize = 40;
 
 /// A right side at one place.
 struct Field {
@@ -140,6 +142,7 @@ impl Oracle<'_> {
             Law::Frozen | Law::Next => Ok(start),
             Law::Drift => self.drift(equation, start, time),
             Law::Switched => self.switched(equation, start, time),
+            Law::Jumping(jump) => self.jumping(equation, *jump, start, time),
             Law::Linear | Law::Square => {
                 let field = self.field(equation);
                 let growth = self.follow(&field)?.binary("*", time)?;
@@ -168,6 +171,35 @@ impl Oracle<'_> {
                 self.with(clock, time.clone(), |this| this.number(solution))
             }
         }
+    }
+
+    /// From jump to jump, at a constant rate.
+    fn jumping(&mut self, equation: &Equation, jump: Jump, mut state: Value, time: &Value) -> Number {
+        let number = |count: i32| Value::from(Real::hundredths(count));
+        let (field, mut left) = (self.field(equation), time.clone());
+        let rate = self.follow(&field)?;
+        for _ in 0..MOST_JUMPS {
+            let wait = match jump.trigger {
+                Trigger::Every(period) => Some(number(period)),
+                Trigger::When(relation, level) => {
+                    let (gap, inward) =
+                        (number(level).binary("-", &state)?, if relation < ">" { Less } else { Greater });
+                    let approaches = self.sign(&gap)? == inward && self.sign(&rate)? == inward;
+                    approaches.then(|| gap.binary("/", &rate)).transpose()?
+                }
+            };
+            let wait = match wait {
+                Some(wait) if self.order(&wait, &left)?.is_le() => wait,
+                _ => return state.binary("+", &rate.binary("*", &left)?),
+            };
+            let before = match jump.trigger {
+                Trigger::Every(_) => state.binary("+", &rate.binary("*", &wait)?)?,
+                Trigger::When(_, level) => number(level),
+            };
+            state = number(jump.factor).binary("*", &before)?.binary("+", &number(jump.offset))?;
+            left = left.binary("-", &wait)?;
+        }
+        Err(Gap::Unknown)
     }
 
     /// The field along a variable, as points and cells in turn.

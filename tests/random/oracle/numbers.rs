@@ -55,7 +55,7 @@ impl Oracle<'_> {
             Op::Entry => {
                 let index = self.number(&args[1])?;
                 let entry = self.whole(&index)?.and_then(|index| args[0].args.get(usize::try_from(index - 1).ok()?));
-                self.number(entry.ok_or(Gap::Unknown)?)
+                self.number(entry.ok_or(Gap::Undefined)?)
             }
             Op::Cases => self.cases(args),
             Op::Diff(name) => {
