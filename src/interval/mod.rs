@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod backend;
+pub mod ball_matrix;
 mod columns;
 mod derivative;
 mod deviation;

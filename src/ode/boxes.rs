@@ -35,6 +35,11 @@ pub fn moved<B: Backend>(start: &[Interval<B>], time: Interval<B>, rates: &[Inte
     start.iter().zip(rates).map(|(&side, &rate)| side + time * rate).collect()
 }
 
+/// The same box, computing with another backend.
+pub fn cast<B: Backend, C: Backend>(sides: &[Interval<B>]) -> IntervalBox<C> {
+    sides.iter().map(|side| side.cast()).collect()
+}
+
 /// The midpoint, as a box.
 pub fn middle<B: Backend>(sides: &[Interval<B>]) -> IntervalBox<B> {
     sides.iter().map(|side| Interval::point(side.mid())).collect()

@@ -10,6 +10,7 @@ use super::obstacle::Obstacle;
 use super::step::{Plan, Step};
 use super::stepper::{
     Accuracy, Crossing, FirstOrderStepper, ModeRule, RecurrenceStepper, StepStart, TaylorStepper, curved_image,
+    plan_linear,
 };
 use super::transfer::Transfer;
 use super::tuning::crossing as tuning;
@@ -75,11 +76,14 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         Ok(step)
     }
 
-    /// A Taylor step if one is proved; else a guard's crossing; else a step of first order.
+    /// One long step if the equations are linear; else a Taylor step if one is proved; else a guard's crossing; else a step of first order.
     fn plan(&mut self, field: &mut VectorField<B>, until: f64) -> Result<Plan<B, S>, Obstacle> {
         let start = StepStart { set: &self.set, time: self.time, accuracy: self.accuracy };
         if field.is_discrete {
             return self.recurrence.plan(field, &start);
+        }
+        if let Some(plan) = plan_linear(field, &start, until) {
+            return Ok(plan);
         }
         self.taylor.check_divergence(start.set)?;
         if field.inputs.is_empty() && start.set.centre().is_some() {

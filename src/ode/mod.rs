@@ -11,6 +11,7 @@ mod flow;
 mod flow_set;
 mod initial;
 mod jump;
+mod linear;
 mod memory;
 mod obstacle;
 mod signal;

@@ -3,25 +3,29 @@
 use std::borrow::Borrow;
 
 use super::boxes::{self, IntervalBox};
-use super::field::Faces;
+use super::field::{Drift, Faces};
 use super::flow_set::FlowSet;
+use super::linear::LinearStep;
 use super::taylor_step::TaylorStep;
 use super::transfer::Transfer;
 use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
 
-/// A smooth flow, from which every trajectory departs by at most `drift` for each unit of time.
+/// A smooth flow, and how far every trajectory departs from it.
 pub struct Reference<B: Backend, S: FlowSet<B>> {
     pub expansion: S::Expansion,
-    pub drift: IntervalBox<B>,
+    pub drift: Drift<B>,
+    /// A better way to the set at the end of the smooth flow: a map, and then a zonotope to add.
+    pub passage: Option<Box<(Transfer<B>, Zonotope)>>,
 }
 
 /// How the set moves.
 pub enum Course<B: Backend, S: FlowSet<B>> {
     Smooth(S::Expansion),
+    Linear(LinearStep),
     FirstOrder {
         reference: Option<Reference<B, S>>,
-        faces: Faces,
+        faces: Faces<B>,
     },
     /// Across a guard. The transfer is the whole step's; `meanwhile` encloses the flow's Jacobian at any time of it.
     Crossing {
@@ -78,11 +82,25 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
         let elapsed = self.elapsed(self.end());
         match &self.plan.course {
             Course::Smooth(expansion) => self.from.advance(expansion, elapsed, &self.range_at(elapsed)),
+            Course::Linear(linear) if linear.end == self.end() => linear.applied_to(&self.from),
+            Course::Linear(_) => self.from.map(&self.shift(elapsed).within(&self.gate(self.end()).states)),
+            Course::FirstOrder { reference: Some(Reference { expansion, passage: Some(passage), .. }), .. }
+                if expansion.borrow().end == self.end() =>
+            {
+                let mut set = self.from.map(&passage.0);
+                set.add(
+                    &boxes::filled(Interval::ZERO, self.plan.range.len()),
+                    &passage.1,
+                    &self.gate(self.end()).states,
+                );
+                set
+            }
             Course::FirstOrder { reference: None, .. } => self.from.map(&self.shift(elapsed)),
-            Course::FirstOrder { reference: Some(Reference { expansion, drift }), .. } => {
+            Course::FirstOrder { reference: Some(Reference { expansion, drift, .. }), .. } => {
                 let mut set = self.from.advance(expansion, elapsed, &expansion.borrow().range);
-                let offset: IntervalBox<B> = drift.iter().map(|&rate| elapsed * rate).collect();
-                set.add(&offset, &Zonotope::origin(offset.len()), &self.range_at(elapsed));
+                let as_box = || (drift.hull(elapsed), Zonotope::origin(self.plan.range.len()));
+                let (offset, spread) = drift.at(elapsed).unwrap_or_else(as_box);
+                set.add(&offset, &spread, &self.range_at(elapsed));
                 set
             }
             Course::Crossing { transfer, .. } | Course::Map { transfer, .. } => self.from.map(transfer),
@@ -96,12 +114,14 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
         let states = match &self.plan.course {
             _ if time == self.start => self.from.hull().into(),
             Course::Smooth(expansion) => self.from.hull_at(expansion, elapsed, &self.range_at(elapsed)),
+            Course::Linear(linear) => boxes::cast(&linear.during(elapsed.cast())),
             Course::Crossing { transfer, .. } | Course::Map { transfer, .. } if time == self.end() => {
                 self.from.hull_after(transfer)
             }
-            Course::FirstOrder { reference: Some(Reference { expansion, drift }), .. } => {
+            Course::FirstOrder { reference: Some(Reference { expansion, drift, .. }), .. } => {
                 let smooth = self.from.hull_at(expansion, elapsed, &expansion.borrow().range);
-                let mut states = boxes::moved(&smooth, elapsed, drift);
+                let mut states: IntervalBox<B> =
+                    smooth.iter().zip(drift.hull(elapsed)).map(|(&side, drift)| side + drift).collect();
                 boxes::intersect(&mut states, &self.range_at(elapsed));
                 states
             }
@@ -112,6 +132,9 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
 
     /// The states at all times between two gates of the step.
     pub fn between(&self, early: &Gate<B>, late: &Gate<B>) -> IntervalBox<B> {
+        if let Course::Linear(linear) = &self.plan.course {
+            return boxes::cast(&linear.during(self.elapsed(early.time).hull(self.elapsed(late.time)).cast()));
+        }
         let elapsed = Interval::<B>::new(early.time, late.time) - early.time;
         let side = |i: usize| {
             let (first, last, rate) = (early.states[i], late.states[i], self.plan.rates[i]);
@@ -136,7 +159,10 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
 
     /// Whether the states are Lipschitz in the coordinates at the start, so that [`Self::jacobian`] can be had.
     pub fn is_lipschitz(&self) -> bool {
-        !matches!(self.plan.course, Course::FirstOrder { .. } | Course::Map { is_lipschitz: false, .. })
+        !matches!(
+            self.plan.course,
+            Course::Linear(_) | Course::FirstOrder { .. } | Course::Map { is_lipschitz: false, .. }
+        )
     }
 
     /// Encloses the derivative of the states at these times by the coordinates at the start.
@@ -146,7 +172,7 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
             Course::Crossing { transfer, .. } if times.lo() == self.end() => Some(transfer.jacobian.clone()),
             Course::Crossing { meanwhile, .. } => Some(meanwhile.clone()),
             Course::Map { transfer, is_lipschitz } => is_lipschitz.then(|| transfer.jacobian.clone()),
-            Course::FirstOrder { .. } => None,
+            Course::Linear(_) | Course::FirstOrder { .. } => None,
         }
     }
 
@@ -155,6 +181,7 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
             Course::Smooth(expansion) | Course::FirstOrder { reference: Some(Reference { expansion, .. }), .. } => {
                 expansion.borrow().memory()
             }
+            Course::Linear(linear) => linear.memory(),
             _ => 0,
         };
         size_of::<Self>() + self.from.memory() + expansion

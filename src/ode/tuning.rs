@@ -3,6 +3,9 @@
 /// An absolute margin that gives a point an interior, and is too small to show in any result.
 pub const SMALLEST_MARGIN: f64 = 1e-300;
 
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+} // TEMP
 /// The right sides.
 pub mod field {
     /// The most pieces into which `abs`, `min`, `max`, `sign` and `if` cut one branch. Each kink doubles their number.
@@ -123,6 +126,18 @@ pub mod first_order {
     pub const MAX_REFINEMENT: f64 = 64.0;
     /// The next step may be this much longer than the time constant now allows, as that constant may change.
     pub const HEADROOM: f64 = 1.25;
+    /// Steps with inputs grow while the motion within one adds less than this share to the drift: up to so many time
+    /// constants, as the Jacobian on a wide set worsens with them, and so many short steps.
+    pub const MOTION_LOSS: f64 = 0.003;
+    pub const MAX_TURN: f64 = 0.25;
+    pub const MAX_STRETCH: f64 = 32.0;
+    /// Errors feed on the Jacobian's spread over the set, which a long step overestimates. So the time constants of a
+    /// step, times that spread, stay below this.
+    pub const MAX_SPREAD_TURN: f64 = 0.012;
+    /// The inputs get generators of their own unless that makes a deviation this many times wider than a box does.
+    pub const CORRELATION_WORTH: f64 = 1.1;
+    /// The times at which the piece that follows an overlap is sought. Each is `LENGTH_FACTOR` times further ahead.
+    pub const LOOKS_AHEAD: usize = 12;
     /// The finest tolerance of the reference flow, whose remainder is small beside the drift.
     pub const REFERENCE_TOLERANCE: f64 = 1e-8;
     /// A reference flow that lasts less than this share of the step is dropped, or it would set the pace.
@@ -188,6 +203,21 @@ pub mod jump {
     pub const MAX_PARTS: usize = 64;
 }
 
+/// Steps through a band in which branches overlap.
+pub mod band {
+    /// The most lengths that are tried, and the factor by which each exceeds the estimate or the one before.
+    pub const MAX_ATTEMPTS: usize = 12;
+    pub const OVERSHOOT: f64 = 1.15;
+    /// A set that spans less than this share of the band loses less in short steps, which follow one mode exactly.
+    pub const MIN_WIDTH: f64 = 0.01;
+    /// The most time constants that the step lasts. What it loses grows with their square.
+    pub const MAX_TURN: f64 = 0.6;
+    /// The parts of the enclosure on which the modes' difference is bounded. Its excess falls in step with their number.
+    pub const PARTS: usize = 48;
+    /// The stages of the faces, which bound the states within the step.
+    pub const STAGES: usize = 8;
+}
+
 /// Restarts from a guard's surface.
 pub mod section {
     /// The steps to the time that the set is expected to need to pass the surface. More give a tighter time of arrival.
@@ -230,6 +260,20 @@ pub mod set {
     pub const PRODUCTS_PER_OPERATION: usize = 4;
 }
 
+/// The least distance to a goal.
+pub mod approach {
+    /// The work of one integration, which is not remembered and cannot be paused.
+    pub const MAX_WORK: u64 = 20_000_000;
+    /// The most times that the parts of one step are halved. A part is halved while the distance varies over it by so
+    /// many times its width at one time.
+    pub const HALVINGS: usize = 24;
+    pub const SET_WIDTHS: f64 = 1.25;
+    /// A box of seeds is left to be bisected once errors make a state this wide, relative to its size or to 1.
+    pub const LOST: f64 = 0.25;
+    /// The work of reading the states at one time, for each state.
+    pub const WORK_PER_GATE: usize = 200;
+}
+
 /// The states as functions that a search calls.
 pub mod record {
     /// The integrations that are remembered. A search returns to the same few seeds: a box, its midpoint, its corners.
@@ -263,6 +307,16 @@ pub mod record {
     /// The steps whose errors a sensitivity keeps apart, and its most generators. It is a set for each seed and step.
     pub const SENSITIVITY_STEPS_KEPT: usize = 8;
     pub const MAX_SENSITIVITY_GENERATORS: usize = 64;
+    /// A side whose relative width is below this is the enclosure of one number.
+    pub const POINT_WIDTH: f64 = 1e-9;
+    /// From so many uncertain starts and parameters on, bisection cannot pay for a set that is lost or, relative to its
+    /// size or to 1, this wide. All of their ranges are then followed at once by a set of higher degree.
+    pub const MANY_UNCERTAIN: usize = 3;
+    pub const POOR_WIDTH: f64 = 0.25;
+    /// The degree is the highest at which a product of polynomials takes so many multiplications, which leaves a few
+    /// hundred steps within the limit on work.
+    pub const MAX_DEGREE: usize = 6;
+    pub const MAX_PRODUCT_COST: usize = 1000;
     /// The work of starting a flow.
     pub const LAUNCH_WORK: u64 = 500;
     /// The work of reading the states inside one step, for each pair of a state and a coordinate.

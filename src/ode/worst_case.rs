@@ -14,22 +14,24 @@ use crate::model::{Binding, Extremum, Formula, Model, Node, NodeId, Quantifier, 
 use crate::rewrite::{existence_in_cost, existence_in_formula, range_hull};
 
 /// The arguments of a state become its time, the `free_states` at the start, and the `constants`. The worst case is
-/// taken over the `parameters` and the free states that satisfy `condition`.
+/// taken over the `parameters` and the free states that satisfy `condition`. Gives their ranges. Call
+/// [`demand_existence`] first.
 pub fn take_worst_case<B: Backend>(
     model: &mut Model,
     parameters: &[Binding],
     free_states: &[VariableId],
     constants: &[VariableId],
     condition: &Formula,
-) -> Result<(), String> {
+) -> Result<Vec<Binding>, String> {
     let starts = free_states.iter().map(|&variable| Binding { variable, lower: None, upper: None });
     let uncertain = parameters.iter().copied().chain(starts).collect();
-    demand_existence(model);
-    Uncertainty::new::<B>(model, uncertain, condition, [free_states, constants].concat()).apply(model)
+    let uncertainty = Uncertainty::new::<B>(model, uncertain, condition, [free_states, constants].concat());
+    let ranges = uncertainty.bindings.clone();
+    uncertainty.apply(model).map(|()| ranges)
 }
 
 /// Adds the constraint that every state which is read has a value.
-fn demand_existence(model: &mut Model) {
+pub fn demand_existence(model: &mut Model) {
     let constraint = std::mem::take(&mut model.constraint);
     let mut parts = vec![existence_in_formula(model, &constraint)];
     for cost in model.task.costs_mut().to_vec() {

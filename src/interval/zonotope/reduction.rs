@@ -6,10 +6,13 @@
 
 use crate::interval::Matrix;
 use crate::interval::float_sum::{add_multiple, rounded_up, upper_norm, upper_sum};
-use crate::order::Order;
 
 /// A pivot below this share of the zonotope's radius is taken for rounding error.
 const MIN_PIVOT: f64 = 1e-14;
+/// A generator whose squared distance from a multiple of another is below this is never worth keeping.
+const MIN_DISTANCE: f64 = 1e-14;
+/// Stands for the distance of a generator that stays.
+const KEPT: f64 = f64::NEG_INFINITY;
 
 /// Some generators that span the zonotope, and all of them in that basis.
 struct Basis {
@@ -48,24 +51,25 @@ impl Basis {
     }
 }
 
-/// About `kept` generators, or a basis if that has more. `radii` bound the zonotope, and `sides` grow by what is left
+/// At most `kept` generators, or a basis if that has more. `radii` bound the zonotope, and `sides` grow by what is left
 /// over.
 pub fn reduced(generators: &Matrix<f64>, radii: &[f64], kept: usize, sides: &mut [f64]) -> Matrix<f64> {
     let Basis { members, coordinates } = Basis::new(generators, radii);
     let (size, rank) = (generators.rows(), members.len());
     // In these units the zonotope is about as wide as it is long, so lengths and angles mean something.
     let extents: Vec<f64> = (0..rank).map(|i| upper_norm(coordinates.row(i))).collect();
-    let round = Matrix::from_fn(generators.columns(), rank, |j, i| coordinates[(i, j)] / extents[i]);
-    let order = by_loss(&round, &members);
-    let (kept, dropped) = order.split_at(kept.max(rank).min(order.len()));
+    let round = Matrix::from_fn(rank, generators.columns(), |i, j| coordinates[(i, j)] / extents[i]);
+    let choice = Choice::new(&round, &members, kept);
+    let kept = &choice.kept;
+    let dropped: Vec<usize> = (0..generators.columns()).filter(|&j| choice.distances[j] != KEPT).collect();
 
     let mut growth = vec![1.0; kept.len()];
     let mut left_over = vec![0.0; size];
-    let (mut partners, mut rest) = (Partners::new(&round, kept), vec![0.0; size]);
+    let mut rest = vec![0.0; size];
     let columns = generators.transpose();
-    for &column in dropped {
+    for &column in &dropped {
         rest.copy_from_slice(columns.row(column));
-        let (partner, multiple) = partners.nearest(round.row(column));
+        let (partner, multiple) = choice.partner(&round, column);
         let in_basis = |i: usize| (i, coordinates[(i, column)] - multiple * coordinates[(i, kept[partner])]);
         for (place, multiple) in (0..rank).map(in_basis).chain((multiple != 0.0).then_some((partner, multiple))) {
             add_multiple(&mut rest, -multiple, columns.row(kept[place]));
@@ -84,44 +88,56 @@ pub fn reduced(generators: &Matrix<f64>, radii: &[f64], kept: usize, sides: &mut
     lengthened
 }
 
-/// The members of the basis, and then the other generators by what it would cost to drop them (Girard's measure).
-fn by_loss(round: &Matrix<f64>, members: &[usize]) -> Vec<usize> {
-    let loss = |j: usize| {
-        let (sum, greatest) = round.row(j).iter().fold((0.0, 0.0), |(s, g), x| (s + x.abs(), x.abs().max(g)));
-        (sum - greatest, j)
-    };
-    let mut others: Vec<(f64, usize)> = (0..round.rows()).filter(|j| !members.contains(j)).map(loss).collect();
-    others.order_by(|a, b| b.0.total_cmp(&a.0));
-    members.iter().copied().chain(others.into_iter().map(|(_, j)| j)).collect()
+/// The generators that stay, and for each other the one of those that is most nearly parallel to it.
+struct Choice {
+    kept: Vec<usize>,
+    /// The squared distance of each generator from the line of its partner.
+    distances: Vec<f64>,
+    /// The partner's place among those that stay.
+    partners: Vec<usize>,
 }
 
-/// The generators that stay, as columns of length one.
-struct Partners {
-    directions: Matrix<f64>,
-    lengths: Vec<f64>,
-    projections: Vec<f64>,
-}
-
-impl Partners {
-    fn new(round: &Matrix<f64>, kept: &[usize]) -> Self {
-        let length = |&j: &usize| round.row(j).iter().map(|x| x * x).sum::<f64>().sqrt().max(MIN_PIVOT);
-        let lengths: Vec<f64> = kept.iter().map(length).collect();
-        let directions = Matrix::from_fn(round.columns(), kept.len(), |i, k| round[(kept[k], i)] / lengths[k]);
-        Self { directions, projections: vec![0.0; kept.len()], lengths }
+impl Choice {
+    /// After the members of the basis, it keeps again and again the generator that is worst served so far. That spreads
+    /// the directions evenly over where the generators are.
+    fn new(round: &Matrix<f64>, members: &[usize], most: usize) -> Self {
+        let (rank, count) = (round.rows(), round.columns());
+        let squares: Vec<f64> = (0..count).map(|j| (0..rank).map(|i| round[(i, j)] * round[(i, j)]).sum()).collect();
+        let mut choice = Self { kept: Vec::new(), distances: squares.clone(), partners: vec![0; count] };
+        let (mut projections, mut worst) = (vec![0.0; count], None);
+        while choice.kept.len() < most.max(rank) {
+            let Some(next) = members.get(choice.kept.len()).copied().or(worst) else { break };
+            let length = squares[next].sqrt();
+            projections.fill(0.0);
+            (0..rank).for_each(|i| add_multiple(&mut projections, round[(i, next)] / length, round.row(i)));
+            choice.distances[next] = KEPT;
+            let mut furthest = MIN_DISTANCE;
+            worst = None;
+            for (j, (distance, partner)) in choice.distances.iter_mut().zip(&mut choice.partners).enumerate() {
+                let own = squares[j] - projections[j] * projections[j];
+                if own < *distance {
+                    (*distance, *partner) = (own, choice.kept.len());
+                }
+                if *distance > furthest {
+                    (furthest, worst) = (*distance, Some(j));
+                }
+            }
+            choice.kept.push(next);
+        }
+        choice
     }
 
-    /// The one that is most nearly parallel to a generator, and its multiple that is nearest. That is zero if the basis
-    /// alone would add less to the zonotope's mean width.
-    fn nearest(&mut self, generator: &[f64]) -> (usize, f64) {
-        self.projections.fill(0.0);
-        for (i, &entry) in generator.iter().enumerate() {
-            add_multiple(&mut self.projections, entry, self.directions.row(i));
-        }
-        let longer =
-            |best: (usize, f64), (k, &own): (usize, &f64)| if own.abs() > best.1.abs() { (k, own) } else { best };
-        let (partner, along) = self.projections.iter().enumerate().fold((0, 0.0), longer);
-        let across = generator.iter().enumerate().map(|(i, x)| (x - along * self.directions[(i, partner)]).abs());
-        let is_gain = along.abs() + across.sum::<f64>() < generator.iter().map(|x| x.abs()).sum();
-        (partner, if is_gain { along / self.lengths[partner] } else { 0.0 })
+    /// A generator's partner, and the multiple of it that is nearest. That is zero if the basis alone would add less to
+    /// the zonotope's mean width.
+    fn partner(&self, round: &Matrix<f64>, generator: usize) -> (usize, f64) {
+        let place = self.partners[generator];
+        let Some(&partner) = self.kept.get(place) else { return (place, 0.0) };
+        let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
+            (0..round.rows()).map(|i| term(round[(i, generator)], round[(i, partner)])).sum()
+        };
+        let square = sum(&|_, other| other * other);
+        let multiple = sum(&|own, other| own * other) / square;
+        let with_partner = multiple.abs() * square.sqrt() + sum(&|own, other| (own - multiple * other).abs());
+        (place, if with_partner < sum(&|own, _| own.abs()) { multiple } else { 0.0 })
     }
 }

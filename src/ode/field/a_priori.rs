@@ -22,6 +22,30 @@ impl<B: Backend> APrioriEnclosure<B> {
         times: Interval<B>,
         elapsed: Interval<B>,
     ) -> Result<Self, Obstacle> {
+        Self::by_iteration(field, start, times, elapsed, false)
+    }
+
+    /// Likewise for trajectories that start in the equations' domain, forwards. Their box may meet an edge that none can
+    /// cross.
+    pub fn up_to_edges(
+        field: &mut VectorField<B>,
+        start: &[Interval<B>],
+        times: Interval<B>,
+        elapsed: Interval<B>,
+    ) -> Option<Self> {
+        let mut enclosure = Self::by_iteration(field, start, times, elapsed, true).ok()?;
+        enclosure.arguments = field.edges.as_mut()?.confine(&enclosure.arguments)?;
+        (enclosure.field.is_total, enclosure.field.obstacle) = (field.inputs_exist, None);
+        Some(enclosure)
+    }
+
+    fn by_iteration(
+        field: &mut VectorField<B>,
+        start: &[Interval<B>],
+        times: Interval<B>,
+        elapsed: Interval<B>,
+        may_meet_edge: bool,
+    ) -> Result<Self, Obstacle> {
         debug_assert!(elapsed.contains(0.0));
         let (states, constants) = start.split_at(field.states);
         let is_bounded = boxes::is_bounded(start) && boxes::is_bounded(&field.inputs);
@@ -30,7 +54,9 @@ impl<B: Backend> APrioriEnclosure<B> {
             let mut enclosure = field.enclose(&arguments);
             // An unbounded set is sure to meet the edge of any domain; the trajectories that go on are still enclosed.
             match enclosure.obstacle {
-                Some(obstacle) if is_bounded || boxes::is_empty(&enclosure.rates) => return Err(obstacle),
+                Some(obstacle) if is_bounded && !may_meet_edge || boxes::is_empty(&enclosure.rates) => {
+                    return Err(obstacle);
+                }
                 _ => enclosure.is_total &= is_bounded,
             }
             let image = boxes::moved(states, elapsed, &enclosure.rates);

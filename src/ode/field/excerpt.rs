@@ -42,7 +42,19 @@ impl<'a> Excerpt<'a> {
         let (graph, copies, values, steps) = Default::default();
         let time = VariableId::new(equations.coordinates());
         let (whole, is_discrete) = (&equations.graph, equations.is_discrete);
-        Self { whole, time, times, is_discrete, graph, copies, values, steps, is_blurred: false, open: None, assumed: Vec::new() }
+        Self {
+            whole,
+            time,
+            times,
+            is_discrete,
+            graph,
+            copies,
+            values,
+            steps,
+            is_blurred: false,
+            open: None,
+            assumed: Vec::new(),
+        }
     }
 
     pub fn of(&mut self, equations: &Equations) -> Equations {

@@ -30,6 +30,21 @@ impl<B: Backend> Linearisation<B> {
         pairs.map(|(i, j)| self.jacobian[(i, j)].mag() * self.jacobian[(j, i)].mag()).fold(0.0, f64::max).sqrt()
     }
 
+    /// An unproved estimate of how much the Jacobian varies, as a share of its spectral radius.
+    pub fn spread(&self) -> f64 {
+        let pairs = (0..self.rates.len()).flat_map(|i| (0..self.rates.len()).map(move |j| (i, j)));
+        let varying = pairs.map(|(i, j)| self.jacobian[(i, j)].radius() * self.jacobian[(j, i)].mag());
+        varying.fold(0.0, f64::max) / self.spectral_radius().powi(2).max(f64::MIN_POSITIVE)
+    }
+
+    /// The Jacobian by the states, times a matrix.
+    pub fn times(&self, matrix: &Matrix<Interval<B>>) -> Matrix<Interval<B>> {
+        let states = self.rates.len();
+        Matrix::from_fn(states, matrix.columns(), |i, j| {
+            dot((0..states).map(|k| (self.jacobian[(i, k)], matrix[(k, j)])))
+        })
+    }
+
     /// A box `E` such that `e(t)` lies in `t E` whenever `e' = A e + d`, `e(0) = 0`, with `A` in the Jacobian, `d` in
     /// `forcing` and `t` in `elapsed`. Picard's operator keeps that set of functions if `E` encloses `d + t/2 A E`.
     pub fn response(&self, forcing: &[Interval<B>], elapsed: Interval<B>) -> Option<IntervalBox<B>> {

@@ -5,6 +5,8 @@
 
 mod a_priori;
 mod clock;
+mod drift;
+mod edges;
 mod equations;
 mod excerpt;
 mod faces;
@@ -19,6 +21,7 @@ mod surface_trigger;
 mod vector_field;
 
 pub use a_priori::APrioriEnclosure;
+pub use drift::Drift;
 pub use equations::{Equations, is_inhabited, substituted};
 pub use faces::Faces;
 pub use guards::Guards;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::edges::Edges;
 use super::equations::{Equations, is_inhabited, substituted};
 use super::guards::Guards;
 use super::jumps::Jumps;
@@ -16,6 +17,7 @@ use crate::interval::{Backend, Interval, Matrix, Regularity};
 use crate::model::{Branch, Graph, NodeId, VariableId};
 use crate::ode::boxes::{self, IntervalBox};
 use crate::ode::conditions::Cover;
+use crate::ode::linear::LinearStepper;
 use crate::ode::obstacle::Obstacle;
 use crate::ode::tuning::field as tuning;
 
@@ -110,11 +112,13 @@ pub struct VectorField<B: Backend> {
     /// For equations that read recorded signals. This field is then not cut into pieces, and slow to evaluate: steps
     /// are taken with those of the stretches.
     pub schedule: Option<Box<Schedule<Self>>>,
+    pub linear: Option<LinearStepper>,
+    pub edges: Option<Edges<B>>,
     pub work: Work,
     /// The arguments that are inputs with whole values, unless those values are many.
     whole_inputs: Vec<usize>,
     /// Whether each input is proved to have some value.
-    inputs_exist: bool,
+    pub inputs_exist: bool,
 }
 
 impl<B: Backend> VectorField<B> {
@@ -165,6 +169,8 @@ impl<B: Backend> VectorField<B> {
             guards,
             jumps: Jumps::new(equations, work).map(Box::new),
             schedule,
+            edges: Edges::new(equations, work),
+            linear: LinearStepper::new(equations, work),
             work: work.clone(),
             input_ranges: inputs.clone(),
             inputs,

@@ -1,15 +1,18 @@
-//! Steps of first order, for inputs, for guards that leave a choice, and for whatever has no Taylor series.
+//! Steps for inputs, for guards that leave a choice, and for whatever has no Taylor series.
 //!
-//! The trajectories are compared with those of one smooth reference mode. Their difference `e` obeys `e' = A e + d`,
-//! with `A` in that mode's Jacobian and `d` the deviation from it of any field that may act.
+//! The set takes a Taylor step of one smooth reference mode, and is widened by the drift that any field which may act
+//! can cause. That bound is of first order in how much the fields vary over the step. So steps are short where branches
+//! change, and otherwise grow for as long as they lose little.
 
 use std::borrow::Borrow;
 
 use super::accuracy::{Accuracy, StepStart};
+use super::band::plan_band;
+use super::forcing::forcing;
 use super::taylor::TaylorStepper;
 use crate::interval::{Backend, Interval, Regularity};
 use crate::ode::boxes::{self, IntervalBox};
-use crate::ode::field::{APrioriEnclosure, Faces, Law, Linearisation, Mode, VectorField};
+use crate::ode::field::{APrioriEnclosure, Drift, Faces, Law, Linearisation, Mode, VectorField};
 use crate::ode::flow_set::FlowSet;
 use crate::ode::obstacle::Obstacle;
 use crate::ode::step::{Course, Plan, Reference};
@@ -22,16 +25,20 @@ pub struct FirstOrderStepper {
     since: Option<f64>,
     /// The length that the next step should not pass.
     max_length: f64,
+    /// How many times longer than a short step the next may be.
+    stretch: f64,
+    /// Whether the last step met an edge of the domain, within which it is proved to keep every trajectory.
+    is_at_edge: bool,
 }
 
 impl FirstOrderStepper {
     pub fn new() -> Self {
-        Self { since: None, max_length: f64::INFINITY }
+        Self { since: None, max_length: f64::INFINITY, stretch: 1.0, is_at_edge: false }
     }
 
     /// Notes that a step of another kind has been taken.
     pub fn interrupt(&mut self) {
-        self.since = None;
+        (self.since, self.stretch, self.is_at_edge) = (None, 1.0, false);
     }
 
     pub fn plan<B: Backend, S: FlowSet<B>>(
@@ -41,13 +48,30 @@ impl FirstOrderStepper {
         start: &StepStart<S>,
         until: f64,
     ) -> Result<Plan<B, S>, Obstacle> {
+        if self.since.is_none()
+            && crate::ode::tuning::knob("BAND", 1.0) > 0.0
+            && let Some(plan) = plan_band(field, taylor, start, until)
+        {
+            return Ok(plan);
+        }
         let coordinates = start.set.coordinates();
         let (end, enclosure) = self.enclose(field, start, &coordinates, until)?;
+        let stages = self.stretch.ceil() as usize;
         let reference = self.reference(field, taylor, start, &enclosure, end);
-        let APrioriEnclosure { arguments, field: enclosure } = enclosure;
-        let faces = Faces::new(field, &coordinates, &arguments, &enclosure.rates, end - start.time);
+        let APrioriEnclosure { mut arguments, field: mut enclosure } = enclosure;
+        let end = reference.as_ref().map_or(end, |reference| reference.expansion.borrow().end);
+        match &reference {
+            Some(Reference { expansion, drift, .. }) if stages > 1 => {
+                let drift = drift.hull(Interval::new(start.time, end) - start.time);
+                boxes::intersect(&mut arguments, &boxes::moved(&expansion.borrow().range, Interval::ONE, &drift));
+                boxes::intersect(&mut enclosure.rates, &field.enclose(&arguments).rates);
+            }
+            Some(_) => {}
+            None => self.stretch = 1.0,
+        }
+        let faces = Faces::new(field, &coordinates, &arguments, &enclosure.rates, [start.time, end], stages);
         Ok(Plan {
-            end: reference.as_ref().map_or(end, |reference| reference.expansion.borrow().end),
+            end,
             course: Course::FirstOrder { reference, faces },
             range: arguments[..field.states].into(),
             rates: enclosure.rates,
@@ -67,10 +91,26 @@ impl FirstOrderStepper {
         let mut length = (start.accuracy.span / start.accuracy.resolution).min(self.max_length).max(start.min_step());
         let spell = start.time - *self.since.get_or_insert(start.time);
         let mut is_fitted = !field.inputs.is_empty() || !boxes::is_bounded(coordinates);
+        let is_in_domain = field.edges.is_some() && boxes::is_bounded(coordinates) && {
+            let now = field.arguments(start.set.hull(), start.set.constants(), start.time.into());
+            self.is_at_edge || field.enclose(&now).is_total
+        };
         loop {
-            let end = until.min(start.time + length);
+            let end = until.min(start.time + self.stretch * length);
             let times = Interval::new(start.time, end);
-            let enclosure = match APrioriEnclosure::new(field, coordinates, times, times - start.time) {
+            let mut found = APrioriEnclosure::new(field, coordinates, times, times - start.time);
+            self.is_at_edge = is_in_domain && matches!(found, Err(Obstacle::Domain(_)));
+            if self.is_at_edge {
+                found = found.or_else(|obstacle| {
+                    APrioriEnclosure::up_to_edges(field, coordinates, times, times - start.time).ok_or(obstacle)
+                });
+            }
+            let enclosure = match found {
+                Ok(enclosure) if self.stretch == 1.0 || enclosure.field.mode.is_some() => enclosure,
+                _ if self.stretch > 1.0 => {
+                    self.stretch = (self.stretch / 2.0).max(1.0);
+                    continue;
+                }
                 Ok(enclosure) => enclosure,
                 Err(obstacle) if length <= start.min_step() => return Err(obstacle),
                 Err(_) => {
@@ -82,8 +122,13 @@ impl FirstOrderStepper {
                 // What a step loses should be small beside the set's width, or beside what earlier steps lost.
                 let sides = start.set.hull().iter().zip(&enclosure.field.rates);
                 let unnoticed = sides.map(|(side, rate)| tuning::LOSS_SHARE * side.width() / rate.width());
-                let fitted =
-                    unnoticed.fold(length, f64::min).max(start.negligible_step()).max(tuning::LOSS_SHARE * spell);
+                let finest = length / crate::ode::tuning::knob("FINE", 1.0);
+                let fine = (spell / crate::ode::tuning::knob("SPELL", 64.0)).max(finest);
+                let fitted = unnoticed
+                    .fold(length, f64::min)
+                    .max(start.negligible_step())
+                    .max(tuning::LOSS_SHARE * spell)
+                    .min(if field.can_switch() && finest < length { fine } else { f64::INFINITY });
                 if fitted < length {
                     length = fitted;
                     continue;
@@ -105,11 +150,15 @@ impl FirstOrderStepper {
     ) -> Option<Reference<B, S>> {
         let (&StepStart { set, time, accuracy }, arguments) = (start, &enclosure.arguments);
         let mode = reference_mode(field, enclosure, &set.centre()?);
-        let spectral_radius = Linearisation::new(field, &mode, arguments)?.spectral_radius();
+        let linearisation = Linearisation::new(field, &mode, arguments)?;
+        let spectral_radius = linearisation.spectral_radius();
         // A set so wide that its time scale is far below the span's is left to its faces.
         let shortest = accuracy.span / (tuning::MAX_REFINEMENT * accuracy.resolution);
         let length = (tuning::STEPS_PER_RADIAN * spectral_radius).recip().max(shortest);
-        let end = end.min(time + length.max(start.min_step()));
+        let turn =
+            tuning::MAX_TURN.min(crate::ode::tuning::knob("SPREAD", tuning::MAX_SPREAD_TURN) / linearisation.spread());
+        let longest = (self.stretch * length).min(turn / spectral_radius).max(length);
+        let end = end.min(time + longest.max(start.min_step()));
         let tolerance = accuracy.tolerance.max(tuning::REFERENCE_TOLERANCE);
         let coarse = StepStart { set, time, accuracy: Accuracy { tolerance, needs_jacobian: false, ..accuracy } };
         let expansion = taylor.expand(field, &coarse, &mode, end)?;
@@ -119,25 +168,48 @@ impl FirstOrderStepper {
         }
         self.max_length = self.max_length.min(tuning::HEADROOM * length);
 
-        field.guards.evaluate(arguments);
-        let mut deviations = boxes::filled(Interval::EMPTY, field.states);
-        for (state, pieces) in enclosure.field.pieces.iter().enumerate() {
-            for &piece in pieces {
-                if let Some(region) = field.guards.region(state, piece, arguments) {
-                    deviations[state] = deviations[state].hull(field.deviation(state, piece, mode[state], &region));
-                }
-            }
-        }
         // The Jacobian must be valid on the segments between true and reference trajectories.
-        let mut both = arguments.clone();
-        boxes::include(&mut both, &step.range);
-        let elapsed = Interval::new(time, step.end) - time;
-        let drift = Linearisation::new(field, &mode, &both)?.response(&deviations, elapsed)?;
-        Some(Reference { expansion, drift })
+        let drift_within = |field: &mut VectorField<B>, arguments: &[Interval<B>], smooth: &[Interval<B>]| {
+            let mut both: IntervalBox<B> = arguments.into();
+            boxes::include(&mut both, smooth);
+            let forcing = forcing(field, &enclosure.field.pieces, &mode, arguments);
+            Drift::new(&Linearisation::new(field, &mode, &both)?, forcing, Interval::new(time, step.end) - time)
+        };
+        let mut drift = drift_within(field, arguments, &step.range)?;
+        if field.inputs.is_empty() || field.inputs != field.input_ranges || enclosure.field.mode.is_none() {
+            self.stretch = 1.0;
+            return Some(Reference { expansion, drift, passage: None });
+        }
+        let (taken, times) = (step.end - time, Interval::new(time, step.end));
+        if self.stretch > 1.0 {
+            // The enclosure of a long step is coarse, and this one is not.
+            let mut narrower = field.arguments(
+                &boxes::moved(&step.range, Interval::ONE, &drift.hull(times - time)),
+                set.constants(),
+                times,
+            );
+            boxes::intersect(&mut narrower, arguments);
+            drift = drift_within(field, &narrower, &step.range)?;
+        }
+        // What the drift would lose even if nothing moved in the step is no reason to shorten it.
+        let at_rest = drift_within(field, &field.arguments(set.hull(), set.constants(), time.into()), set.hull());
+        let excess = |at_rest: Drift<B>| {
+            let sides = drift.hull(taken.into()).into_iter().zip(set.hull()).enumerate();
+            let share = |(i, (own, side)): (usize, (Interval<B>, &Interval<B>))| {
+                (drift.loss(i, taken) - at_rest.loss(i, taken)) / (own.radius() + side.radius() * taken / accuracy.span)
+            };
+            sides.map(share).fold(0.0, f64::max) / crate::ode::tuning::knob("LOSS", tuning::MOTION_LOSS)
+        };
+        let short = length.min(accuracy.span / accuracy.resolution);
+        let allowed = at_rest.map_or(0.0, |at_rest| taken / short / excess(at_rest));
+        let most = (turn / spectral_radius / short).min(tuning::MAX_STRETCH).min(2.0 * self.stretch);
+        self.stretch = allowed.min(most).max(1.0);
+        Some(Reference { expansion, drift, passage: None })
     }
 }
 
-/// For each state a piece that is smooth on all of the enclosure, if possible the one that the centre follows.
+/// For each state a piece that is smooth on all of the enclosure: if possible the one that the centre follows or, in an
+/// overlap, the one that it is heading for. The trajectories that change to that piece at once then lose nothing.
 fn reference_mode<B: Backend>(
     field: &mut VectorField<B>,
     enclosure: &APrioriEnclosure<B>,
@@ -146,8 +218,24 @@ fn reference_mode<B: Backend>(
     let mut point: IntervalBox<B> = boxes::middle(&enclosure.arguments);
     point[..centre.len()].copy_from_slice(centre);
     field.guards.evaluate(&point);
+    let mut ahead = enclosure.arguments[field.coordinates].width();
+    for _ in 0..tuning::LOOKS_AHEAD {
+        if field.guards.mode().is_some() || !boxes::is_bounded(&enclosure.field.rates) {
+            break;
+        }
+        let rates = boxes::middle(&enclosure.field.rates);
+        point.iter_mut().zip(rates).for_each(|(side, rate)| *side += rate * ahead);
+        point[field.coordinates] += ahead;
+        field.guards.evaluate(&point);
+        ahead *= tuning::LENGTH_FACTOR;
+    }
     let law = |(state, possible): (usize, &[usize])| {
-        let mut candidates = field.guards.only_piece(state).into_iter().chain(possible.iter().copied());
+        let mut candidates = field
+            .guards
+            .only_piece(state)
+            .filter(|piece| possible.contains(piece))
+            .into_iter()
+            .chain(possible.iter().copied());
         let is_smooth = |piece: &usize| {
             let evaluator = &mut field.pieces[state][*piece].evaluator;
             evaluator.evaluate(&enclosure.arguments);
