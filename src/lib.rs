@@ -93,7 +93,7 @@ pub mod outcome {
     pub use crate::tasks::range::Range;
     pub use crate::tasks::roots::{Root, Roots};
     pub use crate::tasks::truth::Truth;
-    pub use crate::tasks::tube::{Slice, Tube};
+    pub use crate::tasks::tube::{Offender, Slice, Tube};
 }
 
 #[cfg(doctest)]

@@ -32,6 +32,7 @@ pub use claims::paving::Paving;
 pub use claims::roots::Root;
 pub use cover::covers;
 pub use dynamics::monitor::{Alarms, Envelope, Estimates};
+pub use dynamics::safety::Safety;
 pub use dynamics::tube::Tube;
 pub use evaluator::Evaluator;
 pub use goal::{Gate, Goal, Signs, Sum};

@@ -8,6 +8,7 @@ use super::claims::paving::{self, Paving};
 use super::claims::roots::{self, Root};
 use super::claims::{range, truth};
 use super::dynamics::monitor::{self, Alarms};
+use super::dynamics::safety::{self, Safety};
 use super::dynamics::tube::{self, Tube};
 use super::dynamics::{Judge, Reader, worst_case};
 use super::hints::Advisor;
@@ -29,6 +30,7 @@ pub enum Claims<B: Backend> {
     /// A box that holds every solution, or `None` if there is none.
     Narrow(Option<Sides<B>>),
     Tube(Tube<B>),
+    Safety(Safety<B>),
     Monitor(Alarms<B>),
 }
 
@@ -65,6 +67,9 @@ pub fn check<B: Backend>(
                 let points: Vec<_> = claims.attained.iter().map(|design| design.1.clone()).collect();
                 let claim = |place: usize| format!("{} contains a feasible point", show(&points[place]));
                 worst_case::test(&theory, reader, advisor, (demand, true), &points, claim)?;
+            }
+            (Claims::Safety(claims), Task::Truth) => {
+                return safety::check(&mut theory, reader, advisor, demand, claims, &mut report).map(|()| report);
             }
             (Claims::Paving(claims), Task::Paving) => {
                 let claim =
@@ -112,6 +117,7 @@ pub fn check<B: Backend>(
             Some(reader) => tube::check(&mut Judge::new(&theory, reader, advisor), claims, &mut report)?,
             None => report.record("task", false, "the tube encloses every trajectory".into()),
         },
+        (Claims::Safety(_), Task::Truth) => report.record("task", false, "the verdict holds".into()),
         (Claims::Monitor(claims), Task::Monitor(task)) => match &reader {
             Some(reader) => monitor::check(&mut Judge::new(&theory, reader, advisor), task, claims, &mut report)?,
             None => report.record("task", false, "there is a fault at each alarm".into()),

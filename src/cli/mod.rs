@@ -70,6 +70,7 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         exact_sliders: arguments.set.iter().map(|own| (own.name.clone(), own.decimal.clone())).collect(),
         files: if is_stream { Default::default() } else { source.data_files(&problem, arguments.data.as_deref())? },
         memory: arguments.memory.map(|megabytes| (megabytes * f64::from(1 << 20)) as usize),
+        has_time_limit: arguments.timeout.is_some(),
         ..Options::default()
     };
     if is_stream {

@@ -49,11 +49,15 @@ fn details(solution: &Solution) -> Vec<String> {
             let (names, sides): (Vec<_>, Vec<_>) = result.undecided.clone().into_iter().flatten().unzip();
             let heading = (!names.is_empty()).then(|| "The proof fails near".to_string());
             let impasse = heading.into_iter().chain(enclosures(&names, &sides)).chain(result.obstacle.clone());
-            result.witness.iter().flatten().map(value).chain(impasse).collect()
+            let inputs = result.offender.iter().flat_map(|offender| &offender.inputs).map(input_line);
+            result.witness.iter().flatten().map(value).chain(inputs).chain(impasse).collect()
         }
         Outcome::Optimum(result) => under("A feasible point whose cost is within those bounds lies in", &result.point),
         Outcome::Front(result) => design_lines(names, result),
-        Outcome::Tube(tube) => [under("The state then lies within", &tube.r#final), tube_notes(names, tube)].concat(),
+        Outcome::Tube(tube) => {
+            let extent = under("Until then it stays within", &tube.extent);
+            [under("The state then lies within", &tube.r#final), extent, tube_notes(names, tube)].concat()
+        }
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
         Outcome::Monitor(result) => {
             let alarms = result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect();
@@ -106,6 +110,14 @@ fn tube_notes(names: &[String], tube: &Tube) -> Vec<String> {
     };
     let switch = |time: &Bounds| format!("A branch may change in {}", decimal::interval(time.lo, time.hi));
     names.iter().zip(tube.spread.iter().flatten()).filter_map(spread).chain(tube.switches.iter().map(switch)).collect()
+}
+
+fn input_line((name, changes): (&String, &Vec<[f64; 2]>)) -> String {
+    const MOST_CHANGES: usize = 6;
+    let change = |&[time, value]: &[f64; 2]| format!("{} from {}", decimal::exact(value), decimal::exact(time));
+    let listed: Vec<String> = changes.iter().take(MOST_CHANGES).map(change).collect();
+    let more = if changes.len() > MOST_CHANGES { ", and so on; --json prints all" } else { "" };
+    format!("Counterexample: {name} = {}{more}", listed.join(", "))
 }
 
 fn alarm_line(run: &[usize]) -> String {

@@ -129,6 +129,35 @@ impl Pivoting {
     }
 }
 
+/// The square factor Q of `matrix = Q R`, by Householder reflections: nearly orthogonal whatever the rank, with its
+/// first columns spanning the first columns of `matrix`.
+pub fn orthogonal_factor(matrix: &Matrix<f64>) -> Matrix<f64> {
+    let size = matrix.rows();
+    // Transposed, so that the columns to be reflected are slices.
+    let mut columns = matrix.transpose();
+    let mut factor = Matrix::identity(size);
+    let mut normal = Vec::with_capacity(size);
+    for k in 0..matrix.columns().min(size.saturating_sub(1)) {
+        let column = &columns.row(k)[k..];
+        let scale = column.iter().fold(0.0, |scale, entry| entry.abs().max(scale));
+        if !scale.is_normal() {
+            continue;
+        }
+        normal.clear();
+        normal.extend(column.iter().map(|entry| entry / scale));
+        let length = normal.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        normal[0] += length.copysign(normal[0]);
+        let half_square = length * normal[0].abs();
+        let reflect = |vector: &mut [f64]| {
+            let along = vector.iter().zip(&normal).map(|(a, b)| a * b).sum::<f64>();
+            subtract_multiple(vector, along / half_square, &normal);
+        };
+        (k + 1..columns.rows()).for_each(|j| reflect(&mut columns.row_mut(j)[k..]));
+        (0..size).for_each(|i| reflect(&mut factor.row_mut(i)[k..]));
+    }
+    factor
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

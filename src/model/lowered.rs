@@ -1,6 +1,6 @@
 //! The model: a statement in the form that the searches take.
 
-use super::{Binding, Dynamics, Extremum, Formula, Graph, NodeId, Plot, Relation, Slider, Task, VariableId};
+use super::{Binding, Dynamics, Extremum, Formula, Graph, NodeId, Plot, Relation, Safety, Slider, Task, VariableId};
 use crate::interval::{Backend, Binary, Interval, Tight};
 
 /// A paving draws an unknown that has no range this far on each side of zero.
@@ -21,6 +21,8 @@ pub struct Model {
     pub relations: Vec<(String, Formula)>,
     pub task: Task,
     pub dynamics: Option<Dynamics>,
+    /// For a truth with dynamics, what it demands of them.
+    pub safety: Option<Safety>,
     /// The inner `max(... in ...: e)` and `min(...)` of a cost, innermost first.
     pub extrema: Vec<Extremum>,
     pub precision: Option<f64>,

@@ -198,7 +198,8 @@ impl<B: Backend> Conditions<B> {
     }
 }
 
-fn oriented_formula(graph: &mut Graph, formula: &Formula) -> Formula {
+/// The same formula, on the switching functions that [`Conditions::new`] makes of it.
+pub fn oriented_formula(graph: &mut Graph, formula: &Formula) -> Formula {
     match *formula {
         Formula::Compare(node, relation) => {
             let (node, relation) = oriented(graph, node, relation);

@@ -108,9 +108,13 @@ impl Uncertainty {
     }
 
     /// Demands that some values exist, and that the constraints hold for all of them.
-    fn apply(self, model: &mut Model) -> Result<(), String> {
-        let mut parts = self.demands.clone();
-        if self.condition != Formula::TRUE || self.may_lack_integers {
+    fn apply(mut self, model: &mut Model) -> Result<(), String> {
+        let mut parts = std::mem::take(&mut self.demands);
+        // A safety question is true if there are no such values.
+        let is_safety = model.safety.is_some();
+        if is_safety {
+            self.condition = Formula::all(parts.drain(..).chain([self.condition.clone()]));
+        } else if self.condition != Formula::TRUE || self.may_lack_integers {
             let binder = self.binder(model);
             parts.push(Formula::Quantified(
                 Quantifier::Exists,
@@ -121,14 +125,19 @@ impl Uncertainty {
         let (binder, mut robust) = (self.binder(model), Vec::new());
         for part in model.constraint.clone().conjuncts() {
             let part = binder.formula(model, part);
-            if binder.occurs_in(model, &part.expressions()) { &mut robust } else { &mut parts }.push(part);
+            if is_safety || binder.occurs_in(model, &part.expressions()) { &mut robust } else { &mut parts }.push(part);
         }
         if !robust.is_empty() {
             // A value at which the condition is undefined does not count, though its negation does not hold there.
             let condition = binder.formula(model, &self.condition);
             let left_out = model.graph.complement(&condition);
             let body = Formula::any([model.derived(&left_out), Formula::all(robust)]);
-            parts.push(Formula::Quantified(Quantifier::Forall, binder.bindings, Box::new(body)));
+            let is_bare = binder.bindings.is_empty();
+            parts.push(if is_bare {
+                body
+            } else {
+                Formula::Quantified(Quantifier::Forall, binder.bindings, body.into())
+            });
         }
         model.constraint = Formula::all(parts);
 

@@ -12,6 +12,7 @@ pub mod paving;
 pub mod range;
 mod refutation;
 pub mod roots;
+pub mod safety;
 mod search;
 pub mod sketch;
 pub mod solution;
@@ -27,7 +28,7 @@ pub use solution::{Cause, Outcome};
 
 use crate::eval::Context;
 use crate::interval::Backend;
-use crate::model::{Model, Task};
+use crate::model::{Model, Safety, Task};
 use crate::ode;
 use crate::rewrite::algebra::settle_identities;
 use crate::rewrite::settle_extrema;
@@ -38,6 +39,11 @@ pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {
     options.apply(&mut model)?;
     match model.task {
         Task::Tube => return tube::start::<B>(model, options),
+        Task::Truth => match &model.safety {
+            Some(Safety::Pointwise(demands)) => return safety::start::<B>(&model, demands, options),
+            Some(Safety::General) => safety::name_starts(&mut model),
+            None => {}
+        },
         Task::Monitor(_) => return monitor::start::<B>(model, options),
         _ => {}
     }

@@ -41,6 +41,9 @@ pub struct Options {
     pub files: BTreeMap<String, Vec<u8>>,
     /// The bytes that the search may occupy before it stops at a limit; 512 MiB if not set.
     pub memory: Option<usize>,
+    /// The caller will stop the search at a time limit. A tube or a safety question then goes on for as long as that
+    /// pays, and not only for a fixed amount of work.
+    pub has_time_limit: bool,
     /// Solve only this part of the domain: one `[lo, hi]` for each `var`.
     pub(crate) region: Option<Vec<Bounds>>,
     /// Replaces a paving's precision with one for each `var`.

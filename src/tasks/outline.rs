@@ -111,7 +111,7 @@ impl Outline {
             discrete: model.dynamics.as_ref().is_some_and(|dynamics| dynamics.discrete),
             equations: model.equations().count(),
             files,
-            marks: matches!(model.task, Task::Tube).then(|| tube::Marks::of(model)),
+            marks: (matches!(model.task, Task::Tube) || model.safety.is_some()).then(|| tube::Marks::of(model)),
             worst_case,
             premises: whole_number_premise(model).into_iter().chain(worst_case_premise).collect(),
         }
@@ -146,7 +146,7 @@ fn worst_case_premise(task: &Task) -> String {
 /// The variables that a result names, in its order.
 pub fn reported(model: &Model) -> Vec<Binding> {
     match (&model.task, &model.dynamics) {
-        (Task::Tube | Task::Monitor(_), Some(dynamics)) => {
+        (Task::Tube | Task::Truth | Task::Monitor(_), Some(dynamics)) => {
             dynamics.states.iter().map(|state| Binding { variable: state.variable, lower: None, upper: None }).collect()
         }
         (Task::Range(range), _) => range.bindings.iter().map(|&(binding, _)| binding).collect(),

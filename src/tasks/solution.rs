@@ -184,9 +184,16 @@ impl Solution {
         serde_json::to_string(self).expect("a result has only string keys")
     }
 
-    /// Marks an unfinished result as stopped by the shell's time limit.
+    /// Marks an unfinished result as stopped by the shell's time limit, unless all that was left was to tighten a tube.
     pub(crate) fn stop_at_time_limit(&mut self) {
-        if self.status == Status::Cancelled {
+        let is_answered = match &self.outcome {
+            Outcome::Tube(tube) => tube.improvable,
+            Outcome::Truth(truth) => truth.truth.is_some() && truth.tube.is_some(),
+            _ => false,
+        };
+        if self.status == Status::Cancelled && is_answered {
+            (self.status, self.reason) = (Status::Complete, None);
+        } else if self.status == Status::Cancelled {
             let reason = "the time limit was reached";
             (self.status, self.cause) = (Status::Limit, Some(Cause::Time));
             self.reason = Some(self.reason.take().map_or(reason.into(), |hindrance| format!("{reason}; {hindrance}")));
@@ -199,6 +206,10 @@ impl Solution {
         match &mut self.outcome {
             Outcome::Paving(paving) => paving.boxes = None,
             Outcome::Tube(tube) => (tube.slices, tube.inner) = (None, None),
+            Outcome::Truth(truth) => {
+                truth.tube = None;
+                truth.offender.iter_mut().for_each(|offender| offender.slices = None);
+            }
             Outcome::Monitor(monitor) => monitor.samples = None,
             _ => {}
         }

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::finding::sides_in;
 use crate::Error;
-use crate::check::{Alarms, Claims, Envelope, Front, Optimum, Paving, Root, Tube};
+use crate::check::{Alarms, Claims, Envelope, Front, Optimum, Paving, Root, Safety, Tube};
 use crate::interval::Backend;
 use crate::model::Sense;
 use crate::tasks::front::Direction;
-use crate::tasks::truth::label;
-use crate::tasks::tube::Slice;
+use crate::tasks::truth::{Truth, label};
+use crate::tasks::tube::{self, Slice};
 use crate::tasks::{Bounds, BoxList, Outcome, monitor};
 
 pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>, Error> {
@@ -56,20 +56,7 @@ pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>,
         }
         Outcome::Range(range) => Claims::Range([range.lower, range.upper].map(ends)),
         Outcome::Narrow(narrowed) => Claims::Narrow(narrowed.hull.as_deref().map(sides_in)),
-        Outcome::Tube(tube) => {
-            let levels = |sides: &[Bounds]| sides.iter().map(|side| [side.lo, side.hi]).collect();
-            let timed = |slice: &Slice| (slice.time.interval(), sides_in(&slice.r#box));
-            let instant = |slice: &Slice| (slice.time.interval(), levels(&slice.r#box));
-            Claims::Tube(Tube {
-                reached: tube.reached,
-                is_complete,
-                last: tube.r#final.as_deref().map(sides_in),
-                slices: tube.slices.as_ref().map(|slices| slices.iter().map(timed).collect()),
-                spread: tube.spread.as_deref().map(levels),
-                inner: tube.inner.as_ref().map(|inner| inner.iter().map(instant).collect()),
-                switches: sides_in(&tube.switches),
-            })
-        }
+        Outcome::Tube(tube) => Claims::Tube(of_tube(tube, is_complete)),
         Outcome::Monitor(monitor) => {
             let envelope = |state: &monitor::Envelope| Envelope {
                 reading: state.reading.map(Bounds::interval),
@@ -88,6 +75,32 @@ pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>,
             })
         }
     })
+}
+
+/// The claims of a result that answers a safety question.
+pub fn of_safety<B: Backend>(truth: &Truth) -> Claims<B> {
+    Claims::Safety(Safety {
+        truth: truth.truth,
+        witness: truth.witness.as_ref().map(values_by_name),
+        inputs: truth.offender.as_ref().map(|offender| offender.inputs.clone()).unwrap_or_default(),
+        tube: truth.tube.as_ref().map(|tube| of_tube(tube, false)),
+    })
+}
+
+fn of_tube<B: Backend>(tube: &tube::Tube, is_complete: bool) -> Tube<B> {
+    let levels = |sides: &[Bounds]| sides.iter().map(|side| [side.lo, side.hi]).collect();
+    let timed = |slice: &Slice| (slice.time.interval(), sides_in(&slice.r#box));
+    let instant = |slice: &Slice| (slice.time.interval(), levels(&slice.r#box));
+    Tube {
+        reached: tube.reached,
+        is_complete,
+        last: tube.r#final.as_deref().map(sides_in),
+        extent: tube.extent.as_deref().map(sides_in),
+        slices: tube.slices.as_ref().map(|slices| slices.iter().map(timed).collect()),
+        spread: tube.spread.as_deref().map(levels),
+        inner: tube.inner.as_ref().map(|inner| inner.iter().map(instant).collect()),
+        switches: sides_in(&tube.switches),
+    }
 }
 
 /// The keys `x`, `x (2)` and so on give the values of one name. Any other key counts as a name of its own.

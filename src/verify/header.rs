@@ -13,11 +13,11 @@ const CHECKED_FIELDS: [&[&str]; 9] = [
     &["format", "task", "variables", "relaxed", "sliders", "exactSliders", "region"],
     &["volume", "count", "hull", "boxes"],
     &["roots"],
-    &["truth", "witness", "undecided", "obstacle"],
+    &["truth", "witness", "undecided", "obstacle", "tube"],
     &["optimum", "point", "unbounded", "provedUnbounded", "candidates"],
     &["sense", "attained", "bound", "gap"],
     &["lower", "upper"],
-    &["reached", "final", "slices", "spread", "inner", "switches"],
+    &["reached", "final", "extent", "slices", "spread", "inner", "switches"],
     &["alarms", "alarmWindows", "rows", "totalRows", "samples", "outliers", "columns"],
 ];
 
@@ -27,7 +27,9 @@ pub fn unfit(cause: &str) -> Fault {
 
 pub fn check(statement: &Statement, saved: &Solution) -> Result<(), Fault> {
     let variables = match (&statement.task, &statement.dynamics) {
-        (Task::Tube | Task::Monitor(_), Some(dynamics)) => dynamics.states.iter().map(|state| state.0).collect(),
+        (Task::Tube | Task::Truth | Task::Monitor(_), Some(dynamics)) => {
+            dynamics.states.iter().map(|state| state.0).collect()
+        }
         (Task::Range { variables, .. }, _) => variables.iter().map(|own| own.0).collect(),
         _ => statement.unknowns.clone(),
     };

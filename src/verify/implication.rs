@@ -2,7 +2,7 @@
 
 use super::afresh::Runner;
 use super::finding::{Caveats, Checked, Doubt, Fault, enclosed, have_sides, inside, proved, require, show, truth};
-use super::{front, monitor, optimum, paving, roots, tube, witness};
+use super::{front, monitor, optimum, paving, roots, safety, tube, witness};
 use crate::check::Subject;
 use crate::interval::Soft;
 use crate::model::{Model, Task};
@@ -18,6 +18,9 @@ pub fn check(runner: &Runner, model: &Model, solution: &Solution, unproved: &[(S
     let is_open = |field| unproved.iter().any(|(subject, _)| [field, "task"].map(Subject::Field).contains(subject));
     if let Outcome::Paving(_) = solution.outcome {
         return paving::check(runner, model, unproved);
+    }
+    if let (Outcome::Truth(saved), Some(_)) = (&solution.outcome, &model.safety) {
+        return safety::check(runner, model, saved, &is_open);
     }
     let (saved, dimension) = (&solution.outcome, solution.variables.len());
     let is_complete = solution.status == Status::Complete;

@@ -17,6 +17,7 @@ mod optimum;
 mod paving;
 mod roots;
 mod run;
+mod safety;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]

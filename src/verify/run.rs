@@ -10,6 +10,7 @@ use crate::check::{self, Advisor, Meter, Report};
 use crate::interval::{Backend, Interval};
 use crate::solver::{expand, lower};
 use crate::tasks::solution::FORMAT;
+use crate::tasks::truth::Truth;
 use crate::{Arithmetic, Error, Options, Outcome, Problem, Solution};
 
 #[cfg(hardware)]
@@ -98,7 +99,10 @@ pub(super) fn examine(
         return Ok(Err(fault));
     }
 
-    let claims = claims::of::<Checking>(&saved.outcome, saved.status == crate::Status::Complete)?;
+    let claims = match &saved.outcome {
+        Outcome::Truth(truth) if statement.is_safety() => claims::of_safety(truth),
+        outcome => claims::of::<Checking>(outcome, saved.status == crate::Status::Complete)?,
+    };
     let region = saved.region.as_deref().map_or(vec![Interval::ENTIRE; statement.unknowns.len()], sides_in);
     let meter = Meter::new((seconds * WORK_PER_SECOND) as u64, should_stop);
     let mut report = match check::check(&statement, &region, &claims, advisor, &meter) {
@@ -120,7 +124,7 @@ pub(super) fn examine(
 /// is better to cut the time as before.
 fn fresh_slices(saved: &Solution) -> usize {
     const FINE: usize = 8192;
-    let Outcome::Tube(tube) = &saved.outcome else { return FINE };
+    let (Outcome::Tube(tube) | Outcome::Truth(Truth { tube: Some(tube), .. })) = &saved.outcome else { return FINE };
     let count = tube.slices.as_ref().map_or(0, Vec::len);
     if saved.status == crate::Status::Complete && count > 0 && !FINE.is_multiple_of(count) { count } else { FINE }
 }

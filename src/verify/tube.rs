@@ -12,7 +12,7 @@ const SWITCH_MARGINS: [f64; 6] = [0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2];
 
 pub fn check(fresh: &Tube, saved: &Tube, states: usize, is_complete: bool) -> Checked {
     let timed = saved.slices.iter().chain(&saved.inner).flatten().map(|slice| &slice.r#box);
-    have_sides(timed.chain(&saved.r#final).chain(&saved.spread).map(Vec::as_slice), states)?;
+    have_sides(timed.chain(&saved.r#final).chain(&saved.extent).chain(&saved.spread).map(Vec::as_slice), states)?;
     if fresh.r#final.is_none() {
         let shows_none = saved.spread.is_none() && saved.inner.iter().all(Vec::is_empty);
         return require(shows_none, || "some trajectory fits".into()).map(|()| Caveats::default());
@@ -27,6 +27,12 @@ pub fn check(fresh: &Tube, saved: &Tube, states: usize, is_complete: bool) -> Ch
     let mut caveats = check(end, at(fresh, saved.reached), saved.r#final.as_deref())?;
     for slice in saved.slices.iter().flatten() {
         caveats = caveats.and(check(slice.time, during(fresh, slice.time), Some(&slice.r#box))?);
+    }
+    if let Some(extent) = &saved.extent {
+        let first = fresh.slices.iter().flatten().next().map_or(saved.reached, |slice| slice.time.lo);
+        let so_far = Bounds { lo: first, hi: saved.reached };
+        let found = if fresh.reached == saved.reached { fresh.extent.clone() } else { during(fresh, so_far) };
+        caveats = caveats.and(check(so_far, found, Some(extent))?);
     }
     Ok(caveats.and(spread(fresh, saved)?).and(inner(fresh, saved)?).and(switches(fresh, saved)?))
 }

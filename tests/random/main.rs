@@ -84,5 +84,6 @@ families! {
     tubes: Tubes, 1500;
     sets_through_dynamics: SetsThroughDynamics, 800;
     optima_through_dynamics: OptimaThroughDynamics, 200;
+    safety_questions: SafetyQuestions, 600;
     monitors: Monitors, 1500;
 }

@@ -14,6 +14,8 @@ pub enum Task {
     /// Over the `var`s, of which so many at the end are dual.
     Range(usize),
     Tube,
+    /// A tube with a `forall` over real times.
+    Safety,
     Monitor,
 }
 
@@ -175,6 +177,7 @@ impl Problem {
         let times = readings(conjunct);
         match self.task {
             Task::Tube | Task::Monitor => true,
+            Task::Safety => !conjunct.parts().into_iter().any(is_over_times),
             _ if self.equations.is_empty() => false,
             _ if times.is_empty() => conjunct.names(Kind::Param) && !conjunct.names(Kind::Var),
             _ => times.iter().all(|time| time.op == Op::Number(0)),
@@ -246,6 +249,11 @@ fn conjuncts(statement: &Term) -> Vec<Term> {
         }
         _ => vec![statement.clone()],
     }
+}
+
+/// Whether this binds a real name, at which it reads the states.
+fn is_over_times(term: &Term) -> bool {
+    matches!(term.op, Op::Bind(_, name) if !name.is_whole && readings(term).iter().any(|time| time.mentions(name)))
 }
 
 /// The times at which a term reads states.

@@ -13,8 +13,10 @@ use crate::recording::{Recording, record};
 use crate::rewrite::{REWRITES, Rewrite};
 use crate::solvers::{self, Wasm};
 
-/// How often a search may look at the clock.
-const LOOKS: u32 = 25;
+/// How often a search may look at the clock. A safety question claims nothing until it ends, and draws a tube first.
+fn looks(problem: &Problem) -> u32 {
+    if problem.task == Task::Safety { 200 } else { 25 }
+}
 
 /// A way to a result, beside solving the problem as it stands with the soft backend.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +69,7 @@ impl<'w> Trial<'w> {
         let rng = &mut Rng::with_seed(self.seed);
         let recording = record(problem, rng);
         let attempt = AssertUnwindSafe(|| {
-            let first = solvers::library(problem, &recording.csv, Arithmetic::Soft, LOOKS);
+            let first = solvers::library(problem, &recording.csv, Arithmetic::Soft, looks(problem));
             if first["error"].is_string() {
                 return Ok(None);
             }
@@ -105,7 +107,7 @@ impl<'w> Trial<'w> {
 
 fn rewritten(rewrite: Rewrite, problem: &Problem, recording: &Recording, first: &Value, rng: &mut Rng) -> Checked {
     let Some(variant) = rewrite.apply(problem, rng) else { return Ok(0) };
-    let mut second = solvers::library(&variant, &recording.csv, Arithmetic::Soft, LOOKS);
+    let mut second = solvers::library(&variant, &recording.csv, Arithmetic::Soft, looks(problem));
     // A rewrite may put a variable where only a constant can stand.
     if second["error"].is_string() {
         return Ok(0);

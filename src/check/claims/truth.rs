@@ -10,7 +10,7 @@ use crate::check::theory::Theory;
 use crate::interval::{Backend, Interval};
 
 /// A witness that solves an equation is only near the value that is proved to exist.
-const WITNESS_SLACK: f64 = 1e-5;
+pub const WITNESS_SLACK: f64 = 1e-5;
 /// Less than a half, so that an integer of the witness has no slack.
 const WIDEST_SLACK: f64 = 0.25;
 /// How many ways to match the values with binders of the same name are tried.
@@ -34,13 +34,7 @@ pub fn check<B: Backend>(
     require(truth.is_some() || witness.is_none(), || "the witness shows a verdict".into())?;
     let Some(truth) = truth else { return Ok(()) };
     let verdict = if truth { theory.constraint } else { !theory.constraint };
-    let placements = witness.map_or(Vec::new(), |witness| placements(theory, verdict, witness));
-    let mut confined = Vec::new();
-    for values in &placements {
-        for slack in [0.0, WITNESS_SLACK] {
-            confined.push((confine(&mut theory.goals, verdict, values, slack, &mut 0), slack));
-        }
-    }
+    let confined = witness.map_or(Vec::new(), |witness| confined(theory, verdict, witness));
 
     let audit = &mut Audit::<B>::new(theory, advisor, &[]);
     let mut holds = |goal: Goal, tenths| audit.spending(tenths, |audit| audit.refute(!goal, &[], Vec::new())).is_ok();
@@ -59,6 +53,17 @@ pub fn check<B: Backend>(
         report.record("witness", is_shown, words);
     }
     Ok(())
+}
+
+/// Goals that imply a verdict, with its outermost binders at the witness or within a slack of it, and that slack.
+pub fn confined(theory: &mut Theory, verdict: Goal, witness: &Values) -> Vec<(Goal, f64)> {
+    let mut confined = Vec::new();
+    for values in &placements(theory, verdict, witness) {
+        for slack in [0.0, WITNESS_SLACK] {
+            confined.push((confine(&mut theory.goals, verdict, values, slack, &mut 0), slack));
+        }
+    }
+    confined
 }
 
 /// A witness leaves out the binders that it does not need, so its values may fit several.

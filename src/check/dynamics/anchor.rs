@@ -77,7 +77,9 @@ pub fn anchors<'a, B: Backend>(theory: &'a Theory<'a>, dynamics: &'a Dynamics, f
 
     let mut anchors = vec![base.at(first, dynamics, &mut evaluator)];
     // A jump cannot be followed backwards.
-    let is_observed = dynamics.jumps.is_empty() && !dynamics.discrete && matches!(statement.task, Task::Tube);
+    let is_observed = dynamics.jumps.is_empty()
+        && !dynamics.discrete
+        && (matches!(statement.task, Task::Tube) || statement.is_safety());
     for &id in beneath(theory, base.conditions.iter().map(|it| it.0)).iter().filter(|_| is_observed) {
         let anchor = match statement.node(id) {
             _ if anchors.len() == MOST_ANCHORS => break,

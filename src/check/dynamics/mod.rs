@@ -12,6 +12,7 @@ mod jump;
 pub mod monitor;
 mod reader;
 mod record;
+pub mod safety;
 mod series;
 mod set;
 mod step;

@@ -94,17 +94,7 @@ impl<'a, 'r, B: Backend> Judge<'a, 'r, B> {
             let side = self.usable(source, sides);
             sides[source.index()] = self.pick(source, side, round, place);
         }
-        // The range of an input must hold whatever the time and the states are.
-        let field = self.reader.field(sides);
-        self.ranges.load(
-            &field.point(self.reader.span(), &vec![Interval::ENTIRE; field.dynamics.states.len()], false),
-            |_, side| side,
-        );
-        let inputs = &self.reader.dynamics.inputs;
-        let ranges: Sides<B> = inputs.iter().map(|&input| self.ranges.range_of(input)[1]).collect();
-        if ranges.iter().any(|range| range.is_empty()) {
-            return None;
-        }
+        let (inputs, ranges) = (&self.reader.dynamics.inputs, self.input_ranges(sides)?);
         let parts = if inputs.is_empty() {
             0
         } else if round < self.corners() {
@@ -119,6 +109,18 @@ impl<'a, 'r, B: Backend> Judge<'a, 'r, B> {
         let choice = Choice { anchor, selection, signal };
         self.reader.choose(choice.clone());
         Some(choice)
+    }
+
+    /// Values that each input may take whatever the time and the states are. `None` if one has none.
+    pub fn input_ranges(&mut self, sides: &[Interval<B>]) -> Option<Sides<B>> {
+        let field = self.reader.field(sides);
+        self.ranges.load(
+            &field.point(self.reader.span(), &vec![Interval::ENTIRE; field.dynamics.states.len()], false),
+            |_, side| side,
+        );
+        let ranges: Sides<B> =
+            self.reader.dynamics.inputs.iter().map(|&input| self.ranges.range_of(input)[1]).collect();
+        ranges.iter().all(|range| !range.is_empty()).then_some(ranges)
     }
 
     /// A trial in words.

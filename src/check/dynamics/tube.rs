@@ -15,6 +15,8 @@ const TRIALS: [usize; 2] = [3, 60];
 /// A box of sources is split at most this often for each source, and the time of a slice this often.
 const SPLITS_PER_SOURCE: usize = 30;
 const TIME_SPLITS: usize = 6;
+/// Into how many parts the time is cut, for the claim on the extent.
+const EXTENT_PARTS: usize = 128;
 /// The most trajectories in one climb towards an inner estimate.
 const CLIMB_STEPS: usize = 40;
 /// A trial that is not proved to count is moved towards the middle by these shares of the way.
@@ -28,6 +30,8 @@ pub struct Tube<B: Backend> {
     pub is_complete: bool,
     /// The states at that time, or `None` if no trajectory counts.
     pub last: Option<Sides<B>>,
+    /// The states at all times up to then, if that is claimed.
+    pub extent: Option<Sides<B>>,
     pub slices: Option<Vec<(Interval<B>, Sides<B>)>>,
     pub spread: Option<Spread>,
     pub inner: Option<Vec<(Interval<B>, Spread)>>,
@@ -76,6 +80,7 @@ pub fn check<B: Backend>(judge: &mut Judge<B>, tube: &Tube<B>, report: &mut Repo
 
     let mut open = vec!["final", "switches"];
     open.extend(tube.slices.as_ref().map(|_| "slices"));
+    open.extend(tube.extent.as_ref().map(|_| "extent"));
     let claimed = open.clone();
     // A later anchor is tried first, since an observation bounds the trajectories more tightly than their starts do.
     for (left, &anchor) in anchors.iter().enumerate().rev() {
@@ -90,6 +95,7 @@ pub fn check<B: Backend>(judge: &mut Judge<B>, tube: &Tube<B>, report: &mut Repo
         let claim = match (field, &tube.last) {
             ("final", None) => "no trajectory fits".into(),
             ("final", Some(last)) => format!("at {:?} every trajectory lies in {}", tube.reached, show(last)),
+            ("extent", _) => "the extent encloses every trajectory at every time".into(),
             ("slices", _) => "each slice encloses every trajectory during its time".into(),
             _ => "the switches cover every change of branch".into(),
         };
@@ -113,7 +119,7 @@ impl<'j, 'a, 'r, B: Backend> Case<'j, 'a, 'r, B> {
         let is_whole = !tube.is_complete || tube.last.is_none() || reached >= reader.ends[1].lo();
         require(is_whole, || format!("the tube is complete at {reached:?}"))?;
         let slices = tube.slices.as_deref().unwrap_or_default();
-        have_sides(slices.iter().map(|slice| &slice.1).chain(&tube.last), states)?;
+        have_sides(slices.iter().map(|slice| &slice.1).chain(&tube.last).chain(&tube.extent), states)?;
 
         let last = tube.last.clone().unwrap_or(vec![Interval::EMPTY; states]);
         let mut enclosures = vec![Enclosure { field: "final", times: end, sides: last }];
@@ -149,6 +155,14 @@ impl<'j, 'a, 'r, B: Backend> Case<'j, 'a, 'r, B> {
                 let level = |(sign, level)| Level { field, time: time.lo(), state, sign, level, closest: None };
                 levels.extend([(-1.0, ends[0]), (1.0, ends[1])].map(level));
             }
+        }
+        // In parts, so that trials look at many times, and a proof can halve each part.
+        let (first, parts) = (reader.span().lo(), if reader.dynamics.discrete { 1 } else { EXTENT_PARTS });
+        let edge =
+            |part: usize| if part == parts { reached } else { first + (reached - first) * part as f64 / parts as f64 };
+        for sides in tube.extent.iter().filter(|_| first <= reached) {
+            let times = (0..parts).map(|part| Interval::new(edge(part).min(reached), edge(part + 1).min(reached)));
+            enclosures.extend(times.map(|times| Enclosure { field: "extent", times, sides: sides.clone() }));
         }
         Ok(Self { judge, tube, enclosures, levels, contradiction })
     }

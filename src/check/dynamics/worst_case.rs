@@ -15,8 +15,8 @@ use crate::model::statement::{Node, Sense, Term, TermId};
 /// How many single trajectories are tried against the boxes that are claimed to comply.
 const TRIALS: usize = 96;
 
-/// Gives the theory its constraint: some start counts, and every trajectory that counts lasts and complies. The result
-/// is that demand on one trajectory.
+/// Gives the theory its constraint: some start counts, and every trajectory that counts lasts and complies. A safety
+/// question needs no start. The result is that demand on one trajectory.
 pub fn state<B: Backend>(theory: &mut Theory, reader: &Reader<B>) -> Goal {
     let (statement, anchor) = (theory.statement, &reader.anchors[0]);
     theory.sources = anchor.sources.clone();
@@ -34,7 +34,8 @@ pub fn state<B: Backend>(theory: &mut Theory, reader: &Reader<B>) -> Goal {
         }
     }
     let demand = theory.goals.all(parts);
-    let parts = [theory.for_some_start(Goal::TRUE), !theory.for_some_start(!demand)];
+    let has_start = if statement.is_safety() { Goal::TRUE } else { theory.for_some_start(Goal::TRUE) };
+    let parts = [has_start, !theory.for_some_start(!demand)];
     theory.constraint = theory.goals.all(parts);
     demand
 }

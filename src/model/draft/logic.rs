@@ -100,8 +100,8 @@ impl Draft {
         let equations = statement.constraints.iter().filter(|&&conjunct| self.is_equation(conjunct));
         let reals = statement.unknowns.iter().filter(|&&unknown| !statement.variable(unknown).range.integer);
         match (statement.unknowns.is_empty(), statement.dynamics.is_some()) {
-            (true, true) => Task::Tube,
-            (true, false) => Task::Truth,
+            (true, true) if statement.constraints.is_empty() => Task::Tube,
+            (true, _) => Task::Truth,
             (false, false) if equations.count() >= reals.count() => Task::Roots,
             (false, _) => Task::Paving,
         }

@@ -72,6 +72,11 @@ pub struct Source {
 }
 
 impl Statement {
+    /// Whether it asks if every trajectory that counts meets the constraints. That is so if none counts.
+    pub(crate) fn is_safety(&self) -> bool {
+        matches!(self.task, Task::Truth) && self.dynamics.is_some()
+    }
+
     pub(in crate::model) fn add_node(&mut self, node: Node) -> Id {
         self.nodes.push(node);
         Id(self.nodes.len() as u32 - 1)

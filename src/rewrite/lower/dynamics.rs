@@ -72,7 +72,7 @@ impl Lowering<'_> {
         Ok(branches)
     }
 
-    fn times_in(&mut self, formula: &Formula) -> Result<Vec<NodeId>> {
+    pub fn times_in(&mut self, formula: &Formula) -> Result<Vec<NodeId>> {
         let nodes = self.reachable(&formula.expressions())?;
         let time =
             |id| if let Node::State(_, arguments) = self.model.graph.node(id) { Some(arguments[0]) } else { None };
@@ -83,7 +83,7 @@ impl Lowering<'_> {
     }
 
     /// The formula with the state variables in place of states at a time, and with the first of `renamed` as the second.
-    fn on_state_variables(
+    pub fn on_state_variables(
         &mut self,
         formula: &Formula,
         states: &[State],

@@ -10,6 +10,7 @@ mod monitor;
 mod power;
 mod rate;
 mod reading;
+mod safety;
 mod sharing;
 mod task;
 mod term;

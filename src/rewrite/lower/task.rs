@@ -13,7 +13,8 @@ impl Lowering<'_> {
         if let Some(stated) = &statement.dynamics {
             let dynamics = self.dynamics(stated)?;
             self.check_differentiated(&dynamics)?;
-            if !matches!(statement.task, statement::Task::Tube | statement::Task::Monitor(_)) {
+            if !matches!(statement.task, statement::Task::Tube | statement::Task::Monitor(_)) && !statement.is_safety()
+            {
                 self.warn_of_free_starts(&dynamics);
             }
             self.model.is_worst_case |= !statement.unknowns.is_empty() && leaves_open(&dynamics);
@@ -23,6 +24,9 @@ impl Lowering<'_> {
         let constraints = constraints.collect::<Result<Vec<_>>>()?;
         for (text, places) in &statement.remarks.relations {
             self.model.relations.push((text.clone(), Formula::all(constraints[places.clone()].iter().cloned())));
+        }
+        if let Some(dynamics) = self.model.dynamics.clone().filter(|_| statement.is_safety()) {
+            self.model.safety = Some(self.safety(&statement.constraints, &constraints, &dynamics)?);
         }
         self.model.constraint = Formula::all(constraints);
         self.model.task = self.task()?;

@@ -19,7 +19,8 @@ struct Conjunct<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    /// Completes the dynamics. In a tube every constraint describes the trajectories; else some are demands on them.
+    /// Completes the dynamics. Without a `var` or a goal, only a `forall` over real times is a demand on the
+    /// trajectories, and every other constraint selects among them.
     pub fn finish_dynamics(&mut self, time: VariableId) -> Result<()> {
         let (states, jumps) = (self.expand_equations()?, self.expand_jumps()?);
         let conjuncts = self.expand_conjuncts()?;
@@ -31,8 +32,12 @@ impl<'a> Expansion<'a> {
             let Part { expr, site, .. } = conjuncts[place].part;
             if demanding.contains(&site) {
                 self.draft.statement.constraints.push(formula);
+                continue;
+            }
+            self.note_source(formula, expr);
+            if self.motion.is_tube && self.is_safety_demand(formula, expr.span)? {
+                self.draft.statement.constraints.push(formula);
             } else {
-                self.note_source(formula, expr);
                 conditions.push(formula);
             }
         }

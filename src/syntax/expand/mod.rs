@@ -29,6 +29,7 @@ mod placement;
 mod polynomial;
 mod rate;
 mod reading;
+mod safety;
 mod scalar;
 mod scope;
 mod shape;

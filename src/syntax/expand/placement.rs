@@ -56,7 +56,7 @@ impl Expansion<'_> {
     fn misplaced(&self, variable: VariableId) -> String {
         let name = &self.variable(variable).name;
         let is = |kinds| self.draft.is_kind(variable, kinds);
-        if is(Uses::STATE) && self.motion.is_tube {
+        if is(Uses::STATE) && self.motion.discrete {
             format!("the state `{name}` needs a time here, as in `{name}(0)` or `{name}(1)`")
         } else if is(Uses::STATE) {
             format!("the state `{name}` needs a time here, as in `{name}(0)` or `forall s in [0, 1]: {name}(s) < 2`")

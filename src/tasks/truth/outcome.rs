@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::tasks::bounds::Bounds;
+use crate::tasks::tube::{Offender, Tube};
 
 /// The verdict on a formula with no free variable.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[cfg_attr(feature = "derive-schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Truth {
@@ -22,6 +23,12 @@ pub struct Truth {
     /// Once the search has ended without a verdict, a sentence on the likeliest reason.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub obstacle: Option<String>,
+    /// For a safety question that is false, the trajectory that starts at the witness.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offender: Option<Offender>,
+    /// For a safety question, and only with the option `boxes`: a tube around every trajectory.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tube: Option<Tube>,
 }
 
 /// The key in a witness of the `count`th value of one name.

@@ -23,7 +23,7 @@ pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started 
     let (formula, model_is_closed) = (model.constraint.clone(), model.unknowns.is_empty());
     Ok(Box::new(TruthSearch {
         prover: (!in_domain.fails()).then(|| Prover::new(&mut context, &formula, &at, precision)),
-        result: Truth { truth: in_domain.fails().then_some(false), witness: None, undecided: None, obstacle: None },
+        result: Truth { truth: in_domain.fails().then_some(false), ..Truth::default() },
         work_limit: if at.is_empty() { u64::MAX } else { POINT_WORK },
         second: if model_is_closed { SecondAttempt::Waiting } else { SecondAttempt::Over },
         decomposition: if model_is_closed { Decomposition::WAITING } else { Decomposition::OVER },

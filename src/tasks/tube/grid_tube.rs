@@ -120,7 +120,7 @@ impl<B: Backend> GridTube<B> {
     }
 
     /// The slices that overlap a stretch of time or, for a single time, all that contain it.
-    fn covering(&self, early: f64, late: f64) -> std::ops::Range<usize> {
+    pub fn covering(&self, early: f64, late: f64) -> std::ops::Range<usize> {
         let (starts, ends) = (&self.grid[..self.grid.len() - 1], &self.grid[1..]);
         if early == late {
             ends.partition_point(|&end| end < early)..starts.partition_point(|&start| start <= late)

@@ -4,15 +4,24 @@ use serde::Serialize;
 
 use super::tuning::CONSTANT_WIDTH;
 use crate::eval::Work;
-use crate::interval::{Interval, Regularity, Soft, Tight};
-use crate::model::{Formula, Model, VariableId};
-use crate::ode::{Conditions, Equations, VectorField, boxes};
+use crate::interval::{Interval, Regularity, Soft, Tight, Unary};
+use crate::model::{Formula, Graph, Model, Node, NodeId, Relation, Safety, VariableId};
+use crate::ode::{Conditions, Equations, VectorField, boxes, oriented_formula};
 use crate::tasks::Bounds;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Marks {
     pub observations: Vec<Observed>,
     pub guards: Vec<Plane>,
+    pub limits: Vec<Limit>,
+}
+
+/// During some times, a safety question forbids the side of a plane on which its sum is positive.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Limit {
+    #[serde(flatten)]
+    pub plane: Plane,
+    pub during: [f64; 2],
 }
 
 /// At some time of `time`, a state lies in `range`.
@@ -59,31 +68,80 @@ impl Marks {
         }
         let mut guards = VectorField::<Soft>::new(&equations, &Work::default()).guards.conditions;
         for function in 0..guards.functions().len() {
-            guards.evaluate(&bounds);
-            let is_constant = |coefficient: &Interval| {
-                coefficient.is_bounded() && coefficient.width() <= CONSTANT_WIDTH * coefficient.mag()
-            };
-            let Some(gradient) =
-                guards.gradient(function, Regularity::Smooth).filter(|all| all.iter().all(is_constant))
-            else {
-                continue;
-            };
-            let mut zero = bounds.clone();
-            (0..states).chain([coordinates]).for_each(|side| zero[side] = Interval::ZERO);
-            guards.evaluate(&zero);
-            // A guard that parameters move is drawn at both of its extremes.
-            let value = guards.value(function);
-            let constants = if is_constant(&value) { vec![value.mid()] } else { value.bounds().to_vec() };
-            for constant in constants.into_iter().filter(|constant| constant.is_finite()) {
-                let states: Vec<f64> = gradient[..states].iter().map(|coefficient| coefficient.mid()).collect();
-                let plane = Plane { constant, time: gradient[coordinates].mid(), states };
-                if plane.states.iter().chain([&plane.time]).any(|&coefficient| coefficient != 0.0)
-                    && !marks.guards.contains(&plane)
-                {
-                    marks.guards.push(plane);
+            for plane in planes(&mut guards, function, &bounds, [states, coordinates]) {
+                marks.guards.extend((!marks.guards.contains(&plane)).then_some(plane));
+            }
+        }
+        let demands = if let Some(Safety::Pointwise(demands)) = &model.safety { &demands[..] } else { &[] };
+        for demand in demands.iter().filter(|demand| demand.others.is_empty()) {
+            let during =
+                [demand.earliest, demand.latest].map(|end| model.graph.enclosure(end).map_or(0.0, Interval::mid));
+            let formula = demand.formula.map_expressions(&mut |root| equations.renumbered(root));
+            for excess in excesses(&mut equations.graph, &formula) {
+                let compared = Formula::Compare(excess, Relation::Less);
+                let is_turned =
+                    matches!(oriented_formula(&mut equations.graph, &compared), Formula::Compare(_, Relation::Greater));
+                let mut conditions = Conditions::new(&mut equations.graph, &[compared], &Work::default());
+                for plane in planes(&mut conditions, 0, &bounds, [states, coordinates]) {
+                    let limit = Limit { plane: if is_turned { plane.opposite() } else { plane }, during };
+                    let reads_states = limit.plane.states.iter().any(|&coefficient| coefficient != 0.0);
+                    marks.limits.extend((reads_states && !marks.limits.contains(&limit)).then_some(limit));
                 }
             }
         }
         marks
     }
+}
+
+impl Plane {
+    fn opposite(self) -> Self {
+        let states = self.states.iter().map(|coefficient| -coefficient).collect();
+        Self { constant: -self.constant, time: -self.time, states }
+    }
+}
+
+/// Expressions that are positive where an inequality in the formula fails. A bound on `abs` gives one for each sign.
+fn excesses(graph: &mut Graph, formula: &Formula) -> Vec<NodeId> {
+    let &Formula::Compare(node, relation) = formula else {
+        return formula.parts().iter().flat_map(|part| excesses(graph, part)).collect();
+    };
+    let excess = match relation {
+        Relation::Less | Relation::LessEqual => node,
+        Relation::Greater | Relation::GreaterEqual => graph.neg(node),
+        Relation::Equal | Relation::NotEqual => return Vec::new(),
+    };
+    let without_abs = |is_negated: bool| {
+        graph.rewrite(&[excess], |graph, node| match *node {
+            Node::Unary(Unary::Abs, operand) => Some(if is_negated { graph.neg(operand) } else { operand }),
+            _ => None,
+        })[0]
+    };
+    [false, true].map(without_abs).into()
+}
+
+/// The zeros of a switching function, if it is affine in the states and the time. One that parameters move is drawn at
+/// both of its extremes.
+fn planes(
+    conditions: &mut Conditions<Soft>,
+    function: usize,
+    bounds: &[Interval],
+    [states, time]: [usize; 2],
+) -> Vec<Plane> {
+    let is_constant =
+        |coefficient: &Interval| coefficient.is_bounded() && coefficient.width() <= CONSTANT_WIDTH * coefficient.mag();
+    conditions.evaluate(bounds);
+    let Some(gradient) = conditions.gradient(function, Regularity::Smooth).filter(|all| all.iter().all(is_constant))
+    else {
+        return Vec::new();
+    };
+    let mut zero = bounds.to_vec();
+    (0..states).chain([time]).for_each(|side| zero[side] = Interval::ZERO);
+    conditions.evaluate(&zero);
+    let value = conditions.value(function);
+    let constants = if is_constant(&value) { vec![value.mid()] } else { value.bounds().to_vec() };
+    let (states, time): (Vec<f64>, _) =
+        (gradient[..states].iter().map(|own| own.mid()).collect(), gradient[time].mid());
+    let is_plane = states.iter().chain([&time]).any(|&coefficient| coefficient != 0.0);
+    let constants = constants.into_iter().filter(|constant| is_plane && constant.is_finite());
+    constants.map(|constant| Plane { constant, time, states: states.clone() }).collect()
 }

@@ -1,26 +1,37 @@
 //! A tube around every trajectory.
 //!
-//! The starts are covered by boxes, each followed by a run. Rounds of samples and splits then tighten the tube on a
-//! coarse grid of times, and last runs draw it on a fine one.
+//! The starts are covered by boxes, each followed by a run. Rounds of samples and refinements then tighten the tube on a
+//! coarse grid of times, and last runs draw it on a fine one. Safety questions use the same runs.
 
-mod grid_tube;
+mod demands;
+mod departure;
+pub(super) mod effort;
+mod extent;
+pub(super) mod findings;
+mod fleet;
+pub(super) mod grid_tube;
 mod initial_set;
 mod inner;
 mod marks;
+pub(super) mod method;
 mod observation;
 mod outcome;
-mod problem;
+mod pace;
+pub(super) mod problem;
 mod refinement;
-mod report;
-mod run;
-mod search;
-mod subtube;
+pub(super) mod report;
+pub(super) mod run;
+pub(super) mod running;
+pub(super) mod search;
+pub(super) mod signal;
+pub(super) mod starts;
+pub(super) mod subtube;
 mod sweep;
 mod switches;
 #[cfg(test)]
 mod tests;
 mod tuning;
-mod warnings;
+pub(super) mod warnings;
 
 pub use marks::Marks;
 pub use outcome::*;

@@ -1,11 +1,13 @@
 //! A tube problem made ready for runs: its equations, its observations, and the sets from which runs start.
 
+use super::demands::Demands;
 use super::initial_set::{InitialSet, alternatives, without_existentials};
 use super::observation::ObservationWindow;
+use super::subtube::StartBox;
 use super::tuning::{PRECISION, RESOLUTION};
 use crate::eval::Work;
 use crate::interval::{Backend, Interval, Tight};
-use crate::model::{Binding, Dynamics, Formula, Model, NodeId, Observation, Relation, VariableId};
+use crate::model::{Binding, Demand, Dynamics, Formula, Model, NodeId, Observation, Relation, VariableId};
 
 use crate::ode::{Accuracy, Conditions, Equations, InitialCondition, VectorField, boxes};
 use crate::order::Order;
@@ -18,11 +20,15 @@ pub struct Fields<B: Backend> {
     pub forward: VectorField<B>,
     /// Only for differential equations whose runs may start late or meet observations.
     pub backward: Option<VectorField<B>>,
+    /// The arguments of [`Equations::resolved`], unless these are the problem's own equations.
+    pub choice: Option<(Vec<f64>, bool)>,
 }
 
 /// What results and messages call the states and the time.
 pub struct Labels {
     pub states: Vec<String>,
+    pub constants: Vec<String>,
+    pub inputs: Vec<String>,
     pub time: String,
     /// The doubles nearest to the first and to the last time.
     pub first_time: f64,
@@ -38,6 +44,8 @@ pub struct TubeProblem<B: Backend> {
     /// What is observed, but for the condition from which runs start; and the formulas of that.
     pub observations: Vec<ObservationWindow>,
     pub observed: Conditions<B>,
+    /// What a safety question asks of the trajectories.
+    pub demands: Demands<B>,
     /// The enclosures of the first and of the last time.
     pub ends: [Interval<B>; 2],
     pub accuracy: Accuracy,
@@ -51,15 +59,18 @@ pub struct TubeProblem<B: Backend> {
 }
 
 impl<B: Backend> TubeProblem<B> {
-    pub fn new(model: &Model, dynamics: &Dynamics) -> Result<Self, String> {
+    pub fn new(model: &Model, dynamics: &Dynamics, demands: &[Demand]) -> Result<Self, String> {
         let bounds = dynamics.time.lower.zip(dynamics.time.upper).ok_or("time needs a bounded range")?;
         let enclosure = |node| model.graph.enclosure(node).unwrap_or(Interval::<Tight>::ENTIRE);
         let ends = [bounds.0, bounds.1].map(|bound| enclosure(bound).cast::<B>());
         let span = ends[0].hull(ends[1]);
         let nearest = |end: NodeId| model.graph.exact(end).and_then(num_traits::ToPrimitive::to_f64);
-        let labels = Labels {
-            states: dynamics.states.iter().map(|state| model.variable(state.variable).name.clone()).collect(),
-            time: model.variable(dynamics.time.variable).name.clone(),
+        let name = |variable: VariableId| model.variable(variable).name.clone();
+        let mut labels = Labels {
+            states: dynamics.states.iter().map(|state| name(state.variable)).collect(),
+            constants: Vec::new(),
+            inputs: dynamics.inputs.iter().map(|input| name(input.variable)).collect(),
+            time: name(dynamics.time.variable),
             first_time: nearest(bounds.0).unwrap_or(ends[0].mid()),
             last_time: nearest(bounds.1).unwrap_or(ends[1].mid()).clamp(ends[1].lo(), ends[1].hi()),
         };
@@ -85,6 +96,7 @@ impl<B: Backend> TubeProblem<B> {
         };
         let initials: Vec<Vec<InitialCondition>> = conditions.iter().map(solved).collect();
         let constants: Vec<VariableId> = parameters.iter().map(|binding| binding.variable).collect();
+        labels.constants = constants.iter().map(|&constant| name(constant)).collect();
         let work = Work::default();
         let mut equations = Equations::new(&model, dynamics, &constants);
 
@@ -106,7 +118,8 @@ impl<B: Backend> TubeProblem<B> {
         let anchor =
             order.into_iter().map(|index| (index, sets_of(index))).find(|(_, initial_sets)| is_bounded(initial_sets));
         let (anchor, initial_sets) = anchor.unwrap_or_else(|| (0, sets_of(0)));
-        conditions.remove(anchor);
+        let first = conditions.remove(anchor).formula;
+        let initial = (anchor == 0 && ends[0].is_point()).then_some((ends[0].lo(), &first));
         conditions.retain(|condition| condition.formula != Formula::TRUE);
 
         let mut renumbered = |root: NodeId| equations.renumbered(root);
@@ -125,6 +138,7 @@ impl<B: Backend> TubeProblem<B> {
         let mut problem = Self {
             labels,
             observed: Conditions::new(&mut equations.graph, &formulas, &work),
+            demands: Demands::new(&model, &mut equations, demands, initial, &work),
             fields: Vec::new(),
             initial_sets,
             observations,
@@ -147,16 +161,33 @@ impl<B: Backend> TubeProblem<B> {
             },
             equations: equations.clone(),
         };
-        problem.add_fields(&equations);
+        problem.add_fields(&equations, None);
         Ok(problem)
     }
 
-    /// Gives their index in [`Self::fields`].
-    pub fn add_fields(&mut self, equations: &Equations) -> usize {
+    /// The index in [`Self::fields`] of the equations with constant inputs, and with only the first or the last branch.
+    pub fn resolved_fields(&mut self, inputs: &[f64], last_branch: bool) -> usize {
+        let choice = Some((inputs.to_vec(), last_branch));
+        let known = self.fields.iter().position(|fields| fields.choice == choice);
+        known.unwrap_or_else(|| self.add_fields(&self.equations.resolved(inputs, last_branch), choice))
+    }
+
+    fn add_fields(&mut self, equations: &Equations, choice: Option<(Vec<f64>, bool)>) -> usize {
         let is_needed = !equations.is_discrete && (self.looks_back || !self.ends[0].is_point());
         let backward = is_needed.then(|| VectorField::new(&equations.reversed(), &self.work));
-        self.fields.push(Fields { forward: VectorField::new(equations, &self.work), backward });
+        self.fields.push(Fields { forward: VectorField::new(equations, &self.work), backward, choice });
         self.fields.len() - 1
+    }
+
+    /// One box for each initial set.
+    pub fn whole_starts(&self) -> impl Iterator<Item = StartBox<B>> {
+        self.initial_sets.iter().enumerate().map(|(initial_set, set)| StartBox { initial_set, sides: set.hull.clone() })
+    }
+
+    /// Whether these are differential equations that are all of one piece.
+    pub fn is_smooth(&self) -> bool {
+        let field = &self.fields[0].forward;
+        !field.is_discrete && !field.can_switch() && !field.guards.can_vary()
     }
 
     pub fn states(&self) -> usize {

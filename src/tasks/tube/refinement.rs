@@ -3,29 +3,35 @@
 //! The hull of the runs from single points, the samples, is what endless splitting would tend to. A subtube is split
 //! while it sticks out of that hull by more than a small share of its width.
 
-use rustc_hash::FxHashSet;
-
+use super::effort::Standing;
 use super::grid_tube::{Grid, GridTube};
+use super::method::Method;
 use super::problem::TubeProblem;
-use super::subtube::{StartBox, Subtube, is_uncertain};
+use super::starts::{self, Sampler};
+use super::subtube::{StartBox, Subtube};
+use super::tuning::method::GAIN;
 use super::tuning::refinement as tuning;
-use crate::interval::{Backend, Interval, Matrix};
+use crate::interval::{Backend, Matrix};
 use crate::ode::Obstacle;
-use crate::ode::boxes::IntervalBox;
 use crate::order::Order;
-use crate::search::bisect;
 
 pub struct Refinement<B: Backend> {
     /// The samples that the observations have not refuted.
     pub samples: Vec<Subtube<B>>,
     /// The hull of the samples.
     target: GridTube<B>,
-    /// The bits of every point that has been sampled.
-    tried: FxHashSet<Vec<u64>>,
+    sampler: Sampler,
     /// How many samples of this round have widened the hull noticeably.
     gains: usize,
     /// What the shares by which a bound may stick out are multiplied by.
     leniency: f64,
+}
+
+/// Runs whose start boxes cover those of some subtubes, and a guess at their work.
+pub struct Plan<B: Backend> {
+    pub parents: Vec<usize>,
+    pub runs: Vec<(StartBox<B>, Method)>,
+    pub work: u64,
 }
 
 /// One end of one state's range, at one time of the coarse grid.
@@ -42,7 +48,7 @@ impl<B: Backend> Refinement<B> {
             leniency: if is_thorough { tuning::THOROUGH_LENIENCY } else { 1.0 },
             samples: Vec::new(),
             target: GridTube::empty(grid, states),
-            tried: FxHashSet::default(),
+            sampler: Sampler::default(),
             gains: usize::MAX,
         }
     }
@@ -71,7 +77,7 @@ impl<B: Backend> Refinement<B> {
         let short = subtubes.iter().filter(|subtube| subtube.reached < horizon);
         if let Some(shortest) = short.min_by(|a, b| a.reached.total_cmp(&b.reached)) {
             let ends = [None, Some(false), Some(true)];
-            return ends.into_iter().filter_map(|end| self.sample(problem, &shortest.start, |_| end)).collect();
+            return ends.into_iter().filter_map(|end| self.sampler.sample(problem, &shortest.start, |_| end)).collect();
         }
         // Each bound that sticks out too far, with the subtube that sets it, the latest first.
         let (allowances, states) = (self.allowances(problem, subtubes), problem.states());
@@ -88,10 +94,10 @@ impl<B: Backend> Refinement<B> {
             let trend =
                 |side: usize| subtube.trends.get((gate * states + state) * seeds + side).filter(|_| side < seeds);
             let end = |side: usize| Some(trend(side).is_some_and(|&trend| trend >= 0.0) == is_upper);
-            starts.extend(self.sample(problem, &subtube.start, end));
+            starts.extend(self.sampler.sample(problem, &subtube.start, end));
             // The outermost corner of a box is the least likely to fit an observation.
             if !problem.observations.is_empty() {
-                starts.extend(self.sample(problem, &subtube.start, |_| None));
+                starts.extend(self.sampler.sample(problem, &subtube.start, |_| None));
             }
             if starts.len() >= quota {
                 break;
@@ -100,8 +106,48 @@ impl<B: Backend> Refinement<B> {
         starts
     }
 
+    /// A better method for one of the worst subtubes; else the halves of the worst.
+    pub fn plan(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>], affordable: u64) -> Plan<B> {
+        let splits = self.next_splits(problem, subtubes);
+        let raised = |&(parent, _): &(usize, _)| {
+            let (subtube, is_passable) = (&subtubes[parent], self.earliest_obstacle().is_none());
+            let raised = Method::raised(subtube).filter(|&(_, work)| work <= affordable);
+            Some((parent, raised.or_else(|| Method::fleet(problem, subtube, affordable).filter(|_| is_passable))?))
+        };
+        if let Some((parent, (method, work))) = splits.iter().find_map(raised) {
+            return Plan { parents: vec![parent], runs: vec![(subtubes[parent].start.clone(), method)], work };
+        }
+        let mut plan = Plan { parents: Vec::new(), runs: Vec::new(), work: 0 };
+        for (parent, halves) in splits {
+            plan.parents.push(parent);
+            plan.runs.extend(halves.map(|half| (half, subtubes[parent].method)));
+            plan.work += 2 * subtubes[parent].work;
+        }
+        plan
+    }
+
+    /// Puts the results of a plan's runs in the place of its parents, unless that is a higher degree which does not pay.
+    pub fn replace(
+        problem: &TubeProblem<B>,
+        subtubes: &mut Vec<Subtube<B>>,
+        parents: Vec<usize>,
+        results: Vec<Subtube<B>>,
+    ) {
+        let standing = |own: &Subtube<B>| Standing::of(&own.tubes[0], problem.last_time() - own.reached);
+        if let (&[parent], [result]) = (&parents[..], &results[..])
+            && result.method != subtubes[parent].method
+            && !standing(result).improves_on(&standing(&subtubes[parent]), [GAIN; 2])
+        {
+            subtubes[parent].method = subtubes[parent].method.ruling_out(result.method);
+            return;
+        }
+        debug_assert!(parents.is_sorted(), "removing a parent must not move one that is still to go");
+        parents.into_iter().rev().for_each(|parent| drop(subtubes.swap_remove(parent)));
+        subtubes.extend(results);
+    }
+
     /// The subtubes most worth splitting, each with its halves.
-    pub fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> Vec<(usize, [StartBox<B>; 2])> {
+    fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> Vec<(usize, [StartBox<B>; 2])> {
         let outer = self.outer(subtubes, problem.states());
         let halved = |index: usize| Some((index, halves(problem, &subtubes[index], &outer)?));
         let horizon = self.horizon(problem);
@@ -135,36 +181,6 @@ impl<B: Backend> Refinement<B> {
         found.into_iter().map(|index| &self.samples[index]).collect()
     }
 
-    /// The point of a box that is at the upper end, the lower end or the middle of each side, or one nearer the middle
-    /// if that point is no start. `None` if it has been tried.
-    fn sample(
-        &mut self,
-        problem: &mut TubeProblem<B>,
-        start: &StartBox<B>,
-        end: impl Fn(usize) -> Option<bool>,
-    ) -> Option<StartBox<B>> {
-        let initial_set = &mut problem.initial_sets[start.initial_set];
-        for offset in tuning::SAMPLE_OFFSETS {
-            let side = |(index, side): (usize, &Interval<B>)| {
-                let allowed = side.intersect(initial_set.allowed[index]);
-                if allowed.is_empty() {
-                    return initial_set.hull[index];
-                }
-                let far =
-                    end(index).map(|is_upper| allowed.bounds()[usize::from(is_upper)]).filter(|far| far.is_finite());
-                let value = far.map_or(allowed.mid(), |far| far + (1.0 - offset) * (allowed.mid() - far));
-                Interval::point(if initial_set.is_whole[index] { value.round() } else { value })
-            };
-            let sides: IntervalBox<B> = start.sides.iter().enumerate().map(side).collect();
-            initial_set.condition.evaluate(&sides);
-            if initial_set.condition.truth(0).holds() || offset == 0.0 {
-                let key = sides.iter().map(|side| side.lo().to_bits()).chain([start.initial_set as u64]).collect();
-                return self.tried.insert(key).then_some(StartBox { initial_set: start.initial_set, sides });
-            }
-        }
-        None
-    }
-
     /// The time that every subtube should reach.
     fn horizon(&self, problem: &TubeProblem<B>) -> f64 {
         self.earliest_obstacle()
@@ -183,7 +199,7 @@ impl<B: Backend> Refinement<B> {
     }
 
     /// The hull of the subtubes on the coarse grid.
-    fn outer(&self, subtubes: &[Subtube<B>], states: usize) -> GridTube<B> {
+    pub fn outer(&self, subtubes: &[Subtube<B>], states: usize) -> GridTube<B> {
         let mut outer = GridTube::empty(&self.target.grid, states);
         subtubes.iter().for_each(|subtube| outer.join(&subtube.tubes[0]));
         outer
@@ -231,29 +247,9 @@ impl<B: Backend> Refinement<B> {
     }
 }
 
-/// Halves the side that most affects the states. A side that has long been passed over gets its turn too, since
-/// influence is only guessed to first order.
+/// Halves the side that accounts for the greatest share of a state's width, in the mean over the gates.
 fn halves<B: Backend>(problem: &TubeProblem<B>, subtube: &Subtube<B>, outer: &GridTube<B>) -> Option<[StartBox<B>; 2]> {
-    let (initial_set, sides) = (&problem.initial_sets[subtube.start.initial_set], &subtube.start.sides);
-    let is_open = |&index: &usize| {
-        let (side, whole) = (sides[index], initial_set.hull[index]);
-        if side.is_bounded() {
-            is_uncertain(side) && (!whole.is_bounded() || side.width() > tuning::MIN_SIDE * whole.width())
-        } else {
-            side.mig() < tuning::FAR && !problem.observations.is_empty()
-        }
-    };
-    let open: Vec<usize> = (0..sides.len()).filter(is_open).collect();
-    let relative_width = |index: usize| {
-        let whole = initial_set.hull[index].width();
-        sides[index].width() / if whole.is_finite() { whole } else { sides[index].mig().max(1.0) }
-    };
-    // While a side that is not split stays unbounded, so does the tube.
-    if open.iter().all(|&index| sides[index].is_bounded()) && sides.iter().any(|side| !side.is_bounded()) {
-        return None;
-    }
-    let (states, seeds) = (problem.states(), sides.len() - 1);
-    // The mean, over the gates, of the greatest share of a state's width that a side accounts for.
+    let (states, seeds) = (problem.states(), subtube.start.sides.len() - 1);
     let influence = |index: usize| {
         let gates = subtube.trends.chunks(states * seeds).enumerate();
         let share = |(gate, trends): (usize, &[f32])| {
@@ -262,18 +258,6 @@ fn halves<B: Backend>(problem: &TubeProblem<B>, subtube: &Subtube<B>, outer: &Gr
         };
         gates.clone().map(share).sum::<f64>() / gates.len().max(1) as f64
     };
-    // The side after the seeds is the time.
-    let score = |index: usize| match sides[index] {
-        side if !side.is_bounded() => tuning::FIRST_SCORE + 1.0 / (1.0 + side.mig()),
-        _ if index == seeds && subtube.trends.is_empty() => tuning::FIRST_SCORE,
-        _ if index == seeds => tuning::TIME_WEIGHT * relative_width(index),
-        _ => influence(index) + tuning::WIDTH_WEIGHT * relative_width(index) * relative_width(index),
-    };
-    let index = open.iter().copied().max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
-    let halves = bisect::halves(sides[index], initial_set.is_whole[index])?;
-    Some(halves.map(|half| {
-        let mut start = subtube.start.clone();
-        start.sides[index] = half;
-        start
-    }))
+    let influence: &dyn Fn(usize) -> f64 = &influence;
+    starts::halves(problem, &subtube.start, tuning::MIN_SIDE, (!subtube.trends.is_empty()).then_some(influence))
 }

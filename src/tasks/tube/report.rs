@@ -46,6 +46,8 @@ impl<B: Backend> Report<'_, B> {
         Tube {
             reached: if is_whole { self.problem.labels.last_time } else { reached },
             r#final: (!subtubes.is_empty()).then(|| Bounds::of_box(&last)),
+            extent: (!subtubes.is_empty()).then(|| Bounds::of_box(&self.extent(subtubes, reached))),
+            improvable: false,
             spread: inner.and_then(InnerEstimate::last),
             switches: Switches::joined(subtubes.iter().map(|subtube| &subtube.switches), reached, step),
             slices: with_slices.then(|| self.slices(subtubes, reached)),
@@ -56,7 +58,19 @@ impl<B: Backend> Report<'_, B> {
     fn nothing_yet(&self, with_slices: bool) -> Tube {
         let unknown = Bounds::of_box(&boxes::filled(Interval::<B>::ENTIRE, self.problem.states()));
         let (reached, slices) = (self.problem.first_time(), with_slices.then(Vec::new));
-        Tube { reached, r#final: Some(unknown), spread: None, switches: Vec::new(), slices, inner: None }
+        let (r#final, extent) = (Some(unknown.clone()), Some(unknown));
+        Tube { reached, r#final, extent, improvable: false, spread: None, switches: Vec::new(), slices, inner: None }
+    }
+
+    /// A run's own extent is the tighter at a peak, and its slices where a later observation has narrowed them.
+    fn extent(&self, subtubes: &[Subtube<B>], reached: f64) -> IntervalBox<B> {
+        let mut extent = boxes::filled(Interval::EMPTY, self.problem.states());
+        for subtube in subtubes {
+            let mut own = subtube.tubes[0].during(self.problem.first_time(), reached);
+            boxes::intersect(&mut own, &subtube.extent);
+            boxes::include(&mut extent, &own);
+        }
+        extent
     }
 
     /// The hull of the subtubes, cut down by the picture as far as that reaches.
@@ -97,36 +111,36 @@ impl<B: Backend> Report<'_, B> {
         // Only the errors of steps can widen the enclosure of a single trajectory.
         let is_single = nearby.is_some() || start.is_point();
         let lacks_digits = obstacle == Obstacle::Width && is_single && !self.problem.equations.leaves_choices();
-        let when = format!("after {} = {}", self.problem.labels.time, shortened(reached));
-        let reason = match obstacle {
-            Obstacle::Domain(state) => {
-                format!(
-                    "{when} a trajectory may leave the domain of the equation for `{}`",
-                    self.problem.labels.states[state]
-                )
-            }
-            Obstacle::Gap(state) => {
-                format!(
-                    "{when} a trajectory may enter a gap between the guards of `{}`, where no branch applies",
-                    self.problem.labels.states[state]
-                )
-            }
-            Obstacle::PileUp => format!("{when} the jumps may pile up, so that they cannot be followed one by one"),
-            Obstacle::Reset(state) => {
-                format!("{when} a jump may leave `{}` without a value", self.problem.labels.states[state])
-            }
-            Obstacle::Escape => format!("{when} a trajectory, or its speed, may escape to infinity"),
-            Obstacle::Width => format!(
-                "{when} the enclosure grows too wide to go on; try a finer precision, narrower ranges or a shorter time"
-            ),
-            Obstacle::Stiffness => format!("{when} the end is out of reach; {STIFF}"),
-        };
+        let reason = obstacle_in_words(self.problem, reached, obstacle);
         Some((if lacks_digits { Cause::Precision } else { Cause::Method }, reason))
     }
 }
 
+/// What stops a run after a time: a sentence without a capital or a full stop.
+pub fn obstacle_in_words<B: Backend>(problem: &TubeProblem<B>, reached: f64, obstacle: Obstacle) -> String {
+    let when = format!("after {} = {}", problem.labels.time, shortened(reached));
+    match obstacle {
+        Obstacle::Domain(state) => {
+            format!("{when} a trajectory may leave the domain of the equation for `{}`", problem.labels.states[state])
+        }
+        Obstacle::Gap(state) => {
+            format!(
+                "{when} a trajectory may enter a gap between the guards of `{}`, where no branch applies",
+                problem.labels.states[state]
+            )
+        }
+        Obstacle::PileUp => format!("{when} the jumps may pile up, so that they cannot be followed one by one"),
+        Obstacle::Reset(state) => format!("{when} a jump may leave `{}` without a value", problem.labels.states[state]),
+        Obstacle::Escape => format!("{when} a trajectory, or its speed, may escape to infinity"),
+        Obstacle::Width => format!(
+            "{when} the enclosure grows too wide to go on; try a finer precision, narrower ranges or a shorter time"
+        ),
+        Obstacle::Stiffness => format!("{when} the end is out of reach; {STIFF}"),
+    }
+}
+
 /// A time to about six digits, rounded down.
-fn shortened(time: f64) -> f64 {
+pub fn shortened(time: f64) -> f64 {
     let nearest = |time: f64| format!("{time:.5e}").parse().unwrap_or(time);
     [nearest(time), nearest(time - 5e-6 * time.abs())].into_iter().find(|&short| short <= time).unwrap_or(time)
 }

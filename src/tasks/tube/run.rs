@@ -1,10 +1,15 @@
 //! Follows one start box through all of time, a step at a time.
 
+use std::sync::Arc;
+
+use super::extent;
 use super::grid_tube::{Grid, GridTube};
+use super::method::Method;
+use super::pace::Pace;
 use super::problem::{Fields, TubeProblem};
+use super::signal::Signal;
 use super::subtube::{StartBox, Subtube};
-use super::sweep::{ChosenInputs, Ending, Sweep};
-use super::switches::Switches;
+use super::sweep::{Ending, Sweep};
 use super::tuning::run as tuning;
 use crate::interval::{Backend, Interval};
 use crate::ode::boxes::{self, IntervalBox};
@@ -15,9 +20,30 @@ use crate::ode::{Accuracy, Flow, FlowSet, Obstacle, Step, contract_to_preimage};
 pub struct RunOptions {
     /// The index of its equations among the problem's fields.
     pub fields: usize,
-    pub inputs: Option<ChosenInputs>,
+    pub signal: Option<Arc<Signal>>,
+    pub method: Method,
     /// Whether it starts from a point of a wide set, beside whose width small errors do not matter.
     pub is_sample: bool,
+    pub stop: Stop,
+}
+
+impl RunOptions {
+    pub fn sample() -> Self {
+        Self { is_sample: true, ..Self::default() }
+    }
+
+    pub fn by(method: Method) -> Self {
+        Self { method, ..Self::default() }
+    }
+}
+
+/// When a run has shown enough of a safety question. It still meets all observations.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Stop {
+    #[default]
+    AtEnd,
+    AtOffence,
+    AtDoubt,
 }
 
 enum Phase<B: Backend, S: FlowSet<B>> {
@@ -46,25 +72,24 @@ pub struct Run<B: Backend, S: FlowSet<B>> {
     last_rates: IntervalBox<B>,
     /// Encloses the states then, as a state that jumps there has no bounded rate.
     last_states: IntervalBox<B>,
+    /// The hull of the states at the ends of the steps so far.
+    visited: IntervalBox<B>,
+    pace: Pace,
 }
 
-/// No trajectory from the start box fits.
-pub struct Refuted;
+/// Why a start box has no part in the tube.
+#[derive(PartialEq)]
+pub enum Refuted {
+    /// No trajectory from it meets the conditions.
+    Unfit,
+    /// Any that does ends early.
+    DiedOut,
+}
 
 impl<B: Backend, S: FlowSet<B>> Run<B, S> {
     pub fn new(problem: &TubeProblem<B>, start: StartBox<B>, options: RunOptions, grids: &[Grid]) -> Self {
         let states = problem.states();
-        let subtube = Subtube {
-            reached: problem.first_time(),
-            last: boxes::filled(Interval::ENTIRE, states),
-            obstacle: None,
-            tubes: grids.iter().map(|grid| GridTube::new(grid, states)).collect(),
-            switches: Switches::default(),
-            is_proved: false,
-            may_end: false,
-            trends: Vec::new(),
-            start,
-        };
+        let subtube = Subtube::new(start, options.method, grids, states, problem.first_time());
         let (checkpoints, backward, history) = Default::default();
         let last_rates = boxes::filled(Interval::ZERO, states);
         Self {
@@ -78,13 +103,33 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             history,
             last_rates,
             last_states: boxes::filled(Interval::EMPTY, states),
+            visited: boxes::filled(Interval::EMPTY, states),
+            pace: Pace::default(),
         }
     }
 
     /// Does one step's work. True once the subtube is finished.
     pub fn advance(&mut self, problem: &mut TubeProblem<B>) -> Result<bool, Refuted> {
-        let Fields { forward, backward } = &mut problem.fields[self.options.fields];
+        let before = problem.work.total();
+        let outcome = self.proceed(problem);
+        let drawing = match &mut self.phase {
+            Phase::Forward(sweep) | Phase::Before(sweep) | Phase::Between(sweep) => {
+                std::mem::take(&mut sweep.drawing_work)
+            }
+            Phase::Ready => 0,
+        };
+        self.subtube.work += (problem.work.total() - before).saturating_sub(drawing);
+        outcome
+    }
+
+    fn proceed(&mut self, problem: &mut TubeProblem<B>) -> Result<bool, Refuted> {
+        let fields = match (&self.phase, &self.options.signal) {
+            (Phase::Forward(sweep), Some(signal)) => signal.at(sweep.flow.time).0.fields,
+            _ => self.options.fields,
+        };
+        let Fields { forward, backward, .. } = &mut problem.fields[fields];
         let outcome = match (&mut self.phase, backward) {
+            (Phase::Forward(_), _) if self.pace.is_hopeless => Err(Ending::Blocked(Obstacle::Width)),
             (Phase::Forward(sweep), _) => sweep.advance(forward, &mut problem.observed, &mut self.subtube.tubes),
             (Phase::Before(sweep), Some(back)) => sweep.advance(back, &mut problem.observed, &mut self.subtube.tubes),
             (Phase::Between(sweep), Some(back)) => sweep.advance(back, &mut problem.observed, &mut self.backward),
@@ -93,9 +138,13 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         let ending = match outcome {
             Ok(step) => {
                 self.record(problem, &step);
+                self.watch(problem, &step, fields);
                 return Ok(false);
             }
-            Err(Ending::Refuted) => return Err(Refuted),
+            Err(Ending::Refuted) if matches!(&self.phase, Phase::Forward(sweep) if sweep.has_died_out) => {
+                return Err(Refuted::DiedOut);
+            }
+            Err(Ending::Refuted) => return Err(Refuted::Unfit),
             Err(ending) => ending,
         };
         match std::mem::replace(&mut self.phase, Phase::Ready) {
@@ -113,7 +162,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
                 let Some(earlier) = self.checkpoints.last_mut() else { return Ok(true) };
                 self.backward.iter_mut().for_each(|tube| tube.forget(earlier.time, -sweep.flow.time));
                 if ending == Ending::Arrived && !earlier.set.restrict(&sweep.flow.set.coordinates()) {
-                    return Err(Refuted);
+                    return Err(Refuted::Unfit);
                 }
                 self.go_back(problem)
             }
@@ -128,7 +177,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
     }
 
     pub fn looks_stiff(&self) -> bool {
-        matches!(&self.phase, Phase::Forward(sweep) if sweep.looks_stiff())
+        matches!(&self.phase, Phase::Forward(sweep) if sweep.looks_stiff() && !self.pace.is_slowed_by_width)
     }
 
     /// Contracts the start box, and begins the forward sweep.
@@ -139,7 +188,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         let sides = &mut subtube.start.sides;
         let may_start = initial_set.condition.contract(0, sides) && initial_set.round_whole_sides(sides);
         if !may_start || boxes::is_empty(&initial_set.map.states(sides)) {
-            return Err(Refuted);
+            return Err(Refuted::Unfit);
         }
         subtube.is_proved = initial_set.is_proved_to_meet(sides);
         let times = sides[field.coordinates];
@@ -150,7 +199,11 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             let coarse = if self.options.is_sample { unnoticed.min(tuning::MAX_SAMPLE_TOLERANCE) } else { 0.0 };
             let is_sample = self.options.is_sample && problem.observations.is_empty() && !field.guards.can_vary();
             let tolerance = problem.accuracy.tolerance.max(coarse);
-            initial_set.map.launch(field, sides, Accuracy { tolerance, is_sample, ..problem.accuracy })
+            initial_set.map.launch(
+                field,
+                sides,
+                Accuracy { tolerance, is_sample, degree: self.options.method.degree, ..problem.accuracy },
+            )
         };
         let flow: Flow<B, S> = match launch {
             Ok(launch) => launch.flow,
@@ -161,6 +214,10 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             }
         };
         (subtube.reached, subtube.last) = (flow.time, flow.set.hull().into());
+        if flow.time <= first_time {
+            subtube.extent = flow.set.hull().into();
+        }
+        subtube.findings = problem.demands.before(flow.time, &flow.set);
         if field.has_uncut_branch {
             subtube.switches.add(first_time, last_time);
         } else if field.is_discrete && flow.time > first_time {
@@ -168,7 +225,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         }
         self.checkpoints = vec![flow.clone()];
         let mut sweep = Sweep::new(flow, 1.0, last_time, problem.observations.iter().copied());
-        sweep.inputs.clone_from(&self.options.inputs);
+        sweep.signal.clone_from(&self.options.signal);
         self.phase = Phase::Forward(sweep);
         Ok(false)
     }
@@ -211,6 +268,34 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         while subtube.trends.len() < gates * states * seeds {
             subtube.trends.extend((0..states * seeds).map(trend));
         }
+        let is_wide = |state: &usize| set.hull()[*state].width() > tuning::THIN * set.hull()[*state].mag().max(1.0);
+        let shares = (0..states).filter(is_wide).map(|state| set.error_width(state) / set.hull()[state].width());
+        subtube.error_share = shares.fold(subtube.error_share, f64::max);
+    }
+
+    /// Holds a step forwards against the demands, and notes its extent and its pace.
+    fn watch(&mut self, problem: &mut TubeProblem<B>, step: &Step<B, S>, fields: usize) {
+        let Phase::Forward(sweep) = &mut self.phase else { return };
+        if problem.equations.is_discrete {
+            return boxes::include(&mut self.subtube.extent, sweep.flow.set.hull());
+        }
+        boxes::include(&mut self.visited, step.from.hull());
+        let share = (step.end() - step.start) / problem.accuracy.span;
+        let halvings = if self.options.is_sample { 0 } else { extent::halvings(share) };
+        let during = extent::of_step(step, sweep.flow.set.hull(), &mut self.visited, halvings, &problem.work);
+        boxes::include(&mut self.subtube.extent, &during);
+        let findings = &mut self.subtube.findings;
+        problem.demands.check(step, &sweep.flow.set, share, self.options.is_sample, findings);
+        let has_shown_enough = match self.options.stop {
+            Stop::AtEnd => false,
+            Stop::AtOffence => findings.offence.is_some(),
+            Stop::AtDoubt => !findings.doubts.is_empty() && !problem.looks_back,
+        };
+        if has_shown_enough {
+            sweep.end_soon();
+        }
+        let until = problem.last_time();
+        self.pace.note(step, &sweep.flow.set, &mut problem.fields[fields].forward, problem.accuracy, until);
     }
 
     /// Repeats the run if the observations have narrowed the seeds much; else goes on to the sweeps backwards.
@@ -225,22 +310,25 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         let before = subtube.start.sides.clone();
         boxes::intersect(&mut subtube.start.sides, set.seeds());
         if !problem.initial_sets[subtube.start.initial_set].round_whole_sides(&mut subtube.start.sides) {
-            return Err(Refuted);
+            return Err(Refuted::Unfit);
         }
         let narrows = |(old, new): (&Interval<B>, &Interval<B>)| new.width() < tuning::NARROWED * old.width();
         let is_narrowed = before.iter().zip(&subtube.start.sides).any(narrows);
         if is_narrowed && self.repeats < tuning::MAX_REPEATS {
             let grids: Vec<Grid> = subtube.tubes.iter().map(|tube| tube.grid.clone()).collect();
+            let work = subtube.work;
             *self = Self {
                 repeats: self.repeats + 1,
                 ..Self::new(problem, subtube.start.clone(), self.options.clone(), &grids)
             };
+            self.subtube.work = work;
             return Ok(false);
         }
         subtube.last = set.hull().into();
         if let Ending::Blocked(obstacle) = ending {
-            subtube.obstacle = Some(obstacle);
-        } else if !problem.ends[1].is_point() {
+            let is_width = obstacle == Obstacle::Stiffness && self.pace.is_slowed_by_width;
+            subtube.obstacle = Some(if is_width { Obstacle::Width } else { obstacle });
+        } else if !problem.ends[1].is_point() && sweep.flow.time >= problem.last_time() {
             subtube.last = boxes::moved(set.hull(), problem.ends[1] - problem.last_time(), &self.last_rates);
             if !boxes::is_empty(&self.last_states) {
                 boxes::intersect(&mut subtube.last, &self.last_states);
@@ -312,7 +400,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             if !contract_to_preimage(field, &mut bounds, &next)
                 || !now.all(|observation| problem.observed.contract(observation.formula, &mut bounds))
             {
-                return Err(Refuted);
+                return Err(Refuted::Unfit);
             }
             next = bounds[..field.coordinates].into();
         }

@@ -2,19 +2,23 @@
 
 use std::collections::VecDeque;
 
+use super::effort::{Effort, Standing};
 use super::grid_tube::{Grid, GridTube, grid};
-use super::inner::{InnerEstimate, extreme_choices, steered_runs};
+use super::inner::{InnerEstimate, steered_runs};
+use super::method::Method;
+use super::outcome::Tube;
 use super::problem::TubeProblem;
-use super::refinement::Refinement;
+use super::refinement::{Plan, Refinement};
 use super::report::{Report, STIFF};
-use super::run::{Refuted, Run, RunOptions};
+use super::run::RunOptions;
+use super::running::{Running, start_run};
+use super::signal::extreme_choices;
 use super::subtube::{StartBox, Subtube};
 use super::tuning::search as tuning;
-use super::warnings::warnings;
+use super::warnings::{Ending, warnings};
 use crate::interval::{Backend, Interval};
 use crate::model::Model;
 use crate::ode::boxes::{self, IntervalBox};
-use crate::ode::{FlowSet, TaylorModel};
 use crate::tasks::{BatchKind, Budget, Options, Outcome, Search, Sink, Started, Step};
 
 pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
@@ -22,8 +26,10 @@ pub fn start<B: Backend>(model: Model, options: &Options) -> Started {
     if dynamics.states.is_empty() {
         return Err("a tube needs an equation, such as `x' = -x` or `next x = x/2`".into());
     }
-    let problem = TubeProblem::<B>::new(&model, dynamics)?;
-    Ok(Box::new(TubeSearch::<B, TaylorModel<B>>::new(problem, options, !dynamics.is_widened)))
+    let problem = TubeProblem::<B>::new(&model, dynamics, &[])?;
+    let cover = problem.whole_starts().map(|start| (start, Method::default())).collect();
+    let effort = Effort::new(options.has_time_limit || options.is_thorough);
+    Ok(Box::new(TubeSearch::new(problem, cover, options, effort, !dynamics.is_widened)))
 }
 
 /// What the runs in the queue are for.
@@ -33,8 +39,8 @@ enum Stage {
     Cover,
     /// Single points, which show how wide the tube must be.
     Sample,
-    /// The halves of these subtubes.
-    Split(Vec<usize>),
+    /// What is to replace these subtubes.
+    Refine(Vec<usize>),
     /// The subtubes again, on the fine grid.
     Draw,
     /// The inner estimate.
@@ -42,81 +48,130 @@ enum Stage {
     Done,
 }
 
-struct TubeSearch<B: Backend, S: FlowSet<B>> {
-    problem: TubeProblem<B>,
+pub struct TubeSearch<B: Backend> {
+    pub problem: TubeProblem<B>,
     /// The coarse grid, and the fine one if slices are wanted.
     grids: Vec<Grid>,
     stage: Stage,
     queue: VecDeque<(StartBox<B>, RunOptions)>,
-    run: Option<Run<B, S>>,
+    run: Option<Box<dyn Running<B>>>,
     /// The subtubes that this stage has made.
     finished: Vec<Subtube<B>>,
     /// After the first stage, these enclose every trajectory that fits.
     subtubes: Vec<Subtube<B>>,
     refinement: Refinement<B>,
+    effort: Effort,
+    /// The work of the refinement that this round could not afford, if there is one.
+    postponed: Option<u64>,
     /// `None` if the trajectories that are followed may not be the problem's own.
     inner: Option<InnerEstimate>,
+    /// What is left for this stage's runs for the inner estimate, and for drawing them; and whether any were planned.
+    witness_work: [u64; 2],
+    has_tried_witnesses: bool,
     /// The hull on the fine grid of this stage's runs; and the last such that is whole, with the time that it reaches.
     drawing: Option<GridTube<B>>,
     picture: Option<(GridTube<B>, f64)>,
+    is_picture_stale: bool,
     /// The slices of the current run that have been handed out.
     streamed: usize,
-    is_split: bool,
-    /// The total of work after the first stage. That stage's cost depends on the fine grid, so it steers nothing.
-    work_after_cover: u64,
+    has_one_start: bool,
 }
 
-impl<B: Backend, S: FlowSet<B>> TubeSearch<B, S> {
-    fn new(problem: TubeProblem<B>, options: &Options, has_inner_estimate: bool) -> Self {
+impl<B: Backend> TubeSearch<B> {
+    /// The boxes of `cover` contain the starts of all trajectories that fit.
+    pub fn new(
+        problem: TubeProblem<B>,
+        cover: Vec<(StartBox<B>, Method)>,
+        options: &Options,
+        effort: Effort,
+        has_inner_estimate: bool,
+    ) -> Self {
         let (states, is_discrete) = (problem.states(), problem.equations.is_discrete);
         let slices =
             if is_discrete { problem.accuracy.span as usize } else { options.slices.unwrap_or(tuning::SLICES) };
         let grid = |slices| grid(problem.first_time(), problem.last_time(), slices, is_discrete);
         let coarse = grid(tuning::COARSE_SLICES);
         let fine = (options.boxes || options.stream).then(|| grid(slices.clamp(1, tuning::MAX_SLICES)));
-        let sets = problem.initial_sets.iter().enumerate();
-        let starts = sets.map(|(initial_set, set)| StartBox { initial_set, sides: set.hull.clone() });
         Self {
             stage: Stage::Cover,
-            queue: starts.map(|start| (start, RunOptions::default())).collect(),
+            has_one_start: cover.len() == 1,
+            queue: cover.into_iter().map(|(start, method)| (start, RunOptions::by(method))).collect(),
             run: None,
             finished: Vec::new(),
             subtubes: Vec::new(),
             refinement: Refinement::new(&coarse, states, options.is_thorough),
-            inner: has_inner_estimate.then(|| InnerEstimate::new(fine.as_ref().unwrap_or(&coarse), states)),
+            effort,
+            postponed: None,
+            inner: has_inner_estimate.then(|| InnerEstimate::new(fine.as_ref().unwrap_or(&coarse))),
+            witness_work: [0; 2],
+            has_tried_witnesses: false,
             drawing: fine.as_ref().map(|fine| GridTube::empty(fine, states)),
             picture: None,
+            is_picture_stale: false,
             grids: [coarse].into_iter().chain(fine).collect(),
             streamed: 0,
-            is_split: false,
-            work_after_cover: 0,
             problem,
         }
     }
 
+    pub fn is_done(&self) -> bool {
+        self.stage == Stage::Done
+    }
+
     /// Does one step of one run, or begins the next run or stage.
-    fn advance(&mut self, sink: &mut Sink) {
+    pub fn advance(&mut self, sink: &mut Sink) {
         self.problem.work.add(tuning::WORK_PER_STEP);
         let Some(run) = &mut self.run else {
             let Some((start, options)) = self.queue.pop_front() else { return self.next_stage() };
-            let is_drawn = !matches!(self.stage, Stage::Sample | Stage::Split(_));
+            let is_drawn = match self.stage {
+                Stage::Sample | Stage::Refine(_) => false,
+                Stage::Witness => self.witness_work[1] > 0,
+                _ => true,
+            };
             let grids = if is_drawn { &self.grids[..] } else { &self.grids[..1] };
-            (self.run, self.streamed) = (Some(Run::new(&self.problem, start, options, grids)), 0);
+            (self.run, self.streamed) = (Some(start_run(&self.problem, start, options, grids)), 0);
             return;
         };
+        let (before, total_before) = (run.subtube().work, self.problem.work.total());
         let outcome = run.advance(&mut self.problem);
-        if self.stage == Stage::Cover {
-            self.stream(sink);
+        let work = run.subtube().work - before;
+        match self.stage {
+            Stage::Cover => self.stream(sink),
+            Stage::Sample | Stage::Refine(_) => self.effort.spent += work + tuning::WORK_PER_STEP as u64,
+            Stage::Witness => {
+                let drawing = (self.problem.work.total() - total_before).saturating_sub(work);
+                let [running_left, drawing_left] = self.witness_work;
+                self.witness_work = [running_left.saturating_sub(work), drawing_left.saturating_sub(drawing)];
+                if self.witness_work[0] == 0 {
+                    self.queue.clear();
+                }
+            }
+            Stage::Draw | Stage::Done => {}
         }
         match outcome {
             Ok(false) => {}
-            Ok(true) => self.run.take().into_iter().for_each(|run| self.accept(run.subtube)),
-            Err(Refuted) => self.run = None,
+            Ok(true) => self.run.take().into_iter().for_each(|run| self.accept(run.into_subtube())),
+            Err(_) => self.run = None,
         }
     }
 
     fn accept(&mut self, mut subtube: Subtube<B>) {
-        let is_witness = self.stage == Stage::Witness || self.stage == Stage::Cover && subtube.start.is_point();
+        if std::env::var("TR").is_ok_and(|v| v == "2") {
+            eprintln!(
+                "  run {:?} point={} reached={} work={}k err={:.3} w={:?}",
+                subtube.method,
+                subtube.start.is_point(),
+                subtube.reached,
+                subtube.work / 1000,
+                subtube.error_share,
+                subtube.last.iter().take(3).map(|s| s.width() as f32).collect::<Vec<_>>()
+            );
+        } // TRACE
+        let is_witness = match self.stage {
+            Stage::Cover => subtube.start.is_point(),
+            Stage::Sample => !self.problem.equations.leaves_choices(),
+            _ => self.stage == Stage::Witness,
+        };
         if let Some(inner) = self.inner.as_mut().filter(|_| is_witness) {
             inner.add(&subtube);
         }
@@ -133,8 +188,8 @@ impl<B: Backend, S: FlowSet<B>> TubeSearch<B, S> {
     /// Hands out the slices that the first sweep of a run has completed.
     fn stream(&mut self, sink: &mut Sink) {
         let Some(run) = self.run.as_ref().filter(|run| run.is_presentable(&self.problem)) else { return };
-        let Some(tube) = run.subtube.tubes.get(1) else { return };
-        while tube.grid.get(self.streamed + 1).is_some_and(|&time| time <= run.subtube.reached) {
+        let Some(tube) = run.subtube().tubes.get(1) else { return };
+        while tube.grid.get(self.streamed + 1).is_some_and(|&time| time <= run.subtube().reached) {
             let [early, late] = [self.streamed, self.streamed + 1].map(|index| tube.grid[index]);
             let (time, states) = if self.problem.equations.is_discrete {
                 (late.into(), tube.gate(self.streamed + 1))
@@ -149,87 +204,114 @@ impl<B: Backend, S: FlowSet<B>> TubeSearch<B, S> {
     }
 
     fn next_stage(&mut self) {
-        self.problem.work.add(tuning::WORK_PER_SUBTUBE * self.subtubes.len());
+        let bookkeeping = tuning::WORK_PER_SUBTUBE * self.subtubes.len();
+        self.problem.work.add(bookkeeping);
         let finished = std::mem::take(&mut self.finished);
         if matches!(self.stage, Stage::Cover | Stage::Draw) {
             let reached = finished.iter().map(|subtube| subtube.reached).fold(f64::INFINITY, f64::min);
             let blank = self.grids.get(1).map(|fine| GridTube::empty(fine, self.problem.states()));
             self.picture = std::mem::replace(&mut self.drawing, blank).map(|drawing| (drawing, reached));
+            self.is_picture_stale = false;
         }
         self.stage = match std::mem::replace(&mut self.stage, Stage::Done) {
             Stage::Cover => {
-                (self.subtubes, self.work_after_cover) = (finished, self.problem.work.total());
-                self.plan_samples()
+                self.subtubes = finished;
+                if self.effort.left(true) == 0 { Stage::Done } else { self.plan_samples() }
             }
-            Stage::Sample => self.plan_splits(),
-            Stage::Split(parents) => {
-                debug_assert!(parents.is_sorted(), "removing a parent must not move one that is still to go");
-                parents.into_iter().rev().for_each(|parent| drop(self.subtubes.swap_remove(parent)));
-                self.subtubes.extend(finished);
-                self.is_split = true;
+            Stage::Sample => self.plan_refinement(),
+            Stage::Refine(parents) => {
+                self.effort.spent += 2 * bookkeeping as u64;
+                Refinement::replace(&self.problem, &mut self.subtubes, parents, finished);
+                self.is_picture_stale = true;
                 self.plan_samples()
             }
             Stage::Draw => self.plan_witnesses(),
-            Stage::Witness | Stage::Done => Stage::Done,
+            Stage::Witness => self.plan_round(),
+            Stage::Done => Stage::Done,
         };
     }
 
     fn plan_samples(&mut self) -> Stage {
         if !self.subtubes.iter().all(|subtube| subtube.start.is_point()) {
             let points = self.refinement.next_samples(&mut self.problem, &self.subtubes);
-            let options = RunOptions { is_sample: true, ..RunOptions::default() };
-            self.queue.extend(points.into_iter().map(|point| (point, options.clone())));
+            self.queue.extend(points.into_iter().map(|point| (point, RunOptions::sample())));
         }
         Stage::Sample
     }
 
-    fn plan_splits(&mut self) -> Stage {
-        let splits = self.refinement.next_splits(&self.problem, &self.subtubes);
-        // Half a round would leave the tube as wide as it is.
-        if !splits.is_empty() && splits.len() <= self.affordable_splits() {
-            let (parents, halves): (Vec<usize>, Vec<_>) = splits.into_iter().unzip();
-            self.queue.extend(halves.into_iter().flatten().map(|half| (half, RunOptions::default())));
-            return Stage::Split(parents);
+    fn plan_refinement(&mut self) -> Stage {
+        let affordable = self.effort.left(self.reaches_end());
+        let Plan { parents, runs, work } = self.refinement.plan(&self.problem, &self.subtubes, affordable);
+        if std::env::var("TR").is_ok() {
+            eprintln!(
+                "plan n={} parents={} runs={} work={}M left={}M samples={} total={}M {:?}",
+                self.subtubes.len(),
+                parents.len(),
+                runs.len(),
+                work / 1000000,
+                affordable / 1000000,
+                self.refinement.samples.len(),
+                self.problem.work.total() / 1000000,
+                runs.first().map(|r| r.1)
+            );
+        } // TRACE
+        let is_possible =
+            !parents.is_empty() && self.subtubes.len() + runs.len() - parents.len() <= tuning::MAX_SUBTUBES;
+        // Half a plan would leave the tube as wide as it is.
+        if is_possible && work <= affordable {
+            self.queue.extend(runs.into_iter().map(|(start, method)| (start, RunOptions::by(method))));
+            return Stage::Refine(parents);
         }
-        if self.is_split && self.drawing.is_some() {
-            self.queue.extend(self.subtubes.iter().map(|subtube| (subtube.start.clone(), RunOptions::default())));
+        self.postponed = is_possible.then_some(work);
+        if self.is_picture_stale && self.drawing.is_some() {
+            let again = |subtube: &Subtube<B>| (subtube.start.clone(), RunOptions::by(subtube.method));
+            self.queue.extend(self.subtubes.iter().map(again));
             return Stage::Draw;
         }
         self.plan_witnesses()
     }
 
     fn plan_witnesses(&mut self) -> Stage {
-        let reaches_end = self.reaches_end();
-        let Some(inner) = self.inner.as_mut().filter(|_| reaches_end) else { return Stage::Done };
+        if !self.reaches_end() || self.inner.is_none() {
+            return Stage::Witness;
+        }
         let mut samples = self.refinement.extreme_samples(&self.problem);
         let mut fields = vec![0];
         if self.problem.equations.leaves_choices() {
             let choices = extreme_choices(&self.problem.equations);
-            fields = choices.iter().map(|equations| self.problem.add_fields(equations)).collect();
+            fields = choices.iter().map(|(inputs, last)| self.problem.resolved_fields(inputs, *last)).collect();
             samples.extend(self.subtubes.iter().filter(|subtube| subtube.start.is_point()));
         } else if self.grids.len() == 1 {
-            samples.drain(..).take(tuning::MAX_WITNESSES).for_each(|sample| inner.add(sample));
+            // The samples have shown all that they can at the last time.
+            samples.clear();
         }
         self.queue.extend(steered_runs(&mut self.problem, &samples));
-        let options = |&fields: &usize| RunOptions { fields, inputs: None, is_sample: true };
+        let options = |&fields: &usize| RunOptions { fields, ..RunOptions::sample() };
         let runs =
             samples.iter().flat_map(|sample| fields.iter().map(|fields| (sample.start.clone(), options(fields))));
         self.queue.extend(runs.take(tuning::MAX_WITNESSES));
+        let of_tube: u64 = self.subtubes.iter().map(|subtube| subtube.work).sum();
+        self.witness_work = [tuning::WITNESS_WORK.max(of_tube / 2); 2];
+        self.has_tried_witnesses = true;
         Stage::Witness
     }
 
-    /// How many more subtubes may be halved, at the mean cost of the runs so far.
-    fn affordable_splits(&self) -> usize {
-        let limit = if self.reaches_end() { tuning::TIGHTENING_WORK } else { tuning::REACHING_WORK };
-        // A binary tree has about twice as many nodes as leaves.
-        let runs = (2 * self.subtubes.len() + self.refinement.samples.len()).max(1) as u64;
-        let per_split = 1 + 2 * self.refining_work() / runs;
-        let by_work = limit.saturating_sub(self.refining_work()) / per_split;
-        (by_work as usize).min(tuning::MAX_SUBTUBES.saturating_sub(self.subtubes.len()))
+    fn plan_round(&mut self) -> Stage {
+        let Some(needed) = self.postponed.take() else { return Stage::Done };
+        let reached = self.subtubes.iter().map(|subtube| subtube.reached).fold(self.problem.last_time(), f64::min);
+        let hull = self.refinement.outer(&self.subtubes, self.problem.states());
+        let standing = Standing::of(&hull, self.problem.last_time() - reached);
+        if self.effort.renew(standing, needed) { Stage::Sample } else { Stage::Done }
     }
 
-    fn refining_work(&self) -> u64 {
-        self.problem.work.total() - self.work_after_cover
+    /// Whether the tube would do as a result, although the search goes on.
+    fn is_improvable(&self) -> bool {
+        let is_judged = self.has_tried_witnesses || self.inner.as_ref().is_none_or(|inner| inner.last().is_some());
+        !matches!(self.stage, Stage::Cover | Stage::Done) && self.reaches_end() && is_judged
+    }
+
+    pub fn tube(&self, with_slices: bool) -> Tube {
+        self.report().tube(with_slices)
     }
 
     fn reaches_end(&self) -> bool {
@@ -239,9 +321,8 @@ impl<B: Backend, S: FlowSet<B>> TubeSearch<B, S> {
     fn report(&self) -> Report<'_, B> {
         let (subtubes, picture) = if self.stage == Stage::Cover {
             // The first run shows all trajectories only if there is no other to come.
-            let is_only = self.problem.initial_sets.len() == 1;
-            let only = self.run.as_ref().filter(|run| is_only && run.is_presentable(&self.problem));
-            let subtube = only.map(|run| &run.subtube);
+            let only = self.run.as_ref().filter(|run| self.has_one_start && run.is_presentable(&self.problem));
+            let subtube = only.map(|run| run.subtube());
             (subtube.map(std::slice::from_ref), subtube.and_then(|own| Some((own.tubes.get(1)?, own.reached))))
         } else {
             (Some(&self.subtubes[..]), self.picture.as_ref().map(|(tube, reached)| (tube, *reached)))
@@ -250,7 +331,7 @@ impl<B: Backend, S: FlowSet<B>> TubeSearch<B, S> {
     }
 }
 
-impl<B: Backend, S: FlowSet<B>> Search for TubeSearch<B, S> {
+impl<B: Backend> Search for TubeSearch<B> {
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
         while self.stage != Stage::Done {
             self.advance(sink);
@@ -263,11 +344,11 @@ impl<B: Backend, S: FlowSet<B>> Search for TubeSearch<B, S> {
     }
 
     fn outcome(&self, boxes: bool) -> Outcome {
-        Outcome::Tube(self.report().tube(boxes))
+        Outcome::Tube(Tube { improvable: self.is_improvable() || self.effort.was_cut_short(), ..self.tube(boxes) })
     }
 
     fn hindrance(&self) -> Option<String> {
-        self.run.as_ref().is_some_and(Run::looks_stiff).then(|| STIFF.into())
+        self.run.as_ref().is_some_and(|run| run.looks_stiff()).then(|| STIFF.into())
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -276,19 +357,19 @@ impl<B: Backend, S: FlowSet<B>> Search for TubeSearch<B, S> {
             Stage::Cover => self.problem.initial_sets.iter().map(|set| &set.hull[..]).collect(),
             _ => self.subtubes.iter().map(|subtube| &subtube.start.sides[..]).collect(),
         };
-        let running = self.run.iter().filter(|_| self.stage == Stage::Cover).map(|run| &run.subtube);
-        let finished = (self.stage == Stage::Done).then(|| self.report().tube(false));
-        warnings(&self.problem, &start_boxes, self.subtubes.iter().chain(running), finished.as_ref())
+        let running = self.run.iter().filter(|_| self.stage == Stage::Cover).map(|run| run.subtube());
+        let tube = (self.is_done() || self.is_improvable()).then(|| self.tube(false));
+        let ending = tube.as_ref().map(|tube| Ending { tube, was_cut_short: self.effort.was_cut_short() });
+        warnings(&self.problem, &start_boxes, self.subtubes.iter().chain(running), ending)
     }
 
     fn fraction(&self) -> f64 {
         let span = self.problem.accuracy.span.max(f64::MIN_POSITIVE);
-        let covered = |run: &Run<B, S>| (run.subtube.reached - self.problem.first_time()) / span;
+        let covered = |run: &dyn Running<B>| (run.subtube().reached - self.problem.first_time()) / span;
         let (phase, share) = match self.stage {
-            Stage::Cover => (0, self.run.as_ref().map_or(0.0, covered)),
-            Stage::Sample | Stage::Split(_) => {
-                (1, (self.refining_work() as f64 / tuning::TIGHTENING_WORK as f64).sqrt().min(1.0))
-            }
+            Stage::Cover => (0, self.run.as_deref().map_or(0.0, covered)),
+            _ if self.has_tried_witnesses => (2, 1.0),
+            Stage::Sample | Stage::Refine(_) => (1, self.effort.share().sqrt()),
             Stage::Draw => (2, self.finished.len() as f64 / self.subtubes.len().max(1) as f64),
             Stage::Witness | Stage::Done => (2, 1.0),
         };

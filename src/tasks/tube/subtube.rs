@@ -1,11 +1,13 @@
 //! A part of the starts, and what is proved of the trajectories from it. Both are plain data.
 
-use super::grid_tube::GridTube;
+use super::findings::Findings;
+use super::grid_tube::{Grid, GridTube};
+use super::method::Method;
 use super::switches::Switches;
 use super::tuning::POINT_WIDTH;
 use crate::interval::{Backend, Interval};
 use crate::ode::Obstacle;
-use crate::ode::boxes::IntervalBox;
+use crate::ode::boxes::{self, IntervalBox};
 
 #[derive(Clone)]
 pub struct StartBox<B: Backend> {
@@ -35,6 +37,8 @@ pub struct Subtube<B: Backend> {
     pub reached: f64,
     pub last: IntervalBox<B>,
     pub obstacle: Option<Obstacle>,
+    /// Encloses the states from the time of the start to `reached`.
+    pub extent: IntervalBox<B>,
     /// One for each grid, the coarse one first.
     pub tubes: Vec<GridTube<B>>,
     /// Encloses every time at which a trajectory may change its branch.
@@ -45,9 +49,35 @@ pub struct Subtube<B: Backend> {
     pub may_end: bool,
     /// An unproved estimate of how much each state grows across each seed's side, at each time of the coarse grid.
     pub trends: Vec<f32>,
+    /// The greatest share of a state's width, after any step, that is error and not due to the seeds.
+    pub error_share: f64,
+    pub findings: Findings<B>,
+    /// How it was followed, and at what cost, but for drawing.
+    pub method: Method,
+    pub work: u64,
 }
 
 impl<B: Backend> Subtube<B> {
+    /// One of which nothing is proved yet.
+    pub fn new(start: StartBox<B>, method: Method, grids: &[Grid], states: usize, first_time: f64) -> Self {
+        Self {
+            start,
+            reached: first_time,
+            last: boxes::filled(Interval::ENTIRE, states),
+            obstacle: None,
+            extent: boxes::filled(Interval::ENTIRE, states),
+            tubes: grids.iter().map(|grid| GridTube::new(grid, states)).collect(),
+            switches: Switches::default(),
+            is_proved: false,
+            may_end: false,
+            trends: Vec::new(),
+            error_share: 0.0,
+            findings: Findings::default(),
+            method,
+            work: 0,
+        }
+    }
+
     pub fn memory(&self) -> usize {
         self.tubes.iter().map(GridTube::memory).sum::<usize>() + size_of_val(&self.trends[..]) + self.switches.memory()
     }

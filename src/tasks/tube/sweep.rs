@@ -4,27 +4,12 @@ use std::sync::Arc;
 
 use super::grid_tube::GridTube;
 use super::observation::{ObservationWindow, WindowTracker};
+use super::signal::Signal;
 use super::tuning::sweep as tuning;
-use crate::guess::steering::BangBangInput;
 use crate::interval::{Backend, Interval};
-use crate::ode::boxes::{self, IntervalBox};
+use crate::ode::boxes;
 use crate::ode::{Conditions, Flow, FlowSet, Obstacle, Step, VectorField};
 use crate::order::Order;
-
-/// Inputs fixed at ends of their ranges. Whatever the guess says, each value is one that is proved to be allowed.
-#[derive(Clone)]
-pub struct ChosenInputs {
-    pub guess: Arc<BangBangInput>,
-    /// The least and the greatest allowed value of each input.
-    pub ranges: Arc<[[f64; 2]]>,
-}
-
-impl ChosenInputs {
-    fn at<B: Backend>(&self, time: f64) -> IntervalBox<B> {
-        let is_upper = self.guess.at(time);
-        self.ranges.iter().enumerate().map(|(input, ends)| ends[usize::from(is_upper[input])].into()).collect()
-    }
-}
 
 /// Why a sweep ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +32,11 @@ pub struct Sweep<B: Backend, S: FlowSet<B>> {
     /// The flow after each time at which an observation ended.
     pub checkpoints: Vec<Flow<B, S>>,
     /// Fixes the inputs, for a sweep that is to follow only some trajectories.
-    pub inputs: Option<ChosenInputs>,
+    pub signal: Option<Arc<Signal>>,
+    /// The work of recording on grids other than the first. It depends on the options, so it must steer nothing.
+    pub drawing_work: u64,
+    /// Whether it was refuted, after its last observation, because every trajectory may have ended.
+    pub has_died_out: bool,
     steps: usize,
     /// The steps in which no state moved noticeably.
     idle_steps: usize,
@@ -74,7 +63,9 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
             trackers,
             proved: 0,
             checkpoints: Vec::new(),
-            inputs: None,
+            signal: None,
+            drawing_work: 0,
+            has_died_out: false,
             steps: 0,
             idle_steps: 0,
             start_time,
@@ -98,15 +89,17 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
         if !field.is_discrete && self.steps >= tuning::FIRST_FORECAST && self.steps as f64 > tuning::MAX_STEPS * share {
             return Err(Ending::Blocked(Obstacle::Stiffness));
         }
-        let stop = self.trackers.last().map_or(self.until, |tracker| tracker.window.hi());
-        if let Some(inputs) = &self.inputs {
-            field.inputs = inputs.at(self.flow.time);
+        let mut stop = self.trackers.last().map_or(self.until, |tracker| tracker.window.hi());
+        if let Some((stretch, end)) = self.signal.as_ref().map(|signal| signal.at(self.flow.time)) {
+            field.inputs.iter_mut().zip(&stretch.values).for_each(|(input, &value)| *input = value.into());
+            stop = stop.min(end);
         }
         let step = self.flow.advance(field, stop);
         field.inputs.clone_from(&field.input_ranges);
         let step = step.map_err(Ending::Blocked)?;
         let hull = self.flow.set.hull();
         if boxes::is_empty(hull) {
+            self.has_died_out = self.trackers.is_empty() && !self.flow.is_total;
             return Err(Ending::Refuted);
         }
         self.steps += 1;
@@ -115,13 +108,13 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
                 (old.mid() - new.mid()).abs() <= tuning::IDLE_SHARE * old.mag() + tuning::IDLE_DISTANCE
             };
             self.idle_steps += usize::from(step.from.hull().iter().zip(hull).all(is_idle));
-            for tube in tubes.iter_mut() {
-                field.work.add(
-                    tube.record(&step, hull, self.direction)
-                        * tuning::WORK_PER_SLICE
-                        * field.states
-                        * field.coordinates,
-                );
+            for (index, tube) in tubes.iter_mut().enumerate() {
+                let work = tube.record(&step, hull, self.direction)
+                    * tuning::WORK_PER_SLICE
+                    * field.states
+                    * field.coordinates;
+                field.work.add(work);
+                self.drawing_work += if index > 0 { work as u64 } else { 0 };
             }
             for tracker in self.trackers.iter_mut().filter(|tracker| tracker.window.lo() < step.end()) {
                 tracker.follow(observed, field, &step);
@@ -129,6 +122,11 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
         }
         self.observe(observed, tubes, field.is_discrete)?;
         Ok(step)
+    }
+
+    /// Ends the sweep as soon as it has met all its observations.
+    pub fn end_soon(&mut self) {
+        self.until = self.trackers.first().map_or(self.flow.time, |tracker| tracker.window.hi());
     }
 
     /// Whether many steps have been taken, most of them so short that the states hardly moved.

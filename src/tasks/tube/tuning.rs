@@ -19,19 +19,69 @@ pub mod search {
     /// The usual number of slices that are reported, about one for each pixel, and the most.
     pub const SLICES: usize = 1024;
     pub const MAX_SLICES: usize = 100_000;
-    /// The work after which no more is split for tightness, so that a tube ends within seconds without a time limit.
-    /// One that ends early gets twice as much, since reaching the end matters more.
-    pub const TIGHTENING_WORK: u64 = 300_000_000;
-    pub const REACHING_WORK: u64 = 2 * TIGHTENING_WORK;
     /// The most subtubes. Each round of refinement compares all of them.
     pub const MAX_SUBTUBES: usize = 8192;
-    /// The most runs for the inner estimate, which no limit on work covers.
+    /// The most runs for the inner estimate. None is begun once they have cost half as much as the subtubes, or this
+    /// work if that is more. Drawing them may cost as much again.
     pub const MAX_WITNESSES: usize = 48;
+    pub const WITNESS_WORK: u64 = 60_000_000;
     /// The work of keeping the books for one step, and for one subtube between stages.
     pub const WORK_PER_STEP: usize = 100;
     pub const WORK_PER_SUBTUBE: usize = 200;
     /// The progress that is shown at the start, and after covering, refining and drawing.
     pub const PROGRESS: [f64; 4] = [0.0, 0.3, 0.8, 0.95];
+}
+
+pub mod effort {
+    /// The work of the first round, so that a tube ends within seconds without a time limit. One that ends early gets
+    /// twice as much, since reaching the end matters more.
+    pub const TIGHTENING_WORK: u64 = 300_000_000;
+    pub const REACHING_FACTOR: u64 = 2;
+    /// The work for the tube that goes with a safety question.
+    pub const BRIEF_WORK: u64 = 60_000_000;
+    /// Each round multiplies the work by this, so that drawing the tube after each adds a bounded share.
+    pub const GROWTH: u64 = 3;
+    /// A round pays if it takes this share off the width of a state, or the second off the time that is not reached.
+    /// At a slower rate, a gain that anybody sees would take a hundred times as long.
+    pub const WIDTH_GAIN: f64 = 0.02;
+    pub const TIME_GAIN: f64 = 0.05;
+}
+
+pub mod method {
+    /// A higher degree can only remove errors, so it is not tried while they are below this share of every width.
+    pub const NOTICEABLE_ERROR: f64 = 0.005;
+    /// The degrees that are tried in turn are the highest whose products cost at most so much, up to a cap. Within the
+    /// first tier, the degree hardly changes the cost of a run.
+    pub const TIERS: [(usize, usize); 2] = [(3500, 8), (30_000, 12)];
+    /// A step costs about as much as products of this cost besides its own, and a run above degree 1 so many times
+    /// more, as its steps are shorter.
+    pub const FIXED_COST: usize = 4000;
+    pub const CURVED_FACTOR: u64 = 3;
+    /// A degree is kept if it takes this share off a width, or off the time that is not reached. Less does not pay for
+    /// its cost in all the halves.
+    pub const GAIN: f64 = 0.03;
+}
+
+pub mod fleet {
+    /// The legs of the span. A piece that loses much takes a leg again in halves, so they are short.
+    pub const LEGS: usize = 128;
+    /// The errors that a piece may have, as a share of the fleet's width. Halves inherit them, so they must be small.
+    pub const TOLERATED_ERRORS: f64 = 1e-3;
+    /// Halves are halved again only if they have less than this share of the errors of the whole. Else they are let be
+    /// until their errors have grown by the second factor.
+    pub const ERRORS_LEFT: f64 = 0.7;
+    pub const BACK_OFF: f64 = 2.0;
+    /// From this share of errors in its size, a piece is given new seeds before it is halved.
+    pub const BLURRED: f64 = 0.25;
+    /// Pieces are merged up to this share of the smallest size that had to be halved, so that the two do not alternate.
+    pub const MERGED_SIZE: f64 = 0.25;
+    /// The most halvings of a piece in one leg, beyond which its width is not what stops it; and the most pieces.
+    pub const MAX_DEPTH: usize = 12;
+    pub const MAX_PIECES: usize = 1024;
+    /// A width below this share of a state's size, or of 1, is put down to the errors of steps.
+    pub const NOISE: f64 = 1e-6;
+    /// The work of a split, in maps of the set.
+    pub const MAPS_PER_SPLIT: usize = 4;
 }
 
 pub mod refinement {
@@ -87,6 +137,8 @@ pub mod run {
     /// many times at most.
     pub const NARROWED: f64 = 0.75;
     pub const MAX_REPEATS: usize = 12;
+    /// A state whose width is below this share of its size, or of 1, may well be all rounding.
+    pub const THIN: f64 = 1e-9;
     /// The most steps of a recurrence that are narrowed backwards, as each keeps its box.
     pub const MAX_RETRACED_STEPS: f64 = 1e6;
     /// A sample's steps may err by this share of the initial set's relative width, up to the second: far below the
@@ -120,8 +172,60 @@ pub mod observation {
 pub mod inner {
     /// The most states towards whose bounds inputs are steered, at two runs for each.
     pub const STEERED_STATES: usize = 4;
+}
+
+pub mod signal {
+    /// The times at which a steered input may switch: as many as the guess has.
+    pub const STRETCHES: usize = 512;
+    /// The most equations that are made for constant inputs. Their number could double with each input.
+    pub const MAX_FIELDS: usize = 64;
     /// The most inputs whose ends are combined in every way; the runs double with each.
     pub const INDEPENDENT_INPUTS: usize = 3;
+}
+
+pub mod extent {
+    /// How far the enclosure between two times may pass all states met so far: this share of their range, and of their
+    /// size for rounding.
+    pub const EXCESS: f64 = 0.005;
+    pub const NOISE: f64 = 1e-9;
+    /// The most halvings of a step's time, and how many more a step may have for taking all of the time. Each halving
+    /// quarters the excess at a peak.
+    pub const STEP_HALVINGS: usize = 4;
+    pub const SPAN_HALVINGS: f64 = 256.0;
+}
+
+pub mod pace {
+    /// A set's pace is compared with a point's after this many Taylor steps, which adds little to their cost.
+    pub const STEPS_COMPARED: usize = 32;
+    /// With fewer steps to go than this, the pace does not matter.
+    pub const MANY_STEPS: f64 = 1000.0;
+    /// The width is blamed if a point steps this many times as far; in stiff equations it gains a factor of about two.
+    /// At the second ratio the run is given up.
+    pub const SLOWED: f64 = 8.0;
+    pub const HOPELESS: f64 = 32.0;
+}
+
+pub mod demands {
+    /// The most halvings of a step's time: enough to close in on a peak to the precision of doubles. A step may have
+    /// so many more for taking all of the time, and with it many peaks.
+    pub const STEP_HALVINGS: usize = 64;
+    pub const SPAN_HALVINGS: f64 = 4096.0;
+    /// The times in the whole span at which a sample's margin is looked at, beside two in each step.
+    pub const SPAN_LOOKS: f64 = 128.0;
+    /// The most stretches of doubt that a run keeps apart. Later ones widen the last.
+    pub const MAX_DOUBTS: usize = 64;
+    /// For a trajectory that starts on a limit: the highest derivative that is looked at, which is enough for a chain
+    /// of three integrators at rest; the most comparisons for which any are made; and the most that are tied at once,
+    /// as their signs are tried in every combination.
+    pub const MAX_DERIVATIVES: usize = 3;
+    pub const MAX_DIFFERENTIATED: usize = 64;
+    pub const MAX_TIES: usize = 4;
+    /// No further derivative is made in a graph of this many nodes, as each may multiply them.
+    pub const MAX_NODES: usize = 20_000;
+    /// A derivative below this is a zero that has been rounded outward.
+    pub const ROUNDED_ZERO: f64 = 1e-300;
+    /// The work of the states at one time, for each pair of a state and a seed.
+    pub const WORK_PER_GATE: usize = 20;
 }
 
 pub mod report {

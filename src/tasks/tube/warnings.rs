@@ -7,26 +7,36 @@ use super::tuning::{PRECISION, report as tuning};
 use crate::interval::{Backend, Interval};
 use crate::tasks::Bounds;
 
-/// `start_boxes` cover what is left of the starts, `runs` are the runs so far, and `finished` is the final result.
+pub const IGNORED: &str =
+    "A condition under a quantifier, other than an `exists` round an initial value, narrows nothing.";
+
+/// A result that may be the final one.
+#[derive(Clone, Copy)]
+pub struct Ending<'a> {
+    pub tube: &'a Tube,
+    /// Whether only the lack of a time limit has ended the search.
+    pub was_cut_short: bool,
+}
+
+/// `start_boxes` cover what is left of the starts, and `runs` are the runs so far.
 pub fn warnings<'a, B: Backend>(
     problem: &TubeProblem<B>,
     start_boxes: &[&[Interval<B>]],
     mut runs: impl Iterator<Item = &'a Subtube<B>>,
-    finished: Option<&Tube>,
+    finished: Option<Ending>,
 ) -> Vec<String> {
-    let ignored = "A condition under a quantifier, other than an `exists` round an initial value, narrows nothing.";
     let early_ends = "Some trajectories may end early, in a gap between guards or where an equation is undefined. \
                       The tube holds the others.";
     let found = [
-        problem.has_quantifier.then(|| ignored.into()),
+        problem.has_quantifier.then(|| IGNORED.into()),
         unbounded_start(problem, start_boxes).or_else(|| excess(problem, finished?)),
         runs.any(|subtube| subtube.may_end).then(|| early_ends.into()),
-        finished.and_then(|tube| emptiness(problem, tube)),
+        finished.and_then(|ending| emptiness(problem, ending.tube)),
     ];
     found.into_iter().flatten().collect()
 }
 
-fn unbounded_start<B: Backend>(problem: &TubeProblem<B>, starts: &[&[Interval<B>]]) -> Option<String> {
+pub fn unbounded_start<B: Backend>(problem: &TubeProblem<B>, starts: &[&[Interval<B>]]) -> Option<String> {
     let is_open = |state: &usize| starts.iter().any(|start| !start[*state].is_bounded());
     let names: Vec<&str> =
         (0..problem.labels.states.len()).filter(is_open).map(|state| &problem.labels.states[state][..]).collect();
@@ -55,7 +65,7 @@ fn emptiness<B: Backend>(problem: &TubeProblem<B>, tube: &Tube) -> Option<String
 }
 
 /// Names the state whose last range passes its inner estimate most.
-fn excess<B: Backend>(problem: &TubeProblem<B>, tube: &Tube) -> Option<String> {
+fn excess<B: Backend>(problem: &TubeProblem<B>, Ending { tube, was_cut_short }: Ending) -> Option<String> {
     let (outer, inner) = (tube.r#final.as_ref()?, tube.spread.as_ref()?);
     let noise = (tuning::NOISE * problem.accuracy.tolerance / PRECISION).clamp(tuning::NOISE, tuning::VISIBLE);
     let widths = |(state, (outer, inner)): (usize, (&Bounds, &Bounds))| {
@@ -77,7 +87,10 @@ fn excess<B: Backend>(problem: &TubeProblem<B>, tube: &Tube) -> Option<String> {
         _ => format!("trajectories are only proved to differ by {}", three_digits(inner)),
     };
     let width = three_digits(outer);
-    Some(format!("The last range of `{name}` may be {amount} the true one: its width is {width}, and {proved}."))
+    let advice = if was_cut_short { " With a time limit, the search goes on." } else { "" };
+    Some(format!(
+        "The last range of `{name}` may be {amount} the true one: its width is {width}, and {proved}.{advice}"
+    ))
 }
 
 fn three_digits(value: f64) -> String {

@@ -27,6 +27,7 @@ pub enum Family {
     SetsThroughDynamics,
     OptimaThroughDynamics,
     Monitors,
+    SafetyQuestions,
 }
 
 pub fn problem(rng: &mut Rng, family: Family) -> Problem {
@@ -65,10 +66,11 @@ impl Draw<'_> {
             Ranges => Task::Range(usize::from(self.one_in(4))),
             Truths => Task::Truth,
             Tubes => Task::Tube,
+            SafetyQuestions => Task::Safety,
             Monitors => Task::Monitor,
         };
         let vars = match family {
-            Truths | Tubes | Monitors => 0,
+            Truths | Tubes | SafetyQuestions | Monitors => 0,
             SetsThroughDynamics | OptimaThroughDynamics => pick(self.rng, &[1, 1, 1, 1, 1, 2]),
             _ => pick(self.rng, &[1, 1, 1, 1, 1, 2, 2, 3]),
         };
@@ -100,6 +102,7 @@ impl Draw<'_> {
             self.open(&mut problem.vars[vars - 1].range);
         }
         self.is_discrete |= family == Monitors;
+        self.is_discrete &= family != SafetyQuestions;
         if !matches!(family, Sets | Truths | Optima | Ranges) {
             self.motion(&mut problem);
         }
@@ -157,6 +160,7 @@ impl Draw<'_> {
             }
             Task::Set | Task::Narrow => pick(self.rng, &[1, 1, 1, 2]),
             Task::Truth => 1,
+            Task::Safety => usize::from(self.one_in(4)),
             _ if is_static => pick(self.rng, &[0, 1, 1, 2]),
             _ => pick(self.rng, &[0, 1, 1]),
         };
@@ -164,7 +168,7 @@ impl Draw<'_> {
             let (depth, scope) = (self.depth(), Scope { has_moments: true, ..scope.clone() });
             let measured = if !is_static && self.one_in(3) { self.measurement(problem, &scope) } else { None };
             problem.statements.push(measured.unwrap_or_else(|| match problem.task {
-                Task::Tube => self.observation(&scope, depth),
+                Task::Tube | Task::Safety => self.observation(&scope, depth),
                 Task::Truth => self.quantified(&scope, depth + 1),
                 _ if !is_static && self.one_in(3) => self.observation(&scope, depth),
                 _ if self.one_in(5) => self.formula(&Scope { states: Vec::new(), ..scope }, depth),
@@ -172,6 +176,9 @@ impl Draw<'_> {
             }));
         }
         let depth = self.depth();
+        if problem.task == Task::Safety {
+            problem.statements.push(self.safety_demand(&scope, depth));
+        }
         problem.goal = match problem.task {
             Task::Minimize | Task::Maximize => Some(self.number(&Scope { has_optima: true, ..scope }, depth)),
             // The modal range is that of a continuous function.

@@ -37,6 +37,16 @@ impl Draw<'_> {
         self.until(|it| !readings(it).is_empty(), |this| this.formula(&scope, depth))
     }
 
+    /// A formula of the states at all times of a range. Now and then it reads other times too.
+    pub fn safety_demand(&mut self, scope: &Scope, depth: u32) -> Term {
+        let name = self.name(Kind::Bound, false);
+        let time = (!self.one_in(6)).then(|| name.term());
+        let inside = Scope { has_quantifiers: false, time, times: vec![name], ..scope.and(name) };
+        let reads_then = |body: &Term| readings(body).iter().any(|time| time.mentions(name));
+        let body = self.until(reads_then, |this| this.formula(&inside, depth));
+        Op::Bind(Form::Forall, name).of([Op::Reals.of(self.period()), Op::True.of([]), body])
+    }
+
     /// A state is near a value at an uncertain time, or near one for each round of a loop.
     fn sighting(&mut self, scope: &Scope) -> Term {
         let index = self.one_in(3).then(|| self.name(Kind::Bound, true));

@@ -18,6 +18,9 @@ impl Judge<'_, '_> {
             checked +=
                 self.enclosure(if self.problem.is_discrete() { time.round() } else { time }, &sides(&slice["box"]))?;
         }
+        let time = within(self.rng, [0.0, reached]);
+        checked +=
+            self.enclosure(if self.problem.is_discrete() { time.round() } else { time }, &sides(&result["extent"]))?;
         for estimate in list(&result["inner"]).iter().take(2) {
             checked += self.spread(number(&estimate["time"][0]), &sides(&estimate["box"]))?;
         }

@@ -57,6 +57,7 @@ pub fn judge(problem: &Problem, recording: &Recording, result: &Value, rng: &mut
             Task::Minimize | Task::Maximize => judge.optimum(),
             Task::Range(duals) => judge.range(duals),
             Task::Tube => judge.tube(),
+            Task::Safety => judge.safety(),
             Task::Monitor => dynamics::monitor(recording, result),
         }
     })

@@ -13,6 +13,13 @@ impl Judge<'_, '_> {
         Ok(checked + self.witness(as_claimed)?)
     }
 
+    /// A demand that constants settle leaves a tube, and no verdict.
+    pub fn safety(&mut self) -> Checked {
+        let Some(verdict) = self.result["truth"].as_bool() else { return Ok(0) };
+        let truth = self.solves(&[]);
+        expect(if verdict { truth } else { truth.not() }, || format!("the answer is not {verdict}"))
+    }
+
     fn witness(&mut self, as_claimed: impl Fn(Truth) -> Truth) -> Checked {
         let [statement @ Term { op: Op::Bind(form, name), args }] = &self.problem.statements[..] else { return Ok(0) };
         // A witness that an equation fixes is an approximation.

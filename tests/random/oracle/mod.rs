@@ -167,7 +167,11 @@ impl<'a> Oracle<'a> {
                 this.and(complies, &mut *test)
             })
         });
-        self.and(verdict, |this| this.for_all_allowed(&mut |_| Truth::FALSE).not())
+        let needs_start = problem.task != Task::Safety;
+        self.and(
+            verdict,
+            |this| if needs_start { this.for_all_allowed(&mut |_| Truth::FALSE).not() } else { Truth::TRUE },
+        )
     }
 
     /// Whether the trajectory exists up to the times read. Where it ends before a reading that may not be reached, as
@@ -210,7 +214,7 @@ impl<'a> Oracle<'a> {
         self.has_rivals = false;
         let selecting = self.selecting;
         let mut allowed = selecting.iter().fold(Truth::TRUE, |all, part| self.and(all, |this| this.statement(part)));
-        if self.problem.task == Task::Tube {
+        if matches!(self.problem.task, Task::Tube | Task::Safety) {
             allowed = self.and(allowed, |this| this.lasts(selecting.iter()));
         }
         let verdict = match allowed {
