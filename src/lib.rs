@@ -87,7 +87,7 @@ pub mod outcome {
     pub use crate::tasks::bounds::BoxList;
     pub use crate::tasks::front::{Design, Direction, Front};
     pub use crate::tasks::monitor::{Alarms as Monitor, Envelope, Sample};
-    pub use crate::tasks::narrow::Narrowed as Narrow;
+    pub use crate::tasks::narrow::{Narrowed as Narrow, UnknownSet};
     pub use crate::tasks::optimum::Optimum;
     pub use crate::tasks::paving::{Boxes, Count, Paving, Volume};
     pub use crate::tasks::range::Range;

@@ -16,6 +16,9 @@ use crate::tasks::{self, Bounds, Cause, Search, Sink, Step};
 /// How many looks at the clock pass between two looks at the memory held.
 const LOOKS_PER_MEMORY_CHECK: u32 = 32;
 
+/// A shorter loop is cheap to write out, and its rounds then share what they learn of common subexpressions.
+const SHORTEST_ROLLED_LOOP: usize = 2000;
+
 /// Solves a problem to the end, on the calling thread.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let mut solver = Solver::new(problem, &Options { stream: false, ..options.clone() })?;
@@ -52,12 +55,37 @@ pub struct Solver {
 
 /// The statement of a problem, with the sliders and the files of these options.
 pub(crate) fn expand(problem: &Problem, options: &Options) -> Result<Statement, Error> {
-    syntax::expand(problem, &Inputs { sliders: options.slider_decimals(), files: options.files.clone() })
+    syntax::expand(problem, &inputs(options))
+}
+
+fn inputs(options: &Options) -> Inputs {
+    let shortest_rolled_loop = Some(SHORTEST_ROLLED_LOOP);
+    Inputs { sliders: options.slider_decimals(), files: options.files.clone(), shortest_rolled_loop }
 }
 
 pub(crate) fn lower(problem: &Problem, options: &Options) -> Result<Model, Error> {
-    let statement = expand(problem, options)?;
-    Ok(Model { unranged: statement.remarks.unranged.clone(), ..rewrite::lower(&statement)? })
+    rewrite::lower(&expand(problem, options)?)
+}
+
+/// The same, unless `should_stop` ends the reading of long data and loops. Then the result is all there is to say.
+#[cfg(all(feature = "cli", not(target_arch = "wasm32")))]
+pub(crate) fn lower_until(
+    problem: &Problem,
+    options: &Options,
+    should_stop: &dyn Fn() -> bool,
+) -> Result<Result<Model, Solution>, Error> {
+    let has_stopped = std::cell::Cell::new(false);
+    let statement = syntax::expand_until(problem, &inputs(options), &|| {
+        has_stopped.set(should_stop());
+        has_stopped.get()
+    });
+    if !has_stopped.get() {
+        return rewrite::lower(&statement?).map(Ok);
+    }
+    let unread = Model { task: crate::model::Task::Narrow, ..Model::default() };
+    let solver = Solver::of(unread, &Options { backend: options.backend, ..Options::default() })?;
+    let reason = Some("the problem was still being read, so nothing is claimed".to_owned());
+    Ok(Err(Solution { reason, ..solver.solution() }))
 }
 
 #[cfg(any(target_arch = "wasm32", test))]

@@ -22,11 +22,13 @@ mod prover;
 mod remembering;
 mod report;
 mod result;
+mod sweep;
 mod theory;
 
 pub use audit::Dice;
 pub use boxes::{Sides, intersection, is_within, meet};
 pub use claims::front::Front;
+pub use claims::narrow::Narrow;
 pub use claims::optimum::Optimum;
 pub use claims::paving::Paving;
 pub use claims::roots::Root;

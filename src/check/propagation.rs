@@ -52,6 +52,14 @@ impl<'a, B: Backend> Propagator<'a, B> {
         Some(())
     }
 
+    /// One step for one comparison, on the box that the evaluator holds, which must be `sides`.
+    pub fn revise_fact(&mut self, fact: Goal, sides: &mut [Interval<B>]) -> Option<()> {
+        match self.evaluator.theory.goals.gate(fact) {
+            Gate::Sign(sum, signs) => self.revise(sum, *signs, sides),
+            _ => Some(()),
+        }
+    }
+
     fn revise(&mut self, sum: &Sum, signs: Signs, sides: &mut [Interval<B>]) -> Option<()> {
         let theory = self.evaluator.theory;
         let total = self.evaluator.sum(sum);

@@ -1,8 +1,9 @@
 //! Checks a result against its statement.
 
 use super::audit::{Audit, have_sides};
-use super::boxes::{Sides, show};
+use super::boxes::show;
 use super::claims::front::{self, Front};
+use super::claims::narrow::{self, Narrow};
 use super::claims::optimum::{self, Optimum};
 use super::claims::paving::{self, Paving};
 use super::claims::roots::{self, Root};
@@ -27,8 +28,7 @@ pub enum Claims<B: Backend> {
     Front(Front<B>),
     /// Bounds on the lower and on the upper end.
     Range([Option<[f64; 2]>; 2]),
-    /// A box that holds every solution, or `None` if there is none.
-    Narrow(Option<Sides<B>>),
+    Narrow(Narrow<B>),
     Tube(Tube<B>),
     Safety(Safety<B>),
     Monitor(Alarms<B>),
@@ -52,9 +52,11 @@ pub fn check<B: Backend>(
     let mut theory = Theory::new::<B>(statement, meter);
     let lemmas: Vec<_> = statement.lemmas.iter().map(|&lemma| theory.holds(lemma)).collect();
     let lemmas = theory.goals.all(lemmas);
-    if !statement.lemmas.is_empty() {
+    if !statement.lemmas.is_empty() || statement.has_tacit_lemmas {
         let claim = "the constants that were used to read the problem have the values taken for them";
-        if !Audit::new(&theory, advisor, region).spending(2, |audit| audit.exclude(claim, !lemmas, &[]))? {
+        if statement.has_tacit_lemmas
+            || !Audit::new(&theory, advisor, region).spending(2, |audit| audit.exclude(claim, !lemmas, &[]))?
+        {
             report.record("lemmas", false, claim.into());
         }
     }
@@ -107,12 +109,7 @@ pub fn check<B: Backend>(
         (Claims::Range(ends), Task::Range { variables, term }) => {
             range::check::<B>(&mut theory, advisor, (variables, *term), *ends, &mut report)?;
         }
-        (Claims::Narrow(hull), Task::Narrow) => {
-            have_sides(hull, region.len())?;
-            let claim = format!("every solution lies in {}", hull.as_deref().map_or("the empty set".into(), show));
-            let is_proved = Audit::new(&theory, advisor, region).exclude(&claim, theory.constraint, hull.as_slice())?;
-            report.record("hull", is_proved, claim);
-        }
+        (Claims::Narrow(claims), Task::Narrow) => narrow::check(&theory, advisor, region, claims, &mut report)?,
         (Claims::Tube(claims), Task::Tube) => match &reader {
             Some(reader) => tube::check(&mut Judge::new(&theory, reader, advisor), claims, &mut report)?,
             None => report.record("task", false, "the tube encloses every trajectory".into()),

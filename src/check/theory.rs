@@ -94,8 +94,13 @@ impl<'a> Theory<'a> {
             }
         }
         if statement.dynamics.is_none() {
-            let parts: Vec<_> = statement.constraints.iter().map(|&formula| theory.holds(formula)).collect();
-            theory.constraint = theory.goals.all(parts);
+            let mut parts: Vec<_> = statement.constraints.iter().map(|&formula| theory.holds(formula)).collect();
+            // The checker cannot tell whether a rolled loop holds, nor whether any set has the distances.
+            parts.extend((!statement.loops.is_empty() || !statement.sets.is_empty()).then_some(Goal::UNKNOWN));
+            let distances: Vec<_> =
+                statement.sets.iter().flat_map(|set| &set.distances).map(|own| own.variable).collect();
+            let all_hold = theory.goals.all(parts);
+            theory.constraint = theory.exists(&distances, all_hold);
         }
         theory
     }

@@ -21,7 +21,7 @@ use clap::Parser;
 
 use crate::export::Scope;
 use crate::tasks::outline::Outline;
-use crate::{Arithmetic, Options, Solver, Status};
+use crate::{Arithmetic, Options, Solution, Solver, Status};
 use arguments::{Backend, Command, Notation, Solve};
 use console::{print, warn};
 use failure::Failure;
@@ -77,7 +77,12 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         return follow::follow(&source, &problem, &options, arguments).map(|()| ExitCode::SUCCESS);
     }
     let start = Instant::now();
-    let model = crate::solver::lower(&problem, &options).map_err(|error| source.failure(&error))?;
+    let is_late = || arguments.timeout.is_some_and(|seconds| start.elapsed().as_secs_f64() >= seconds);
+    let model =
+        match crate::solver::lower_until(&problem, &options, &is_late).map_err(|error| source.failure(&error))? {
+            Ok(model) => model,
+            Err(unread) => return report_unread(unread, start, arguments),
+        };
     // Only the summary and the files need the outline.
     let is_described = !arguments.json || !arguments.output.is_empty();
     let outline = is_described.then(|| Outline::of(&model, problem.data_files()));
@@ -103,6 +108,14 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     })?;
     written?;
     Ok(if solution.status == Status::Complete { ExitCode::SUCCESS } else { STOPPED_EARLY.into() })
+}
+
+/// The time ran out while the problem was read.
+fn report_unread(mut solution: Solution, start: Instant, arguments: &Solve) -> Result<ExitCode, Failure> {
+    solution.seconds = start.elapsed().as_secs_f64();
+    solution.stop_at_time_limit();
+    let words = format!("Stopped early: {}.", solution.reason.as_deref().unwrap_or_default());
+    print(&(if arguments.json { solution.to_json() } else { words } + "\n")).map(|()| STOPPED_EARLY.into())
 }
 
 fn arithmetic(backend: Backend) -> Result<Arithmetic, Failure> {

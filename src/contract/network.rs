@@ -121,6 +121,8 @@ impl<'a, B: Backend, S> Builder<'a, B, S> {
                 for binding in bindings {
                     let column = self.variable(binding.variable);
                     self.ranges[column as usize] = binding.outer(&self.context.model.graph);
+                    self.require_bound(binding.lower, Relation::LessEqual, column);
+                    self.require_bound(binding.upper, Relation::GreaterEqual, column);
                 }
                 self.require(body);
             }
@@ -133,6 +135,15 @@ impl<'a, B: Backend, S> Builder<'a, B, S> {
         let column = self.column(node);
         self.define_all();
         column
+    }
+
+    /// A bound stands in the relation to its variable's column. A constant one is in the column's range already.
+    fn require_bound(&mut self, bound: Option<NodeId>, relation: Relation, column: Column) {
+        let Some(bound) = bound.filter(|&bound| self.context.model.graph.enclosure(bound).is_none()) else { return };
+        let (terms, constant) = self.sum(bound);
+        let linear = self.linear(&terms, Some(column), (relation.closure::<B::Tight>() - constant).cast());
+        self.define_all();
+        self.primitives.extend(linear);
     }
 
     fn require_at_least(&mut self, count: usize, parts: &[Formula]) {

@@ -13,6 +13,11 @@ pub const PROPAGATION_ROUNDS: usize = 50;
 /// A sum is written out through this many nodes at most, so that running totals do not cost quadratic space.
 pub const LONGEST_SUM: usize = 400;
 
+/// A long loop is looked through for this many rows between two chances to pause: a millisecond at most for a usual body.
+pub const ROWS_PER_STEP: usize = 128;
+/// With more parts to keep than this for each column of its table, a loop would take far more memory than its data.
+pub const KEPT_PARTS_PER_COLUMN: usize = 2;
+
 // Shaving and box consistency.
 
 /// The first slice at each end has this share of the side's width: thin enough to be refuted, wide enough to matter.

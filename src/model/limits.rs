@@ -25,8 +25,12 @@ pub const DEGREE: usize = 40;
 pub const BRANCHES: usize = 256;
 /// Rows of a monitor's window.
 pub const WINDOW: usize = 10_000;
-/// Variables of all kinds, each element of an array counted.
-pub const VARIABLES: usize = 1_000_000;
+/// Variables of all kinds, each element of an array counted. A browser has less memory to give.
+pub const VARIABLES: usize = if cfg!(target_arch = "wasm32") { 1_000_000 } else { 2_000_000 };
+/// Readings in kept columns, and entries in the tables of loops that are not written out.
+pub const TABLE_ENTRIES: usize = if cfg!(target_arch = "wasm32") { 5_000_000 } else { 40_000_000 };
+/// Reading is not stopped before this many of those, so that a short problem always has a result.
+pub const UNINTERRUPTED_ENTRIES: usize = 100_000;
 /// Characters of one number.
 pub const DIGITS: usize = 2_000;
 /// The size of a number's decimal exponent.
@@ -58,6 +62,10 @@ pub fn too_deep_written_out(span: Span) -> Error {
 
 pub fn too_many_variables(span: Span) -> Error {
     Error::new(span, format!("the problem has more than the limit of {VARIABLES} variables"))
+}
+
+pub fn too_many_entries(span: Span) -> Error {
+    Error::new(span, format!("the data and the rounds of loops are past the limit of {TABLE_ENTRIES} numbers"))
 }
 
 pub fn too_many_tokens(span: Span) -> Error {

@@ -1,6 +1,8 @@
 //! The model: a statement in the form that the searches take.
 
-use super::{Binding, Dynamics, Extremum, Formula, Graph, NodeId, Plot, Relation, Safety, Slider, Task, VariableId};
+use super::{
+    Binding, Dynamics, Extremum, Formula, Graph, Loop, NodeId, Plot, Relation, Safety, Set, Slider, Task, VariableId,
+};
 use crate::interval::{Backend, Binary, Interval, Tight};
 
 /// A paving draws an unknown that has no range this far on each side of zero.
@@ -17,8 +19,13 @@ pub struct Model {
     pub unknowns: Vec<Binding>,
     /// The conjunction of the constraints, less those that [`Dynamics`] holds.
     pub constraint: Formula,
-    /// For a picture: the text and the formula of each line of `constraint`, if [`super::statement`] has kept them.
-    pub relations: Vec<(String, Formula)>,
+    /// For a picture: the text of each line, if [`super::statement`] has kept it, with its places among the conjuncts
+    /// of `constraint` as that was lowered.
+    pub relations: Vec<(String, std::ops::Range<usize>)>,
+    /// Further constraints, of [`Task::Narrow`] only.
+    pub loops: Vec<Loop>,
+    /// The sets whose distances the constraints name, likewise.
+    pub sets: Vec<Set>,
     pub task: Task,
     pub dynamics: Option<Dynamics>,
     /// For a truth with dynamics, what it demands of them.
@@ -68,6 +75,17 @@ impl Model {
     /// The equations among the top-level constraints.
     pub fn equations(&self) -> impl Iterator<Item = &Formula> {
         self.constraint.conjuncts().iter().filter(|part| matches!(part, Formula::Compare(_, Relation::Equal)))
+    }
+
+    /// The formula of one of the `relations`.
+    pub fn relation(&self, index: usize) -> Option<Formula> {
+        let places = self.relations.get(index)?.1.clone();
+        Some(Formula::all(self.constraint.conjuncts().get(places)?.iter().cloned()))
+    }
+
+    /// Whether `constraint` says all that is demanded of the unknowns.
+    pub fn has_plain_constraint(&self) -> bool {
+        self.loops.is_empty() && self.sets.is_empty()
     }
 
     pub fn variable(&self, id: VariableId) -> &Variable {

@@ -79,6 +79,11 @@ fn without_fixes(mut error: Error) -> Error {
 
 /// The statement of a problem, or the first fault found in it.
 pub fn expand(problem: &Problem, inputs: &Inputs) -> Result<Statement, Error> {
+    expand_until(problem, inputs, &|| false)
+}
+
+/// The same, but it fails if `should_stop` says so, which is asked while long tables are read.
+pub fn expand_until(problem: &Problem, inputs: &Inputs, should_stop: &dyn Fn() -> bool) -> Result<Statement, Error> {
     if let Some(built) = &problem.built {
         return match inputs.sliders.keys().next() {
             Some(name) => Err(Error::general(format!("there is no slider {}: SMT-LIB has none", quote(name)))),
@@ -86,5 +91,6 @@ pub fn expand(problem: &Problem, inputs: &Inputs) -> Result<Statement, Error> {
         };
     }
     let source = problem.notes.source.as_deref();
-    expand::expand(problem, inputs).map_err(|error| repair::with_fixes(error, source, Some(problem), inputs))
+    expand::expand_until(problem, inputs, should_stop)
+        .map_err(|error| repair::with_fixes(error, source, Some(problem), inputs))
 }

@@ -94,6 +94,9 @@ impl Options {
         if let Some(name) = given.find(|&name| model.sliders.iter().all(|slider| slider.name != *name)) {
             return Err(format!("a value is given for `{name}`, which is not a slider of this problem"));
         }
+        if (self.pave.is_some() || self.curve.is_some() || self.witness_at.is_some()) && !model.has_plain_constraint() {
+            return Err("a problem with an unknown set or a very long loop can only be narrowed".into());
+        }
         if let Some(part) = self.pave {
             part.isolate(model)?;
         }

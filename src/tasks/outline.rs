@@ -84,15 +84,15 @@ impl Outline {
         // A tube and a monitor speak of every case, and pick none.
         let worst_case = model.is_worst_case && !matches!(model.task, Task::Tube | Task::Monitor(_));
         let worst_case_premise = worst_case.then(|| worst_case_premise(&model.task));
-        let relation = |(text, formula): &(String, _)| Relation {
+        let relation = |(index, (text, _)): (usize, &(String, _))| Relation {
             text: text.trim_matches('`').to_owned(),
-            curve: sketch::is_curve(model, formula),
+            curve: model.relation(index).is_some_and(|formula| sketch::is_curve(model, &formula)),
         };
         Self {
             curve: is_paving && sketch::is_curve(model, &model.constraint),
             unranged: model.unranged.clone(),
-            constrained: !model.constraint.conjuncts().is_empty(),
-            relations: model.relations.iter().map(relation).collect(),
+            constrained: !model.constraint.conjuncts().is_empty() || !model.loops.is_empty(),
+            relations: model.relations.iter().enumerate().map(relation).collect(),
             graph: sketch::graphed(model).is_some(),
             claim: Claim::of(model).map(|claim| OpenClaim {
                 universal: claim.quantifier == Quantifier::Forall,

@@ -29,7 +29,7 @@ impl Part {
                 (model.unknowns, model.constraint) = (claim.bindings, claim.body.clone());
             }
             Self::Relation(index) => {
-                model.constraint = model.relations.get(index).ok_or("`relation` is past the last one")?.1.clone();
+                model.constraint = model.relation(index).ok_or("`relation` is past the last one")?;
             }
         }
         if model.relaxation.is_none() {

@@ -210,6 +210,7 @@ impl Solution {
                 truth.tube = None;
                 truth.offender.iter_mut().for_each(|offender| offender.slices = None);
             }
+            Outcome::Narrow(narrowed) => narrowed.sets.clear(),
             Outcome::Monitor(monitor) => monitor.samples = None,
             _ => {}
         }

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::finding::sides_in;
 use crate::Error;
-use crate::check::{Alarms, Claims, Envelope, Front, Optimum, Paving, Root, Safety, Tube};
+use crate::check::{Alarms, Claims, Envelope, Front, Narrow, Optimum, Paving, Root, Safety, Tube};
 use crate::interval::Backend;
 use crate::model::Sense;
 use crate::tasks::front::Direction;
+use crate::tasks::narrow::UnknownSet;
 use crate::tasks::truth::{Truth, label};
 use crate::tasks::tube::{self, Slice};
 use crate::tasks::{Bounds, BoxList, Outcome, monitor};
@@ -55,7 +56,11 @@ pub fn of<B: Backend>(outcome: &Outcome, is_complete: bool) -> Result<Claims<B>,
             })
         }
         Outcome::Range(range) => Claims::Range([range.lower, range.upper].map(ends)),
-        Outcome::Narrow(narrowed) => Claims::Narrow(narrowed.hull.as_deref().map(sides_in)),
+        Outcome::Narrow(narrowed) => {
+            let free = |set: &UnknownSet| set.free.iter().map(|sides| sides_in(sides)).collect();
+            let sets = narrowed.sets.iter().map(|(name, set)| (name.clone(), free(set)));
+            Claims::Narrow(Narrow { hull: narrowed.hull.as_deref().map(sides_in), free: sets.collect() })
+        }
         Outcome::Tube(tube) => Claims::Tube(of_tube(tube, is_complete)),
         Outcome::Monitor(monitor) => {
             let envelope = |state: &monitor::Envelope| Envelope {

@@ -9,10 +9,11 @@ use crate::Solution;
 use crate::model::statement::{Statement, Task};
 
 /// Those of every result, and then each task's own.
-const CHECKED_FIELDS: [&[&str]; 9] = [
+const CHECKED_FIELDS: [&[&str]; 10] = [
     &["format", "task", "variables", "relaxed", "sliders", "exactSliders", "region"],
     &["volume", "count", "hull", "boxes"],
     &["roots"],
+    &["sets"],
     &["truth", "witness", "undecided", "obstacle", "tube"],
     &["optimum", "point", "unbounded", "provedUnbounded", "candidates"],
     &["sense", "attained", "bound", "gap"],

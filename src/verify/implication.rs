@@ -1,12 +1,15 @@
 //! For each task, what a fresh result must show for a saved one to follow.
 
 use super::afresh::Runner;
-use super::finding::{Caveats, Checked, Doubt, Fault, enclosed, have_sides, inside, proved, require, show, truth};
+use super::finding::{
+    Caveats, Checked, Doubt, Fault, enclosed, have_sides, inside, proved, require, show, sides, truth,
+};
 use super::{front, monitor, optimum, paving, roots, safety, tube, witness};
-use crate::check::Subject;
+use crate::check::{Subject, covers, is_within};
 use crate::interval::Soft;
 use crate::model::{Model, Task};
 use crate::tasks::Outcome;
+use crate::tasks::narrow::Narrowed;
 use crate::tasks::range::Range;
 use crate::{Solution, Status};
 
@@ -37,10 +40,7 @@ pub fn check(runner: &Runner, model: &Model, solution: &Solution, unproved: &[(S
             front::check(runner, model, fresh, saved, ["bound", "attained"].map(is_open))
         }
         (Outcome::Tube(fresh), Outcome::Tube(saved), _) => tube::check(fresh, saved, dimension, is_complete),
-        (Outcome::Narrow(fresh), Outcome::Narrow(saved), _) => {
-            have_sides(saved.hull.as_deref(), dimension)?;
-            enclosed(fresh.hull.as_deref(), saved.hull.as_deref(), "every solution lies in")
-        }
+        (Outcome::Narrow(fresh), Outcome::Narrow(saved), _) => narrowing(fresh, saved, dimension, is_open("sets")),
         (Outcome::Monitor(fresh), Outcome::Monitor(saved), Task::Monitor(task)) => {
             monitor::check(fresh, saved, task, is_complete)
         }
@@ -53,6 +53,22 @@ pub fn check(runner: &Runner, model: &Model, solution: &Solution, unproved: &[(S
         (Outcome::Truth(saved), _) if is_open("witness") => witness::check(runner, model, saved)?,
         _ => Caveats::default(),
     }))
+}
+
+fn narrowing(fresh: &Narrowed, saved: &Narrowed, dimension: usize, are_sets_open: bool) -> Checked {
+    have_sides(saved.hull.as_deref(), dimension)?;
+    for (name, set) in saved.sets.iter().filter(|_| are_sets_open && fresh.hull.is_some()) {
+        let cleared: Vec<_> = fresh.sets.get(name).iter().flat_map(|own| &own.free).map(|own| sides(own)).collect();
+        let cleared: Vec<_> = cleared.iter().map(Vec::as_slice).collect();
+        // A fresh solve mostly repeats the saved boxes in their order.
+        let is_repeated = |place: usize, claimed: &[_]| cleared.get(place).is_some_and(|own| is_within(claimed, own));
+        for (place, free) in set.free.iter().enumerate() {
+            let claimed = sides(free);
+            let is_cleared = is_repeated(place, &claimed) || covers(&cleared, &claimed, &vec![false; claimed.len()]);
+            proved(is_cleared, || format!("{} holds no point of `{name}`", show(free)))?;
+        }
+    }
+    enclosed(fresh.hull.as_deref(), saved.hull.as_deref(), "every solution lies in")
 }
 
 fn range(fresh: &Range, saved: &Range) -> Checked {

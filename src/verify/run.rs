@@ -89,7 +89,7 @@ pub(super) fn examine(
         slices: Some(fresh_slices(saved)),
         ..Options::default()
     };
-    let (statement, model) = match expand(problem, &own).and_then(|statement| Ok((statement, lower(problem, &own)?))) {
+    let (model, statement) = match expand(problem, &own).and_then(|it| Ok((crate::rewrite::lower(&it)?, it))) {
         Ok(read) => read,
         Err(error) => return lower(problem, options).map(|_| Err(header::unfit(error.message()))),
     };

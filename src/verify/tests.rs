@@ -308,3 +308,23 @@ fn an_exact_volume_passes_and_an_integer_witness_has_no_slack() {
     let count = Saved::honest("exists n in 1..1000000: 2*n = 1000000");
     count.refuses("the witness", |it| it["witness"]["n"] = json!(500_004));
 }
+
+#[test]
+fn free_space_is_proved_again() {
+    let text = "var x in [-1, 2]\nset walls in [-9, 9], [-9, 9]\nnarrow\nprecision 0.02\n\
+                distance(walls, 0, 0) in [3, 3.1]\ndistance(walls, x, 0) <= 1.2";
+    let saved = Saved::honest(text);
+    assert!(saved.check(saved.result.clone()).unwrap().contains("Proved: for the solutions in the hull"));
+    let free = |result: &mut Value, sides| list(&mut result["sets"]["walls"]["free"]).push(sides);
+    saved.refuses("holds no point of `walls`", |result| free(result, json!([[2.9, 3.0], [0.0, 0.1]])));
+    saved.refuses("a side for each", |result| free(result, json!([[0.0, 0.1]])));
+    saved.refuses("every solution lies in", |result| result["hull"][0][0] = json!(1.9));
+}
+
+#[test]
+fn a_rolled_loop_is_checked() {
+    let saved =
+        Saved::honest("var x[2001] in [-inf, inf]\nnarrow\nx[1] = 0\nall k in 1..2000: x[k + 1] - x[k] in [1, 2]");
+    assert!(saved.check(saved.result.clone()).unwrap().starts_with("Verified"));
+    saved.refuses("every solution lies in", |result| result["hull"][2000][1] = json!(3000));
+}

@@ -10,6 +10,7 @@
 
 mod claims;
 mod draw;
+mod estimation;
 mod judge;
 mod known;
 mod oracle;

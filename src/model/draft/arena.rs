@@ -84,7 +84,7 @@ impl Draft {
     }
 
     pub fn as_variable(&self, term: TermId) -> Option<VariableId> {
-        if let Term::Variable(variable) = self.statement.term(term) { Some(*variable) } else { None }
+        self.statement.as_variable(term)
     }
 
     pub fn uses(&self, id: impl Into<Id>, kinds: Uses) -> bool {

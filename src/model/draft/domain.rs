@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::arena::Draft;
 use super::uses::Uses;
 use crate::interval::Binary;
-use crate::model::statement::{Term, TermId};
+use crate::model::statement::{Id, Node, Term, TermId};
 
 impl Draft {
     /// The same value, undefined also where any of `others` is, and the number of nodes that were looked at.
@@ -33,6 +33,16 @@ impl Draft {
             }
         }
         (term, needed.len() + others.len())
+    }
+
+    /// Whether a term plainly has a value everywhere, and the number of nodes that were looked at.
+    pub fn is_total(&self, term: TermId) -> (bool, usize) {
+        let parts = self.using([term.0], Uses::PARTIAL);
+        let may_fail = |&id: &Id| match self.statement.node(id) {
+            Node::Term(own) => self.is_partial(own) && self.enclosure(TermId(id)).is_none(),
+            Node::Formula(_) => false,
+        };
+        (!parts.iter().any(may_fail), parts.len())
     }
 
     /// Notes the parts that may be undefined and without which `root` has no value.

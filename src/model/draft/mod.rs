@@ -5,9 +5,11 @@
 mod arena;
 mod constants;
 mod domain;
+mod excerpt;
 mod logic;
 mod terms;
 mod uses;
 
 pub use arena::Draft;
+pub use excerpt::Excerpt;
 pub use uses::Uses;

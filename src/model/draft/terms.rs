@@ -6,7 +6,7 @@ use super::arena::Draft;
 use super::uses::Uses;
 use crate::interval::{Binary, Unary};
 use crate::model::constant::{self, Constant};
-use crate::model::statement::{Term, TermId};
+use crate::model::statement::{Entry, Term, TermId};
 
 /// A constant exponent of which no enclosure can tell whether it is whole, on a base that may not be positive.
 pub struct UnclearExponent;
@@ -91,13 +91,23 @@ impl Draft {
         }
     }
 
+    pub fn entry(&mut self, entry: Entry) -> TermId {
+        match entry {
+            Entry::Decimal(decimal) => match decimal.as_whole() {
+                Some(whole) => self.integer(whole),
+                None => self.fraction(decimal.exact()),
+            },
+            Entry::Term(term) => term,
+        }
+    }
+
     /// The value of a number that is short enough for exact arithmetic.
     fn short_number(&self, term: TermId) -> Option<&num_rational::BigRational> {
         self.statement.number(term).and(self.exact(term))
     }
 
     /// The value of a number that is whole and has 32 bits.
-    fn small_integer(&self, term: TermId) -> Option<i64> {
+    pub fn small_integer(&self, term: TermId) -> Option<i64> {
         let [lo, hi] = self.statement.number(term).and(self.enclosure(term))?.bounds();
         (lo == hi && f64::from(lo as i32) == lo).then_some(lo as i64)
     }

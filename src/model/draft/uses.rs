@@ -37,6 +37,10 @@ impl Uses {
     pub const ARGUMENT: Self = Self(1 << 16);
     /// Likewise: a reading whose time, or whose state, is such a parameter.
     pub const OPEN_READING: Self = Self(1 << 17);
+    /// The counter of a loop that is being traced, or an element that it picks.
+    pub const ROUND: Self = Self(1 << 24);
+    /// The distance from an unknown set.
+    pub const DISTANCE: Self = Self(1 << 25);
     /// Any variable with a name of its own.
     pub const VARIABLE: Self =
         Self(Self::UNKNOWN.0 | Self::BOUND.0 | Self::PARAMETER.0 | Self::INPUT.0 | Self::TIME.0 | Self::STATE.0);

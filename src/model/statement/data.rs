@@ -5,8 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::basics::VariableId;
 use super::dynamics::Dynamics;
+use super::loops::Loop;
 use super::node::{Formula, FormulaId, Id, Node, Range, Term, TermId};
 use super::question::Task;
+use super::sets::Set;
 use crate::model::problem::Span;
 use crate::model::{Plot, Slider};
 
@@ -23,11 +25,17 @@ pub struct Statement {
     pub(crate) unknowns: Vec<VariableId>,
     /// All must hold. Without dynamics, a `forall` binds the `param`s of each.
     pub(crate) constraints: Vec<FormulaId>,
+    /// Further constraints. Only [`Task::Narrow`] has any, and only for a reader that has asked for them.
+    pub(crate) loops: Vec<Loop>,
+    /// Only [`Task::Narrow`] has any.
+    pub(crate) sets: Vec<Set>,
     pub(crate) task: Task,
     pub(crate) dynamics: Option<Dynamics>,
     /// What expansion took for true on the strength of an enclosure, such as `floor(pi) = 3` for an index. Each holds
     /// whatever the variables are.
     pub(crate) lemmas: Vec<FormulaId>,
+    /// Whether the rows of a loop were also sorted on that strength, for which there are no lemmas.
+    pub(crate) has_tacit_lemmas: bool,
     pub(crate) precision: Option<f64>,
     /// The tolerance of every [`Formula::Near`].
     pub(crate) relaxation: Option<f64>,
@@ -116,6 +124,10 @@ impl Statement {
     /// The value of a [`Term::Number`]; `None` for any other term.
     pub(crate) fn number(&self, id: TermId) -> Option<&BigRational> {
         if let Term::Number(place) = self.term(id) { Some(&self.numbers[*place as usize]) } else { None }
+    }
+
+    pub(crate) fn as_variable(&self, term: TermId) -> Option<VariableId> {
+        if let Term::Variable(variable) = self.term(term) { Some(*variable) } else { None }
     }
 
     pub(crate) fn variable(&self, id: VariableId) -> &Variable {

@@ -50,6 +50,7 @@ impl<'a> Lowering<'a> {
             plot: remarks.plot.clone(),
             is_worst_case: remarks.is_worst_case,
             warnings: remarks.warnings.clone(),
+            unranged: remarks.unranged.clone(),
             ..Model::default()
         };
         for variable in &statement.variables {

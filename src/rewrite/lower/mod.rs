@@ -4,6 +4,7 @@
 
 mod comparison;
 mod dynamics;
+mod estimation;
 mod formula;
 mod lowering;
 mod monitor;

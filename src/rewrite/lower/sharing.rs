@@ -7,7 +7,7 @@
 use crate::model::error::Result;
 use crate::model::limits;
 use crate::model::problem::Span;
-use crate::model::statement::{Formula, Id, Node, Statement, Task, Term, VariableId};
+use crate::model::statement::{Entry, Formula, Id, Node, Statement, Task, Term, VariableId};
 
 /// Copies that make the formulas up to this many times their shared size cost little.
 const GROWTH: usize = 8;
@@ -98,6 +98,22 @@ fn roots(statement: &Statement) -> Vec<Id> {
         roots.extend(dynamics.states.iter().map(|(_, right)| right.0));
         roots.extend(dynamics.jumps.iter().flat_map(|jump| jump.terms()).map(|term| term.0));
         roots.extend(dynamics.conditions.iter().map(|formula| formula.0));
+    }
+    for own in &statement.loops {
+        roots.push(own.body.0);
+        for entry in own.columns.iter().flat_map(|(_, entries)| entries) {
+            // The unknowns are roots already.
+            if let Entry::Term(term) = *entry
+                && statement.as_variable(term).is_none()
+            {
+                roots.push(term.0);
+            }
+        }
+    }
+    for set in &statement.sets {
+        roots.extend(set.frame.iter().flat_map(|side| side.bounds()).map(Id::from));
+        roots.extend(set.distances.iter().flat_map(|distance| &distance.point).map(|term| term.0));
+        variables.extend(set.distances.iter().map(|distance| distance.variable));
     }
     roots.extend(variables.into_iter().map(|variable| statement.variable(variable).term.0));
     roots

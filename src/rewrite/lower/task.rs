@@ -22,13 +22,16 @@ impl Lowering<'_> {
         }
         let constraints = statement.constraints.iter().map(|&formula| self.formula(formula, true, Negation::Unused));
         let constraints = constraints.collect::<Result<Vec<_>>>()?;
+        let start = |place: usize| constraints[..place].iter().map(|own| own.conjuncts().len()).sum::<usize>();
         for (text, places) in &statement.remarks.relations {
-            self.model.relations.push((text.clone(), Formula::all(constraints[places.clone()].iter().cloned())));
+            self.model.relations.push((text.clone(), start(places.start)..start(places.end)));
         }
         if let Some(dynamics) = self.model.dynamics.clone().filter(|_| statement.is_safety()) {
             self.model.safety = Some(self.safety(&statement.constraints, &constraints, &dynamics)?);
         }
         self.model.constraint = Formula::all(constraints);
+        self.model.loops = statement.loops.iter().map(|own| self.lower_loop(own)).collect::<Result<_>>()?;
+        self.model.sets = statement.sets.iter().map(|own| self.lower_set(own)).collect();
         self.model.task = self.task()?;
         self.warn_of_worst_cost();
         Ok(())

@@ -30,7 +30,21 @@ pub type Take<'a> = dyn FnMut(&str) -> Result<(), DataError> + 'a;
 
 impl Lines {
     pub fn push(&mut self, bytes: &[u8], take: &mut Take) -> Result<(), DataError> {
-        for &byte in bytes {
+        let mut rest = bytes;
+        while let Some((&byte, later)) = rest.split_first() {
+            // Nearly all of a file is the inside of lines, which is taken a stretch at a time.
+            if matches!(self.encoding, Encoding::Bytes)
+                && self.returns == 0
+                && byte > b'\r'
+                && self.units.len() < LONGEST
+            {
+                let room = LONGEST - self.units.len();
+                let plain;
+                (plain, rest) = rest.split_at(rest.iter().take(room).take_while(|&&own| own > b'\r').count());
+                self.units.extend(plain.iter().map(|&own| u16::from(own)));
+                continue;
+            }
+            rest = later;
             match (self.encoding, self.held.take()) {
                 (Encoding::Bytes, _) => self.unit(byte.into(), take)?,
                 (_, None) => self.held = Some(byte),

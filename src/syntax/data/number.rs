@@ -6,6 +6,7 @@ use crate::interval::{Interval, Tight};
 use crate::model::decimal;
 use crate::model::error::quote;
 use crate::model::limits::{DIGITS, EXPONENT};
+use crate::model::statement::ShortDecimal;
 
 /// How programs write a missing value, in lower case.
 const MISSING: [&str; 7] = ["", "na", "n/a", "#n/a", "nan", "null", "none"];
@@ -22,6 +23,17 @@ pub struct Decimal {
 impl Decimal {
     pub fn exact(&self) -> BigRational {
         decimal::parse(&self.text).expect("a cell is checked against the same limits when it is read")
+    }
+
+    /// The same number in a few bytes, if it fits.
+    pub fn short(&self) -> Option<ShortDecimal> {
+        let (mantissa, exponent) = self.text.split_once('e').unwrap_or((&self.text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let fraction = fraction.trim_end_matches('0');
+        let mut digits = whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit);
+        let size = digits.try_fold(0_i64, |size, digit| size.checked_mul(10)?.checked_add((digit - b'0').into()))?;
+        let exponent = exponent.parse::<i64>().ok()?.checked_sub(fraction.len() as i64)?;
+        ShortDecimal::new(if whole.starts_with('-') { -size } else { size }, exponent)
     }
 
     /// `1234` for `1.234`.

@@ -16,7 +16,7 @@ use crate::syntax::functions::is_function;
 /// A quantifier over whole numbers that serve as indices is written out if it has at most this many values.
 const WRITTEN_OUT_VALUES: i64 = 100_000;
 /// What one round of a loop costs, in terms.
-const ROUND: usize = 4;
+pub const ROUND: usize = 4;
 
 /// A new name with the range that it takes.
 type Slot<'a> = (&'a Declared, &'a Expr);
@@ -159,10 +159,11 @@ impl<'a> Expansion<'a> {
         Ok(sizes)
     }
 
+    /// If `is_outright`, it is an `all` or a `forall` that must hold, and a long loop in it may be rolled.
     #[inline(never)]
-    pub fn quantified(&mut self, binding: &'a Binding, scope: Scope) -> Result<FormulaId> {
+    pub fn quantified(&mut self, binding: &'a Binding, scope: Scope, is_outright: bool) -> Result<FormulaId> {
         let slots = slots(&binding.binders)?;
-        self.quantify(binding, &slots, (scope, None))
+        self.quantify(binding, &slots, (scope, None), is_outright)
     }
 
     /// Binds the slots in order, up to the first that is written out; each of its values then takes the rest.
@@ -174,22 +175,38 @@ impl<'a> Expansion<'a> {
         binding: &'a Binding,
         slots: &[Slot<'a>],
         (mut scope, mut last_range): (Scope, Option<(&'a Expr, Value<'a>)>),
+        is_outright: bool,
     ) -> Result<FormulaId> {
         let is_universal = matches!(binding.form, Form::Forall | Form::All);
         let mut variables = Vec::new();
         let mut rest = slots;
         let body = loop {
-            let [slot, later @ ..] = rest else { break self.body(binding, is_universal, scope)? };
+            let is_outright = is_outright && variables.is_empty();
+            let [slot, later @ ..] = rest else {
+                if is_outright && binding.condition.is_none() {
+                    break self.demand(&binding.body, scope)?;
+                }
+                break self.body(binding, is_universal, scope)?;
+            };
             let domain = match last_range {
                 Some((written, domain)) if std::ptr::eq(written, slot.1) => domain,
                 _ => self.value(slot.1, scope)?,
             };
             if self.is_written_out(binding, *slot, domain)? {
+                let round = |this: &mut Self, value, is_outright| {
+                    let inner = this.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope));
+                    let state = (inner, Some((slot.1, domain)));
+                    this.nested(slot.1.span, |this| this.quantify(binding, later, state, is_outright))
+                };
+                if is_outright
+                    && slot.0.sizes.is_empty()
+                    && let Some(counts) = self.long_loop(domain)
+                {
+                    break self.roll(counts, slot.1.span, &round)?;
+                }
                 let mut junction = Junction::new(is_universal);
                 for value in self.enumerate(domain, *slot)? {
-                    let inner =
-                        (self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope)), Some((slot.1, domain)));
-                    let part = self.nested(slot.1.span, |this| this.quantify(binding, later, inner))?;
+                    let part = round(self, value, is_outright)?;
                     self.extend(&mut junction, part);
                     if junction.is_settled {
                         break;
@@ -205,7 +222,7 @@ impl<'a> Expansion<'a> {
                 (self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope)), later, Some((slot.1, domain)));
             // A later range need have no value at an end that is left out, as in `x in (0, 1], y in [0, 1/x]`.
             if open != [false; 2] && later.first().is_some_and(|next| !std::ptr::eq(next.1, slot.1)) {
-                break self.nested(slot.1.span, |this| this.quantify(binding, later, (scope, None)))?;
+                break self.nested(slot.1.span, |this| this.quantify(binding, later, (scope, None), false))?;
             }
         };
         let body = self.short_of_ends(&variables, is_universal, body);

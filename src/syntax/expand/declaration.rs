@@ -21,12 +21,15 @@ impl<'a> Expansion<'a> {
         }
         self.announce_dynamics()?;
         for statement in self.lines() {
-            if let Line::Const(name, _) | Line::Slider { name, .. } = statement {
+            if let Line::Const(name, _) | Line::Slider { name, .. } = statement
+                && self.kept_column(&name.text)?.is_none()
+            {
                 self.find(&name.text, name.span, Scope::GLOBAL)?;
             }
         }
         self.set_relaxation()?;
         self.draft.statement.unknowns = self.make_all(Role::Var, Uses::UNKNOWN)?;
+        self.make_sets()?;
         self.make_dynamics()?;
         for statement in self.lines() {
             if let Line::Let { name, body, .. } = statement
@@ -58,6 +61,7 @@ impl<'a> Expansion<'a> {
                 self.introduce(&name.text, name.span, Meaning::Pending(statement))
             }
             Line::Time(name, _) | Line::Steps(name, _) => self.introduce(&name.text, name.span, Meaning::Unmade),
+            Line::Set { name, .. } => self.introduce(&name.text, name.span, Meaning::Unmade),
             Line::Declare(_, binder) => binder
                 .names
                 .iter()

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::trace::Trace;
 use super::value::{Global, List, Local, Scope, Value};
 use crate::model::draft::{Draft, Uses};
 use crate::model::error::{self, Result};
 use crate::model::limits;
 use crate::model::problem::{Expr, Line, Problem, Span};
-use crate::model::statement::{FormulaId, Id, Range, Source, TermId, Variable, VariableId};
+use crate::model::statement::{Entry, FormulaId, Id, Range, Source, TermId, Variable, VariableId};
 use crate::syntax::algebra::Size;
 use crate::syntax::bw::quoted;
 
@@ -20,6 +21,8 @@ pub struct Inputs {
     pub sliders: BTreeMap<String, String>,
     /// The contents of data files, by the names that the problem gives them.
     pub files: BTreeMap<String, Vec<u8>>,
+    /// If set, `narrow` may keep a loop of this many rounds or more as a table. Otherwise all are written out.
+    pub shortest_rolled_loop: Option<usize>,
 }
 
 pub struct Expansion<'a> {
@@ -41,6 +44,16 @@ pub struct Expansion<'a> {
     pub sites: FxHashMap<(usize, *const Expr), usize>,
     /// For each variable whose range leaves an end out, the formula that keeps it off that end.
     pub off_ends: FxHashMap<VariableId, FormulaId>,
+    /// The term of each distance, by the place of its set and its point.
+    pub distances: FxHashMap<(usize, Vec<TermId>), TermId>,
+    /// The rounds of the shortest loop to be rolled, if this problem allows any.
+    pub rolling: Option<usize>,
+    pub columns: Columns<'a>,
+    /// Set while a round of such a loop is expanded with variables for its values.
+    pub trace: Option<Box<Trace>>,
+    /// The entries of the kept columns and of the rolled loops.
+    pub tabled: usize,
+    pub should_stop: &'a dyn Fn() -> bool,
     /// What the formula at hand is for.
     pub usage: Use,
     /// The work done, in terms, and the depth of recursion.
@@ -72,6 +85,14 @@ impl Use {
     pub fn premise(self, is_negated: bool) -> Self {
         self.polarity().map_or(Self::Test, |positive| Self::Premise { positive: positive != is_negated })
     }
+}
+
+/// The columns of the data file that are kept as digits.
+#[derive(Default)]
+pub struct Columns<'a> {
+    pub entries: Vec<Vec<Entry>>,
+    /// Their places, by the names of their `const`s.
+    pub places: FxHashMap<&'a str, usize>,
 }
 
 /// The dynamics in the making.
@@ -113,7 +134,7 @@ pub struct UncertainTimes {
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(problem: &'a Problem, inputs: &'a Inputs) -> Self {
+    pub fn new(problem: &'a Problem, inputs: &'a Inputs, should_stop: &'a dyn Fn() -> bool) -> Self {
         let mut draft = Draft::default();
         draft.statement.remarks.title = problem.title().map(str::to_owned);
         Self {
@@ -130,6 +151,12 @@ impl<'a> Expansion<'a> {
             uncertain: UncertainTimes::default(),
             sites: FxHashMap::default(),
             off_ends: FxHashMap::default(),
+            distances: FxHashMap::default(),
+            rolling: None,
+            columns: Columns::default(),
+            trace: None,
+            tabled: 0,
+            should_stop,
             usage: Use::Demand,
             spent: 0,
             depth: 0,

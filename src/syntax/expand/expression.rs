@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::expansion::{Expansion, Use};
 use super::matrix::common_size;
+use super::tracing::cannot_trace;
 use super::value::{Origin, Scope, Value, mismatch};
 use crate::interval::{Binary as Operator, Unary as Function};
 use crate::model::decimal;
@@ -235,6 +236,7 @@ impl<'a> Expansion<'a> {
             if self.draft.is_negative(radius) {
                 return fail(written[1].span, format!("the radius {} is negative", quoted(&written[1])));
             }
+            self.guard_radius(radius);
             let lower = self.binary(Operator::Sub, centre, radius, whole.span)?;
             let upper = self.binary(Operator::Add, centre, radius, whole.span)?;
             ranges.push(Value::Range(Range { lower: Some(lower), upper: Some(upper), integer: false }));
@@ -264,6 +266,7 @@ impl<'a> Expansion<'a> {
 
     pub fn end(&mut self, expr: &'a Expr, is_lower: bool, integer: bool, scope: Scope) -> Result<Option<TermId>> {
         match self.value(expr, scope)? {
+            Value::Number(term) if integer && self.is_constant_by_round(term) => cannot_trace(expr.span),
             Value::Number(term)
                 if integer && self.draft.enclosure(term).is_some() && self.draft.as_whole(term).is_none() =>
             {
@@ -279,7 +282,8 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    pub fn check_order(&self, range: Range, written: &Expr) -> Result<()> {
+    pub fn check_order(&mut self, range: Range, written: &Expr) -> Result<()> {
+        self.guard_order(range.lower, range.upper);
         let order = range.lower.zip(range.upper).and_then(|(lower, upper)| self.draft.order(lower, upper));
         if order == Some(Ordering::Greater) {
             return fail(

@@ -28,11 +28,13 @@ impl<'a> Expansion<'a> {
         let formula = self.nested(expr.span, |this| match &expr.kind {
             Kind::Compare(operands, relations) => this.comparison(operands, relations, scope),
             Kind::Unary(Unary::Not, operand) => this.negated(operand, scope),
-            Kind::Chain(chain @ (Chain::And | Chain::Or), parts) => this.connect(*chain == Chain::And, parts, scope),
+            Kind::Chain(chain @ (Chain::And | Chain::Or), parts) => {
+                this.connect(*chain == Chain::And, parts, scope, Self::formula)
+            }
             Kind::Binary(Binary::Implies, sides) => this.guarded(&sides[0], &sides[1], true, scope),
             Kind::If(parts) => this.choice(parts, scope),
             Kind::Binding(binding) if binding.form == Form::AtLeast => this.at_least(binding, expr.span, scope),
-            Kind::Binding(binding) if binding.form.is_quantifier() => this.quantified(binding, scope),
+            Kind::Binding(binding) if binding.form.is_quantifier() => this.quantified(binding, scope, false),
             _ => this.named_formula(expr, scope),
         })?;
         if self.draft.is_too_deep(formula) { Err(limits::too_deep_written_out(expr.span)) } else { Ok(formula) }
@@ -48,6 +50,9 @@ impl<'a> Expansion<'a> {
 
     /// The truth of a formula that has this use, if its constants settle it.
     pub fn decided(&mut self, formula: FormulaId, usage: Use) -> Option<bool> {
+        if self.is_constant_by_round(formula) {
+            return self.decided_in_sample(formula);
+        }
         self.draft.decide(formula, usage.polarity())
     }
 
@@ -96,6 +101,7 @@ impl<'a> Expansion<'a> {
             Value::Formula(named, scope) if !std::ptr::eq(named, expr) => (named, scope),
             // The one call that is a formula in itself.
             Value::Formula(Expr { kind: Kind::Call(_, arguments), .. }, _) => {
+                self.refuse_in_trace(expr.span)?;
                 return self.stable(expr, arguments, scope);
             }
             other => return Err(mismatch(expr, other, "a formula")),
@@ -116,10 +122,16 @@ impl<'a> Expansion<'a> {
     }
 
     #[inline(never)]
-    fn connect(&mut self, is_conjunction: bool, parts: &'a [Expr], scope: Scope) -> Result<FormulaId> {
+    pub fn connect(
+        &mut self,
+        is_conjunction: bool,
+        parts: &'a [Expr],
+        scope: Scope,
+        expand: fn(&mut Self, &'a Expr, Scope) -> Result<FormulaId>,
+    ) -> Result<FormulaId> {
         let mut junction = Junction::new(is_conjunction);
         for part in parts {
-            let part = self.formula(part, scope)?;
+            let part = expand(self, part, scope)?;
             self.extend(&mut junction, part);
             if junction.is_settled {
                 break;

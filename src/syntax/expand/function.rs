@@ -3,8 +3,9 @@
 use super::expansion::Expansion;
 use super::value::{Scope, Value, mismatch};
 use crate::interval::{Binary, Unary};
+use crate::model::draft::Uses;
 use crate::model::error::{Error, Result, fail};
-use crate::model::problem::{Chain, Expr, Span};
+use crate::model::problem::{Chain, Expr, Line, Span};
 use crate::model::statement::{Range, TermId};
 use crate::syntax::bw::quoted;
 use crate::syntax::functions::{JOINING, OF_TWO, count, is_function};
@@ -27,17 +28,19 @@ impl<'a> Expansion<'a> {
             (_, [_, ..], _, Some((_, operator))) => self.joined(*operator, arguments, call.span, scope),
             ("pow", [base, exponent], ..) => return self.power(base, exponent, scope),
             ("root", [radicand, degree], ..) => self.root(radicand, degree, scope),
-            ("diff", [expression, variable], ..) => self.differentiate(expression, variable, scope),
+            ("diff", [expression, variable], ..) => self.differentiate(expression, variable, scope).and_then(|term| {
+                let cause = "`diff` cannot look inside the distance from an unknown set";
+                if self.draft.uses(term, Uses::DISTANCE) { fail(expression.span, cause) } else { Ok(term) }
+            }),
+            ("distance", ..) if self.lines().any(|line| matches!(line, Line::Set { .. })) => {
+                self.distance(call, arguments, scope)
+            }
             ("between", [lower, upper], ..) => self.between([lower, upper], call, scope),
             ("atan2" | "arctan2", [y, x], ..) => {
                 let [y, x] = [self.number(y, scope)?, self.number(x, scope)?];
                 self.binary(Binary::Atan2, y, x, call.span)
             }
-            ("len", [list], ..) => match self.value(list, scope)? {
-                Value::List(list) => Ok(self.draft.integer(list.length as i64)),
-                Value::Family(family) => self.members(family, list).map(|all| self.draft.integer(all.len() as i64)),
-                other => Err(mismatch(list, other, "a list")),
-            },
+            ("len", [list], ..) => self.length(list, scope).map(|length| self.draft.integer(length as i64)),
             ("column", [column], ..) => return self.column(column),
             _ => match self.sugar(name, call, arguments, scope)? {
                 Some(value) => return Ok(value),
@@ -45,6 +48,18 @@ impl<'a> Expansion<'a> {
             },
         };
         node.map(Value::Number)
+    }
+
+    #[inline(never)]
+    fn length(&mut self, list: &'a Expr, scope: Scope) -> Result<usize> {
+        if let Some(column) = self.column_named(list, scope)? {
+            return Ok(self.columns.entries[column].len());
+        }
+        match self.value(list, scope)? {
+            Value::List(list) => Ok(list.length),
+            Value::Family(family) => self.members(family, list).map(|all| all.len()),
+            other => Err(mismatch(list, other, "a list")),
+        }
     }
 
     /// A function of the table.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::expansion::Expansion;
-use super::value::{Scope, Value, mismatch};
+use super::value::{Scope, Value, mismatch, no_element};
 use crate::interval::{Binary, Unary, Wholeness};
 use crate::model::draft::Uses;
 use crate::model::error::{Error, Result, fail};
@@ -17,6 +17,9 @@ const DEEPEST_INDEX: usize = 12;
 impl<'a> Expansion<'a> {
     #[inline(never)]
     pub fn index(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Value<'a>> {
+        if let Some(value) = self.read_table(base, indices, scope)? {
+            return Ok(value);
+        }
         let value = self.value(base, scope)?;
         self.indexed(value, base, indices, scope)
     }
@@ -39,10 +42,7 @@ impl<'a> Expansion<'a> {
             Value::List(list) if (1..=list.length as i64).contains(&place) => {
                 Ok(self.elements(list)[place as usize - 1])
             }
-            Value::List(list) => {
-                let (base, length) = (quoted(base), list.length);
-                fail(index.span, format!("{base} has no element {place}; its index runs from 1 to {length}"))
-            }
+            Value::List(list) => Err(no_element(base, index, place, list.length)),
             Value::Family(family) => self.member(family, place, index.span),
             Value::Number(_) => {
                 fail(base.span.to(index.span), format!("{} has more indices than it takes", quoted(base)))

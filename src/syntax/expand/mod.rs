@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod binder;
+mod column;
 mod comparison;
 mod complex;
 mod condition;
@@ -29,13 +30,17 @@ mod placement;
 mod polynomial;
 mod rate;
 mod reading;
+mod rolling;
 mod safety;
 mod scalar;
 mod scope;
+mod set;
 mod shape;
 mod stability;
 mod sugar;
 mod task;
+mod trace;
+mod tracing;
 mod uncertain_time;
 mod unknown;
 mod value;
@@ -52,7 +57,13 @@ use crate::model::statement::Statement;
 
 /// The statement of a problem, or the first fault found in it.
 pub fn expand(problem: &Problem, inputs: &Inputs) -> Result<Statement> {
-    let mut expansion = expansion::Expansion::new(problem, inputs);
+    expand_until(problem, inputs, &|| false)
+}
+
+/// The same, but it fails if `should_stop` says so, which is asked while long tables are read.
+pub fn expand_until(problem: &Problem, inputs: &Inputs, should_stop: &dyn Fn() -> bool) -> Result<Statement> {
+    let mut expansion = expansion::Expansion::new(problem, inputs, should_stop);
+    expansion.allow_rolling();
     expansion.declare()?;
     expansion.set_task()?;
     Ok(expansion.draft.statement)

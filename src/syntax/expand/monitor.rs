@@ -8,7 +8,7 @@ use crate::interval::Binary;
 use crate::model::draft::Uses;
 use crate::model::error::{Result, fail, quote};
 use crate::model::limits::WINDOW;
-use crate::model::problem::{Expr, Kind, Line, Name, Span};
+use crate::model::problem::{Expr, Line, Name, Span};
 use crate::model::statement::{FormulaId, Measure, Monitor, Outliers, Range, TermId};
 use crate::order::Order;
 use crate::syntax::bw::quoted;
@@ -17,37 +17,6 @@ use crate::syntax::data;
 impl<'a> Expansion<'a> {
     pub fn data_file(&self) -> Result<Option<(&'a str, Span)>> {
         self.only("`data`", |statement| if let Line::Data(file) = statement { Some(file.as_str()) } else { None })
-    }
-
-    /// `column(name)`
-    #[inline(never)]
-    pub fn column(&mut self, written: &Expr) -> Result<Value<'a>> {
-        let (Kind::Name(name) | Kind::Text(name)) = &written.kind else {
-            return fail(written.span, "`column` takes the name of a column, bare or in double quotes");
-        };
-        let Some((file, span)) = self.data_file()? else {
-            return fail(written.span, "`column` needs a line such as `data \"readings.csv\"`");
-        };
-        let Some(bytes) = self.inputs.files.get(file) else {
-            return fail(span, format!("the data file {} has not been provided", quote(file)));
-        };
-        let mut cells = Vec::new();
-        let warnings = data::read(bytes, &[name], |row| cells.extend(row))
-            .or_else(|cause| fail(written.span, format!("in {}: {cause}", quote(file))))?;
-        warnings.iter().for_each(|warning| self.warn(written.span, warning.trim_end_matches('.')));
-        self.spend(4 * cells.len() + bytes.len() / 64 + self.problem.statements.len() / 16, written.span)?;
-        let mut values = Vec::with_capacity(cells.len());
-        for (row, cell) in (1..).zip(cells) {
-            let Some(value) = cell else {
-                let (file, name) = (quote(file), quote(name));
-                return fail(
-                    written.span,
-                    format!("in {file}: row {row} of column {name} is empty, and a list has no gaps"),
-                );
-            };
-            values.push(Value::Number(self.draft.fraction(value.exact())));
-        }
-        Ok(Value::List(self.list(values)))
     }
 
     fn measured(&self) -> impl Iterator<Item = &'a Name> + use<'a> {

@@ -154,6 +154,7 @@ impl<'a> Expansion<'a> {
     fn clamp(&mut self, operand: &'a Expr, ends: [&'a Expr; 2], scope: Scope) -> Result<TermId> {
         let x = self.number(operand, scope)?;
         let (lower, upper) = (self.end(ends[0], true, false, scope)?, self.end(ends[1], false, false, scope)?);
+        self.guard_order(lower, upper);
         if lower.zip(upper).and_then(|(lower, upper)| self.draft.order(lower, upper)) == Some(Ordering::Greater) {
             return fail(
                 ends[0].span.to(ends[1].span),

@@ -52,7 +52,7 @@ impl<'a> Expansion<'a> {
             (_, Some((Maximize(gain), _))) => self.objective(Sense::Maximize, gain)?,
             (_, Some((Front { sense, costs }, span))) => self.front(*sense, costs, span)?,
             (_, Some((Range { binders, body }, _))) => self.range_task(binders, body)?,
-            (_, Some((_, span))) if self.draft.statement.unknowns.is_empty() => {
+            (_, Some((_, span))) if unknowns.is_empty() && self.draft.statement.sets.is_empty() => {
                 return fail(span, "`narrow` needs a `var` to narrow");
             }
             (_, Some(_)) => Task::Narrow,
@@ -94,8 +94,6 @@ impl<'a> Expansion<'a> {
     fn refuse_strays(&mut self, goal: Option<&Line>, is_monitor: bool) -> Result<()> {
         use Line::{Declare, Front, Gap, Maximize, Measure, Minimize, Narrow, Range, Require, Steps, Time, Windows};
         self.check_jumps_have_flow()?;
-
-        self.refuse("an unknown set cannot be solved for", |statement| matches!(statement, Line::Set { .. }))?;
 
         if is_monitor {
             self.refuse("a monitor checks recorded data, and takes no such statement", |statement| {
@@ -143,7 +141,7 @@ impl<'a> Expansion<'a> {
         let mut conjuncts = Vec::new();
         let is_drawn = self.draft.statement.unknowns.len() <= 2 && self.requirements().count() <= MOST_RELATIONS;
         for requirement in self.requirements() {
-            let formula = self.formula(requirement, Scope::GLOBAL)?;
+            let formula = self.demand(requirement, Scope::GLOBAL)?;
             let formula = self.for_all_parameters(formula, requirement.span)?;
             let first = conjuncts.len();
             conjuncts.append(&mut self.draft.conjuncts(formula));
@@ -152,6 +150,9 @@ impl<'a> Expansion<'a> {
             }
         }
         self.draft.statement.constraints = self.draft.relaxed(&conjuncts);
+        if !self.draft.statement.loops.is_empty() || !self.draft.statement.sets.is_empty() {
+            self.draft.statement.remarks.relations.clear();
+        }
         Ok(())
     }
 

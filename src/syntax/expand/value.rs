@@ -24,6 +24,8 @@ pub enum Value<'a> {
     Function(&'a [Name], &'a Expr),
     /// Indexed states whose names start alike, by the place of that start among all families.
     Family(usize),
+    /// An unknown set, by its place among the statement's.
+    Set(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +39,7 @@ pub struct Complex {
 }
 
 /// A stretch of the items of all lists.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct List {
     pub start: usize,
     pub length: usize,
@@ -85,6 +87,12 @@ pub enum Meaning<'a> {
     Known(Value<'a>),
 }
 
+/// `index` gave `place`, and the list `base` has this length.
+#[cold]
+pub fn no_element(base: &Expr, index: &Expr, place: i64, length: usize) -> Error {
+    Error::new(index.span, format!("{} has no element {place}; its index runs from 1 to {length}", quoted(base)))
+}
+
 /// `expr` gave `value`, where `wanted` was needed.
 #[cold]
 pub fn mismatch(expr: &Expr, value: Value, wanted: &str) -> Error {
@@ -100,6 +108,7 @@ pub fn mismatch(expr: &Expr, value: Value, wanted: &str) -> Error {
         Value::Range(_) | Value::Open(..) => {
             ("a range", "; write `in` to say that something lies in it, or `between(lo, hi)` for one number in it")
         }
+        Value::Set(_) => ("an unknown set", "; it can only be the first argument of `distance`"),
         Value::Formula(..) => ("a formula", ""),
         Value::Function(..) => ("a function", "; give it arguments in round brackets"),
     };

@@ -68,7 +68,11 @@ impl Names {
                 Line::Require(formula) => {
                     equations(formula).iter().for_each(|own| names.insert(own.name, Global::State))
                 }
-                Line::Set { name, .. } => names.insert(&name.text, Global::Array),
+                Line::Set { name, .. } => {
+                    names.insert(&name.text, Global::Array);
+                    names.globals.entry("distance".to_owned()).or_insert(Global::Function);
+                    names.has_unknowns = true;
+                }
                 Line::Range { .. } => names.has_unknowns = true,
                 Line::Data(_) => names.has_data = true,
                 Line::Measure { name, .. } if names.get(&name.text).is_none() => {

@@ -25,6 +25,9 @@ impl Constraints {
         if model.unknowns.is_empty() || model.dynamics.is_some() {
             return Err(Error::general("a contractor needs a problem with a `var` and without dynamics"));
         }
+        if !model.sets.is_empty() {
+            return Err(Error::general("a contractor takes no problem with an unknown `set`"));
+        }
         if let Some(tolerance) = model.relaxation {
             model.constraint = model.constraint.relaxed(&mut model.graph, tolerance);
         }

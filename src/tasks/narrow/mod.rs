@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod contractor_tests;
 mod contractors;
+mod map;
+mod mapping;
 mod outcome;
 mod search;
 #[cfg(test)]
