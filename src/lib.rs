@@ -88,7 +88,7 @@ pub mod outcome {
     pub use crate::tasks::front::{Design, Direction, Front};
     pub use crate::tasks::monitor::{Alarms as Monitor, Envelope, Sample};
     pub use crate::tasks::narrow::{Narrowed as Narrow, UnknownSet};
-    pub use crate::tasks::optimum::Optimum;
+    pub use crate::tasks::optimum::{InnerPoint, Optimum};
     pub use crate::tasks::paving::{Boxes, Count, Paving, Volume};
     pub use crate::tasks::range::Range;
     pub use crate::tasks::roots::{Root, Roots};

@@ -52,7 +52,14 @@ fn details(solution: &Solution) -> Vec<String> {
             let inputs = result.offender.iter().flat_map(|offender| &offender.inputs).map(input_line);
             result.witness.iter().flatten().map(value).chain(inputs).chain(impasse).collect()
         }
-        Outcome::Optimum(result) => under("A feasible point whose cost is within those bounds lies in", &result.point),
+        Outcome::Optimum(result) => {
+            let mut lines = under("A feasible point whose cost is within those bounds lies in", &result.point);
+            for inner in &result.inner {
+                lines.push("There, the best point found for an inner optimum lies in".into());
+                lines.extend(enclosures(&inner.variables, &inner.point));
+            }
+            lines
+        }
         Outcome::Front(result) => design_lines(names, result),
         Outcome::Tube(tube) => {
             let extent = under("Until then it stays within", &tube.extent);

@@ -14,6 +14,7 @@ pub mod exact;
 mod forward;
 pub mod fraction;
 mod gradient;
+mod modal;
 mod point;
 mod recurrence;
 mod screen;
@@ -29,6 +30,7 @@ pub use affine::{AffineForm, BatchMeanValue, BoundarySlab, CentredForm, MeanValu
 pub use circuit::{Analysis, Circuit, Gate, GateId};
 pub use context::Context;
 pub use forward::Evaluator;
+pub use modal::ModalEvaluator;
 pub use point::PointEvaluator;
 pub use recurrence::Recurrence;
 pub use screen::{BatchNatural, Screen};

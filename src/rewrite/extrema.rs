@@ -12,6 +12,15 @@ use super::need::{needs, where_needed};
 use crate::interval::{Interval, Unary};
 use crate::model::{Binding, Extremum, Formula, Graph, Model, Node, NodeId, Quantifier, Sense, VariableId};
 
+/// The names of the values of the optima that are added here.
+const PROTECTED: &str = "protected";
+const DEFINED: &str = "defined";
+
+/// Whether an inner optimum was added here, so that its best point need mean nothing in the problem as it is written.
+pub fn is_auxiliary(model: &Model, value: VariableId) -> bool {
+    [PROTECTED, DEFINED].contains(&model.variable(value).name.as_str())
+}
+
 /// Afterwards a point is infeasible wherever an inner optimum that its cost names is undefined.
 pub fn settle_extrema(model: &mut Model) {
     let Some((_, costs)) = model.task.costs().filter(|_| !model.extrema.is_empty()) else { return };
@@ -129,7 +138,7 @@ impl Settling<'_> {
             }
         }
         let body = self.model.graph.if_positive(need, extremum.body, zero);
-        let value = self.model.add_partial_variable("protected", Interval::ENTIRE);
+        let value = self.model.add_partial_variable(PROTECTED, Interval::ENTIRE);
         let condition = where_needed(&self.model.graph, need, extremum.condition);
         self.written.insert(value, Extremum { value, bindings, condition, body, ..extremum });
         value
@@ -198,7 +207,7 @@ impl Settling<'_> {
     }
 
     fn add(&mut self, sense: Sense, bindings: Vec<Binding>, condition: Formula, body: NodeId) -> NodeId {
-        let value = self.model.add_partial_variable("defined", Interval::ENTIRE);
+        let value = self.model.add_partial_variable(DEFINED, Interval::ENTIRE);
         self.written.insert(value, Extremum { value, sense, bindings, condition, body, is_strict: false });
         self.model.graph.variable(value)
     }

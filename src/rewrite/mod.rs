@@ -13,7 +13,7 @@ pub mod numerator;
 pub mod presolve;
 
 pub use existence::{existence_in_cost, existence_in_formula};
-pub use extrema::settle_extrema;
+pub use extrema::{is_auxiliary, settle_extrema};
 pub use hull::{hull, hull_in, range_hull, within_ranges};
 pub use like_terms::gathered;
 pub use lower::lower;

@@ -67,6 +67,9 @@ pub fn conditions(saved: &Solution) -> String {
 /// The fields are read off the result, so that a new one is named until it gets its check.
 pub fn unchecked_fields(saved: &Solution) -> String {
     let fields: BTreeMap<String, IgnoredAny> = serde_json::from_str(&saved.to_json()).unwrap_or_default();
-    let is_checked = |field: &String| CHECKED_FIELDS.iter().any(|group| group.contains(&field.as_str()));
+    // The `inner` of an optimum is a guess, unlike that of a tube.
+    let is_guess = |field: &String| field == "inner" && matches!(saved.outcome, crate::Outcome::Optimum(_));
+    let is_checked =
+        |field: &String| !is_guess(field) && CHECKED_FIELDS.iter().any(|group| group.contains(&field.as_str()));
     fields.keys().filter(|field| !is_checked(field)).map(|field| format!("`{field}`")).collect::<Vec<_>>().join(", ")
 }

@@ -1,6 +1,7 @@
 //! Rewrites of a minimisation that keep its minimum and make it quicker to find.
 
 mod entropy;
+mod exponentials;
 mod guards;
 mod merge;
 mod minimisation;
@@ -9,10 +10,13 @@ mod separable;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
 pub use entropy::bound_entropies;
+pub use exponentials::{ExponentialSum, exponential_sums};
 pub use merge::merge_cooperative_variables;
 pub use minimisation::{Minimisation, free_variables, to_minimise};
 pub use semi_infinite::{SemiInfinite, extract_semi_infinite};
 pub use separable::separate;
 pub use structure::{extract_paired_inequalities, monotone_direction, pieces_of_minimum};
+pub use thresholds::{Thresholds, as_thresholds};

@@ -9,6 +9,23 @@ use crate::model::{Formula, Graph, Node, NodeId, Relation, VariableId};
 
 /// The most pieces of one cost. Each piece adds a cut to every sample and a gradient to the Taylor form.
 const MAX_PIECES: usize = 8;
+/// The most terms of a sum that is matched against a pattern. Shared parts could otherwise expand exponentially.
+const MAX_SIGNED_TERMS: usize = 1000;
+
+/// The terms of a sum, each with 1 or -1; `None` if there are too many.
+pub(super) fn signed_terms(graph: &Graph, sum: NodeId) -> Option<Vec<(f64, NodeId)>> {
+    let (mut pending, mut terms) = (vec![(1.0, sum)], Vec::new());
+    while let Some((sign, node)) = pending.pop() {
+        match *graph.node(node) {
+            _ if terms.len() > MAX_SIGNED_TERMS => return None,
+            Node::Unary(Unary::Neg, x) => pending.push((-sign, x)),
+            Node::Binary(Binary::Add, a, b) => pending.extend([(sign, b), (sign, a)]),
+            Node::Binary(Binary::Sub, a, b) => pending.extend([(-sign, b), (sign, a)]),
+            _ => terms.push((sign, node)),
+        }
+    }
+    Some(terms)
+}
 
 /// Removes each pair of `e <= 0` and `e >= 0` and returns its `e`, to be treated as an equation: no evaluation proves
 /// both inequalities, but an existence test can.

@@ -4,6 +4,7 @@ use super::expansion::Expansion;
 use super::formula::Junction;
 use super::name::{check_distinct, check_length};
 use super::open::closure;
+use super::union::is_union;
 use super::value::{Origin, Scope, Value, mismatch};
 use crate::model::draft::Uses;
 use crate::model::error::{Result, fail};
@@ -70,6 +71,15 @@ impl<'a> Expansion<'a> {
             return fail(size.span, "an index is one number; an array of them needs `forall` or `exists`");
         }
         match domain {
+            _ if is_union(domain) => {
+                let (mut values, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+                for part in self.union_parts(domain)? {
+                    let is_number = matches!(part, Value::Number(_));
+                    values.extend(if is_number { vec![part] } else { self.enumerate(part, (declared, written))? });
+                }
+                values.retain(|value| !matches!(value, Value::Number(term) if !seen.insert(*term)));
+                Ok(values)
+            }
             Value::List(list) => {
                 self.spend(ROUND * list.length, written.span)?;
                 Ok(self.elements(list).to_vec())
@@ -214,14 +224,16 @@ impl<'a> Expansion<'a> {
                 }
                 break self.finish(junction);
             }
-            let (closed, open) = closure(domain);
+            let (closed, gaps) = self.hull_and_gaps(domain, slot.1)?;
             let (range, first) = (self.as_range(closed, slot.1)?, variables.len());
             let value = self.make(slot.0, (&[range], Uses::BOUND), scope, &mut variables)?;
-            self.keep_off_ends(&variables[first..], open);
+            self.keep_out_of(&variables[first..], &gaps);
             (scope, rest, last_range) =
                 (self.bind(scope, &slot.0.name, value, Origin::Binder(slot.1, scope)), later, Some((slot.1, domain)));
             // A later range need have no value at an end that is left out, as in `x in (0, 1], y in [0, 1/x]`.
-            if open != [false; 2] && later.first().is_some_and(|next| !std::ptr::eq(next.1, slot.1)) {
+            if self.off_ends.contains_key(&variables[first])
+                && later.first().is_some_and(|next| !std::ptr::eq(next.1, slot.1))
+            {
                 break self.nested(slot.1.span, |this| this.quantify(binding, later, (scope, None), false))?;
             }
         };
@@ -236,7 +248,10 @@ impl<'a> Expansion<'a> {
 
     #[inline(never)]
     fn is_written_out(&mut self, binding: &Binding, (declared, written): Slot, domain: Value) -> Result<bool> {
-        let Value::Range(range) = closure(domain).0 else { return Ok(matches!(domain, Value::List(_))) };
+        let Value::Range(range) = closure(domain).0 else {
+            let is_loop = matches!(binding.form, Form::All | Form::Any);
+            return Ok(matches!(domain, Value::List(_)) || is_loop && is_union(domain));
+        };
         let Some((first, last)) = self.whole_ends(range).filter(|_| declared.sizes.is_empty()) else {
             return Ok(!range.integer && matches!(binding.form, Form::All | Form::Any));
         };
@@ -280,13 +295,14 @@ impl<'a> Expansion<'a> {
     ) -> Result<Scope> {
         slots(binders)?;
         for binder in binders {
-            let (closed, open) = closure(self.value(&binder.range, scope)?);
+            let domain = self.value(&binder.range, scope)?;
+            let (closed, gaps) = self.hull_and_gaps(domain, &binder.range)?;
             let (range, first) = (self.as_range(closed, &binder.range)?, variables.len());
             for declared in &binder.names {
                 let value = self.make(declared, (&[range], Uses::BOUND), scope, variables)?;
                 scope = self.bind(scope, &declared.name, value, Origin::Binder(&binder.range, scope));
             }
-            self.keep_off_ends(&variables[first..], open);
+            self.keep_out_of(&variables[first..], &gaps);
         }
         Ok(scope)
     }

@@ -3,7 +3,7 @@
 use super::equation::needs_equations;
 use super::expansion::Expansion;
 use super::name::check_distinct;
-use super::open::closure;
+use super::union::{Gaps, is_union};
 use super::value::{Meaning, Scope, Value};
 use crate::model::draft::Uses;
 use crate::model::error::{Result, fail, quote};
@@ -78,11 +78,11 @@ impl<'a> Expansion<'a> {
                 Line::Declare(own, Binder { names, range, .. }) if *own == role => {
                     let domain = self.value(range, Scope::GLOBAL)?;
                     for declared in names {
-                        let (ranges, open) = self.element_ranges(declared, domain, range, role)?;
+                        let (ranges, gaps) = self.element_ranges(declared, domain, range, role)?;
                         let first = variables.len();
                         let value = self.make(declared, (&ranges, kind), Scope::GLOBAL, &mut variables)?;
-                        for (variable, open) in variables[first..].iter().zip(open.iter().cycle()) {
-                            self.keep_off_ends(&[*variable], *open);
+                        for (variable, gaps) in variables[first..].iter().zip(gaps.iter().cycle()) {
+                            self.keep_out_of(&[*variable], gaps);
                         }
                         if role == Role::Var && range.as_name() == Some(REALS) && !self.globals.contains_key(REALS) {
                             self.draft.statement.remarks.unranged.extend(first..variables.len());
@@ -96,14 +96,14 @@ impl<'a> Expansion<'a> {
         Ok(variables)
     }
 
-    /// One range for all elements, or from `{[0, 1], [2, 3]}` one for each; and the ends that they leave out.
+    /// One range for all elements, or from `{[0, 1], [2, 3]}` one for each; and what they leave out.
     fn element_ranges(
         &mut self,
         declared: &'a Declared,
         domain: Value<'a>,
         written: &Expr,
         role: Role,
-    ) -> Result<(Vec<Range>, Vec<[bool; 2]>)> {
+    ) -> Result<(Vec<Range>, Vec<Gaps>)> {
         let mut level = vec![domain];
         if matches!(domain, Value::List(_)) {
             for size in self.sizes(declared, Scope::GLOBAL)? {
@@ -123,9 +123,17 @@ impl<'a> Expansion<'a> {
                 level = below;
             }
         }
-        // A signal has no one value to keep off an end.
-        let closed = |value| if role == Role::Input { (value, [false; 2]) } else { closure(value) };
-        level.into_iter().map(closed).map(|(value, open)| Ok((self.as_constant_range(value, written)?, open))).collect()
+        // A signal has no one value to keep off an end, or out of a gap.
+        let extent = |value| {
+            let (hull, gaps) = match role {
+                Role::Input if is_union(value) => return fail(written.span, "an input takes one range, and no union"),
+                Role::Input => (value, Gaps::Ends([false; 2])),
+                _ => self.hull_and_gaps(value, written)?,
+            };
+            let hull = self.as_constant_range(hull, written)?;
+            Ok((self.with_room(hull, &gaps), gaps))
+        };
+        level.into_iter().map(extent).collect()
     }
 
     #[inline(never)]

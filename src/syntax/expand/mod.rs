@@ -42,6 +42,7 @@ mod task;
 mod trace;
 mod tracing;
 mod uncertain_time;
+mod union;
 mod unknown;
 mod value;
 

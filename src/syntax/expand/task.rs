@@ -59,7 +59,10 @@ impl<'a> Expansion<'a> {
             (None, None) if self.draft.statement.unknowns.is_empty() && self.requirements().next().is_none() => {
                 return fail(Span::START, NOTHING_TO_SOLVE);
             }
-            (None, None) => self.draft.implied_task(),
+            (None, None) => {
+                self.count_choices_as_equations();
+                self.draft.implied_task()
+            }
         };
         self.draft.statement.remarks.goal = goal.map(|(_, span)| span);
         self.warn_of_reading();
@@ -217,7 +220,10 @@ impl<'a> Expansion<'a> {
             self.check_order(range, &binder.range)?;
             off_ends.append(&mut self.off_ends_of(&own));
             if !off_ends.is_empty() && binders.iter().any(|own| own.dual) {
-                return fail(binder.range.span, "a modal extension takes closed ranges only; write square brackets");
+                return fail(
+                    binder.range.span,
+                    "a modal extension takes closed ranges only, without gaps; write square brackets",
+                );
             }
             let modality = if binder.dual { Modality::Dual } else { Modality::Proper };
             variables.extend(own.into_iter().map(|variable| (variable, modality)));

@@ -33,14 +33,16 @@ pub fn is_likely(text: &str) -> bool {
 pub fn read(text: &str) -> Result<Problem> {
     let mut lexer = Lexer::new(text, Dialect::Miso);
     let commands = Commands::read(&mut lexer)?;
+    let mut warnings = Vec::new();
     let statements = match commands.algorithm {
         Algorithm::Fstar => range(&commands),
         Algorithm::Qrcs => truth(&commands),
-        Algorithm::Qsi => paving(&commands),
-        Algorithm::Minimax => minimax(&commands),
+        Algorithm::Qsi => paving(&commands, &mut warnings),
+        Algorithm::Minimax => minimax(&commands, &mut warnings),
         Algorithm::Sqt => monitor::translate(&commands),
     }?;
     let mut problem = with_comments(statements, &lexer.comments);
+    problem.notes.warnings = warnings;
     // MISO's comments are mostly headings, such as `% Parameters`, and those make no title.
     let is_title =
         |(text, span): &(&str, Span)| span.line < commands.span.line && !text.trim().eq_ignore_ascii_case("parameters");
@@ -107,7 +109,7 @@ fn truth(commands: &Commands) -> Result<Statements> {
 }
 
 /// QSI.
-fn paving(commands: &Commands) -> Result<Statements> {
+fn paving(commands: &Commands, warnings: &mut Vec<(Span, String)>) -> Result<Statements> {
     let free = commands.declared("F");
     if free.is_empty() {
         return fail(commands.span, "QSI needs a free variable, as in `F(x,[0,1]);`");
@@ -116,11 +118,9 @@ fn paving(commands: &Commands) -> Result<Statements> {
     for key in ["PlotX", "PlotY"] {
         let Some(axis) = commands.setting(key) else { continue };
         if !free.iter().any(|binder| axis.as_name() == Some(&binder.names[0].name.text)) {
-            let example = quote(&format!("{key}={};", free[0].names[0].name.text));
-            let cause = format!("`{key}` names {}, which no `F(...)` declares; write {example}", quoted(axis));
-            return fail(axis.span, format!("{cause} or leave it out"));
-        }
-        if axes.iter().all(|other| other.as_name() != axis.as_name()) {
+            let cause = format!("`{key}` names {}, which no `F(...)` declares", quoted(axis));
+            warnings.push((axis.span, format!("{cause}, so it is left aside")));
+        } else if axes.iter().all(|other| other.as_name() != axis.as_name()) {
             axes.push(axis.clone());
         }
     }
@@ -130,13 +130,16 @@ fn paving(commands: &Commands) -> Result<Statements> {
 }
 
 /// MINIMAX. A constraint on the minimised variables alone stands outside the inner `max`.
-fn minimax(commands: &Commands) -> Result<Statements> {
-    let (cost, outer, inner) = (commands.function()?.clone(), commands.declared("MIN"), commands.declared("MAX"));
+fn minimax(commands: &Commands, warnings: &mut Vec<(Span, String)>) -> Result<Statements> {
+    let (cost, mut outer, mut inner) =
+        (commands.function()?.clone(), commands.declared("MIN"), commands.declared("MAX"));
     let used = names_in(commands.constraints.iter().chain([&cost]));
-    let names = || outer.iter().chain(&inner).map(|binder| &binder.names[0].name);
-    if let Some(Name { text, span }) = names().find(|name| !used.contains(name.text.as_str())) {
-        let cause = "is declared, but neither the function nor a constraint uses it; remove this line";
-        return fail(*span, format!("{} {cause}", quote(text)));
+    for binders in [&mut outer, &mut inner] {
+        for unused in binders.extract_if(.., |binder| !used.contains(binder.names[0].name.text.as_str())) {
+            let Name { text, span } = &unused.names[0].name;
+            let cause = "is declared, but neither the function nor a constraint uses it, so it is left aside";
+            warnings.push((*span, format!("{} {cause}", quote(text))));
+        }
     }
     let span = cost.span;
     let (goal, unknowns, constraints) = match (outer.is_empty(), inner.is_empty()) {

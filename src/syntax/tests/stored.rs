@@ -46,6 +46,19 @@ fn a_miso_heading_is_no_title() {
 }
 
 #[test]
+fn harmless_miso_misprints_get_a_warning() {
+    for (name, [right, wrong], words) in [
+        ("qsi", ["PlotX=y", "PlotX=b"], "`PlotX` names `b`"),
+        ("minimax", ["Optim=1;", "MIN(x1,[0,6]);"], "`x1` is declared, but"),
+    ] {
+        let text = stored(&format!("{name}.miso"));
+        let misprinted = model(&text.replace(right, wrong));
+        assert!(misprinted.warnings.iter().any(|warning| warning.contains(words)), "{:?}", misprinted.warnings);
+        assert_eq!(misprinted.unknowns.len(), model(&text).unknowns.len());
+    }
+}
+
+#[test]
 fn miso_misprints_are_named() {
     for (name, [right, wrong], place, words) in [
         ("qrcs", ["[1,4]", "[4,1]"], "5:5", "`[4, 1]` is reversed"),
@@ -54,9 +67,7 @@ fn miso_misprints_are_named() {
         ("qrcs", ["E(r", "F(r"], "4:1", "no command `F`"),
         ("qrcs", ["E(r,[0.5,3]);", "E(r,[0.5,3])"], "5:1", "expected `;`"),
         ("qrcs", ["-a=0", "-a"], "6:5", "compare it with 0"),
-        ("qsi", ["PlotX=y", "PlotX=b"], "4:7", "`PlotX` names `b`"),
         ("qsi", ["CSPEps", "CSPEsp"], "3:1", "did you mean `CSPEps`"),
-        ("minimax", ["Optim=1;", "MIN(x1,[0,6]);"], "4:5", "`x1` is declared, but"),
         ("sqt", ["f:=A", "f:=(A"], "10:4", "never closed"),
         ("sqt", ["State(Y,0.05,0)", "State(Y,0.05)"], "9:1", "relative_noise,absolute_noise"),
     ] {

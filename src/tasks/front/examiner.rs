@@ -94,6 +94,10 @@ impl<B: Backend> CostExaminer<B> {
         self.examiner.split(node)
     }
 
+    pub fn split_if_wide(&self, node: &Node<B>) -> Option<Split<B>> {
+        self.examiner.split_if_wide(node)
+    }
+
     /// The costs at a point, in floating point; NaN where there is none.
     pub fn estimate(&mut self, point: &[f64]) -> Costs {
         let certifier = &mut self.examiner.parts.certifier;

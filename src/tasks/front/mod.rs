@@ -12,8 +12,14 @@ mod pass;
 mod scout;
 mod search;
 mod staircase;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 mod tuning;
 
+pub(super) use band::Band;
 pub use outcome::*;
+pub(super) use search::FrontSearch;
 pub use search::start;
+pub(super) use staircase::{Costs, MOST_COSTS};
+pub(super) use tolerance::Accuracy;

@@ -73,6 +73,9 @@ impl<B: Backend> Strategy for Pass<B> {
 
     fn process(&mut self, batch: &mut Vec<Cell<B>>, open: &mut Self::Open, (): &mut ()) {
         let Some(mut cell) = batch.pop() else { return };
+        if self.paused.is_none() && self.is_sweeping() && self.examiner.split_if_wide(&cell.node).is_none() {
+            return self.unsplittable.push(cell);
+        }
         let start = self.work.total();
         match self.examine(&mut cell) {
             Poll::Pending => batch.push(cell),
@@ -93,6 +96,11 @@ impl<B: Backend> Pass<B> {
     pub fn root(&mut self) -> Option<Cell<B>> {
         let ranges = [f64::NEG_INFINITY, f64::INFINITY].map(|end| self.tolerance.each(|_| end));
         Some(Cell { node: self.examiner.root()?, corners: vec![Staircase::ROOT], ranges, promise: f64::INFINITY })
+    }
+
+    /// Whether the pass has waited in vain for a design, and only sees to the cells that are still wide.
+    fn is_sweeping(&self) -> bool {
+        self.waited > MAX_STALLED_CELLS
     }
 
     pub fn adopt(&mut self, design: Design) {
@@ -185,7 +193,8 @@ impl<B: Backend> Pass<B> {
         }
         let is_bent = highest - lowest > BEND_SHARE * (highest - least_sum);
         let is_stuck = self.examiner.is_at_point_accuracy(&cell.node, &lower, &step);
-        match self.examiner.split(&cell.node).filter(|_| !is_stuck) {
+        let wide = self.examiner.split_if_wide(&cell.node).filter(|_| self.is_sweeping());
+        match wide.or_else(|| self.examiner.split(&cell.node)).filter(|_| !is_stuck) {
             _ if is_bent && !is_stuck => {
                 self.halve_corners(cell, &targets).into_iter().for_each(|half| open.push(half))
             }

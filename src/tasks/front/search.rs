@@ -7,10 +7,10 @@ use super::pass::Pass;
 use super::scout::Scout;
 use super::staircase::{Costs, Staircase};
 use super::tolerance::{Accuracy, Tolerance};
-use super::tuning::{MAX_DESIGNS, MAX_STALLED_CELLS, WORK_PER_DESIGN};
+use super::tuning::{MAX_DESIGNS, WORK_PER_DESIGN};
 use crate::eval::{Context, Work};
 use crate::interval::Backend;
-use crate::model::{Binding, Formula, NodeId, Sense, Task};
+use crate::model::{Sense, Task};
 use crate::rewrite::presolve::{Minimisation, to_minimise};
 use crate::search::{BestFirst, Driver, OpenList};
 use crate::tasks::bounds::Number;
@@ -29,15 +29,10 @@ pub struct FrontSearch<B: Backend> {
 }
 
 impl<B: Backend> FrontSearch<B> {
-    pub fn new(
-        context: Context<B>,
-        (bindings, constraint): (Vec<Binding>, Formula),
-        costs: Vec<NodeId>,
-        accuracy: Accuracy,
-    ) -> Self {
-        let (work, count) = (context.work.clone(), costs.len());
-        let mut examiner =
-            CostExaminer::new(context, Minimisation { bindings, constraint, cost: costs[0], parts: costs });
+    /// The costs are the problem's `parts`.
+    pub fn new(context: Context<B>, problem: Minimisation, accuracy: Accuracy) -> Self {
+        let (work, count) = (context.work.clone(), problem.parts.len());
+        let mut examiner = CostExaminer::new(context, problem);
         let (scout, tolerance) =
             (examiner.root().and_then(Scout::new), Tolerance::new(count, examiner.is_whole, accuracy));
         let pass = Pass::new(examiner, Staircase::new(count, accuracy.window[0]), tolerance, &work);
@@ -59,8 +54,7 @@ impl<B: Backend> FrontSearch<B> {
         if !is_paused && !is_full && self.scout.as_mut().is_some_and(|scout| scout.advance(pass)) {
             return self.work.add(WORK_PER_DESIGN);
         }
-        let has_given_up = is_full || pass.waited > MAX_STALLED_CELLS;
-        if !is_paused && (has_given_up || self.driver.is_exhausted()) {
+        if !is_paused && (is_full || self.driver.is_exhausted()) {
             self.end_pass(is_full);
         } else {
             self.driver.round(&mut ());
@@ -130,11 +124,12 @@ struct FrontTask<B: Backend> {
 pub fn start<B: Backend>(mut context: Context<B>, _: &Options) -> Started {
     let model = &mut context.model;
     let Task::Front(task) = model.task.clone() else { return Err("there are no costs to trade".into()) };
-    let costs = task.costs.iter().map(|&cost| to_minimise(&mut model.graph, task.sense, cost)).collect();
+    let parts: Vec<_> = task.costs.iter().map(|&cost| to_minimise(&mut model.graph, task.sense, cost)).collect();
     let (accuracy, dimension) = (Accuracy::everywhere(model.precision), model.unknowns.len());
-    let feasible = (model.unknowns.clone(), model.constraint.clone());
+    let problem =
+        Minimisation { bindings: model.unknowns.clone(), constraint: model.constraint.clone(), cost: parts[0], parts };
     let sense = if task.sense == Sense::Minimize { Direction::Minimize } else { Direction::Maximize };
-    let search = FrontSearch::new(context, feasible, costs, accuracy);
+    let search = FrontSearch::new(context, problem, accuracy);
     Ok(Box::new(FrontTask { search, sense, labels: task.labels, dimension }))
 }
 

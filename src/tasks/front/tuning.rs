@@ -24,7 +24,8 @@ pub const AIM_SHARE: f64 = 0.3;
 
 /// More designs than this make a result too large to draw or to send.
 pub const MAX_DESIGNS: usize = 200_000;
-/// Once a cell is unsplittable the pass may never close, so only this many cells may go by without a new design.
+/// Once a cell is unsplittable the pass may never close, so after this many cells without a new design it gives
+/// up all but the wide ones.
 pub const MAX_STALLED_CELLS: u64 = 5000;
 /// A cell is unsplittable if its bounds lie within a step, and this share of the width, of the costs at its middle.
 pub const POINT_WIDTH_SHARE: f64 = 0.1;

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::bounding::{Partial, Workspace};
 use super::node::Node;
 use super::program::Program;
-use super::tuning::{MIN_ABSOLUTE_WIDTH, MIN_RELATIVE_WIDTH};
+use super::tuning::{MIN_ABSOLUTE_WIDTH, MIN_RELATIVE_WIDTH, SWEEP_HALVINGS};
 use crate::contract::{BoxNode, Contract, Empty};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::search::Split;
-use crate::search::bisect::{add_relative_smears, disjoint_integer_halves, first_split, halves, rank, smear};
+use crate::search::bisect::{
+    add_relative_smears, best_side, disjoint_integer_halves, first_split, halves, rank, relative_width, smear,
+};
 
 /// Ranks the unknowns for bisection, shaving and bound tightening. It needs the workspace's derivatives, and stands in
 /// the list of contractors for that reason, but narrows nothing.
@@ -82,4 +84,11 @@ pub fn split<B: Backend>(program: &Program<B>, node: &Node<B>, ranked: &[usize])
             is_integer.then(|| disjoint_integer_halves(side)).flatten()
         }
     })
+}
+
+/// The bisection of the relatively widest side, if the node is wide. An unbounded domain has no measure for that.
+pub fn split_if_wide<B: Backend>(program: &Program<B>, node: &Node<B>) -> Option<Split<B>> {
+    let narrow = 1.0 / f64::from(1 << (SWEEP_HALVINGS / program.unknowns().max(1)).max(1));
+    let share = |side: usize| relative_width(node.sides[side], program.domains[side].outer).unwrap_or(0.0);
+    split(program, node, &[best_side(0..program.unknowns(), narrow, share)?])
 }

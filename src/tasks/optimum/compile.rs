@@ -11,7 +11,7 @@ use crate::interval::{Backend, Interval, Regularity};
 use crate::logic;
 use crate::model::{Binding, Extremum, Formula, Graph, Model, NodeId, Relation, Sense, VariableId};
 use crate::rewrite::presolve::{self, Minimisation, SemiInfinite};
-use crate::rewrite::{algebra, hull, hull_in, within_ranges};
+use crate::rewrite::{algebra, hull, hull_in, is_auxiliary, within_ranges};
 
 /// An inner optimum whose program is compiled, and which has no sides yet.
 struct LowerProgram<B: Backend> {
@@ -159,7 +159,8 @@ pub fn add_side<B: Backend>(program: &mut Program<B>, variable: VariableId) -> u
 }
 
 fn add_inner_optimum<B: Backend>(outer: &mut Program<B>, context: &mut Context<B>, lower: LowerProgram<B>) {
-    let LowerProgram { extremum: Extremum { value, sense, .. }, semi_infinite, program, is_unconstrained } = lower;
+    let LowerProgram { extremum: Extremum { value, sense, bindings, .. }, semi_infinite, program, is_unconstrained } =
+        lower;
     let side = add_side(outer, value);
     let parameters = &program.variables[program.parameters.clone()];
     let arguments: Vec<usize> = parameters.iter().map(|parameter| outer.side_of[parameter]).collect();
@@ -184,6 +185,8 @@ fn add_inner_optimum<B: Backend>(outer: &mut Program<B>, context: &mut Context<B
     let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
     let is_adversarial =
         semi_infinite.is_some() || presolve::monotone_direction(&model.graph, outer.cost, value) == Some(-sign);
+    let is_stated = semi_infinite.is_none() && !is_auxiliary(model, value);
+    let names = bindings.iter().filter(|_| is_stated).map(|own| model.variable(own.variable).name.clone()).collect();
     let program = Arc::new(program);
     outer.inner.push(InnerOptimum {
         program,
@@ -194,6 +197,7 @@ fn add_inner_optimum<B: Backend>(outer: &mut Program<B>, context: &mut Context<B
         is_unconstrained,
         is_adversarial,
         samples,
+        names,
     });
 }
 

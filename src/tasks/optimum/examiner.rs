@@ -7,6 +7,7 @@ use super::bounding::Workspace;
 use super::branching;
 use super::minimax::{ExchangeStep, LowerLevel};
 use super::node::Node;
+use super::outcome::InnerPoint;
 use super::primal::{Certifier, Incumbent, PrimalBound, UpperBounder};
 use super::program::Program;
 use super::termination::{GapTolerance, Retention};
@@ -54,6 +55,8 @@ pub struct Examiner<B: Backend> {
     /// The examinations begun since the last start.
     pub examined: u64,
     pub parts: Parts<B>,
+    /// The best points of the inner optima at the incumbent.
+    pub inner_points: Vec<InnerPoint>,
     pub workspace: Workspace<B>,
     retention: Retention,
     has_integer_cost: bool,
@@ -77,6 +80,7 @@ impl<B: Backend> Examiner<B> {
             bound: PrimalBound { incumbent: None, tolerance, ceiling: f64::INFINITY },
             least_cut_off: f64::INFINITY,
             examined: 0,
+            inner_points: Vec::new(),
             parts,
             workspace: Workspace::new(context, &program),
             retention,
@@ -119,6 +123,15 @@ impl<B: Backend> Examiner<B> {
     /// The bisection of the node last examined.
     pub fn split(&self, node: &Node<B>) -> Option<Split<B>> {
         branching::split(&self.program, node, &self.workspace.lifted.order)
+    }
+
+    pub fn split_if_wide(&self, node: &Node<B>) -> Option<Split<B>> {
+        branching::split_if_wide(&self.program, node)
+    }
+
+    /// Whether an examination has begun and not ended.
+    pub fn is_paused(&self) -> bool {
+        self.paused.is_some()
     }
 
     fn try_examine(&mut self, node: &mut Node<B>) -> Poll<Result<Finding, Empty>> {
@@ -175,7 +188,12 @@ impl<B: Backend> Examiner<B> {
     }
 
     pub fn resume(&mut self, exchange: &mut ExchangeStep<B>, node: &mut Node<B>) -> Poll<()> {
-        exchange.resume(&mut self.parts.lower_level, &mut self.parts.certifier, &mut self.bound, node)
+        let before = self.bound.value();
+        let progress = exchange.resume(&mut self.parts.lower_level, &mut self.parts.certifier, &mut self.bound, node);
+        if self.bound.value() < before {
+            self.inner_points = self.parts.lower_level.best_points();
+        }
+        progress
     }
 
     /// Bounds the inner optima on a node to within about `gap`, and propagates them and the new samples.

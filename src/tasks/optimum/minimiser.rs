@@ -8,6 +8,7 @@ use std::task::Poll;
 use super::candidates::refine;
 use super::examiner::{Examiner, Finding};
 use super::node::Node;
+use super::outcome::InnerPoint;
 use super::parametric_search::ParametricSearch;
 use super::primal::Incumbent;
 use super::rescue::Rescue;
@@ -36,7 +37,10 @@ impl<B: Backend> Strategy for BranchAndBound<B> {
     fn process(&mut self, batch: &mut Vec<Node<B>>, open: &mut Self::Open, (): &mut ()) {
         let Some(mut node) = batch.pop() else { return };
         debug_assert!(self.examiner.program.has_whole_integers(&node.sides));
-        let upper_before = self.examiner.bound.value();
+        let (upper_before, is_sweeping) = (self.examiner.bound.value(), self.has_waited() && self.is_outermost());
+        if is_sweeping && !self.examiner.is_paused() && self.examiner.split_if_wide(&node).is_none() {
+            return self.unsplittable.push(node);
+        }
         match self.examiner.examine(&mut node) {
             Poll::Pending => batch.push(node),
             Poll::Ready(Finding::Discarded) => {}
@@ -45,19 +49,33 @@ impl<B: Backend> Strategy for BranchAndBound<B> {
         let bound = &self.examiner.bound;
         if bound.value() < upper_before - bound.tolerance.at(bound.value()) {
             self.last_progress = self.examiner.examined;
+            if is_sweeping {
+                self.unsplittable.take_all().into_iter().for_each(|node| open.push(node));
+            }
         }
     }
 }
 
 impl<B: Backend> BranchAndBound<B> {
+    /// Whether the best nodes have long led nowhere. An inner search then ends. The outermost one sets the narrow nodes
+    /// aside, and sweeps the wide ones for a better incumbent.
+    fn has_waited(&self) -> bool {
+        !self.unsplittable.is_empty() && self.examiner.examined > self.last_progress + MAX_STALLED_NODES
+    }
+
+    fn is_outermost(&self) -> bool {
+        self.examiner.program.parameters.is_empty()
+    }
+
     /// Queues a node again, whole or in halves, or sets it aside as unsplittable.
     fn requeue(&mut self, node: Node<B>, finding: Finding, open: &mut BestFirst<Node<B>>) {
+        let wide = self.has_waited().then(|| self.examiner.split_if_wide(&node)).flatten();
         let examiner = &mut self.examiner;
         let deserves_retry = examiner.parts.lower_level.take_retry();
         if finding == Finding::Improved || node.cost.lo() >= examiner.bound.threshold() {
             return open.push(node);
         }
-        match examiner.split(&node).filter(|_| !examiner.is_at_point_accuracy(&node)) {
+        match wide.or_else(|| examiner.split(&node)).filter(|_| !examiner.is_at_point_accuracy(&node)) {
             Some(split) => split.children(node, |node| &mut node.sides).into_iter().for_each(|child| open.push(child)),
             None if deserves_retry => open.push(node),
             None => {
@@ -131,11 +149,11 @@ impl<B: Backend> Minimiser<B> {
     }
 
     fn is_stalled(&self) -> bool {
-        let BranchAndBound { examiner, unsplittable, last_progress } = &self.driver.strategy;
+        let strategy @ BranchAndBound { examiner, .. } = &self.driver.strategy;
         // If no open node lies below the threshold, then an unsplittable node or an earlier cutoff keeps the gap open.
         let has_open_gap = self.driver.open.peek().is_some_and(|node| node.cost.lo() < examiner.bound.threshold());
         let has_overflowed = self.lower > -UNBOUNDED_BELOW && examiner.bound.incumbent.is_none();
-        let has_waited = !unsplittable.is_empty() && examiner.examined > last_progress + MAX_STALLED_NODES;
+        let has_waited = strategy.has_waited() && !strategy.is_outermost();
         self.driver.paused().is_empty() && (!has_open_gap || has_overflowed || has_waited)
     }
 }
@@ -184,6 +202,10 @@ impl<B: Backend> ParametricSearch<B> for Minimiser<B> {
 
     fn incumbent(&self) -> Option<&Incumbent<B>> {
         self.examiner().bound.incumbent.as_ref()
+    }
+
+    fn inner_points(&self) -> &[InnerPoint] {
+        &self.examiner().inner_points
     }
 
     fn tolerance(&mut self) -> &mut GapTolerance {

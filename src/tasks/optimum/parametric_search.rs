@@ -1,5 +1,6 @@
 //! A search for a minimum as its users see it: the sum of independent minima, and the outer search of an inner optimum.
 
+use super::outcome::InnerPoint;
 use super::primal::Incumbent;
 use super::termination::{GapTolerance, Status};
 use crate::interval::{Backend, Interval};
@@ -22,6 +23,9 @@ pub trait ParametricSearch<B: Backend>: Send {
     fn candidate_costs(&self) -> Interval<B>;
 
     fn incumbent(&self) -> Option<&Incumbent<B>>;
+
+    /// Where the inner optima lie at the incumbent, if there is one.
+    fn inner_points(&self) -> &[InnerPoint];
 
     fn tolerance(&mut self) -> &mut GapTolerance;
 

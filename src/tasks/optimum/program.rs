@@ -90,6 +90,8 @@ pub struct InnerOptimum<B: Backend> {
     /// Whether a lower inner minimum can only make an outer point worse, so that the cuts give a relaxation.
     pub is_adversarial: bool,
     pub samples: Vec<Sample>,
+    /// The names of the first unknowns of `program`, if the problem itself has this optimum over them.
+    pub names: Vec<String>,
 }
 
 /// A copy of the inner unknowns. For every feasible point of a node, these sides contain a feasible inner point.

@@ -46,6 +46,7 @@ impl<B: Backend> Search for OptimumSearch<B> {
         Outcome::Optimum(Optimum {
             optimum: (!optimum.is_empty()).then(|| optimum.into()),
             point: self.sum.point().map(|sides| Bounds::of_box(&sides)),
+            inner: self.sum.inner_points(),
             unbounded: self.sum.is_beyond_doubles(),
             proved_unbounded: self.sum.is_proved_unbounded(),
             candidates: boxes.then(|| self.sum.candidates()).flatten(),

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::atoms::Atoms;
 use super::bounding::{
-    BernsteinBound, BoundGain, CentredBound, Differentiation, LimitBound, LinearBound, Monotonicity, SquaresBound,
-    Stationarity, TaylorBound, Workspace,
+    BernsteinBound, BoundGain, CentredBound, Differentiation, ExponentialFit, LimitBound, LinearBound, Monotonicity,
+    SquaresBound, Stationarity, TaylorBound, Workspace,
 };
 use super::branching::SmearRanking;
 use super::examiner::{Examiner, Parts};
@@ -15,8 +15,8 @@ use super::parametric_search::ParametricSearch;
 use super::primal::{Certifier, Heuristic, UpperBounder};
 use super::program::{InnerOptimum, Program};
 use super::termination::{GapTolerance, Retention};
-use super::tuning::{BACKOFF, DESCENT_SHARE, MIN_FORM_GAIN, PROJECTION_SHARE};
-use crate::contract::{Propagation, Sequence, Shaving, WithBackoff};
+use super::tuning::{BACKOFF, DESCENT_SHARE, MIN_FORM_GAIN, MIN_RELAXATION_GAIN, PROJECTION_SHARE};
+use crate::contract::{AnyGain, Propagation, Sequence, Shaving, WithBackoff};
 use crate::eval::Context;
 use crate::guess::sqp::{Descent, Projection};
 use crate::interval::Backend;
@@ -63,7 +63,7 @@ fn parts<B: Backend>(
         contractor,
         upper_bounder: UpperBounder::new(heuristics(), &context.work),
         certifier: Certifier::new(context, program, atoms),
-        lower_level: LowerLevel::new(program, program.inner.iter().map(inner_search).collect(), &context.work),
+        lower_level: LowerLevel::new(context, program, program.inner.iter().map(inner_search).collect()),
     }
 }
 
@@ -76,7 +76,9 @@ fn contractor<B: Backend>(
 ) -> Sequence<Workspace<B>> {
     // Each slice would cost an integration, or meet only the cuts of an inner optimum.
     let is_worth_shaving = !atoms.tape.has_states() && program.inner.is_empty();
-    Sequence::of(Propagation)
+    let fits = ExponentialFit::all(context, program).into_iter();
+    let fits = fits.map(|fit| WithBackoff::new(fit, AnyGain::above(MIN_RELAXATION_GAIN), BACKOFF));
+    fits.fold(Sequence::of(Propagation), Sequence::then)
         .then(Differentiation::new(context, program, atoms))
         .then(SmearRanking::new(context, program))
         .then(Monotonicity::new(context, program, retention))

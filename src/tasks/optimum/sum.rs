@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::candidates::cover;
 use super::compile::compile;
 use super::minimiser::Minimiser;
+use super::outcome::InnerPoint;
 use super::parametric_search::ParametricSearch;
 use super::rescue::Rescue;
 use super::strategy::minimiser;
@@ -150,6 +151,11 @@ impl<B: Backend> SeparableSum<B> {
             summand.scatter(&summand.widened_incumbent()?, &mut point);
         }
         Some(point)
+    }
+
+    /// Where the inner optima lie at that point.
+    pub fn inner_points(&self) -> Vec<InnerPoint> {
+        self.minimisers().flat_map(|own| own.inner_points().to_vec()).collect()
     }
 
     /// Boxes that cover every point at which the optimum is reached, if the search has kept them.

@@ -7,8 +7,12 @@ use crate::contract::Backoff;
 
 /// The search aims at this share of the gap that was asked for. The rest leaves room for `MAX_RECHECK_SHARE`.
 pub const TARGET_GAP_SHARE: f64 = 0.95;
-/// Once a node is unsplittable the gap may never close, so only this many nodes may pass without a better incumbent.
+/// Once a node is unsplittable the gap may never close, so after this many nodes without a better incumbent the
+/// search gives up all but the wide ones.
 pub const MAX_STALLED_NODES: u64 = 2000;
+/// A node is wide until it fits a cell of a grid of about two to this power, or has at least been halved along every
+/// side. Covering the domain once then takes about as long as the wait before.
+pub const SWEEP_HALVINGS: usize = 12;
 /// Where the minima of summands cancel, their tolerances are divided by this, down to `MIN_RELATIVE_GAP`. That is far
 /// below the unit roundoff, so no summand can do better.
 pub const CANCELLATION_FACTOR: f64 = 16.0;
@@ -43,6 +47,12 @@ pub const MAX_NEWTON_PARAMETER_WIDTH: f64 = 1e-9;
 pub const MAX_GRADIENT_NODES: usize = 100_000;
 /// There may be a Newton operator for each subset of the unknowns, so only this many are kept.
 pub const MAX_CACHED_NEWTONS: usize = 32;
+/// The most readings of a sum of exponentials that its rates are tested against, as each is tried as the origin.
+pub const MAX_EXPONENTIAL_READINGS: usize = 12;
+/// That test halves the end of a rate's side this often. A thinner slice gains less than a bisection of the node.
+pub const RATE_SLICES: usize = 3;
+/// Its work for one reading, over the square of the number of terms.
+pub const WORK_PER_EXPONENTIAL: usize = 10;
 
 // Branching
 

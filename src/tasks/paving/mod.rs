@@ -10,6 +10,7 @@ mod outcome;
 mod partition;
 mod search;
 mod separator;
+mod staircases;
 mod storage;
 mod subpaving;
 #[cfg(test)]
@@ -24,6 +25,7 @@ use self::batched::Batched;
 use self::crowd::Screened;
 use self::domain::Domain;
 use self::search::Paver;
+use self::staircases::Staircases;
 use self::storage::{IntervalBox, PlanarBox};
 use super::{Options, Started};
 use crate::eval::Context;
@@ -47,7 +49,10 @@ pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started 
         let screened = Screened { screen, decider, work: context.work.clone() };
         return Ok(Paver::<B, _, IntervalBox<B>>::start(screened, domain, options.boxes, &context.work));
     }
-    Ok(Paver::<B, _, IntervalBox<B>>::start(decider, domain, options.boxes, &context.work))
+    Ok(match Staircases::new(&context, &domain, decider) {
+        Ok(staircases) => Paver::<B, _, IntervalBox<B>>::start(staircases, domain, options.boxes, &context.work),
+        Err(decider) => Paver::<B, _, IntervalBox<B>>::start(*decider, domain, options.boxes, &context.work),
+    })
 }
 
 /// The widest side that a boundary box may have when the problem does not say.

@@ -4,6 +4,7 @@
 //! no better than one in this or another node, so the infimum over all nodes is kept.
 
 mod derivatives;
+mod exponential;
 mod first_order;
 mod higher_order;
 mod limit;
@@ -11,6 +12,7 @@ mod linear;
 mod workspace;
 
 pub use derivatives::Partial;
+pub use exponential::ExponentialFit;
 pub use first_order::{CentredBound, Differentiation, Monotonicity, Stationarity};
 pub use higher_order::{BernsteinBound, BoundGain, TaylorBound};
 pub use limit::{LimitBound, SquaresBound};

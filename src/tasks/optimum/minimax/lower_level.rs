@@ -5,10 +5,12 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use crate::contract::Empty;
-use crate::eval::{Ternary, Truth, Work};
+use crate::eval::{Context, ModalEvaluator, Ternary, Truth, Work};
 use crate::guess::sqp::{Bounded, LocalNlp};
 use crate::interval::{Backend, Interval};
+use crate::tasks::Bounds;
 use crate::tasks::optimum::node::Node;
+use crate::tasks::optimum::outcome::InnerPoint;
 use crate::tasks::optimum::parametric_search::ParametricSearch;
 use crate::tasks::optimum::primal::Incumbent;
 use crate::tasks::optimum::program::{InnerOptimum, Program, Sample};
@@ -38,6 +40,8 @@ struct Subproblem<B: Backend> {
     /// How far below zero a trial point aims to keep the violation of a semi-infinite constraint. The cuts alone would
     /// give only infeasible points.
     restriction: f64,
+    /// The inner cost, if the inner set is a box of reals and each of them occurs in the cost once.
+    modal: Option<ModalEvaluator<B>>,
 }
 
 pub struct LowerLevel<B: Backend> {
@@ -89,6 +93,17 @@ impl<B: Backend> Subproblem<B> {
         }
     }
 
+    /// Encloses the inner optimum on a whole box, on the side that samples bound. Unlike a sample, the inner point may
+    /// answer to each outer one.
+    fn modal_bound(&mut self, inner: &InnerOptimum<B>, sides: &[Interval<B>]) -> Interval<B> {
+        let Some(modal) = &mut self.modal else { return Interval::ENTIRE };
+        let chosen = inner.program.domains.iter().map(|domain| domain.inner);
+        let own: Vec<_> = chosen.chain(inner.arguments.iter().map(|&side| sides[side])).collect();
+        let reached = modal.evaluate(&own).map_or(f64::INFINITY, |extension| extension.bounds()[1]);
+        let minimum = Interval::new(f64::NEG_INFINITY, reached);
+        if inner.sign > 0.0 { minimum } else { -minimum }
+    }
+
     /// Whether the bounds are as close as the spread of the parameters allows.
     fn has_reached_spread(&self) -> bool {
         let is_close = |best: &Incumbent<B>| self.search.minimum().width() <= INNER_SPREAD_FACTOR * best.cost.width();
@@ -107,14 +122,21 @@ impl<B: Backend> Subproblem<B> {
 
 impl<B: Backend> LowerLevel<B> {
     /// `searches` has one for each inner optimum of the program.
-    pub fn new(program: &Arc<Program<B>>, searches: Vec<Box<dyn ParametricSearch<B>>>, work: &Work) -> Self {
+    pub fn new(context: &Context<B>, program: &Arc<Program<B>>, searches: Vec<Box<dyn ParametricSearch<B>>>) -> Self {
         debug_assert_eq!(searches.len(), program.inner.len());
+        let subproblem = |(search, inner): (_, &InnerOptimum<B>)| {
+            let own = &inner.program;
+            let is_box = inner.is_unconstrained && own.domains.iter().all(|domain| !domain.integer);
+            let is_box = is_box && std::env::var("NOMODAL").is_err();
+            let modal = is_box.then(|| ModalEvaluator::new(own.evaluator(context, &[own.cost]), own.unknowns()));
+            Subproblem { search, restriction: 0.0, modal: modal.flatten() }
+        };
         Self {
             program: program.clone(),
-            subproblems: searches.into_iter().map(|search| Subproblem { search, restriction: 0.0 }).collect(),
+            subproblems: searches.into_iter().zip(&program.inner).map(subproblem).collect(),
             point_work: FIRST_POINT_WORK,
             has_raised_limit: false,
-            work: work.clone(),
+            work: context.work.clone(),
         }
     }
 
@@ -125,6 +147,19 @@ impl<B: Backend> LowerLevel<B> {
 
     pub fn memory(&self) -> usize {
         self.subproblems.iter().map(|subproblem| subproblem.search.memory()).sum()
+    }
+
+    /// The best points of the last searches, each followed by those of its own inner optima.
+    pub fn best_points(&self) -> Vec<InnerPoint> {
+        let mut points = Vec::new();
+        for (InnerOptimum { names, .. }, Subproblem { search, .. }) in self.program.inner.iter().zip(&self.subproblems)
+        {
+            if let Some(best) = search.incumbent().filter(|_| !names.is_empty()) {
+                points.push(InnerPoint { variables: names.clone(), point: Bounds::of_box(&best.sides[..names.len()]) });
+                points.extend_from_slice(search.inner_points());
+            }
+        }
+        points
     }
 
     /// The master problem of the exchange method, in which the `cuts` stand in for the inner optima, if they can.
@@ -229,6 +264,7 @@ impl<B: Backend> LowerLevel<B> {
     /// Bounds the inner optima that need more than samples, by short searches with the whole node for parameters.
     pub fn contract(&mut self, node: &mut Node<B>, gap: f64) -> Result<(), Empty> {
         for (inner, subproblem) in self.program.inner.iter().zip(&mut self.subproblems) {
+            node.sides[inner.side] = node.sides[inner.side].intersect(subproblem.modal_bound(inner, &node.sides));
             Empty::unless(!node.sides[inner.side].is_empty())?;
             if inner.is_discretisable() {
                 continue;
