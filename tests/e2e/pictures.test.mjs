@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { addressOf, scenario, site } from "./suite.mjs";
+import { addressOf, picture, site } from "./suite.mjs";
 
 const textOf = async (tab, selector) => (await tab.text(selector)).replaceAll("\u00a0", " ");
 
-scenario("an equation is a curve, and each relation has its colour", async (tab) => {
-  await tab.visit(addressOf("var x, y in [-4, 4]\ny = sin(x)"));
+picture("an equation is a curve, and each relation has its colour", async (tab) => {
+  await tab.open(addressOf("var x, y in [-4, 4]\ny = sin(x)"));
   assert.equal(await tab.text(".figures"), "A curve");
   assert.doesNotMatch(await tab.text(".rail"), /Undecided|Area/);
   const { inside, undecided } = await tab.inks();
@@ -19,8 +19,8 @@ scenario("an equation is a curve, and each relation has its colour", async (tab)
   assert.match(await tab.wordsOf("SVG"), /y = 1 - x.*all at once/);
 });
 
-scenario("one variable gives intervals, or roots on a graph", async (tab) => {
-  await tab.visit(addressOf("var k in [0, 20]\nk > 0 and (k - 5.4)*(k - 12) > 0"));
+picture("one variable gives intervals, or roots on a graph", async (tab) => {
+  await tab.open(addressOf("var k in [0, 20]\nk > 0 and (k - 5.4)*(k - 12) > 0"));
   assert.equal(await textOf(tab, ".figures"), "≈ 0 to ≈ 5.4,\n≈ 12 to 20");
   assert.match(await tab.text(".table tbody tr"), /5\.39999\d+\].*5\.40000\d+\]/s);
 
@@ -30,23 +30,23 @@ scenario("one variable gives intervals, or roots on a graph", async (tab) => {
   assert.match(await tab.wordsOf("SVG"), /left side − right side.*sampled, not proved/);
 });
 
-scenario("an optimum lies on contours and its feasible set", async (tab) => {
-  await tab.visit(addressOf("var x, y in [-2, 2]\nx^2 + y^2 <= 1\nminimize x + y"));
+picture("an optimum lies on contours and its feasible set", async (tab) => {
+  await tab.open(addressOf("var x, y in [-2, 2]\nx^2 + y^2 <= 1\nminimize x + y"));
   for (const words of [await tab.text(".legend"), await tab.wordsOf("SVG")])
     assert.match(words, /Constraints:? proved to hold.*Contours.*sampled, not proved/s);
   assert.match(await tab.hover(0.33, 0.33), /best point/);
 });
 
-scenario("logarithmic axes go into a link, and the domain can follow the view", async (tab) => {
+picture("logarithmic axes go into a link, and the domain can follow the view", async (tab) => {
   const text = "var w in [0.01, 100]\nvar m in [0.001, 10]\nm*sqrt(1 + w^2) <= 1";
-  await tab.visit(addressOf(text));
+  await tab.open(addressOf(text));
   assert.match(await tab.hover(0.25, 0.6), /inside\nw = 0\.(09|1)\d*, m = 0\.2/);
   await tab.page.getByLabel("Logarithmic m").uncheck();
-  await tab.visit(await tab.share());
+  await tab.open(await tab.share());
   assert.match(await tab.hover(0.25, 0.6), /outside\nw = 0\.(09|1)\d*, m = (5\.9|6)/);
   assert.match(await tab.wordsOf("SVG"), /0\.01 0\.1 1 10 100/);
 
-  await tab.visit(addressOf("var x, y in [-2, 2]  # plane\ny < x"));
+  await tab.open(addressOf("var x, y in [-2, 2]  # plane\ny < x"));
   await tab.page.getByLabel("Zoom out").click();
   await tab.press("Extend the domain to this view");
   await tab.settled();
@@ -54,15 +54,15 @@ scenario("logarithmic axes go into a link, and the domain can follow the view", 
   assert.equal(await tab.inkAt(0.9, 0.2), "inside");
 });
 
-scenario("a counterexample lies on a graph", async (tab) => {
-  await tab.visit(addressOf("forall u in [0, 3]: u^2 <= 4"));
+picture("a counterexample lies on a graph", async (tab) => {
+  await tab.open(addressOf("forall u in [0, 3]: u^2 <= 4"));
   assert.match(await tab.text(".claim .legend"), /Counterexample.*Does not hold proved.*sampled/s);
   assert.ok((await tab.inks([0.66, 0], [1, 1])).ink > 0);
   assert.equal((await tab.inks([0, 0], [0.6, 1])).ink, 0);
 });
 
-scenario("a log is matched by column, read by its times and visited by alarm", async (tab) => {
-  await tab.visit(`${site.address}#example=control/tank-faults`);
+picture("a log is matched by column, read by its times and visited by alarm", async (tab) => {
+  await tab.open(`${site.address}#example=control/tank-faults`);
   const rows = Array.from({ length: 900 }, (_, row) => {
     const time = new Date(Date.UTC(2024, 4, 1, 0, row)).toISOString().slice(0, 16);
     return `${time},${row === 700 ? 1.3 : 1},1,1`;
@@ -75,8 +75,8 @@ scenario("a log is matched by column, read by its times and visited by alarm", a
   assert.match(await tab.hover(0.5, 0.5), /Row 701: a fault is proved\nAt 2024-05-01T11:40/);
 });
 
-scenario("a polar diagram has no seam", async (tab) => {
+picture("a polar diagram has no seam", async (tab) => {
   const text = "var a in [0, 2*pi]\nvar r in [0, 2]\nplot a, r polar\nr < 1.5 + sin(a)/4";
-  await tab.visit(addressOf(text));
+  await tab.open(addressOf(text));
   assert.ok((await tab.inks([0.6, 0.48], [0.75, 0.52])).inside > 0.99);
 });

@@ -38,7 +38,7 @@ async function wipe({ page, faults }) {
   faults.length = 0;
 }
 
-let sharedTab;
+let sharedTab, keptTab;
 
 /**
  * A test that also fails if the page logs an error or asks anything of another site.
@@ -54,6 +54,24 @@ export function scenario(name, steps, ownProfile) {
       assert.deepEqual(tab.faults, []);
     } finally {
       await (ownProfile ? tab.page.context().close() : wipe(tab));
+    }
+  });
+}
+
+/**
+ * A scenario of pictures and answers alone, which keeps the page of the one before: it starts with `tab.open`.
+ * @param {string} name
+ * @param {(tab: Tab) => Promise<void>} steps
+ */
+export function picture(name, steps) {
+  test(name, async () => {
+    const tab = (keptTab ??= await openTab({}));
+    try {
+      await steps(tab);
+      assert.deepEqual(tab.faults, []);
+    } catch (error) {
+      await wipe(tab);
+      throw error;
     }
   });
 }
@@ -74,3 +92,10 @@ export function assertEncloses([low, high = low], value, width) {
 }
 
 export const DISC = "# A disc\nvar x, y in [-2, 2]\nslider r = 1 in [0.5, 2]\nx^2 + y^2 <= r^2\n";
+
+/** The numbers in a text, as the page writes them. */
+export const numbersIn = (text) =>
+  text
+    .replaceAll("−", "-")
+    .match(/-?\d+(\.\d+)?(e-?\d+)?/g)
+    .map(Number);

@@ -62,6 +62,18 @@ export class Tab {
     await this.settled();
   }
 
+  /** Opens an address within the playground if that is loaded, which takes a sixth of the time of a visit. */
+  async open(address) {
+    if (this.page.url().split("#")[0] !== address.split("#")[0]) return this.visit(address);
+    await this.page.evaluate((address) => {
+      // The problem before must not pass for this one, nor its address keep the page from following.
+      delete document.querySelector(".figure").dataset.state;
+      history.replaceState(null, "", "#");
+      location.href = address;
+    }, address);
+    await this.settled();
+  }
+
   /** Waits until nothing is being solved or painted. */
   async settled() {
     const idle = '.figure[data-state]:not([data-state="solving"]):not(:has([aria-busy="true"]))';

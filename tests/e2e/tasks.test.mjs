@@ -1,23 +1,16 @@
 import assert from "node:assert/strict";
-import { addressOf, assertEncloses, scenario } from "./suite.mjs";
+import { addressOf, assertEncloses, numbersIn, picture } from "./suite.mjs";
 
-/** The numbers in a text, as the page writes them. */
-const numbersIn = (text) =>
-  text
-    .replaceAll("−", "-")
-    .match(/-?\d+(\.\d+)?(e-?\d+)?/g)
-    .map(Number);
-
-scenario("a closed formula gets a verdict and a counterexample", async (tab) => {
-  await tab.visit(addressOf("forall u in [0, 1]: exists v in [-2, 2]: v^2 = u + 1"));
+picture("a closed formula gets a verdict and a counterexample", async (tab) => {
+  await tab.open(addressOf("forall u in [0, 1]: exists v in [-2, 2]: v^2 = u + 1"));
   assert.equal(await tab.text(".word"), "True");
   await tab.type("forall u in [0, 3]: u^2 <= 4");
   assert.equal(await tab.text(".word"), "False");
   assert.ok(numbersIn(await tab.text(".witness dd"))[0] > 2);
 });
 
-scenario("roots are listed, and marked where the curves cross", async (tab) => {
-  await tab.visit(addressOf("var x, y in [-2, 2]\nx^2 + y^2 = 2\ny = x^3"));
+picture("roots are listed, and marked where the curves cross", async (tab) => {
+  await tab.open(addressOf("var x, y in [-2, 2]\nx^2 + y^2 = 2\ny = x^3"));
   assert.equal(await tab.text(".figures"), "Exactly 2");
   assert.equal(await tab.page.locator(".table tbody tr").count(), 2);
   const { inside, alarm } = await tab.inks();
@@ -26,8 +19,8 @@ scenario("roots are listed, and marked where the curves cross", async (tab) => {
   assert.match(await tab.hover(0.74, 0.74), /Root \d\nx in/);
 });
 
-scenario("the bounds of an optimum close in, and its point is shown", async (tab) => {
-  await tab.visit(
+picture("the bounds of an optimum close in, and its point is shown", async (tab) => {
+  await tab.open(
     addressOf("var x, y in [-3, 3]\nminimize (x^2 - 1)^2 + (y - x)^2 + (x - 1)^2/10 + 2"),
   );
   assertEncloses(await tab.bounds(), 2, 1e-5);
@@ -36,11 +29,13 @@ scenario("the bounds of an optimum close in, and its point is shown", async (tab
   assert.match(await tab.text(".status"), /gap/);
 });
 
-scenario("a minimax shows the boxes where it is reached", async (tab) => {
-  await tab.visit(
+picture("a minimax shows the boxes where it is reached", async (tab) => {
+  await tab.open(
     addressOf("var x, y in [-2, 2]\nminimize max(v in [-1, 1]: (x^2 - 1)^2 + (y - x*v)^2)"),
   );
   assertEncloses(await tab.bounds(), 0.75, 1e-5);
+  const [inner] = numbersIn(await tab.text('.details dt:text-is("Inner optimum at v") + dd'));
+  assert.ok(Math.abs(inner) > 0.999);
   const marked = async (from, to) => {
     const { undecided, ink } = await tab.inks([from, 0.45], [to, 0.55]);
     return undecided + ink > 0;
@@ -51,8 +46,8 @@ scenario("a minimax shows the boxes where it is reached", async (tab) => {
   );
 });
 
-scenario("a range has both its ends enclosed", async (tab) => {
-  await tab.visit(addressOf("range u in [0, 3]: u^2 - 2*u"));
+picture("a range has both its ends enclosed", async (tab) => {
+  await tab.open(addressOf("range u in [0, 3]: u^2 - 2*u"));
   const [low, high] = await tab.bounds();
   assertEncloses([low, -1], -1, 1e-4);
   assertEncloses([3, high], 3, 1e-4);
@@ -60,10 +55,10 @@ scenario("a range has both its ends enclosed", async (tab) => {
 
 const SPRING = "time t in [0, 6]\nx' = v\nv' = -x\nx(0) in [0.8, 1.2]\nv(0) = 0\n";
 
-scenario(
+picture(
   "a tube is drawn against time and in the phase plane, and read at the cursor",
   async (tab) => {
-    await tab.visit(addressOf(SPRING));
+    await tab.open(addressOf(SPRING));
     assertEncloses(await tab.bounds(), Math.cos(6), 0.4);
     assert.ok((await tab.inks()).inside > 0.03, "the inner estimate is drawn");
     await tab.click(1 / 6, 0.5);
@@ -76,8 +71,8 @@ scenario(
   },
 );
 
-scenario("guards and observations are drawn", async (tab) => {
-  await tab.visit(
+picture("guards and observations are drawn", async (tab) => {
+  await tab.open(
     addressOf(
       "time t in [0, 4]\nx' = cases(x >= 1: -1, x <= 1: -x)\nx(0) in [1.5, 3]\nx(1) in [1.2, 1.6]",
     ),
@@ -87,9 +82,9 @@ scenario("guards and observations are drawn", async (tab) => {
   assert.ok((await tab.inks([0.8, 0.2], [1, 0.6])).ink > 0);
 });
 
-scenario("narrowing fills a table and a map", async (tab) => {
+picture("narrowing fills a table and a map", async (tab) => {
   const steps = "all i in 1..59: x[i+1] - x[i] in 1 +- 0.01 and y[i+1] - y[i] in cos(i/9) +- 0.01";
-  await tab.visit(
+  await tab.open(
     addressOf(`var x[60], y[60] in [-99, 99]\nnarrow\nplot x, y\nx[1] = 0\ny[1] = 0\n${steps}`),
   );
   assertEncloses(

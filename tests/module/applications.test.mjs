@@ -25,7 +25,7 @@ test("the boat converges to proved points all over its polar diagram", async () 
   assert.ok(stride > 0);
   for (const box of boxes.inner.filter((_, index) => index % stride === 0)) {
     const [heading, speed] = box.map(([low, high]) => (low + high) / 2);
-    const end = sailTo({ heading, speed }, 10).states.at(-1);
+    const end = sailTo({ heading, speed }).states.at(-1);
     const misses = [2 * Math.sin((end.heading - heading) / 2), end.speed - speed, end.turn];
     assert.ok(Math.hypot(...misses) < 0.01, `heading ${heading}, speed ${speed}: ${misses}`);
   }

@@ -18,6 +18,7 @@ export type Format = keyof typeof FORMATS;
 
 /** A search that ended by itself is given this long to do so again. */
 const AMPLE_SECONDS = 120;
+const QUICK_SECONDS = 1;
 
 export async function exportFigure(figure: Figure, format: Format): Promise<void> {
   const { title } = captionOf(figure.problem.text);
@@ -51,14 +52,20 @@ function stated({ statement }: Figure): Statement {
 
 /**
  * The page never holds a paving's boxes as objects, so it solves again, for as long as it did before.
- * A stopped search that lacks nothing is taken as it stands, as another would stop elsewhere.
+ * A result that lacks nothing is taken as it stands if it was stopped, as another search would stop elsewhere, or slow.
  */
 async function withBoxes(figure: Figure, more?: Options): Promise<Result> {
   const [{ result }, { text, options }] = [stated(figure), figure.problem];
   const complete = result.status === "complete";
-  if (!complete && listsBoxes(result)) return result;
+  if ((!complete || result.seconds > QUICK_SECONDS) && listsBoxes(result)) return result;
   const timeout = complete && !more?.region ? AMPLE_SECONDS : Math.max(5, result.seconds);
-  return solve(text, { ...options, ...more, boxes: true, timeout });
+  return solve(text, {
+    ...options,
+    ...more,
+    boxes: true,
+    timeout,
+    tighten: result.task !== "tube",
+  });
 }
 
 function listsBoxes(result: Result): boolean {

@@ -1,7 +1,18 @@
 // Solves an example and paints its thumbnail, with the painter that the page itself uses.
 
-import { describe, type Options, type Outline, type Result, solve } from "boxwise";
+import {
+  describe,
+  type FrontResult,
+  type MonitorResult,
+  type Options,
+  type Outline,
+  type Result,
+  solve,
+  type TruthResult,
+} from "boxwise";
+import { homeOf } from "../applications/monitor/mission.ts";
 import { type Band, MonitorRecord } from "../applications/monitor/record.ts";
+import { planeOf, trackOf } from "../applications/monitor/track.ts";
 import type { Work } from "../figure/work.ts";
 import { HOME_CAMERA } from "../painter/camera.ts";
 import type { Box, CoverLayer, Extent, PavingInks, Rgb, Scene, Span } from "../painter/protocol.ts";
@@ -9,12 +20,22 @@ import { Renderer } from "../painter/renderer.ts";
 import { size, viewable } from "../plot/frame.ts";
 import { toSpan } from "../ui/numbers.ts";
 import { drawnRange, extentOf, flatten, hullOf, toBox } from "../views/boxes.ts";
-import { mapLayers, narrowAnswer } from "../views/narrow.ts";
+import { frontReport } from "../views/front/report.ts";
+import {
+  attainedIn,
+  boundIn,
+  extentAround,
+  type Section,
+  signOf,
+  stripsBehind,
+} from "../views/front/staircases.ts";
+import { freeSpace, layersOf, narrowAnswer } from "../views/narrow.ts";
 import { optimumAnswer } from "../views/optimum.ts";
 import { rangeAnswer } from "../views/range.ts";
 import { rootsAnswer } from "../views/roots.ts";
 import { verdictOf } from "../views/truth.ts";
 import { reachOf, slicesOf } from "../views/tube/record.ts";
+import { limitsOn, statesOf, withLimits } from "../views/tube/safety.ts";
 import type { Report } from "../views/view.ts";
 
 export { storeWork } from "../app/stored.ts";
@@ -29,11 +50,13 @@ const [WIDTH, HEIGHT] = [480, 300];
 const SECONDS = 6;
 
 /** Colours that serve on the light theme and on the dark. */
-const [BLUE, PALE_BLUE, ORANGE, RED]: Rgb[] = [
+const [BLUE, PALE_BLUE, ORANGE, RED, GREEN, GREY]: Rgb[] = [
   [51, 111, 182],
   [98, 146, 208],
   [242, 169, 59],
   [222, 98, 48],
+  [60, 168, 122],
+  [125, 134, 147],
 ];
 const INKS: PavingInks = { inside: BLUE, undecided: ORANGE, outside: null, outline: null };
 
@@ -103,9 +126,14 @@ class Sketch {
   async other(): Promise<Picture | Words> {
     const { outline, axes } = this;
     const result = await this.solve({
-      boxes: outline.task === "tube" || outline.task === "monitor",
-      slices: outline.task === "tube" ? 2 * WIDTH : undefined,
+      boxes: outline.marks !== null || outline.task === "monitor" || outline.task === "narrow",
+      slices: outline.marks ? 2 * WIDTH : undefined,
     });
+    const special =
+      (result.task === "truth" && this.safety(result)) ||
+      (result.task === "front" && this.front(result)) ||
+      (result.task === "monitor" && this.mission(result));
+    if (special) return special;
     if (result.task === "tube" && outline.time) {
       const slices = slicesOf(result.slices);
       const sides = outline.plot && axes.length > 1 ? [axes[0] + 1, axes[1] + 1] : [0, axes[0] + 1];
@@ -130,12 +158,12 @@ class Sketch {
       );
       return this.cover([...curves, roots], extent);
     }
-    if (result.task === "monitor" && result.samples) {
+    if (result.task === "monitor" && result.samples && axes.length > 0) {
       const record = new MonitorRecord(result);
-      const { outer, reading } = record.states[axes[0]];
+      const { outer, estimate, reading } = record.states[axes[0]];
       const layers = [
         this.layer(
-          barsOf(outer, () => true),
+          barsOf(record.outliers ? estimate : outer, () => true),
           [0, 1],
           PALE_BLUE,
           0.5,
@@ -157,14 +185,16 @@ class Sketch {
     }
     if (result.task === "narrow" && result.hull) {
       const hull = toBox(result.hull);
-      const boxes = mapLayers(outline).map(({ pairs }) =>
+      const boxes = layersOf(outline, result).map(({ pairs }) =>
         pairs.map(([x, y]) => [hull[x], hull[y]]),
       );
       const layers = boxes.map((layer, index) =>
         this.layer(layer, [0, 1], index === 0 ? PALE_BLUE : RED, 1.5 + index),
       );
-      const all = hullOf(boxes.flat());
-      if (all) return this.cover(layers, widened(extentOf(all, [0, 1], 0.08)));
+      const free = freeSpace(result);
+      const ground = { ...this.layer(free, [0, 1], GREEN, 0), opacity: 0.3 };
+      const all = hullOf([...boxes.flat(), ...free]);
+      if (all) return this.cover([ground, ...layers], widened(extentOf(all, [0, 1], 0.08)));
     }
     const { subject, answer } = answerOf(result, outline);
     return {
@@ -173,8 +203,82 @@ class Sketch {
     };
   }
 
+  /** The first limited state against time. */
+  private safety({ tube, offender }: TruthResult): Picture | null {
+    const { marks, time } = this.outline;
+    if (!marks || !time || !tube) return null;
+    const [times, sides] = [toSpan(time.range), [0, 1 + (marks.limits.flatMap(statesOf)[0] ?? 0)]];
+    const [slices, limits] = [slicesOf(tube.slices), limitsOn(marks.limits, sides, times)];
+    const reach = reachOf(slices, times, tube.reached);
+    if (!reach) return null;
+    const edges = limits
+      .filter((limit) => limit.time === 0)
+      .map(({ constant, states, during }) => {
+        const [weight, x] = [states[sides[1] - 1], toSpan(during)];
+        const level = -constant / weight;
+        const beyond: Span = weight > 0 ? [level, Infinity] : [-Infinity, level];
+        return { edge: [x, [level, level]] as Box, beyond: [x, beyond] };
+      });
+    const layers = [
+      this.layer(slices, sides, PALE_BLUE, 1.2),
+      {
+        ...this.layer(
+          edges.map(({ beyond }) => beyond),
+          [0, 1],
+          RED,
+          0,
+        ),
+        opacity: 0.2,
+      },
+      this.layer(
+        edges.map(({ edge }) => edge),
+        [0, 1],
+        RED,
+        1.5,
+      ),
+      this.layer(slicesOf(offender?.slices), sides, RED, 1.5),
+    ];
+    return this.cover(layers, { x: times, y: viewable(withLimits(reach, limits)[sides[1]], 0.2) });
+  }
+
+  private front(result: FrontResult): Picture | null {
+    if (result.attained.length === 0) return null;
+    const section: Section = { axes: [0, 1], limit: null };
+    const [bound, attained] = [boundIn, attainedIn].map((corners) =>
+      stripsBehind(corners(result, section), signOf(result)),
+    );
+    const layers = [
+      this.layer(bound, [0, 1], ORANGE, 4),
+      this.layer(attained, [0, 1], PALE_BLUE, 0.5),
+    ];
+    return this.cover(layers, extentAround(result, section.axes));
+  }
+
+  private mission(result: MonitorResult): Picture | null {
+    const plane = result.outliers && planeOf(this.outline);
+    if (!plane) return null;
+    const track = trackOf(result, plane);
+    const ends = (areFalse: boolean): Box[] =>
+      track.echoes.flatMap((end, row) =>
+        end && track.isFalse[row] === areFalse ? [end.map((at): Span => [at, at])] : [],
+      );
+    const layers = [
+      this.layer(track.boxes, [0, 1], PALE_BLUE, 1),
+      this.layer(track.boxes.slice(-1), [0, 1], BLUE, 2),
+      this.layer(ends(false), [0, 1], GREY, 1.8),
+      this.layer(ends(true), [0, 1], RED, 2.2),
+    ];
+    return this.cover(layers, widened(homeOf(track)));
+  }
+
   private solve(options: Options): Promise<Result> {
-    return solve(this.text, { files: this.files, timeout: SECONDS, threads: 1, ...options });
+    return solve(this.text, {
+      files: this.files,
+      timeout: SECONDS,
+      threads: 1,
+      tighten: this.outline.task !== "tube",
+      ...options,
+    });
   }
 
   private async curve(curve: number, ink: Rgb, { x }: Extent): Promise<CoverLayer> {
@@ -247,6 +351,8 @@ function answerOf(result: Result, { worstCase }: Outline): Pick<Report, "subject
       return rootsAnswer(result);
     case "optimum":
       return optimumAnswer(result, worstCase, 7);
+    case "front":
+      return frontReport(result, worstCase);
     case "range":
       return rangeAnswer(result, 6);
     case "narrow":

@@ -25,8 +25,8 @@ export const KEYWORDS: Record<string, Entry> = {
   if: ["if ${condition} then ${a} else ${b}", "one value or another"],
   then: ["then", "the value where the condition holds"],
   else: ["else", "the value where the condition fails"],
-  minimize: ["minimize ", "find the global minimum"],
-  maximize: ["maximize ", "find the global maximum"],
+  minimize: ["minimize ", "find the global minimum, or the front of several costs"],
+  maximize: ["maximize ", "find the global maximum, or the front of several costs"],
   subject: ["subject to ", "the constraints of a minimum or maximum"],
   to: ["to", "subject to x <= 4, y <= 6"],
   gap: ["gap relative ${1e-3}, absolute ${1e-7}", "how closely to bound an optimum"],
@@ -38,12 +38,19 @@ export const KEYWORDS: Record<string, Entry> = {
   time: ["time ${t} in [0, ${10}]", "the span of a differential equation"],
   steps: ["steps ${k} in 0..${20}", "the steps of a recurrence"],
   next: ["next ${x} = ", "a state's value at the next step"],
+  when: ["when ${x} <= ${0}: next ${v} = ", "a jump, each time that this becomes true"],
+  every: ["every ${0.1}: next ${u} = ", "a jump at regular times, as of a sampled controller"],
   param: ["param ${p} in [${0}, ${1}]", "unknown, and constant in time"],
   input: ["input ${w} in [${-1}, ${1}]", "unknown, and varying in time"],
   data: ['data "${file.csv}"', "a file of recorded columns"],
   measure: ["measure ${column} error ${1}%", "a column, and how far off it may be"],
   error: ["error", "a bound on a reading's error: 3% + 0.01"],
   windows: ["windows ${2, 5, 10}", "how many samples to look back"],
+  outliers: ["outliers ${10} in ${40}", "estimate the state, although so many rows may be false"],
+  set: [
+    "set ${walls} in [${-10}, ${10}], [${-10}, ${10}]",
+    "with narrow: an unknown set of points",
+  ],
 };
 
 const call = (name: string, help: string, parameters = "${x}"): [string, Entry] => [
@@ -99,6 +106,7 @@ export const FUNCTIONS: Record<string, Entry> = Object.fromEntries([
   call("trace", "the sum of a matrix's diagonal", "${A}"),
   call("stable", "every root, or eigenvalue, has a negative real part", "${s}: ${polynomial}"),
   call("between", "one number of which only bounds are known", "${lo}, ${hi}"),
+  call("distance", "from a point to the nearest of an unknown set", "${walls}, ${x}, ${y}"),
   call("column", "a column of the data file, as a list", "${name}"),
   call("min", "the least of some values, or over a range", "${a}, ${b}"),
   call("max", "the greatest of some values, or over a range", "${a}, ${b}"),

@@ -371,6 +371,8 @@ function statedPrecision({ precision, statesPrecision }: Outline): number | null
 
 /** What a view is built for. */
 function shapeOf({ outline, notes }: Shown): string {
-  const { task, variables, unranged, time, plot, graph, claim } = outline;
-  return JSON.stringify([task, variables, unranged, time, plot, graph, claim, [...notes]]);
+  const { task, variables, unranged, time, plot, graph, claim, marks } = outline;
+  // A safety question leads with the states that it limits.
+  const limited = marks?.limits?.map(({ states }) => states.map(Boolean));
+  return JSON.stringify([task, variables, unranged, time, plot, graph, claim, limited, [...notes]]);
 }

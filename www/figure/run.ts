@@ -16,7 +16,9 @@ const FIRST_SECONDS = 10;
 export class Run {
   /** The latest result, partial or final. */
   result: Result | null = null;
-  private readonly search: Search;
+  private search: Search;
+  /** Starts the search again, to tighten a tube for as long as it is given. Null once that is done. */
+  private tighten: (() => Search) | null;
   private readonly view: View;
   private readonly events: RunEvents;
   private readonly memoryCap = new MemoryCap();
@@ -55,6 +57,15 @@ export class Run {
         events.onProgress(fraction, { result, report: view.update(result) });
       }),
     });
+    // The tube on show stays until there is a better one.
+    this.tighten = () =>
+      start(text, {
+        ...options,
+        ...view.options,
+        timeout: this.timeout,
+        tighten: true,
+        onProgress: held(({ fraction }) => events.onProgress(fraction)),
+      });
     view.begin?.();
     this.follow(Promise.all([this.search.result, cleared]).then(([result]) => result));
   }
@@ -65,7 +76,15 @@ export class Run {
 
   goOn(): void {
     this.timeout *= 2;
-    this.follow(this.search.resume({ timeout: this.timeout }));
+    const before = this.result;
+    if (!before || !isImprovable(before))
+      return this.follow(this.search.resume({ timeout: this.timeout }));
+    if (this.tighten) this.search.close();
+    const outcome = this.tighten
+      ? (this.search = this.tighten()).result
+      : this.search.resume({ timeout: this.timeout });
+    this.tighten = null;
+    this.follow(outcome.then((result) => (result.status === "complete" ? result : before)));
   }
 
   close(): void {
@@ -93,6 +112,12 @@ export class Run {
     const report = this.view.update(result);
     this.view.end?.(result);
     // Other limits, such as memory or a solution that escapes, would only be met again.
-    this.events.onEnd(result, report, result.status === "cancelled" || result.cause === "time");
+    const canGoOn =
+      result.status === "cancelled" || result.cause === "time" || isImprovable(result);
+    this.events.onEnd(result, report, canGoOn);
   }
+}
+
+function isImprovable(result: Result): boolean {
+  return result.task === "tube" && result.improvable === true;
 }

@@ -174,7 +174,8 @@ export class Plot {
     this.options.onMove?.();
   }
 
-  private render(): void {
+  /** Draws at once, as an animation needs. */
+  render(): void {
     cancelAnimationFrame(this.frameRequest);
     this.frameRequest = 0;
     const [frame, context, palette] = [

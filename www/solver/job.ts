@@ -48,6 +48,7 @@ export function jobOf(problem: Problem, options: Options): Job {
     ...{ files: undefined, signal: undefined, onBatch: undefined, onProgress: undefined },
     memory: memory && Math.ceil(Math.min(memory, MOST_MEGABYTES) * 2 ** 20),
     stream: Boolean(onBatch),
+    hasTimeLimit: options.tighten ?? options.timeout !== undefined,
   };
   return { source: sourceOf(problem, options), options: defined(forRust) };
 }

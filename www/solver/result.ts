@@ -8,6 +8,7 @@ export type Result =
   | RangeResult
   | TubeResult
   | MonitorResult
+  | FrontResult
   | NarrowResult;
 
 /** The fields of every result. */
@@ -65,6 +66,13 @@ export interface RootsResult extends Common {
 /** The verdict on a formula with no free variable. */
 export interface TruthResult extends Common {
   task: "truth";
+  tube?: Tube;
+  offender?: {
+    time: number;
+    state: Interval[];
+    inputs?: Record<string, [number, number][]>;
+    slices?: Slice[];
+  };
   /** Once the search has ended without a verdict, a sentence on the likeliest reason. */
   obstacle?: string;
   /** `null` if the formula is undecided. */
@@ -82,6 +90,7 @@ export interface TruthResult extends Common {
 /** A global minimum or maximum. */
 export interface OptimumResult extends Common {
   task: "optimum";
+  inner?: { variables: string[]; point: Interval[] }[];
   /** Only with the option `boxes`: they cover every point at which the optimum is reached. */
   candidates?: Interval[][];
   /** Encloses the optimum; `null` if the problem is proved infeasible. */
@@ -110,6 +119,8 @@ export interface RangeResult extends Common {
 /** An enclosure of every trajectory of a dynamical system. */
 export interface TubeResult extends Common {
   task: "tube";
+  extent: Interval[] | null;
+  improvable?: boolean;
   /** Encloses every state at the time `reached`; `null` if no trajectory fits. */
   final: Interval[] | null;
   /** Only with the option `boxes`: inner estimates like `spread`, at single times. */
@@ -127,6 +138,9 @@ export interface TubeResult extends Common {
 /** The rows of a record that no behaviour of the model explains. */
 export interface MonitorResult extends Common {
   task: "monitor";
+  final?: Interval[];
+  outliers?: number[];
+  columns?: string[];
   /** For each alarm, the shortest window that proves it. */
   alarmWindows: number[];
   /** The rows at which a fault is proved, counted from 1 after the header. */
@@ -142,6 +156,7 @@ export interface MonitorResult extends Common {
 /** The domain after contraction. */
 export interface NarrowResult extends Common {
   task: "narrow";
+  sets?: Record<string, { frame: Interval[]; free: Interval[][]; points: number[][] }>;
   /** Encloses every solution; `null` if there is proved to be none. */
   hull: Interval[] | null;
 }
@@ -170,6 +185,7 @@ export interface Count {
 
 /** A state's reading, and its predictions from the row at the start of the window. */
 export interface Envelope {
+  estimate?: Interval;
   /** Some prediction is at or below its lower end, and some at or above its upper end. */
   inner: Interval | null;
   /** Encloses every prediction. */
@@ -198,6 +214,7 @@ export interface Root {
 
 /** One row, as a picture shows it. */
 export interface Sample {
+  readings?: (number | null)[];
   /** One for each state. */
   states: Envelope[];
   /** The window that proves a fault here, or else the longest that fits; zero before any does. */
@@ -223,4 +240,13 @@ export interface Volume {
   inner: Bound;
   /** Of both together, rounded up: the set's volume lies between `inner` and this. */
   outer: Bound;
+}
+type Tube = Omit<TubeResult, keyof Common | "task">;
+export interface FrontResult extends Common {
+  task: "front";
+  sense: "minimize" | "maximize";
+  costs: string[];
+  attained: { costs: number[]; point: Interval[] }[];
+  bound: Bound[][];
+  gap: Bound[];
 }

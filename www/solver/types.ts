@@ -4,6 +4,7 @@ import type { Interval, Result } from "./result.ts";
 
 export type {
   Bound,
+  FrontResult,
   Interval,
   MonitorResult,
   NarrowResult,
@@ -53,6 +54,8 @@ export interface Marks {
   observations: { state: number; time: Interval; range: Interval }[];
   /** The affine guards' boundaries: where the constant and the weighted time and states add up to zero. */
   guards: { constant: number; time: number; states: number[] }[];
+  /** The affine limits of a safety question. During those times, the side on which that sum is positive is forbidden. */
+  limits: { constant: number; time: number; states: number[]; during: Interval }[];
 }
 
 /** What can be told about a problem without solving it. */
@@ -135,6 +138,8 @@ export interface Options extends ReadOptions, RunOptions {
   resolution?: number[];
   /** Cuts a tube into at least this many slices, for a smooth picture. */
   slices?: number;
+  /** Whether a tube is tightened for as long as that helps, and not only with bounded work. By default, if there is a `timeout`. */
+  tighten?: boolean;
   /** Paves this top-level equation alone, counted from 0. */
   curve?: number;
   /** Paves this instead: all the constraints, the formula under the outline's `claim`, or one of its `relations`. */
@@ -186,6 +191,10 @@ export interface RenderOptions {
   view?: [[number, number], [number, number]];
   /** For each variable of a paving, the value at which to cut through it; the rest are projected away. */
   slice?: (number | null)[];
+  /** The costs on the two axes of a front, by index. */
+  costs?: [number, number];
+  /** Of three costs, the worst that the other may be. Without it, that cost is projected away. */
+  limit?: number;
   /** Whether the first axis of a paving is an angle in radians, and the second a radius. */
   polar?: boolean;
   width?: number;
@@ -199,7 +208,7 @@ export interface RenderOptions {
   decades?: [boolean, boolean];
   /** Makes the picture of one variable a graph, with `view` for its axes, on which roots or an optimum lie at this height. */
   level?: number;
-  /** Drawn under a paving, roots or an optimum, on flat axes. */
+  /** Drawn under a paving, roots, an optimum or the map of an estimate, on flat axes. */
   layers?: Layer[];
   /** Sentences to stand under the picture. */
   notes?: string[];

@@ -12,6 +12,8 @@ const LONGEST_STEP_MS = 16;
 /** While one answer travels the worker has the next step to do. */
 const STEPS_IN_FLIGHT = 2;
 const REPORT_MS = 80;
+/** A long report, as of a hundred thousand variables, comes less often, so that writing it does not hold the search up. */
+const REPORTED_BYTES_PER_MS = 2000;
 
 interface Share {
   id: number;
@@ -118,7 +120,8 @@ export class WorkerGroup {
   /** Gives the followers that the step has called for. */
   async #step(share: Share, milliseconds: number, run: RunControl): Promise<Share[]> {
     const now = performance.now();
-    const report = run.onProgress !== undefined && now - share.reportAskedAt >= REPORT_MS;
+    const pause = Math.max(REPORT_MS, (share.report?.result.length ?? 0) / REPORTED_BYTES_PER_MS);
+    const report = run.onProgress !== undefined && now - share.reportAskedAt >= pause;
     if (report) share.reportAskedAt = now;
     const stepped = await share.lease.thread.ask("step", { id: share.id, milliseconds, report });
     if (this.#released) return [];

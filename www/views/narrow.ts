@@ -6,12 +6,12 @@ import type { Box, Scene } from "../painter/protocol.ts";
 import { cartesianAxes } from "../plot/axes.ts";
 import { size } from "../plot/frame.ts";
 import { Plot } from "../plot/plot.ts";
-import { element } from "../ui/dom.ts";
+import { element, fill } from "../ui/dom.ts";
 import { count, interval, rounded, toSpan } from "../ui/numbers.ts";
 import type { Colour, Palette } from "../ui/palette.ts";
 import { PagedTable } from "../ui/table.ts";
 import { extentOf, flatten, hullOf, layerOf, toBox } from "./boxes.ts";
-import type { Report, View, ViewHost, ViewSettings } from "./view.ts";
+import type { Framing, LegendEntry, Report, View, ViewHost, ViewSettings } from "./view.ts";
 
 export const MAP_COLOURS: Colour[] = ["tube", "alarm", "reached"];
 
@@ -35,6 +35,25 @@ export function mapLayers({ plot, variables }: Outline): MapLayer[] {
   });
 }
 
+/** The unknown sets that lie in a plane. */
+function flatSets({ sets = {} }: NarrowResult) {
+  return Object.entries(sets).filter(([, { frame }]) => frame.length === 2);
+}
+
+/** The boxes that are proved to hold no point of an unknown set: of the first, as those of two would be confused. */
+export function freeSpace(result: NarrowResult): Box[] {
+  return flatSets(result)[0]?.[1].free.map(toBox) ?? [];
+}
+
+/** The layers of `plot`, or else one of the places from which the distance to a set was read. */
+export function layersOf(outline: Outline, result: NarrowResult): MapLayer[] {
+  const [plotted, [set]] = [mapLayers(outline), flatSets(result)];
+  if (plotted.length > 0 || !set) return plotted;
+  const { points } = set[1];
+  const names = points[0]?.map((side) => result.variables[side].replace(/\[.*/, ""));
+  return [{ names: names ?? ["x", "y"], pairs: points }];
+}
+
 export function narrowAnswer({ hull }: NarrowResult): Pick<Report, "subject" | "answer"> {
   if (!hull) return { subject: "Solutions", answer: "None" };
   const widest = hull.reduce((most, side) => Math.max(most, size(toSpan(side))), 0);
@@ -42,42 +61,40 @@ export function narrowAnswer({ hull }: NarrowResult): Pick<Report, "subject" | "
 }
 
 export class NarrowView implements View<NarrowResult> {
-  readonly element: HTMLElement;
+  readonly element = element("div", { class: "view" });
+  /** Free space comes only with `boxes`, whose lower limit on memory is too little for a long log. */
+  readonly options = { boxes: true, memory: 512 };
   private readonly host: ViewHost;
-  private readonly layers: MapLayer[];
-  private readonly plot: Plot | null = null;
   private readonly table = new PagedTable("The narrowed ranges");
+  private layers: MapLayer[];
+  private plot: Plot | null = null;
   private sets: BoxSet[] = [];
+  private free: BoxSet | null = null;
 
   constructor(host: ViewHost) {
     this.host = host;
     this.layers = mapLayers(host.outline);
-    if (this.layers.length > 0) {
-      const [x, y] = this.layers[0].names.map((name) => ({ name }));
-      this.plot = new Plot({
-        label: "A map of the narrowed positions",
-        axes: cartesianAxes(x, y, { ruled: true, equalScales: true }),
-        home: { x: [-1, 1], y: [-1, 1] },
-        scene: (palette) => this.scene(palette),
-        onMove: () => host.changed(),
-      });
-      this.plot.show(host.settings.extent ?? null);
-    }
-    this.element = element(
-      "div",
-      { class: "view" },
-      this.plot?.element ?? null,
-      this.table.element,
-    );
+    this.arrange();
   }
 
   update(result: NarrowResult): Report {
     const { variables } = this.host.outline;
-    const hull = toBox(result.hull ?? []);
+    const hull = result.hull ?? [];
+    const [set] = flatSets(result);
+    const free: LegendEntry[] = set
+      ? [
+          {
+            colour: "curve3",
+            shape: "tint",
+            label: "Free space",
+            meaning: `holds no point of ${set[0]}`,
+          },
+        ]
+      : [];
     this.table.show(["Variable", "Lies in", "Width", "Declared"], hull.length, (row) => [
       variables[row].name,
-      interval(hull[row]),
-      rounded(size(hull[row]), 3, "up"),
+      interval(toSpan(hull[row])),
+      rounded(size(toSpan(hull[row])), 3, "up"),
       interval(toSpan(variables[row].range)),
     ]);
     return {
@@ -85,27 +102,30 @@ export class NarrowView implements View<NarrowResult> {
       remark: result.hull
         ? "Every solution within the given ranges lies in the narrowed ones. That one exists is not claimed."
         : "Proved: no point within the given ranges meets the constraints.",
-      legend: this.layers.map(({ names }, index) => ({
-        colour: MAP_COLOURS[index],
-        label: names.join(", "),
-        meaning: "each lies in its box",
-      })),
+      legend: [
+        ...(set ? layersOf(this.host.outline, result) : this.layers).map(({ names }, index) => ({
+          colour: MAP_COLOURS[index],
+          label: names.join(", "),
+          meaning: "each lies in its box",
+        })),
+        ...free,
+      ],
       progress: count(variables.length, "variable"),
     };
   }
 
   end(result: NarrowResult): void {
     const hull = result.hull && toBox(result.hull);
+    this.layers = layersOf(this.host.outline, result);
+    if (this.layers.length > 0 !== (this.plot !== null)) this.arrange();
     const boxes = this.layers.map(({ pairs }): Box[] =>
       hull ? pairs.map(([x, y]) => [hull[x], hull[y]]) : [],
     );
+    const free = freeSpace(result);
     this.dropSets();
-    this.sets = boxes.map((layer) => {
-      const set = new BoxSet([false, false]);
-      set.add("boundary", flatten(layer));
-      return set;
-    });
-    const all = hullOf(boxes.flat());
+    this.sets = boxes.map(setOf);
+    this.free = setOf(free);
+    const all = hullOf([...boxes.flat(), ...free]);
     if (all) this.plot?.setHome(extentOf(all, [0, 1], 0.06));
     this.plot?.repaint();
   }
@@ -118,19 +138,49 @@ export class NarrowView implements View<NarrowResult> {
     return { extent: this.plot?.zoomed ?? undefined };
   }
 
+  framing(): Framing {
+    const extent = this.plot?.zoomed;
+    return { solve: this.options, render: extent ? { view: [[...extent.x], [...extent.y]] } : {} };
+  }
+
   dispose(): void {
     this.plot?.dispose();
     this.dropSets();
   }
 
+  private arrange(): void {
+    const [x, y] = this.layers[0]?.names.map((name) => ({ name })) ?? [];
+    this.plot?.dispose();
+    this.plot = x
+      ? new Plot({
+          label: "A map of the narrowed positions",
+          axes: cartesianAxes(x, y, { ruled: true, equalScales: true }),
+          home: { x: [-1, 1], y: [-1, 1] },
+          scene: (palette) => this.scene(palette),
+          onMove: () => this.host.changed(),
+        })
+      : null;
+    this.plot?.show(this.host.settings.extent ?? null);
+    fill(this.element, this.plot?.element ?? null, this.table.element);
+  }
+
   private scene(palette: Palette): Scene {
+    const ground = this.free
+      ? [{ ...layerOf(this.free, [0, 1], palette, "curve3", 0), opacity: 0.2 }]
+      : [];
     const layers = this.sets.map((set, index) =>
       layerOf(set, [0, 1], palette, MAP_COLOURS[index], 1 + index),
     );
-    return { kind: "cover", layers };
+    return { kind: "cover", layers: [...ground, ...layers] };
   }
 
   private dropSets(): void {
-    for (const set of this.sets) set.drop();
+    for (const set of [...this.sets, this.free]) set?.drop();
   }
+}
+
+function setOf(boxes: Box[]): BoxSet {
+  const set = new BoxSet([false, false]);
+  set.add("boundary", flatten(boxes));
+  return set;
 }

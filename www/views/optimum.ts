@@ -40,6 +40,16 @@ function remarkOn({ optimum, point, unbounded, provedUnbounded }: OptimumResult)
   return point ? proof : `${proof} That any is feasible is not proved.`;
 }
 
+/** Where each inner `max` or `min` is reached, at the best point. */
+function innerPlaces({ inner = [] }: OptimumResult): Detail[] {
+  return inner.flatMap(({ variables, point }) =>
+    variables.map((name, at): Detail => [
+      `Inner optimum at ${name}`,
+      interval(toSpan(point[at]), 8),
+    ]),
+  );
+}
+
 /** The height at which to draw an optimum, if it has a finite bound. */
 function levelOf(bounds: Span): number | null {
   const ends = bounds.filter((end) => Math.abs(end) < 1e100);
@@ -115,7 +125,15 @@ export class OptimumView implements View<OptimumResult> {
       remark: remarkOn(result),
       legend: [...(optimum ? MARKS : []), ...(this.map?.legend ?? []), ...(optimum ? [BAND] : [])],
       notes: this.map?.notes,
-      details: abridged(point ?? [], MOST_COORDINATES, side, (words): Detail => [words, ""]),
+      details: [
+        ...abridged(point ?? [], MOST_COORDINATES, side, (words): Detail => [words, ""]),
+        ...abridged(
+          innerPlaces(result),
+          MOST_COORDINATES,
+          (row) => row,
+          (words): Detail => [words, ""],
+        ),
+      ],
       progress: optimum
         ? `gap ${rounded(size(toSpan(optimum)) || 0, 2, "up")}`
         : "no feasible point",

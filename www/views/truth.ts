@@ -18,7 +18,7 @@ export function verdictOf(truth: boolean | null): string {
   return truth === null ? "Unknown" : truth ? "True" : "False";
 }
 
-function meaningOf({ truth, status, obstacle }: TruthResult): string {
+export function meaningOf({ truth, status, obstacle }: TruthResult): string {
   if (truth !== null) return PROVED;
   return status === "complete"
     ? `${UNDECIDED} ${obstacle ?? ADVICE}`

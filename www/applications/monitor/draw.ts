@@ -16,6 +16,7 @@ interface Column {
 /** In CSS pixels. */
 const WIDEST_READING = 3;
 const ALARM_MARK = 5;
+const OUTLIER_MARK = 9;
 const LEAST_ALARM = 10;
 const FLAG = 6;
 
@@ -27,8 +28,13 @@ export function drawState(pen: Pen, record: MonitorRecord, bands: Bands): void {
   Object.assign(context, { fillStyle: palette.alarm, globalAlpha: 0.13 });
   for (const { left, width } of alarmed) context.fillRect(left, frame.top, width, frame.height);
   context.globalAlpha = 1;
-  drawBand(pen, columns, bands.outer, palette.undecided, "cover");
-  drawBand(pen, columns, bands.inner, palette.tube, "share");
+  if (record.outliers) {
+    drawBand(pen, columns, bands.estimate, palette.tube, "cover");
+    drawOutliers(pen, columns, record.outliers);
+  } else {
+    drawBand(pen, columns, bands.outer, palette.undecided, "cover");
+    drawBand(pen, columns, bands.inner, palette.tube, "share");
+  }
   const narrow = columns.map((column) => {
     const pixels = Math.round(Math.min(0.45 * column.width, WIDEST_READING) * frame.ratio);
     const width = Math.max(1, pixels) / frame.ratio;
@@ -41,6 +47,20 @@ export function drawState(pen: Pen, record: MonitorRecord, bands: Bands): void {
   context.globalAlpha = 1;
   if (isCrowded) drawMean(pen, columns, bands.reading);
   drawAlarms(pen, record);
+}
+
+/** A tick hangs from the top at each row that is proved false. */
+function drawOutliers(
+  { context, frame, palette }: Pen,
+  columns: Column[],
+  outliers: Uint8Array,
+): void {
+  context.fillStyle = palette.alarm;
+  for (const { first, end, left, width } of columns) {
+    const own = Math.min(width, WIDEST_READING);
+    if (outliers.subarray(first, end).includes(1))
+      context.fillRect(left + (width - own) / 2, frame.top, own, OUTLIER_MARK);
+  }
 }
 
 function drawMean({ context, frame, palette }: Pen, columns: Column[], { low, high }: Band): void {
@@ -86,7 +106,12 @@ export function drawWindows(pen: Pen, record: MonitorRecord): void {
   shadeUnexamined(pen, record);
   for (const column of columnsOf(pen, record.rows)) {
     const alarm = firstAlarm(record, column);
-    const top = frame.down(record.windows[alarm < 0 ? column.end - 1 : column.first + alarm]);
+    // A row that is at odds with itself needs no window, and must still show.
+    const window =
+      alarm < 0
+        ? record.windows[column.end - 1]
+        : Math.max(1, record.windows[column.first + alarm]);
+    const top = frame.down(window);
     context.fillStyle = alarm < 0 ? palette.rule : palette.alarm;
     context.fillRect(column.left, top, column.width, frame.down(0) - top);
   }

@@ -10,7 +10,7 @@ export interface Band {
   high: Float64Array;
 }
 
-export type Bands = Record<"reading" | "outer" | "inner", Band>;
+export type Bands = Record<"reading" | "outer" | "inner" | "estimate", Band>;
 
 export class MonitorRecord {
   /** Those examined, and all that the data has. */
@@ -21,14 +21,21 @@ export class MonitorRecord {
   readonly alarms: Uint8Array;
   /** The first and the last row of each unbroken run of alarms, counted from 1. */
   readonly runs: Span[];
+  /** With `outliers` in the problem: 1 where a row is proved false. */
+  readonly outliers: Uint8Array | null;
   readonly states: Bands[];
 
-  constructor({ samples = [], alarms, variables, totalRows }: MonitorResult) {
+  constructor({ samples = [], alarms, outliers, variables, totalRows }: MonitorResult) {
     this.rows = samples.length;
     this.totalRows = totalRows ?? this.rows;
     this.windows = Float64Array.from(samples, ({ window }) => window);
-    this.alarms = new Uint8Array(this.rows);
-    for (const row of alarms) this.alarms[row - 1] = 1;
+    const flags = (rows: number[]): Uint8Array => {
+      const all = new Uint8Array(this.rows);
+      for (const row of rows) all[row - 1] = 1;
+      return all;
+    };
+    this.alarms = flags(alarms);
+    this.outliers = outliers ? flags(outliers) : null;
     this.runs = runsOf(alarms);
     this.states = variables.map((_, state) => {
       const band = (part: keyof Bands): Band => {
@@ -39,14 +46,20 @@ export class MonitorRecord {
         });
         return { low, high };
       };
-      return { reading: band("reading"), outer: band("outer"), inner: band("inner") };
+      return {
+        reading: band("reading"),
+        outer: band("outer"),
+        inner: band("inner"),
+        estimate: band("estimate"),
+      };
     });
   }
 
   /** Holds a state's readings, and as much of its envelope as does not dwarf them, within some rows. */
   reach(state: number, [from, to]: Span = [1, this.rows]): Span {
     const rows = [Math.max(0, Math.floor(from) - 1), Math.max(0, Math.ceil(to))];
-    const [read, outer] = [this.states[state].reading, this.states[state].outer].map(
+    const bands = this.states[state];
+    const [read, outer] = [bands.reading, this.outliers ? bands.estimate : bands.outer].map(
       ({ low, high }) => finiteHull({ low: low.subarray(...rows), high: high.subarray(...rows) }),
     );
     if (read[0] > read[1]) return outer[0] > outer[1] ? [-1, 1] : outer;

@@ -10,13 +10,13 @@ import { type Band, type MonitorRecord, runsOf } from "./record.ts";
 const MOST_RUNS = 4;
 
 const LEGEND: LegendEntry[] = [
-  { colour: "ink", shape: "line", label: "Reading", meaning: "with its error" },
+  { colour: "ink", shape: "line", label: "Reading", meaning: "what the measurements allow" },
   { colour: "tube", label: "Inner envelope", meaning: "the model reaches this far" },
   { colour: "undecided", label: "Outer envelope", meaning: "and no further" },
   { colour: "alarm", label: "Alarm", meaning: "nothing within the bounds explains the readings" },
 ];
 
-const UNEXAMINED: LegendEntry = {
+export const UNEXAMINED: LegendEntry = {
   colour: "unknown",
   label: "Not examined",
   meaning: "no claim is made",
@@ -43,7 +43,7 @@ export function monitorReport(
     ...common,
     subject: partial ? `In the first ${examined}, first fault proved at` : "First fault proved at",
     answer: `Row ${alarms[0]}`,
-    remark: `${stamps[alarms[0] - 1] ? `At ${stamps[alarms[0] - 1]}, by` : "By"} the window of ${count(alarmWindows[0], "row")}.`,
+    remark: `${stamps[alarms[0] - 1] ? `At ${stamps[alarms[0] - 1]}, by` : "By"} ${alarmWindows[0] > 0 ? `the window of ${count(alarmWindows[0], "row")}` : "that row alone"}.`,
     details: [
       ["Alarms", alarms.length.toLocaleString("en")],
       ["At rows", listed(runsOf(alarms))],
@@ -51,7 +51,7 @@ export function monitorReport(
   };
 }
 
-function listed(runs: Span[]): string {
+export function listed(runs: Span[]): string {
   const shown = runs
     .slice(0, MOST_RUNS)
     .map(([first, last]) => (first === last ? `${first}` : `${first}–${last}`));
@@ -67,13 +67,20 @@ export function describeRow(
 ): Child[] {
   const [window, alarm] = [record.windows[row - 1], record.alarms[row - 1] === 1];
   const side = ({ low, high }: Band): Span => [low[row - 1], high[row - 1]];
-  const [read, predicted] = [record.states[state].reading, record.states[state].outer].map(side);
+  // A monitor of relations between readings may have no state.
+  const bands = record.states.at(state);
+  const [read, predicted] = bands
+    ? [bands.reading, bands.outer].map(side)
+    : ([
+        [NaN, NaN],
+        [NaN, NaN],
+      ] as const);
   const apart = read[1] < predicted[0] || predicted[1] < read[0];
   const lines = [
     stamp !== "" && `At ${stamp}`,
-    Number.isNaN(read[0]) ? "No reading" : `Read in ${interval(read)}`,
+    bands !== undefined && (Number.isNaN(read[0]) ? "No reading" : `Read in ${interval(read)}`),
     !Number.isNaN(predicted[0]) && `Predicted in ${interval(predicted)} from row ${row - window}`,
-    alarm && !apart && "The conflict involves other readings of this window.",
+    alarm && !apart && window > 0 && "The conflict involves other readings of this window.",
   ];
   return [
     element("strong", {}, `Row ${row}: ${alarm ? "a fault is proved" : "no alarm"}`),

@@ -1,19 +1,22 @@
 // A monitor: each state's readings over the envelopes of its prediction, and below them the window
-// used at each row.
+// used at each row. With `outliers`, each state's estimate, or the map of two of them.
 
 import type { MonitorResult } from "boxwise";
 import type { Span } from "../../painter/protocol.ts";
 import { cartesianAxes } from "../../plot/axes.ts";
 import { type Frame, size, viewable } from "../../plot/frame.ts";
 import { Plot, type PlotOptions } from "../../plot/plot.ts";
-import { button, chooser, element, fill, refill } from "../../ui/dom.ts";
+import { button, type Child, chooser, element, fill, refill, switcher } from "../../ui/dom.ts";
 import { count } from "../../ui/numbers.ts";
 import { chooseAxes, variablesOf } from "../../views/boxes.ts";
 import type { Framing, Report, View, ViewHost, ViewSettings } from "../../views/view.ts";
 import { clockAxis, ROW } from "./clock.ts";
 import { drawState, drawWindows } from "./draw.ts";
+import { describeEstimate, estimateReport } from "./estimate.ts";
+import { Mission } from "./mission.ts";
 import { MonitorRecord } from "./record.ts";
 import { describeRow, monitorReport } from "./report.ts";
+import { echoLayers, planeOf, type Track, trackOf } from "./track.ts";
 
 const MOST_PANELS = 2;
 /** A jump to an alarm shows this many rows on each side of its start. */
@@ -23,10 +26,16 @@ const ALARM_REACH = 10;
 
 export class MonitorView implements View<MonitorResult> {
   readonly element: HTMLElement;
+  private readonly readout = element("section", { class: "readout", "aria-label": "At this row" });
   readonly aside = element(
-    "p",
-    { class: "hint" },
-    "Drop your own data file on the playground to check it against this model.",
+    "div",
+    {},
+    this.readout,
+    element(
+      "p",
+      { class: "hint" },
+      "Drop your own data file on the playground to check it against this model.",
+    ),
   );
   readonly options = { boxes: true };
   private readonly host: ViewHost;
@@ -37,6 +46,11 @@ export class MonitorView implements View<MonitorResult> {
   /** The state in each panel. */
   private axes: number[];
   private record: MonitorRecord | null = null;
+  /** Of an estimate that has a plane. */
+  private track: Track | null = null;
+  private wantsMap: boolean;
+  /** The map, while it is on show. */
+  private mission: Mission | null = null;
   private isRecordCurrent = false;
   private stamps: string[] = [];
   /** The run of alarms that was jumped to last. */
@@ -53,7 +67,8 @@ export class MonitorView implements View<MonitorResult> {
   constructor(host: ViewHost) {
     this.host = host;
     this.axes = chooseAxes(host, MOST_PANELS);
-    this.windows = this.createPlot(() => this.axes[0], {
+    this.wantsMap = host.settings.mode !== "rows";
+    this.windows = this.createPlot(() => this.axes[0] ?? 0, {
       label: "The window used at each row, in red where it proves a fault",
       axes: cartesianAxes(ROW, { name: "window", integer: true }),
       draw: (pen) => this.record && drawWindows(pen, this.record),
@@ -62,7 +77,7 @@ export class MonitorView implements View<MonitorResult> {
     const parts = [this.controls, this.stack, this.windows.element];
     this.element = element("div", { class: "view monitor" }, ...parts);
     this.arrange();
-    this.panels[0].show(host.settings.extent ?? null);
+    if (host.settings.mode !== "map") this.leader.show(host.settings.extent ?? null);
   }
 
   begin(): void {
@@ -73,29 +88,52 @@ export class MonitorView implements View<MonitorResult> {
   update(result: MonitorResult): Report {
     // Rows are drawn only at the end, and until then those of the run before are on show.
     this.element.classList.toggle("outdated", !this.isRecordCurrent && !result.samples);
-    return monitorReport(result, this.stamps);
+    if (!result.outliers) return monitorReport(result, this.stamps);
+    const plane = this.wantsMap ? planeOf(this.host.outline) : null;
+    return estimateReport(result, plane && trackOf(result, plane));
   }
 
   end(result: MonitorResult): void {
-    if (this.record && this.record.totalRows !== result.totalRows) this.panels[0].show(null);
+    if (this.record && this.record.totalRows !== result.totalRows) this.leader.show(null);
+    const [isFirst, hadTrack] = [this.record === null, this.track !== null];
+    const plane = result.outliers && planeOf(this.host.outline);
     this.isRecordCurrent = true;
     this.record = new MonitorRecord(result);
-    this.fit(this.record);
+    this.track = plane ? trackOf(result, plane) : null;
+    if (hadTrack !== (this.track !== null)) this.arrange();
+    else this.fit(this.record);
+    const { mode, extent = null } = this.host.settings;
+    if (isFirst && mode === (this.mission ? "map" : "rows")) this.leader.show(extent);
+    if (isFirst && !matchMedia("(prefers-reduced-motion: reduce)").matches) this.mission?.play();
     this.visited = null;
     this.jumps.hidden = this.record.runs.length === 0;
     this.position.textContent = count(this.record.runs.length, "run of alarms", "runs of alarms");
   }
 
   plots(): Plot[] {
-    return [...this.panels, this.windows];
+    if (this.mission) return [this.mission.plot];
+    return this.windows.element.hidden ? this.panels : [...this.panels, this.windows];
+  }
+
+  depiction(): string[] {
+    return this.mission ? [`The picture is of the log up to row ${this.mission.row}.`] : [];
   }
 
   settings(): ViewSettings {
-    return { axes: this.axes, extent: this.panels[0].zoomed ?? undefined };
+    const mode = this.track ? (this.mission ? "map" : "rows") : undefined;
+    return { axes: this.axes, mode, extent: this.leader.zoomed ?? undefined };
   }
 
   framing(): Framing {
-    const { x, y } = this.panels[0].extent;
+    const { x, y } = this.leader.extent;
+    const plane = planeOf(this.host.outline);
+    if (this.mission && this.track && plane) {
+      const layers = echoLayers(this.track);
+      return {
+        solve: this.options,
+        render: { axes: [plane[0], plane[1]], view: [[...x], [...y]], layers },
+      };
+    }
     const ends = [Math.max(1, Math.ceil(x[0])), Math.min(this.stamps.length, Math.floor(x[1]))];
     const notes = ends.flatMap((row) =>
       this.stamps[row - 1] ? `Row ${row} is at ${this.stamps[row - 1]}.` : [],
@@ -104,7 +142,12 @@ export class MonitorView implements View<MonitorResult> {
   }
 
   dispose(): void {
-    for (const plot of this.plots()) plot.dispose();
+    for (const part of [...this.panels, this.windows, this.mission]) part?.dispose();
+  }
+
+  /** The plot whose view is kept, and which the others follow. */
+  private get leader(): Plot {
+    return this.plots()[0];
   }
 
   private async readStamps(): Promise<void> {
@@ -135,7 +178,7 @@ export class MonitorView implements View<MonitorResult> {
   }
 
   private jumpTo(run: number): void {
-    const { record, panels } = this;
+    const { record, leader } = this;
     if (!record) return;
     const [first] = record.runs[run];
     const x: Span = [
@@ -144,15 +187,22 @@ export class MonitorView implements View<MonitorResult> {
     ];
     this.visited = run;
     this.position.textContent = `${run + 1} of ${record.runs.length}, from row ${first}`;
-    panels[0].show({ x, y: panels[0].extent.y });
-    this.follow(panels[0]);
+    leader.show({ x, y: leader.extent.y });
+    this.follow(leader);
     this.host.changed();
   }
 
   private arrange(): void {
     const states = variablesOf(this.host);
-    for (const plot of this.panels) plot.dispose();
-    this.panels = this.axes.map((state) =>
+    for (const part of [...this.panels, this.mission]) part?.dispose();
+    const plane = this.track && this.wantsMap ? planeOf(this.host.outline) : null;
+    this.mission =
+      plane &&
+      new Mission(
+        plane.map((state) => states[state]),
+        { onMove: () => this.host.changed(), onRow: () => this.showReadout() },
+      );
+    this.panels = (plane ? [] : this.axes).map((state) =>
       this.createPlot(() => state, {
         label: `The readings of ${states[state].name}, its predicted envelopes and the alarms`,
         axes: cartesianAxes(
@@ -163,7 +213,18 @@ export class MonitorView implements View<MonitorResult> {
         draw: (pen) => this.record && drawState(pen, this.record, this.record.states[state]),
       }),
     );
-    fill(this.stack, ...this.panels.map((plot) => plot.element));
+    fill(
+      this.stack,
+      ...(this.mission ? [this.mission.plot] : this.panels).map((plot) => plot.element),
+    );
+    this.stack.hidden = states.length === 0;
+    fill(this.readout);
+    const modes = switcher("View", ["Map", "Against rows"], Number(!this.wantsMap), (index) => {
+      this.wantsMap = index === 0;
+      this.arrange();
+      this.host.changed();
+      this.host.reportAgain();
+    });
     const lead = (state: number): void => {
       this.axes = [...new Set([state, ...this.axes])].slice(0, MOST_PANELS);
       this.arrange();
@@ -172,10 +233,25 @@ export class MonitorView implements View<MonitorResult> {
     const names = states.map(({ name }) => name);
     refill(
       this.controls,
-      names.length > MOST_PANELS && chooser("On top", names, this.axes[0], lead),
-      this.jumps,
+      this.track !== null && modes,
+      !plane && names.length > MOST_PANELS && chooser("On top", names, this.axes[0], lead),
+      this.mission?.controls ?? this.jumps,
     );
     if (this.record) this.fit(this.record);
+  }
+
+  private showReadout(): void {
+    const row = this.mission?.row ?? 0;
+    fill(this.readout, ...(this.describe(row, 0) ?? []));
+  }
+
+  private describe(row: number, state: number): Child[] | null {
+    const { record, stamps } = this;
+    if (!record || row < 1 || row > record.rows) return null;
+    const names = this.host.outline.variables.map(({ name }) => name);
+    return record.outliers
+      ? describeEstimate(record, row, names, stamps[row - 1])
+      : describeRow(record, row, state, stamps[row - 1]);
   }
 
   private createPlot(state: () => number, options: Omit<PlotOptions, "home">): Plot {
@@ -185,28 +261,25 @@ export class MonitorView implements View<MonitorResult> {
       fixedY: true,
       onPick: ([row], frame) => this.jumpNear(row, frame),
       onMove: () => {
-        if (this.record) this.follow(plot);
+        if (this.record && this.plots().includes(plot)) this.follow(plot);
         this.host.changed();
       },
-      explain: async ([across]) => {
-        const [record, row] = [this.record, Math.round(across)];
-        return record && row >= 1 && row <= record.rows
-          ? describeRow(record, row, state(), this.stamps[row - 1])
-          : null;
-      },
+      explain: async ([across]) => this.describe(Math.round(across), state()),
     });
     return plot;
   }
 
   private fit(record: MonitorRecord): void {
+    this.windows.element.hidden = record.outliers !== null && record.states.length > 0;
+    if (this.mission && this.track) return this.mission.show(this.track);
     const x: Span = [0.5, Math.max(record.totalRows, 1) + 0.5];
     this.panels.forEach((plot, at) =>
       plot.setHome({ x, y: viewable(record.reach(this.axes[at]), 0.07) }),
     );
     const longest = record.windows.reduce((most, window) => Math.max(most, window), 1);
     this.windows.setHome({ x, y: [0, 1.1 * longest] });
-    this.windows.show(null);
-    this.follow(this.panels[0]);
+    if (this.leader !== this.windows) this.windows.show(null);
+    this.follow(this.leader);
   }
 
   /** Gives every plot the rows of this one, and each state the heights that it has there. */

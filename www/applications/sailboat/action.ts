@@ -1,10 +1,12 @@
 // Sails to a proved point of the polar diagram, and plays the voyage beside the picture.
 
 import { button, element, fill } from "../../ui/dom.ts";
+import { plain } from "../../ui/numbers.ts";
 import { onThemeChange, paletteOf } from "../../ui/palette.ts";
 import type { PointAction } from "../../views/view.ts";
-import { type State, USUAL_WIND } from "./boat.ts";
+import { HERREROS_BOAT, type State } from "./boat.ts";
 import { CHART, Chart } from "./chart.ts";
+import { boatIn } from "./text.ts";
 import { sailTo, STEP_SECONDS, type Voyage } from "./voyage.ts";
 
 /** However long the voyage, it plays for at most this long, and at least this much faster than life. */
@@ -16,13 +18,18 @@ export const sailing: PointAction = {
     outline.plot?.polar === true &&
     outline.variables.map(({ name }) => name).join() === "heading,speed",
   invitation: "Click a proved point, and the boat sails to that heading and speed.",
-  open({ point: [heading, speed] }, { outline }, signal) {
-    const wind = outline.sliders.find(({ name }) => name === "wind")?.value ?? USUAL_WIND;
-    const voyage = sailTo({ heading, speed }, wind);
+  open({ point: [heading, speed] }, { outline, text }, signal) {
+    const boat = boatIn(text, outline.sliders);
+    const wind = outline.sliders.find(({ name }) => name === "wind")?.value ?? HERREROS_BOAT.wind;
+    const voyage = sailTo({ heading, speed }, boat ?? { ...HERREROS_BOAT, wind });
     const parts = voyage
       ? player(voyage, signal)
-      : [element("p", {}, "The simulated boat, which is Herrero's, has no trim for this course.")];
-    const caveat = "The diagram is a proof. This voyage is a simulation, in floating point.";
+      : [element("p", {}, "The simulated boat has no trim for this course.")];
+    const caveat = `The diagram is a proof. This voyage is a simulation, in floating point. ${
+      boat
+        ? `It follows the constants in the text, with a wind of ${plain(boat.wind)} m/s.`
+        : `It does not follow the text, whose equations it cannot read: the boat is Herrero's, in a wind of ${plain(wind)} m/s.`
+    }`;
     const section = element(
       "section",
       { class: "voyage", "aria-live": "off" },

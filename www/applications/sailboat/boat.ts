@@ -17,7 +17,9 @@ export interface Helm {
   rudder: number;
 }
 
-export const BOAT = {
+export const HERREROS_BOAT = {
+  /** The speed of the wind that it sails in. */
+  wind: 10,
   mass: 1000,
   inertia: 2000,
   drift: 0.05,
@@ -29,38 +31,38 @@ export const BOAT = {
   rudderArm: 2,
 };
 
-export const USUAL_WIND = 10;
+export type Boat = typeof HERREROS_BOAT;
 
 export function sailForce(
   { heading, speed, sail }: Pick<State, "heading" | "speed" | "sail">,
-  wind: number,
+  boat: Boat,
 ): number {
-  return BOAT.sailLift * (wind * Math.cos(heading + sail) - speed * Math.sin(sail));
+  return boat.sailLift * (boat.wind * Math.cos(heading + sail) - speed * Math.sin(sail));
 }
 
-export function rates(state: State, helm: Helm, wind: number): State {
+export function rates(state: State, helm: Helm, boat: Boat): State {
   const { heading, turn, speed, sail, rudder } = state;
-  const [onSail, onRudder] = [sailForce(state, wind), BOAT.rudderLift * speed * Math.sin(rudder)];
-  const thrust = onSail * Math.sin(sail) - onRudder * Math.sin(rudder) - BOAT.friction * speed;
+  const [onSail, onRudder] = [sailForce(state, boat), boat.rudderLift * speed * Math.sin(rudder)];
+  const thrust = onSail * Math.sin(sail) - onRudder * Math.sin(rudder) - boat.friction * speed;
   const torque =
     (1 - Math.cos(sail)) * onSail -
-    BOAT.rudderArm * Math.cos(rudder) * onRudder -
-    BOAT.turnFriction * turn;
+    boat.rudderArm * Math.cos(rudder) * onRudder -
+    boat.turnFriction * turn;
   return {
     x: speed * Math.cos(heading),
-    y: speed * Math.sin(heading) - BOAT.drift * wind,
+    y: speed * Math.sin(heading) - boat.drift * boat.wind,
     heading: turn,
-    turn: torque / BOAT.inertia,
-    speed: thrust / BOAT.mass,
+    turn: torque / boat.inertia,
+    speed: thrust / boat.mass,
     sail: helm.sail,
     rudder: helm.rudder,
   };
 }
 
 /** One step of the midpoint rule. */
-export function advance(state: State, helm: Helm, wind: number, seconds: number): State {
-  const halfway = moved(state, rates(state, helm, wind), seconds / 2);
-  return moved(state, rates(halfway, helm, wind), seconds);
+export function advance(state: State, helm: Helm, boat: Boat, seconds: number): State {
+  const halfway = moved(state, rates(state, helm, boat), seconds / 2);
+  return moved(state, rates(halfway, helm, boat), seconds);
 }
 
 function moved(state: State, rate: State, seconds: number): State {

@@ -1,6 +1,6 @@
 // A simulated run to a course, in plain floating point.
 
-import { advance, type State } from "./boat.ts";
+import { advance, type Boat, HERREROS_BOAT, type State } from "./boat.ts";
 import { steer } from "./controller.ts";
 import { type Course, type Trim, trimsFor } from "./trim.ts";
 
@@ -19,12 +19,12 @@ const DOWNWIND = 1.5 * Math.PI;
 const [HEADING_TOLERANCE, SPEED_TOLERANCE] = [0.002, 0.004];
 
 /** Tries each trim, as the speed settles only at some of them. Null if the course has none. */
-export function sailTo({ heading, speed }: Course, wind: number): Voyage | null {
+export function sailTo({ heading, speed }: Course, boat = HERREROS_BOAT): Voyage | null {
   // Counted from downwind, so that the boat does not turn through the wind's eye.
   const away = Math.atan2(Math.sin(heading - DOWNWIND), Math.cos(heading - DOWNWIND));
   let first: Voyage | null = null;
-  for (const trim of trimsFor({ heading: DOWNWIND + away, speed }, wind)) {
-    const voyage = simulate(trim, wind);
+  for (const trim of trimsFor({ heading: DOWNWIND + away, speed }, boat)) {
+    const voyage = simulate(trim, boat);
     if (voyage.arrives) return voyage;
     first ??= voyage;
   }
@@ -32,12 +32,20 @@ export function sailTo({ heading, speed }: Course, wind: number): Voyage | null 
 }
 
 /** The boat starts with the wind behind it, at half the wind's speed. */
-function simulate(trim: Trim, wind: number): Voyage {
+function simulate(trim: Trim, boat: Boat): Voyage {
   const sail = Math.sign(trim.sail) * 0.8;
-  let state: State = { x: 0, y: 0, heading: DOWNWIND, turn: 0, speed: wind / 2, sail, rudder: 0 };
+  let state: State = {
+    x: 0,
+    y: 0,
+    heading: DOWNWIND,
+    turn: 0,
+    speed: boat.wind / 2,
+    sail,
+    rudder: 0,
+  };
   const states = [state];
   while (!isSteady(state, trim) && states.length < MOST_STEPS) {
-    state = advance(state, steer(state, trim, wind), wind, STEP_SECONDS);
+    state = advance(state, steer(state, trim, boat), boat, STEP_SECONDS);
     states.push(state);
   }
   return { trim, states, arrives: isSteady(state, trim) };

@@ -6,6 +6,12 @@ import type { Box, Span } from "../../painter/protocol.ts";
 import { toSpan } from "../../ui/numbers.ts";
 import { flatten, hullOf, toBox } from "../boxes.ts";
 
+/** What a tube's result shares with the tube of a safety question. */
+export type Tube = Pick<
+  TubeResult,
+  "reached" | "final" | "extent" | "slices" | "inner" | "switches"
+>;
+
 /** A tube that ends early has usually exploded; so much of it is trusted to set the scale. */
 const CALM_SHARE = 0.95;
 
@@ -50,7 +56,7 @@ export class TubeRecord {
     this.reach = reach.map(([low, high]) => [low, high]);
   }
 
-  finish(result: TubeResult, span: Span): void {
+  finish(result: Tube, span: Span): void {
     this.slices = slicesOf(result.slices);
     this.inner = slicesOf(result.inner);
     this.switches = (result.switches ?? []).map(toSpan);

@@ -4,8 +4,10 @@ import type { Outline, TubeResult } from "boxwise";
 import type { Span } from "../../painter/protocol.ts";
 import { abridged, exactly, interval, outward, plain, toSpan } from "../../ui/numbers.ts";
 import type { Detail, LegendEntry, Report, Variable } from "../view.ts";
+import type { Tube } from "./record.ts";
 
 const MOST_STATES = 8;
+const MOST_EXTENTS = 4;
 const DIGITS = 9;
 
 /** The end of the time span is a rounding of the one written, so its last digits do not count. */
@@ -14,12 +16,19 @@ function equalTo(end: number): string {
 }
 
 /** Whether the tube is everything, from its first slice to its end. */
-export function hasNoStart({ slices, final }: TubeResult): boolean {
+export function hasNoStart({ slices, final }: Tube): boolean {
   return [slices?.[0]?.box, final].every((box) => box?.map(toSpan).every(isBoundless));
 }
 
 function isBoundless([low, high]: Span): boolean {
   return low === -Infinity && high === Infinity;
+}
+
+/** What each of the first states never leaves. */
+export function extentDetails({ extent }: Tube, variables: string[]): Detail[] {
+  const stays = (side: Span, state: number): Detail[] =>
+    isBoundless(side) ? [] : [[`${variables[state]} stays in`, interval(side, DIGITS)]];
+  return (extent ?? []).slice(0, MOST_EXTENTS).map(toSpan).flatMap(stays);
 }
 
 export function tubeReport(
@@ -84,7 +93,13 @@ export function tubeReport(
     answer: isBoundless(first) ? "No bound is known" : low === high ? low : [low, high],
     remark: `Proved for every start, parameter and input that the problem allows${whole ? "" : ", up to that time only"}.`,
     legend: legend.filter((entry) => entry !== false),
-    details: abridged(others, MOST_STATES - 1, ending, (words): Detail => [words, ""]),
+    details: [
+      ...abridged(others, MOST_STATES - 1, ending, (words): Detail => [words, ""]),
+      ...(whole ? extentDetails(result, variables) : []),
+    ],
+    advice: result.improvable
+      ? "The tube may be wider than it need be. Go on tightens it."
+      : undefined,
     progress,
   };
 }

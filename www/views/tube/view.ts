@@ -2,7 +2,7 @@
 
 import type { Batch, TubeResult } from "boxwise";
 import { clamp } from "../../painter/placement.ts";
-import type { Extent, Scene, Span } from "../../painter/protocol.ts";
+import type { Box, Extent, Scene, Span } from "../../painter/protocol.ts";
 import { cartesianAxes, shadeUnknown } from "../../plot/axes.ts";
 import { type Frame, type Pen, size, viewable } from "../../plot/frame.ts";
 import { Plot } from "../../plot/plot.ts";
@@ -15,7 +15,7 @@ import { chooseAxes, drawnRange, layerOf, variablesOf } from "../boxes.ts";
 import { DoubleBuffer } from "../double-buffer.ts";
 import type { Framing, Report, Variable, View, ViewHost, ViewSettings } from "../view.ts";
 import { drawCursor, drawGuards, drawInner, drawObservations, drawSwitches } from "./overlay.ts";
-import { TubeRecord } from "./record.ts";
+import { type Tube, TubeRecord } from "./record.ts";
 import { hasNoStart, tubeReport } from "./report.ts";
 
 const SLICES = 900;
@@ -31,11 +31,23 @@ interface Panel {
   fitted: (Span | undefined)[];
 }
 
+/** What a question adds to the picture of its tube. */
+export interface Question {
+  /** The states to show first, and whether in the phase plane. */
+  states: number[];
+  inPhase: boolean;
+  /** Widens the part of the space that is worth showing. */
+  reach(tube: Box | null): Box | null;
+  draw(pen: Pen, sides: number[]): void;
+}
+
 export class TubeView implements View<TubeResult> {
   readonly element: HTMLElement;
   readonly aside = element("section", { class: "readout", "aria-label": "At the cursor" });
-  readonly options = { boxes: true, slices: SLICES };
+  /** A first tube comes soon; "Go on" tightens it. */
+  readonly options = { boxes: true, slices: SLICES, tighten: false };
   private readonly host: ViewHost;
+  private readonly question?: Question;
   private readonly time: Variable;
   private readonly states: Variable[];
   private readonly controls = element("div", { class: "controls" });
@@ -50,14 +62,18 @@ export class TubeView implements View<TubeResult> {
   private axes: number[];
   private cursor: number;
 
-  constructor(host: ViewHost) {
+  constructor(host: ViewHost, question?: Question) {
     const { outline, settings } = host;
     if (!outline.time) throw new Error("A tube needs a time.");
     this.host = host;
+    this.question = question;
     this.time = { ...host.axis(outline.time), integer: outline.discrete };
     this.states = variablesOf(host);
     this.axes = chooseAxes(host, MOST_PANELS);
-    const hinted = outline.plot?.axes.filter((name) => name !== this.time.name).length === 2;
+    if (question && !settings.axes && !outline.plot)
+      this.axes = [...new Set([...question.states, ...this.axes])].slice(0, MOST_PANELS);
+    const plotted = outline.plot?.axes.filter((name) => name !== this.time.name);
+    const hinted = plotted ? plotted.length === 2 : question?.inPhase === true;
     this.phase = this.states.length > 1 && (settings.mode ? settings.mode === "phase" : hinted);
     const { name, range, integer } = this.time;
     this.cursor = this.instantNear(settings.cursor ?? range[0] + size(range) / 2);
@@ -73,6 +89,11 @@ export class TubeView implements View<TubeResult> {
     this.arrange();
     this.panels[0].plot.show(settings.extent ?? null);
     this.follow(this.panels[0].plot);
+  }
+
+  /** Of the slices, for each plot. */
+  get sides(): number[][] {
+    return this.panels.map(({ sides }) => sides);
   }
 
   begin(): void {
@@ -91,6 +112,10 @@ export class TubeView implements View<TubeResult> {
   }
 
   end(result: TubeResult): void {
+    this.show(result);
+  }
+
+  show(result: Tube): void {
     this.hasNoStart = hasNoStart(result);
     this.records.latest?.finish(result, this.time.range);
     // The streamed slices may have been much wider than the final ones.
@@ -135,7 +160,6 @@ export class TubeView implements View<TubeResult> {
     const modes = switcher("View", ["Against time", "Phase plane"], Number(this.phase), (index) => {
       this.phase = index === 1;
       this.choose(this.axes);
-      this.host.reportAgain();
     });
     const cursor = element(
       "div",
@@ -162,6 +186,7 @@ export class TubeView implements View<TubeResult> {
     this.axes = axes;
     this.arrange();
     this.host.changed();
+    this.host.reportAgain();
   }
 
   private createPlot(sides: number[]): Plot {
@@ -211,11 +236,13 @@ export class TubeView implements View<TubeResult> {
       drawObservations(pen, marks?.observations ?? [], sides[1]);
     }
     drawGuards(pen, marks?.guards ?? [], sides);
+    this.question?.draw(pen, sides);
     drawCursor(pen, this.cursor, record?.at(this.cursor) ?? null, sides);
   }
 
   private refresh(): void {
-    const reach = this.records.shown?.reach;
+    const own = this.records.shown?.reach ?? null;
+    const reach = this.question ? this.question.reach(own) : own;
     for (const panel of this.panels) {
       if (reach)
         panel.plot.setHome(
