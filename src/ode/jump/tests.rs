@@ -1,6 +1,6 @@
 //! Tubes with jumps and recorded signals, against plain Runge-Kutta runs that find each jump by bisection.
 
-use crate::tasks::{Outcome, Tube};
+use crate::tasks::{Outcome, tube::Tube};
 use crate::{Options, Solution, Status, read, solve};
 
 type State = [f64; 3];
