@@ -127,7 +127,6 @@ impl<B: Backend> LowerLevel<B> {
         let subproblem = |(search, inner): (_, &InnerOptimum<B>)| {
             let own = &inner.program;
             let is_box = inner.is_unconstrained && own.domains.iter().all(|domain| !domain.integer);
-            let is_box = is_box && std::env::var("NOMODAL").is_err();
             let modal = is_box.then(|| ModalEvaluator::new(own.evaluator(context, &[own.cost]), own.unknowns()));
             Subproblem { search, restriction: 0.0, modal: modal.flatten() }
         };
