@@ -24,12 +24,21 @@ export async function resultTypes() {
     properties,
     required,
   };
+  const definitions = JSON.stringify($defs);
   const results = tasks.map((task) => {
-    const fields = $defs[nameOf(task.$ref)];
-    delete $defs[nameOf(task.$ref)];
+    const name = nameOf(task.$ref);
+    const fields = $defs[name];
+    const title = `${task.properties.task.const.replace(/^./, (first) => first.toUpperCase())}Result`;
+    // One result may hold the fields of another, as a safety question holds a tube.
+    if (definitions.includes(`"${task.$ref}"`))
+      $defs[name] = {
+        description: fields.description,
+        tsType: `Omit<${title}, keyof Common | "task">`,
+      };
+    else delete $defs[name];
     return {
       ...fields,
-      title: `${task.properties.task.const.replace(/^./, (first) => first.toUpperCase())}Result`,
+      title,
       extends: [{ title: common.title }],
       properties: { ...task.properties, ...fields.properties },
       required: [...task.required, ...fields.required],

@@ -8,8 +8,8 @@ export type Result =
   | RangeResult
   | TubeResult
   | MonitorResult
-  | FrontResult
-  | NarrowResult;
+  | NarrowResult
+  | FrontResult;
 
 /** The fields of every result. */
 export interface Common {
@@ -66,17 +66,14 @@ export interface RootsResult extends Common {
 /** The verdict on a formula with no free variable. */
 export interface TruthResult extends Common {
   task: "truth";
-  tube?: Tube;
-  offender?: {
-    time: number;
-    state: Interval[];
-    inputs?: Record<string, [number, number][]>;
-    slices?: Slice[];
-  };
   /** Once the search has ended without a verdict, a sentence on the likeliest reason. */
   obstacle?: string;
+  /** For a safety question that is false, the trajectory that starts at the witness. */
+  offender?: Offender;
   /** `null` if the formula is undecided. */
   truth: boolean | null;
+  /** For a safety question, and only with the option `boxes`: a tube around every trajectory. */
+  tube?: Tube;
   /** Without a verdict, the place where the proof fails: a range for each bound variable that has a part in it. */
   undecided?: {
     [k: string]: Interval;
@@ -90,9 +87,10 @@ export interface TruthResult extends Common {
 /** A global minimum or maximum. */
 export interface OptimumResult extends Common {
   task: "optimum";
-  inner?: { variables: string[]; point: Interval[] }[];
   /** Only with the option `boxes`: they cover every point at which the optimum is reached. */
   candidates?: Interval[][];
+  /** For a minimax or a worst case: where each inner optimum was found at `point`, the outer ones first. */
+  inner?: InnerPoint[];
   /** Encloses the optimum; `null` if the problem is proved infeasible. */
   optimum: Interval | null;
   /** Proved to contain a feasible point whose cost lies in `optimum`; `null` if none was found. */
@@ -119,10 +117,12 @@ export interface RangeResult extends Common {
 /** An enclosure of every trajectory of a dynamical system. */
 export interface TubeResult extends Common {
   task: "tube";
+  /** Encloses every state at every time up to `reached`; `null` if no trajectory fits. */
   extent: Interval[] | null;
-  improvable?: boolean;
   /** Encloses every state at the time `reached`; `null` if no trajectory fits. */
   final: Interval[] | null;
+  /** Whether more time may give a better tube: the search was stopped while it tightened one that reaches the end, or has ended only because it had no time limit. */
+  improvable?: boolean;
   /** Only with the option `boxes`: inner estimates like `spread`, at single times. */
   inner?: Slice[];
   /** The time up to which the tube is proved. */
@@ -138,13 +138,16 @@ export interface TubeResult extends Common {
 /** The rows of a record that no behaviour of the model explains. */
 export interface MonitorResult extends Common {
   task: "monitor";
-  final?: Interval[];
-  outliers?: number[];
-  columns?: string[];
   /** For each alarm, the shortest window that proves it. */
   alarmWindows: number[];
   /** The rows at which a fault is proved, counted from 1 after the header. */
   alarms: number[];
+  /** Only with `outliers`: the names of the measured columns. */
+  columns?: string[];
+  /** Only with `outliers`: encloses the states at the last row examined. */
+  final?: Interval[];
+  /** Only with `outliers`: the rows that are proved false, counted from 1, in order. */
+  outliers?: number[];
   /** The number of rows examined. */
   rows: number;
   /** Only with the option `boxes`: one for each row examined. */
@@ -156,9 +159,27 @@ export interface MonitorResult extends Common {
 /** The domain after contraction. */
 export interface NarrowResult extends Common {
   task: "narrow";
-  sets?: Record<string, { frame: Interval[]; free: Interval[][]; points: number[][] }>;
   /** Encloses every solution; `null` if there is proved to be none. */
   hull: Interval[] | null;
+  /** What is proved of each unknown `set`, by its name. Only if boxes were asked for, and there is a `hull`. */
+  sets?: {
+    [k: string]: UnknownSet;
+  };
+}
+
+/** The trade-off between several costs. The Pareto front lies between two staircases. */
+export interface FrontResult extends Common {
+  task: "front";
+  /** Feasible designs, from the best in the first cost on. None is as good as another in every cost. */
+  attained: Design[];
+  /** Every feasible point is no better than one of these vectors in any cost. Empty if no point is feasible. */
+  bound: Bound[][];
+  /** The text of each cost. */
+  costs: string[];
+  /** The distance between the staircases: each vector of `bound`, made worse by this much in each cost, is attained. */
+  gap: Bound[];
+  /** Whether less or more is better. */
+  sense: Direction;
 }
 
 /** A double; JSON has no infinities, so they are spelt out. */
@@ -183,15 +204,35 @@ export interface Count {
   inner: number;
 }
 
+/** A step of the staircase that is attained. */
+export interface Design {
+  /** One finite number for each cost. */
+  costs: number[];
+  /** Proved to contain a feasible point that is at least as good as `costs` in each. */
+  point: Interval[];
+}
+
+/** Which way the costs of a front improve. */
+export type Direction = "minimize" | "maximize";
+
 /** A state's reading, and its predictions from the row at the start of the window. */
 export interface Envelope {
+  /** Only with `outliers`: encloses the state, by this row and those before it. */
   estimate?: Interval;
   /** Some prediction is at or below its lower end, and some at or above its upper end. */
   inner: Interval | null;
   /** Encloses every prediction. */
   outer: Interval | null;
-  /** The values that the reading allows. */
+  /** The values that the reading allows. Without `outliers`, the formulas of the row narrow them. */
   reading: Interval | null;
+}
+
+/** The best point that the search for an inner optimum has found. Other points may be as good, or slightly better. */
+export interface InnerPoint {
+  /** A side for each, round a point of the inner set. */
+  point: Interval[];
+  /** The names of the inner variables. */
+  variables: string[];
 }
 
 /**
@@ -201,6 +242,20 @@ export interface Envelope {
  * @maxItems 2
  */
 export type Interval = [Bound, Bound];
+
+/** A trajectory that is proved to exist, to meet the conditions, and to break a demand. */
+export interface Offender {
+  /** For each input, pairs of a time and the value that it keeps from then on. */
+  inputs?: {
+    [k: string]: [number, number][];
+  };
+  /** Only with the option `boxes`: each box encloses the trajectory during its time. */
+  slices?: Slice[];
+  /** Encloses the states at that time. */
+  state: Interval[];
+  /** A time at which the demand does not hold. */
+  time: number;
+}
 
 /** A box with exactly one solution, or an undecided cluster. */
 export interface Root {
@@ -214,10 +269,11 @@ export interface Root {
 
 /** One row, as a picture shows it. */
 export interface Sample {
+  /** Only with `outliers`: the row as it was read, with a number for each of `columns` unless that is missing. */
   readings?: (number | null)[];
   /** One for each state. */
   states: Envelope[];
-  /** The window that proves a fault here, or else the longest that fits; zero before any does. */
+  /** The window that proves a fault here, or else the longest that fits; zero before any does. With `outliers`, its window. */
   window: number;
 }
 
@@ -232,6 +288,19 @@ export interface Slice {
 /** How far a search got. Its result holds in each case. */
 export type Status = "complete" | "limit" | "cancelled";
 
+/** An enclosure of every trajectory of a dynamical system. */
+export type Tube = Omit<TubeResult, keyof Common | "task">;
+
+/** The map of an unknown set. */
+export interface UnknownSet {
+  /** The box in which the set is declared to lie. */
+  frame: Interval[];
+  /** Closed boxes that hold no point of the set, in any solution. */
+  free: Interval[][];
+  /** For a picture: the points from which distances are taken, as places in `hull`, if they are plain `var`s. */
+  points: number[][];
+}
+
 /** The volumes of a paving's boxes. An integer variable's side counts its values. */
 export interface Volume {
   /** Of the boundary boxes, rounded up. */
@@ -240,13 +309,4 @@ export interface Volume {
   inner: Bound;
   /** Of both together, rounded up: the set's volume lies between `inner` and this. */
   outer: Bound;
-}
-type Tube = Omit<TubeResult, keyof Common | "task">;
-export interface FrontResult extends Common {
-  task: "front";
-  sense: "minimize" | "maximize";
-  costs: string[];
-  attained: { costs: number[]; point: Interval[] }[];
-  bound: Bound[][];
-  gap: Bound[];
 }
