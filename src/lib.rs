@@ -58,6 +58,7 @@ mod logic;
 mod model;
 mod ode;
 mod order;
+mod parcel;
 mod rewrite;
 #[cfg(all(test, feature = "derive-schema"))]
 mod schema;
@@ -66,6 +67,8 @@ mod share;
 mod solver;
 mod syntax;
 mod tasks;
+#[cfg(not(target_arch = "wasm32"))]
+mod threads;
 mod verify;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]

@@ -11,7 +11,7 @@ use crate::tasks::batch::Batch;
 use crate::tasks::options::{Arithmetic, Options};
 use crate::tasks::outline::reported;
 use crate::tasks::solution::{FORMAT, Solution, Status};
-use crate::tasks::{self, Bounds, Cause, Search, Sink, Step};
+use crate::tasks::{self, Bounds, Cause, Lending, Search, Sink, Step};
 
 /// How many looks at the clock pass between two looks at the memory held.
 const LOOKS_PER_MEMORY_CHECK: u32 = 32;
@@ -156,13 +156,19 @@ impl Solver {
             if !self.is_done() && self.search.memory() > self.memory_limit {
                 self.state = Step::Limit(Cause::Memory, "the memory limit was reached; try a coarser precision".into());
             }
+            paused |= self.is_waiting();
         }
         sink.into_batches()
     }
 
     /// Whether the search is complete, or at a limit that further steps cannot pass.
     pub fn is_done(&self) -> bool {
-        self.state != Step::Paused
+        !matches!(self.state, Step::Paused | Step::Waiting)
+    }
+
+    /// Whether the last step found nothing to do but what is lent to helpers.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.state == Step::Waiting
     }
 
     /// What is proved so far. Its `seconds` is zero, as the solver has no clock.
@@ -175,32 +181,23 @@ impl Solver {
         self.report(false)
     }
 
-    /// A rough share of the work done, from 0 to 1. The shares of a search add up as their mean.
+    /// A rough share of the work done, from 0 to 1.
     pub(crate) fn fraction(&self) -> f64 {
         if self.state == Step::Complete { 1.0 } else { self.search.fraction().clamp(0.0, 1.0) }
     }
 
-    /// Whether several threads or workers can share the search.
-    pub(crate) fn is_divisible(&mut self) -> bool {
-        self.search.divisible().is_some()
+    /// The search as one to [share](crate::share), if it is one and is not done.
+    pub(crate) fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
+        if self.is_done() { None } else { self.search.lending() }
     }
 
-    /// See [`tasks::Divisible::position`]; always `None` for a search that cannot be shared.
-    pub(crate) fn position(&mut self) -> Option<u64> {
-        self.search.divisible()?.position()
-    }
-
-    /// See [`tasks::Divisible::take_share`]. Join the shares' results with [`Solution::merge`].
-    pub(crate) fn take_share(&mut self, index: usize, count: usize) {
-        if let Some(search) = self.search.divisible() {
-            search.take_share(index, count);
-            self.memory_limit /= count;
-        }
+    pub(crate) fn is_streamed(&self) -> bool {
+        self.stream
     }
 
     fn report(&self, boxes: bool) -> Solution {
         let (status, cause, reason) = match &self.state {
-            Step::Paused => (Status::Cancelled, None, self.search.hindrance()),
+            Step::Paused | Step::Waiting => (Status::Cancelled, None, self.search.hindrance()),
             Step::Complete => (Status::Complete, None, None),
             Step::Limit(cause, reason) => (Status::Limit, Some(*cause), Some(reason.clone())),
         };

@@ -21,6 +21,7 @@ use clap::Parser;
 
 use crate::export::Scope;
 use crate::tasks::outline::Outline;
+use crate::threads;
 use crate::{Arithmetic, Options, Solution, Solver, Status};
 use arguments::{Backend, Command, Notation, Solve};
 use console::{print, warn};
@@ -34,7 +35,8 @@ const STOPPED_EARLY: u8 = 3;
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let command = Command::parse();
-    let outcome = std::thread::scope(|scope| run::join(run::spawn(scope, || execute(command))?));
+    let outcome =
+        std::thread::scope(|scope| threads::join(threads::spawn(scope, || execute(command)).map_err(Failure::plain)?));
     outcome.unwrap_or_else(|Failure(message)| {
         // There is nowhere left to report a closed standard error.
         let _ = writeln!(std::io::stderr(), "{message}");
@@ -94,8 +96,7 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     };
 
     let first = Solver::of(model, &options).map_err(|error| source.failure(&error))?;
-    let another = || Solver::new(&problem, &options).map_err(|error| source.failure(&error));
-    let mut solution = run::solve(first, another, start, arguments)?;
+    let mut solution = run::solve(first, || Solver::new(&problem, &options), start, arguments)?;
     warn(&solution.warnings);
     // The result is printed even if a file cannot be written.
     let written = outputs.map_or(Ok(()), |outputs| outputs.write(&solution));

@@ -1,55 +1,44 @@
 //! One line on the terminal that shows how far a search has come.
 
 use std::io::{IsTerminal, Write, stderr};
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::Solution;
+use crate::Solver;
 use crate::export::headline;
-use crate::share::Share;
 
 /// A search that ends sooner shows nothing.
 const QUIET: Duration = Duration::from_millis(400);
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 /// A line that wraps cannot be written over.
 const WIDTH: usize = 79;
 const ERASE_LINE: &str = "\r\x1b[K";
 
-/// The part of a share's work that is done, and its figures.
-type Report = (f64, Solution);
-
 pub struct Progress {
     start: Instant,
-    /// Each share's last report; `None` if standard error is no terminal.
-    shares: Option<Mutex<Vec<Option<Report>>>>,
+    /// When the next line is due; `None` if standard error is no terminal.
+    due: Option<Instant>,
+    is_shown: bool,
 }
 
 impl Progress {
     pub fn new(start: Instant) -> Self {
-        Self { start, shares: stderr().is_terminal().then(|| Mutex::new(vec![None])) }
+        Self { start, due: stderr().is_terminal().then(|| start + QUIET), is_shown: false }
     }
 
-    pub fn divide(&self, count: usize) {
-        if let Some(Ok(mut shares)) = self.shares.as_ref().map(Mutex::lock) {
-            *shares = vec![None; count];
+    pub fn report(&mut self, solver: &Solver) {
+        if self.due.is_none_or(|due| Instant::now() < due) {
+            return;
         }
-    }
-
-    pub fn report(&self, index: usize, share: &Share) {
-        let Some(Ok(mut shares)) = self.shares.as_ref().map(Mutex::lock) else { return };
-        shares[index] = (!share.is_behind()).then(|| (share.solver.fraction(), share.solver.figures()));
-        // The figures of some shares alone bound nothing.
-        let Some((fractions, parts)) = shares.iter().cloned().collect::<Option<(Vec<_>, Vec<_>)>>() else { return };
-        if let Some(figures) = Solution::merge(parts).filter(|_| self.start.elapsed() > QUIET) {
-            let percent = (100.0 * fractions.iter().sum::<f64>() / fractions.len() as f64).floor();
-            let line = format!("{percent:3}%  {:.1} s  {}", self.start.elapsed().as_secs_f64(), headline(&figures));
-            let _ = write!(stderr(), "{ERASE_LINE}{line:.WIDTH$}");
-        }
+        let (percent, seconds) = ((100.0 * solver.fraction()).floor(), self.start.elapsed().as_secs_f64());
+        let line = format!("{percent:3}%  {seconds:.1} s  {}", headline(&solver.figures()));
+        let _ = write!(stderr(), "{ERASE_LINE}{line:.WIDTH$}");
+        (self.due, self.is_shown) = (Some(Instant::now() + BETWEEN_REPORTS), true);
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.shares.is_some() && self.start.elapsed() > QUIET {
+        if self.is_shown {
             let _ = write!(stderr(), "{ERASE_LINE}");
         }
     }

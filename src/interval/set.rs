@@ -4,6 +4,7 @@ use super::directed::{add_up, mul_up, power_of_two};
 use super::packed::Packed;
 use super::simd::{Pair, Simd};
 use super::{Limit, Soft};
+use crate::parcel::{Packer, Portable, Unpacker};
 use std::f64::consts::PI;
 use std::fmt;
 use std::marker::PhantomData;
@@ -14,6 +15,18 @@ pub struct Interval<B = Soft> {
     /// `(-lo, hi)`. Never NaN; minus infinity in both lanes if empty, and otherwise in neither.
     pub(super) pair: Pair,
     backend: PhantomData<B>,
+}
+
+impl<B: Copy> Portable for Interval<B> {
+    #[inline]
+    fn pack(&self, to: &mut Packer) {
+        to.put(&self.pair.lanes());
+    }
+
+    #[inline]
+    fn unpack(from: &mut Unpacker) -> Self {
+        Self::packed(Pair::new(from.take()))
+    }
 }
 
 impl<B: Copy> Interval<B> {

@@ -3,6 +3,7 @@
 use crate::eval::AffineForm;
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
+use crate::parcel::portable;
 
 /// The points of a box at which all of an affine form is above zero.
 #[derive(Clone, Debug)]
@@ -12,6 +13,7 @@ pub struct HalfSpace<B: Backend> {
     /// Roughly how much of the box lies in the half space, from -1 for none to 1 for all.
     pub coverage: f64,
 }
+portable!([B: Backend] HalfSpace<B> { form, coverage });
 
 impl<B: Backend> HalfSpace<B> {
     /// The half space if its plane cuts the box, or else whether all of the box is proved to lie in it.

@@ -11,7 +11,9 @@ use super::witness_search::WitnessSearch;
 use crate::eval::{Context, Evaluator, Tape, Ternary, Truth};
 use crate::interval::{Backend, Interval, Regularity};
 use crate::model::{Formula, NodeId, VariableId};
+use crate::parcel::{Packer, Unpacker};
 use crate::rewrite::normal::{ChangeOfVariable, Clause, NormalForm};
+use crate::search::{Budget, Lending};
 
 /// Where a proof fails.
 pub struct Impasse<B: Backend> {
@@ -36,6 +38,8 @@ pub struct Prover<B: Backend> {
     scope: Scope<B>,
     witness_variables: Vec<ChangeOfVariable>,
     changes: Vec<ChangeOfVariable>,
+    /// In a helper, the place of the loan's search among all.
+    borrowed: usize,
 }
 
 impl<B: Backend> Prover<B> {
@@ -64,13 +68,18 @@ impl<B: Backend> Prover<B> {
         scope.min_width = min_width;
         // Every projection runs inside a witness search.
         scope.nesting = 1;
-        Self { root: Goal::new(context, &clause, needs_points), scope, witness_variables, changes }
+        Self { root: Goal::new(context, &clause, needs_points), scope, witness_variables, changes, borrowed: 0 }
     }
 
     /// Does a bounded amount of work, and gives the answer once the search is over.
     pub fn advance(&mut self) -> Option<Truth> {
         self.root.advance(&mut self.scope);
         self.root.answer
+    }
+
+    /// Whether all that is left to do is lent.
+    pub fn is_waiting(&self) -> bool {
+        self.root.is_waiting()
     }
 
     /// A rough share of the work done.
@@ -139,6 +148,37 @@ impl<B: Backend> Prover<B> {
     }
 }
 
+impl<B: Backend, Environment> Lending<Environment> for Prover<B> {
+    fn can_lend(&self) -> bool {
+        self.root.running_searches().iter().any(|search| search.can_lend())
+    }
+
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        let searches = self.root.searches(true).into_iter().enumerate();
+        let lenders = searches.filter(|(_, (is_wanted, search))| *is_wanted && search.can_lend());
+        let (place, (_, search)) =
+            lenders.max_by_key(|(_, (_, search))| search.open_count()).expect("a search can lend");
+        search.lend(members, loan.put(&place));
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.borrowed = loan.take();
+        self.root.search(self.borrowed).borrow(loan);
+    }
+
+    fn help(&mut self, budget: &mut Budget, _: &mut Environment) -> bool {
+        self.root.search(self.borrowed).help(budget, &mut self.scope)
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.root.search(self.borrowed).repay(repayment.put(&self.borrowed));
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        self.root.search(repayment.take()).take_back(repayment);
+    }
+}
+
 /// A subformula outside every quantifier.
 struct Goal<B: Backend> {
     kind: GoalKind<B>,
@@ -193,6 +233,32 @@ impl<B: Backend> Goal<B> {
             GoalKind::Atom(_) => Vec::new(),
             GoalKind::AtLeast(_, parts) => parts.iter().flat_map(Self::running_searches).collect(),
             GoalKind::Exists { search, .. } => vec![search],
+        }
+    }
+
+    /// Every search in a fixed order, with whether its answer is still wanted.
+    fn searches(&mut self, is_wanted: bool) -> Vec<(bool, &mut WitnessSearch<B>)> {
+        let is_wanted = is_wanted && self.answer.is_none();
+        match &mut self.kind {
+            GoalKind::Atom(_) => Vec::new(),
+            GoalKind::AtLeast(_, parts) => parts.iter_mut().flat_map(|part| part.searches(is_wanted)).collect(),
+            GoalKind::Exists { search, .. } => vec![(is_wanted, &mut **search)],
+        }
+    }
+
+    fn search(&mut self, place: usize) -> &mut WitnessSearch<B> {
+        self.searches(true).swap_remove(place).1
+    }
+
+    fn is_waiting(&self) -> bool {
+        match &self.kind {
+            _ if self.answer.is_some() => false,
+            GoalKind::Atom(_) => false,
+            GoalKind::AtLeast(_, parts) => {
+                parts.iter().any(Self::is_waiting)
+                    && parts.iter().all(|part| part.answer.is_some() || part.is_waiting())
+            }
+            GoalKind::Exists { search, .. } => search.is_waiting(),
         }
     }
 

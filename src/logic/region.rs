@@ -10,6 +10,7 @@ use super::tuning::{MAX_PAIRED_VARIABLES, MAX_PLANES, MAX_PROJECTED_PLANES};
 use crate::eval::AffineForm;
 use crate::interval::{Backend, Interval, Limit};
 use crate::model::VariableId;
+use crate::parcel::portable;
 
 /// The union or the intersection of some half spaces. A single half space is both.
 #[derive(Clone, Debug)]
@@ -17,6 +18,7 @@ pub struct Region<B: Backend> {
     union: bool,
     half_spaces: Vec<HalfSpace<B>>,
 }
+portable!([B: Backend] Region<B> { union, half_spaces });
 
 impl<B: Backend> Region<B> {
     pub const NOWHERE: Self = Self { union: true, half_spaces: Vec::new() };

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::region::Region;
 use crate::interval::{Backend, Interval};
+use crate::parcel::{Packer, Portable, Unpacker, portable};
 use crate::search::bisect::Split;
 
 /// A value for each variable of a quantifier.
@@ -59,6 +60,26 @@ impl<B: Backend> WarmStart<B> {
     }
 }
 
+impl<B: Backend> Portable for WarmStart<B> {
+    fn pack(&self, to: &mut Packer) {
+        match self {
+            Self::Empty => to.put(&0u8),
+            Self::Decided(truth) => to.put(&1u8).put(truth),
+            Self::Parts(parts) => to.put(&2u8).put(parts),
+            Self::Cover(cover) => to.put(&3u8).put(cover),
+        };
+    }
+
+    fn unpack(from: &mut Unpacker) -> Self {
+        match from.take::<u8>() {
+            0 => Self::Empty,
+            1 => Self::Decided(from.take()),
+            2 => Self::Parts(from.take()),
+            _ => Self::Cover(from.take()),
+        }
+    }
+}
+
 /// A box of values for the variables of a quantifier.
 #[derive(Clone)]
 pub struct SubBox<B: Backend> {
@@ -68,6 +89,7 @@ pub struct SubBox<B: Backend> {
     /// The number of bisections that led to this sub-box.
     pub depth: u32,
 }
+portable!([B: Backend] SubBox<B> { sides, warm_start, depth });
 
 impl<B: Backend> SubBox<B> {
     pub fn bisect(mut self, split: Split<B>) -> [Self; 2] {
@@ -87,6 +109,7 @@ pub struct CachedBox<B: Backend> {
     pub sub_box: SubBox<B>,
     pub refuted: Region<B>,
 }
+portable!([B: Backend] CachedBox<B> { sub_box, refuted });
 
 /// What is left of a quantifier's ranges. Invariant: for each value of the parameters that has a witness, one of the
 /// sub-boxes contains a witness.
@@ -98,6 +121,7 @@ pub struct Cover<B: Backend> {
     pub deferrals: usize,
     bytes: usize,
 }
+portable!([B: Backend] Cover<B> { boxes, witness, deferrals, bytes });
 
 impl<B: Backend> Cover<B> {
     pub fn new(boxes: Vec<CachedBox<B>>, witness: Option<Point>, deferrals: usize) -> Self {

@@ -15,8 +15,9 @@ use super::witness::try_witness;
 use crate::eval::{Truth, Work};
 use crate::interval::{Backend, Interval};
 use crate::model::VariableId;
+use crate::parcel::{Packer, Unpacker, portable};
 use crate::search::bisect::Split;
-use crate::search::{BestFirst, Driver, OpenList, Ranked, SearchNode, Strategy};
+use crate::search::{BestFirst, Budget, Driver, Lending, OpenList, Ranked, SearchNode, Strategy};
 
 pub struct WitnessSearch<B: Backend>(Driver<WitnessStrategy<B>>);
 
@@ -34,18 +35,22 @@ impl<B: Backend> WitnessSearch<B> {
             stuck: Vec::new(),
             next_look_around: 0,
             fruitless_work: 0,
+            open_elsewhere: 0,
         };
         Self(Driver::new(strategy, BestFirst::default(), work))
     }
 
     /// Processes one node, and gives the answer once the search is over.
     pub fn advance(&mut self, scope: &mut Scope<B>) -> Option<Truth> {
+        if self.is_waiting() {
+            return None;
+        }
         let driver = &mut self.0;
         driver.strategy.steps += 1;
         if driver.strategy.steps == 1 {
             let root = driver.strategy.block.whole();
             driver.strategy.add(root, 1.0, 0, &mut driver.open, scope);
-        } else {
+        } else if !driver.strategy.is_proved {
             driver.round(scope);
         }
         if !driver.is_finished() {
@@ -86,6 +91,58 @@ impl<B: Backend> WitnessSearch<B> {
     pub fn memory(&self) -> usize {
         self.0.memory()
     }
+
+    pub fn open_count(&self) -> usize {
+        self.0.open.len()
+    }
+
+    /// Whether all that is left to do is lent.
+    pub fn is_waiting(&self) -> bool {
+        self.0.is_waiting() && !self.0.is_finished()
+    }
+}
+
+impl<B: Backend> Lending<Scope<B>> for WitnessSearch<B> {
+    /// Once a sub-box is given up, the search has only a few steps left.
+    fn can_lend(&self) -> bool {
+        self.0.can_lend() && self.0.strategy.first_given_up.is_none() && !self.0.is_finished()
+    }
+
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        self.0.lend(members, loan);
+        loan.put(&self.0.strategy.steps).put(&self.0.open.len());
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.0.borrow(loan);
+        let strategy = &mut self.0.strategy;
+        // That is past the first step, which would open the root.
+        (strategy.steps, strategy.open_elsewhere) = (strategy.steps.max(loan.take()), loan.take());
+        (strategy.first_given_up, strategy.stuck, strategy.finished_share) = (None, Vec::new(), 0.0);
+    }
+
+    fn help(&mut self, budget: &mut Budget, scope: &mut Scope<B>) -> bool {
+        while self.advance(scope).is_none() && !budget.is_spent(&scope.work) {}
+        true
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.0.repay(repayment);
+        let WitnessStrategy { is_proved, witness, finished_share, first_given_up, stuck, .. } = &self.0.strategy;
+        repayment.put(is_proved).put(witness).put(finished_share).put(&first_given_up.is_some()).put(stuck);
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        if !self.0.take_back(repayment) || self.0.strategy.is_proved {
+            return;
+        }
+        let strategy = &mut self.0.strategy;
+        (strategy.is_proved, strategy.witness) = repayment.take();
+        strategy.finished_share += repayment.take::<f64>();
+        if repayment.take() {
+            strategy.give_up(&repayment.take::<Vec<_>>());
+        }
+    }
 }
 
 struct Node<B: Backend> {
@@ -98,6 +155,7 @@ struct Node<B: Backend> {
     /// How often the same sub-box has been examined before.
     retries: usize,
 }
+portable!([B: Backend] Node<B> { priority, sub_box, split, candidate, share, retries });
 
 impl<B: Backend> SearchNode for Node<B> {
     fn heap_bytes(&self) -> usize {
@@ -127,6 +185,8 @@ struct WitnessStrategy<B: Backend> {
     next_look_around: usize,
     /// The work on contacts that decided nothing.
     fruitless_work: u64,
+    /// In a helper, the nodes that its leader holds.
+    open_elsewhere: usize,
 }
 
 impl<B: Backend> Strategy for WitnessStrategy<B> {
@@ -229,7 +289,8 @@ impl<B: Backend> WitnessStrategy<B> {
             return;
         };
         self.is_proved |= pruned.separation.holds.is_everywhere() && !self.needs_point;
-        let is_diving = open.len() >= MAX_BREADTH || self.steps % DIVE_PERIOD >= DIVE_PERIOD - DIVE_STEPS;
+        let is_diving =
+            open.len() + self.open_elsewhere >= MAX_BREADTH || self.steps % DIVE_PERIOD >= DIVE_PERIOD - DIVE_STEPS;
         let priority =
             pruned.priority() + if is_diving { DIVE_PRIORITY + f64::from(pruned.sub_box.depth) } else { 0.0 };
         let PrunedBox { sub_box, split, candidate, .. } = pruned;

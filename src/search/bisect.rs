@@ -4,6 +4,7 @@
 
 use crate::interval::{Backend, Interval};
 use crate::order::Order;
+use crate::parcel::portable;
 
 /// A side of a box, and the lower and the upper part that cover it.
 #[derive(Clone, Copy)]
@@ -11,6 +12,7 @@ pub struct Split<B: Backend> {
     pub side: usize,
     pub parts: [Interval<B>; 2],
 }
+portable!([B: Backend] Split<B> { side, parts });
 
 impl<B: Backend> Split<B> {
     /// The lower and the upper child of a node, whose box `sides_of` gives.

@@ -39,14 +39,19 @@ pub struct Driver<S: Strategy> {
     pub open: S::Open,
     /// Between rounds, the nodes whose examination has paused.
     batch: Vec<S::Node>,
-    rounds: u64,
-    work: Work,
+    /// The nodes that [other searches hold](super::loan), by the number of their loan.
+    pub(super) lent: Vec<(u64, Vec<S::Node>)>,
+    /// That of the last loan made or taken.
+    pub(super) loan_number: u64,
+    /// How many nodes the rounds have handled.
+    pub(super) processed: u64,
+    pub(super) work: Work,
 }
 
 impl<S: Strategy> Driver<S> {
     /// A search of the nodes in `open`. `work` is the counter that the strategy's evaluators add to.
     pub fn new(strategy: S, open: S::Open, work: &Work) -> Self {
-        Self { strategy, open, batch: Vec::new(), rounds: 0, work: work.clone() }
+        Self { strategy, open, batch: Vec::new(), lent: Vec::new(), loan_number: 0, processed: 0, work: work.clone() }
     }
 
     /// Processes one batch, if any node is pending.
@@ -56,17 +61,17 @@ impl<S: Strategy> Driver<S> {
             self.open.take(S::BATCH, &mut self.batch);
         }
         if !self.batch.is_empty() {
-            self.rounds += 1;
+            self.processed += self.batch.len() as u64;
             self.work.add(S::WORK_PER_NODE * self.batch.len());
             self.strategy.process(&mut self.batch, &mut self.open, environment);
         }
     }
 
-    /// Runs rounds until the search is finished or the budget spent, and tells whether it is finished.
+    /// Runs rounds until the search is finished or waiting or the budget spent, and tells whether it is finished.
     pub fn run(&mut self, budget: &mut Budget, environment: &mut S::Environment) -> bool {
         while !self.is_finished() {
             self.round(environment);
-            if budget.is_spent(&self.work) {
+            if budget.is_spent(&self.work) || self.is_waiting() {
                 return self.is_finished();
             }
         }
@@ -89,12 +94,22 @@ impl<S: Strategy> Driver<S> {
 
     /// Whether no node is pending.
     pub fn is_exhausted(&self) -> bool {
-        self.batch.is_empty() && self.open.is_empty()
+        self.batch.is_empty() && self.open.is_empty() && self.lent.is_empty()
     }
 
-    /// The open nodes, and those whose examination has paused.
+    /// Whether nodes are pending, but all of them are lent.
+    pub fn is_waiting(&self) -> bool {
+        !self.lent.is_empty() && self.batch.is_empty() && self.open.is_empty()
+    }
+
+    /// The open nodes, those whose examination has paused, and those that are lent.
     pub fn pending(&self) -> impl Iterator<Item = &S::Node> {
-        self.open.iter().chain(self.paused())
+        self.open.iter().chain(self.paused()).chain(self.loans().flatten())
+    }
+
+    /// The nodes of each loan, in the order of the open list.
+    pub fn loans(&self) -> impl Iterator<Item = &[S::Node]> {
+        self.lent.iter().map(|(_, nodes)| &nodes[..])
     }
 
     /// The nodes that the strategy left in the last batch.
@@ -102,34 +117,16 @@ impl<S: Strategy> Driver<S> {
         &self.batch
     }
 
-    /// Removes every pending node, so that the search can start afresh or another can take them over.
+    /// Removes every pending node, so that the search can start afresh or another can take them over. Loans are void then.
     pub fn take_pending(&mut self) -> Vec<S::Node> {
         let mut nodes = self.open.take_all();
         nodes.append(&mut self.batch);
+        nodes.extend(self.lent.drain(..).flat_map(|(_, lent)| lent));
         nodes
-    }
-
-    /// The rounds so far. Two searches of one problem are in the same state after the same number.
-    pub fn rounds(&self) -> u64 {
-        self.rounds
     }
 
     /// Roughly the bytes that the pending nodes hold.
     pub fn memory(&self) -> usize {
         self.open.memory() + self.batch.iter().map(SearchNode::heap_bytes).sum::<usize>()
-    }
-
-    /// Deals the pending nodes out to `count` shares, and keeps share `index`. The shares partition the nodes.
-    pub fn keep_share(&mut self, index: usize, count: usize) {
-        // Neighbours are the low and the high half of one box, so each deal starts at another share (Fibonacci hashing).
-        let first_share = |deal: usize| (deal as u32).wrapping_mul(0x9e37_79b9) as usize >> 16;
-        for (place, node) in self.open.take_all().into_iter().enumerate() {
-            if (place + first_share(place / count)) % count == index {
-                self.open.push(node);
-            }
-        }
-        if index > 0 {
-            self.batch.clear();
-        }
     }
 }

@@ -26,6 +26,21 @@ pub trait OpenList<N> {
     /// Roughly the bytes held.
     fn memory(&self) -> usize;
 
+    /// Gives the `count` nodes away that are most worth another search's time.
+    fn take_to_lend(&mut self, count: usize) -> Vec<N> {
+        let mut nodes = Vec::new();
+        self.take(count, &mut nodes);
+        nodes
+    }
+
+    /// Whether so many nodes wait, here and `elsewhere`, that a helper should not make many more.
+    fn is_crowded(&self, _elsewhere: usize) -> bool {
+        false
+    }
+
+    /// Tells a helper's list whether the leader's [is crowded](Self::is_crowded).
+    fn set_crowded(&mut self, _is_crowded: bool) {}
+
     fn len(&self) -> usize {
         self.iter().len()
     }
@@ -43,6 +58,7 @@ pub struct Queue<N> {
     /// Whether the oldest go first again once fewer are waiting.
     returns_to_breadth: bool,
     is_depth_first: bool,
+    is_leader_crowded: bool,
 }
 
 impl<N> Queue<N> {
@@ -56,10 +72,16 @@ impl<N> Queue<N> {
 
     /// Level by level, but depth first whenever `breadth` nodes are waiting, which bounds the memory.
     pub fn bounded_breadth(breadth: usize) -> Self {
-        Self { nodes: VecDeque::new(), breadth, returns_to_breadth: true, is_depth_first: breadth == 0 }
+        Self {
+            nodes: VecDeque::new(),
+            breadth,
+            returns_to_breadth: true,
+            is_depth_first: breadth == 0,
+            is_leader_crowded: false,
+        }
     }
 
-    /// Breadth first until `breadth` nodes are waiting, enough to deal out evenly, and depth first ever after.
+    /// Breadth first until `breadth` nodes are waiting, enough to lend, and depth first ever after.
     pub fn breadth_then_depth(breadth: usize) -> Self {
         Self { returns_to_breadth: false, ..Self::bounded_breadth(breadth) }
     }
@@ -79,7 +101,8 @@ impl<N: SearchNode> OpenList<N> for Queue<N> {
     #[inline]
     fn take(&mut self, most: usize, batch: &mut Vec<N>) {
         let waiting = self.nodes.len();
-        self.is_depth_first = waiting >= self.breadth || self.is_depth_first && !self.returns_to_breadth;
+        self.is_depth_first =
+            waiting >= self.breadth || self.is_leader_crowded || self.is_depth_first && !self.returns_to_breadth;
         let count = waiting.min(most);
         let first = if self.is_depth_first { waiting - count } else { 0 };
         batch.extend(self.nodes.drain(first..first + count));
@@ -87,6 +110,19 @@ impl<N: SearchNode> OpenList<N> for Queue<N> {
 
     fn take_all(&mut self) -> Vec<N> {
         std::mem::take(&mut self.nodes).into()
+    }
+
+    /// The oldest nodes are the largest.
+    fn take_to_lend(&mut self, count: usize) -> Vec<N> {
+        self.nodes.drain(..count.min(self.nodes.len())).collect()
+    }
+
+    fn is_crowded(&self, elsewhere: usize) -> bool {
+        self.is_depth_first || self.nodes.len() + elsewhere >= self.breadth / 2
+    }
+
+    fn set_crowded(&mut self, is_crowded: bool) {
+        self.is_leader_crowded = is_crowded;
     }
 
     fn iter<'a>(&'a self) -> impl ExactSizeIterator<Item = &'a N>

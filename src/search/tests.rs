@@ -76,22 +76,6 @@ fn each_open_list_keeps_its_order_and_loses_nothing() {
 }
 
 #[test]
-fn shares_partition_the_pending_nodes() {
-    for rounds in [40, 41] {
-        let mut found = Vec::new();
-        for index in 0..3 {
-            let mut driver = enumeration(Queue::breadth_first());
-            (0..rounds).for_each(|_| driver.round(&mut found));
-            driver.keep_share(index, 3);
-            assert!((6..=8).contains(&driver.pending().count()));
-            assert!(driver.run_for(u64::MAX, &mut found));
-        }
-        found.sort();
-        assert!(found.into_iter().eq(0..100));
-    }
-}
-
-#[test]
 fn splits_cover_sides_of_every_size() {
     let sizes = [0.0, 5e-324, 1.0, 1.0f64.next_up(), 2.0, 7.0, 2f64.powi(53), 2f64.powi(53) + 2.0, 1e300, f64::MAX];
     let bounds: Vec<f64> = sizes.into_iter().chain([f64::INFINITY]).flat_map(|size| [size, -size]).collect();

@@ -4,6 +4,7 @@ use serde::de::{self, Deserializer};
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::interval::{Backend, Interval};
+use crate::parcel::portable;
 
 /// A double that may be infinite, which JSON spells `"inf"` or `"-inf"`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -62,6 +63,7 @@ pub struct Bounds {
     /// The upper end, which may be infinite.
     pub hi: f64,
 }
+portable!(Bounds { lo, hi });
 
 impl Bounds {
     /// Whether `value` lies between the ends, both included.
@@ -104,6 +106,7 @@ pub struct BoxList {
     dimension: usize,
     sides: Vec<Bounds>,
 }
+portable!(BoxList { dimension, sides });
 
 impl BoxList {
     #[inline]

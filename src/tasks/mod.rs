@@ -23,7 +23,7 @@ pub mod wording;
 pub use batch::{BatchKind, Sink};
 pub use bounds::{Bounds, BoxList};
 pub use options::Options;
-pub use search::{Divisible, Search, Started, Step};
+pub use search::{Search, Started, Step};
 pub use solution::{Cause, Outcome};
 
 use crate::eval::Context;
@@ -32,7 +32,7 @@ use crate::model::{Model, Safety, Task};
 use crate::ode;
 use crate::rewrite::algebra::settle_identities;
 use crate::rewrite::settle_extrema;
-pub use crate::search::Budget;
+pub use crate::search::{Budget, Lending};
 
 /// Sets up the search that a model and its options ask for.
 pub fn start<B: Backend>(mut model: Model, options: &Options) -> Started {

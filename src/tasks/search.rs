@@ -2,16 +2,25 @@
 
 use super::batch::Sink;
 use super::solution::{Cause, Outcome};
-use crate::search::Budget;
+use crate::search::{Budget, Lending};
 
 /// How a step ended.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     /// The budget ran out; another step goes on from here.
     Paused,
+    /// All that is left to do is lent to helpers.
+    Waiting,
     Complete,
     /// The search can get no further, for this reason: a sentence for the user, without a capital or a full stop.
     Limit(Cause, String),
+}
+
+impl Step {
+    /// For a search that has more to do.
+    pub fn unfinished(is_waiting: bool) -> Self {
+        if is_waiting { Self::Waiting } else { Self::Paused }
+    }
 }
 
 /// A task in progress, as the solver sees it.
@@ -39,18 +48,9 @@ pub trait Search: Send {
     fn memory(&self) -> usize;
 
     /// The search as one that several threads or workers can share, if it is one.
-    fn divisible(&mut self) -> Option<&mut dyn Divisible> {
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
         None
     }
-}
-
-/// Workers share no memory, so each replays the search up to an agreed position and then keeps its share of the rest.
-pub trait Divisible {
-    /// How far the search has come; `None` while too little is pending to be dealt out evenly.
-    fn position(&self) -> Option<u64>;
-
-    /// Keeps one of `count` disjoint shares of the pending boxes. What was proved before goes to share 0.
-    fn take_share(&mut self, index: usize, count: usize);
 }
 
 /// A search, or the reason for which the problem is refused.

@@ -215,27 +215,4 @@ impl Solution {
             _ => {}
         }
     }
-
-    /// Joins the results of all the shares of one search.
-    pub(crate) fn merge(parts: Vec<Self>) -> Option<Self> {
-        parts.into_iter().reduce(|mut merged, part| {
-            // The least finished share sets the status. Among limits that of time wins, since more time would help.
-            let rank = |share: &Self| (share.status, share.cause == Some(Cause::Time), share.reason.is_some());
-            if rank(&part) > rank(&merged) {
-                (merged.status, merged.cause, merged.reason) = (part.status, part.cause, part.reason);
-            }
-            for warning in part.warnings {
-                if !merged.warnings.contains(&warning) {
-                    merged.warnings.push(warning);
-                }
-            }
-            merged.seconds = merged.seconds.max(part.seconds);
-            match (&mut merged.outcome, part.outcome) {
-                (Outcome::Paving(paving), Outcome::Paving(other)) => paving.absorb(other),
-                (Outcome::Roots(roots), Outcome::Roots(other)) => roots.absorb(other),
-                _ => {}
-            }
-            merged
-        })
-    }
 }

@@ -8,31 +8,24 @@ use wasm_bindgen::JsValue;
 use super::refusal::Refusal;
 use super::source::Source;
 use crate::export::Figure;
-use crate::share::Division;
 use crate::{BatchKind, Options};
 
 /// Results and outlines travel as JSON text, so that they are exactly what the command line prints.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Request {
-    Open { id: u32, source: Source, options: Box<Options>, role: Role },
+    Open { id: u32, source: Source, options: Box<Options> },
     Step { id: u32, milliseconds: f64, report: bool },
+    Exchange { id: u32, repayment: Option<Numbers>, members: Option<usize> },
+    Help { id: u32, loan: Option<Numbers>, milliseconds: f64 },
     Finish { id: u32, out_of_time: bool },
     Close { id: u32 },
     Sample { source: Source, options: Box<Options>, points: Numbers },
     Timestamps { source: Source, options: Box<Options> },
-    Merge { results: Vec<String> },
     Describe { source: Source, options: Box<Options> },
     Verify { source: Source, result: String, seconds: Option<f64> },
     Convert { source: Source, to: Notation },
     Render { result: String, format: Picture, figure: Box<Figure>, outline: Option<String>, whole: Option<String> },
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub enum Role {
-    Leader { count: usize },
-    Follower { division: Division, index: usize },
 }
 
 #[derive(Deserialize)]
@@ -66,18 +59,27 @@ pub enum Answer {
     Texts(Vec<String>),
     Numbers(Numbers),
     Stepped(Stepped),
+    Helped(Helped),
     Part(Part),
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Stepped {
     pub done: bool,
     pub batches: Vec<Batch>,
-    /// Set on the one step at which a leader divides its search.
-    pub division: Option<Division>,
+    pub can_lend: bool,
+    /// Whether all that is left to do is lent.
+    pub waiting: bool,
     pub report: Option<Report>,
     /// Set on the step that ends the search, which saves asking for it.
     pub part: Option<Part>,
+}
+
+#[derive(Serialize)]
+pub struct Helped {
+    pub batches: Vec<Batch>,
+    pub repayment: Option<Numbers>,
 }
 
 #[derive(Serialize)]
@@ -93,11 +95,10 @@ pub struct Report {
     pub result: String,
 }
 
-/// What one share has proved.
+/// What a search has proved.
 #[derive(Serialize)]
 pub struct Part {
     pub result: String,
-    pub behind: bool,
     /// The inner and the boundary boxes of a paving, which would be slow and large as text.
     pub boxes: Option<[Numbers; 2]>,
 }

@@ -53,13 +53,17 @@ pub fn report_panics(port: MessagePort) {
 
 fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Result<Answer, Refusal> {
     Ok(match request {
-        Request::Open { id, source, options, role } => {
-            searches.open(id, source.solver(*options)?, role);
+        Request::Open { id, source, options } => {
+            searches.open(id, source.solver(*options)?);
             Answer::Nothing
         }
         Request::Step { id, milliseconds, report } => {
             Answer::Stepped(searches.step(id, milliseconds, report, transfers).ok_or("the search is not open")?)
         }
+        Request::Exchange { id, repayment, members } => {
+            searches.exchange(id, repayment, members, transfers).map_or(Answer::Nothing, Answer::Numbers)
+        }
+        Request::Help { id, loan, milliseconds } => Answer::Helped(searches.help(id, loan, milliseconds, transfers)),
         Request::Finish { id, out_of_time } => Answer::Part(searches.finish(id, out_of_time, transfers)),
         Request::Close { id } => {
             searches.close(id);
@@ -70,10 +74,6 @@ fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Resul
             Answer::Numbers(Numbers::new(&values, transfers))
         }
         Request::Timestamps { source, options } => Answer::Texts(source.timestamps(*options)?),
-        Request::Merge { results } => {
-            let parts = results.iter().map(|json| solution(json)).collect::<Result<_, _>>()?;
-            Answer::Text(Solution::merge(parts).ok_or("there is no result to merge")?.to_json())
-        }
         Request::Describe { source, options } => {
             Answer::Text(serde_json::to_string(&source.outline(*options)?).expect("an outline has only string keys"))
         }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use js_sys::Array;
 
 use super::clock::now;
-use super::message::{Batch, Numbers, Part, Report, Role, Stepped};
-use crate::share::Share;
+use super::message::{Batch, Helped, Numbers, Part, Report, Stepped};
+use crate::share::{self, Debts};
 use crate::tasks::{BoxList, Outcome};
 use crate::{Solution, Solver};
 
@@ -17,51 +17,66 @@ const MILLISECONDS_ALONE: f64 = 10.0;
 pub struct Searches(BTreeMap<u32, Search>);
 
 struct Search {
-    share: Share,
-    /// Spent working, and not waiting for the next request.
+    solver: Solver,
+    /// Those of a helper.
+    debts: Debts,
+    /// Spent working or waiting for helpers, and not waiting for the next request.
     milliseconds: f64,
+    waiting_since: Option<f64>,
     has_ended: bool,
-    is_divided: bool,
 }
 
 impl Searches {
-    pub fn open(&mut self, id: u32, (solver, start): (Solver, f64), role: Role) {
-        let is_divided = matches!(role, Role::Follower { .. });
-        let share = match role {
-            Role::Leader { count } => Share::leader(solver, count),
-            Role::Follower { division, index } => Share::follower(solver, division, index),
-        };
-        self.0.insert(id, Search { share, milliseconds: now() - start, has_ended: false, is_divided });
+    pub fn open(&mut self, id: u32, (solver, start): (Solver, f64)) {
+        let (debts, milliseconds) = (Debts::default(), now() - start);
+        self.0.insert(id, Search { solver, debts, milliseconds, waiting_since: None, has_ended: false });
     }
 
     /// `None` if the problem was refused: the first steps are asked for before that is known.
     pub fn step(&mut self, id: u32, milliseconds: f64, report: bool, transfers: &Array) -> Option<Stepped> {
         let search = self.0.get_mut(&id)?;
         let start = now();
-        let batches = search.share.step(|| now() - start >= milliseconds);
-        search.milliseconds += now() - start;
-        let division = if search.milliseconds >= MILLISECONDS_ALONE { search.share.divide() } else { None };
-        search.is_divided |= division.is_some();
+        let batches = search.solver.step(|| now() - start >= milliseconds);
+        let (end, done, waiting) = (now(), search.solver.is_done(), search.solver.is_waiting());
+        search.milliseconds += end - search.waiting_since.unwrap_or(start);
+        search.waiting_since = waiting.then_some(end);
 
-        let done = search.share.solver.is_done();
+        let can_lend = search.milliseconds >= MILLISECONDS_ALONE && share::can_lend(&mut search.solver);
         let has_just_ended = done && !std::mem::replace(&mut search.has_ended, true);
-        let solver = &search.share.solver;
-        // The last report from before a division is of the whole search, and must be replaced.
-        let report = ((report || has_just_ended && search.is_divided || division.is_some())
-            && !search.share.is_behind())
-        .then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
-        let batch = |batch: crate::Batch| Batch {
-            kind: batch.kind,
-            dimension: batch.dimension,
-            boxes: Numbers::new(&batch.boxes, transfers),
-        };
+        let solver = &search.solver;
+        let report =
+            report.then(|| Report { fraction: solver.fraction(), result: search.timed(solver.figures()).to_json() });
         let part = has_just_ended.then(|| self.finish(id, false, transfers));
-        Some(Stepped { done, batches: batches.into_iter().map(batch).collect(), division, report, part })
+        Some(Stepped { done, batches: to_send(batches, transfers), can_lend, waiting, report, part })
+    }
+
+    /// A leader takes a repayment, and makes a loan if it is told how many members work together.
+    pub fn exchange(
+        &mut self,
+        id: u32,
+        repayment: Option<Numbers>,
+        members: Option<usize>,
+        transfers: &Array,
+    ) -> Option<Numbers> {
+        let leader = &mut self.get(id).solver;
+        if let Some(repayment) = repayment {
+            share::take_back(leader, &repayment.0.to_vec());
+        }
+        share::lend(leader, members?).map(|loan| Numbers::new(&loan, transfers))
+    }
+
+    pub fn help(&mut self, id: u32, loan: Option<Numbers>, milliseconds: f64, transfers: &Array) -> Helped {
+        let (Search { solver, debts, .. }, start) = (self.get(id), now());
+        loan.into_iter().for_each(|loan| debts.add(loan.0.to_vec()));
+        let (batches, repayment) = debts.work(solver, || now() - start >= milliseconds);
+        let repayment = repayment.map(|parcel| Numbers::new(&parcel, transfers));
+        Helped { batches: to_send(batches, transfers), repayment }
     }
 
     pub fn finish(&mut self, id: u32, out_of_time: bool, transfers: &Array) -> Part {
         let search = self.get(id);
-        let mut solution = search.timed(search.share.solver.solution());
+        search.milliseconds += search.waiting_since.take().map_or(0.0, |since| now() - since);
+        let mut solution = search.timed(search.solver.solution());
         if out_of_time {
             solution.stop_at_time_limit();
         }
@@ -73,7 +88,7 @@ impl Searches {
             Outcome::Paving(paving) => paving.boxes.take().map(|boxes| [boxes.inner, boxes.boundary].map(flat)),
             _ => None,
         };
-        Part { result: solution.to_json(), behind: search.share.is_behind(), boxes }
+        Part { result: solution.to_json(), boxes }
     }
 
     pub fn close(&mut self, id: u32) {
@@ -89,4 +104,10 @@ impl Search {
     fn timed(&self, solution: Solution) -> Solution {
         Solution { seconds: self.milliseconds / 1000.0, ..solution }
     }
+}
+
+fn to_send(batches: Vec<crate::Batch>, transfers: &Array) -> Vec<Batch> {
+    let batch =
+        |crate::Batch { kind, dimension, boxes }| Batch { kind, dimension, boxes: Numbers::new(&boxes, transfers) };
+    batches.into_iter().map(batch).collect()
 }

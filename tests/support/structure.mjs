@@ -5,7 +5,7 @@ import { posix } from "node:path";
 /** The folders and top-level files of src/, from the lowest. The command line and wasm share the last layer. */
 const LAYERS = [
   ...[
-    "order",
+    "order parcel",
     "interval",
     "model",
     "syntax",
@@ -16,7 +16,7 @@ const LAYERS = [
     "contract",
     "search",
   ],
-  ...["ode", "logic", "tasks", "export", "solver", "share", "verify", "cli wasm"],
+  ...["ode", "logic", "tasks", "export", "solver", "share", "threads", "verify", "cli wasm"],
 ].map((layer) => layer.split(" "));
 
 /** All that the independent checker may share with the engine. */

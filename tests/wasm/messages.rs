@@ -27,8 +27,8 @@ impl Client {
     }
 
     async fn open(&self, text: &str) -> JsValue {
-        let (source, role) = (json!({"content": text, "files": []}), json!({"leader": {"count": 1}}));
-        self.ask(json!({"open": {"id": 1, "source": source, "options": {"stream": true}, "role": role}})).await
+        let source = json!({"content": text, "files": []});
+        self.ask(json!({"open": {"id": 1, "source": source, "options": {"stream": true}}})).await
     }
 
     async fn step(&self, milliseconds: f64) -> JsValue {

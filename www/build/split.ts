@@ -10,7 +10,7 @@ import {
   STUB,
 } from "../solver/bodies.ts";
 import { jobOf } from "../solver/job.ts";
-import type { Exchanges, Role, Stepped } from "../solver/protocol.ts";
+import type { Exchanges, Stepped } from "../solver/protocol.ts";
 
 /** wasm-bindgen's module. */
 interface Bindings {
@@ -44,22 +44,23 @@ function rehearse(ask: Ask, text: string): void {
   const job = jobOf(text, { sliders: {}, threads: 2, timeout: 10, onBatch() {} });
   ask("describe", job);
   ask("convert", { source: job.source, to: "mathml" });
-  const search = (id: number, role: Role): string[] => {
-    ask("open", { ...job, id, role });
-    const results = [ask("finish", { id, outOfTime: true }).result];
+  const [id, helper] = [1, 2];
+  for (const isHelped of [false, true]) {
+    ask("open", { ...job, id });
+    ask("open", { ...job, id: helper });
+    ask("finish", { id, outOfTime: true });
     let stepped: Stepped;
+    let repayment: Float64Array | undefined;
     do {
       stepped = ask("step", { id, milliseconds: 3, report: true });
-      const { division } = stepped;
-      if (division) results.push(...search(id + 1, { follower: { division, index: 1 } }));
+      if (!isHelped) continue;
+      const loan = ask("exchange", { id, repayment, members: 2 });
+      ({ repayment } = ask("help", { id: helper, loan, milliseconds: 3 }));
     } while (!stepped.done);
-    results[0] = ask("finish", { id, outOfTime: false }).result;
+    ask("finish", { id, outOfTime: false });
     ask("close", { id });
-    return results;
-  };
-  search(1, { leader: { count: 1 } });
-  const results = search(1, { leader: { count: 2 } });
-  if (results.length > 1) ask("merge", { results });
+    ask("close", { id: helper });
+  }
 }
 
 /** For each function, whether these problems call it. */

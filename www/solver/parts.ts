@@ -1,25 +1,13 @@
-// Puts a result together from what each worker has proved.
+// Puts a result together from its JSON and its lists of boxes, which travel apart.
 
 import type { Part } from "./protocol.ts";
-import type { Thread } from "./thread.ts";
 import type { Bound, Box, Result } from "./types.ts";
 
-/** Rust does the merging, since volumes must be added with directed rounding. */
-export async function merged(thread: Thread, results: string[]): Promise<Result> {
-  return JSON.parse(results.length > 1 ? await thread.ask("merge", { results }) : results[0]);
-}
-
-export async function joined(thread: Thread, all: Part[]): Promise<Result> {
-  const whole = all.find((part) => part.behind);
-  const parts = whole ? [whole] : all;
-  const result = await merged(
-    thread,
-    parts.map((part) => part.result),
-  );
-  if (result.task === "paving" && parts[0].boxes) {
-    const list = (kind: 0 | 1): Box[] =>
-      parts.flatMap(({ boxes }) => (boxes ? boxesOf(boxes[kind], result.variables.length) : []));
-    result.boxes = { inner: list(0), boundary: list(1) };
+export function resultOf({ result: json, boxes }: Part): Result {
+  const result: Result = JSON.parse(json);
+  if (result.task === "paving" && boxes) {
+    const [inner, boundary] = boxes.map((bounds) => boxesOf(bounds, result.variables.length));
+    result.boxes = { inner, boundary };
   }
   return result;
 }

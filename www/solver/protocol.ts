@@ -14,15 +14,6 @@ export interface Job {
   options: object;
 }
 
-/** Where a search was divided among workers, and into how many shares. */
-export interface Division {
-  position: number;
-  count: number;
-}
-
-export type Role =
-  { leader: { count: number } } | { follower: { division: Division; index: number } };
-
 /** Here and below, `result` is result JSON. */
 export interface Report {
   fraction: number;
@@ -32,28 +23,38 @@ export interface Report {
 export interface Stepped {
   done: boolean;
   batches: Batch[];
-  division?: Division;
+  canLend: boolean;
+  /** All that is left to do is lent. */
+  waiting: boolean;
   report?: Report;
   part?: Part;
 }
 
-/** What one share has proved. */
+/** Work that a leader lends, or what a helper has made of it. */
+export type Parcel = Float64Array;
+
+export interface Helped {
+  batches: Batch[];
+  repayment?: Parcel;
+}
+
+/** What a search has proved. */
 export interface Part {
   result: string;
-  /** It has not yet reached the division, so it covers the whole problem. */
-  behind: boolean;
   boxes?: [inner: Float64Array, boundary: Float64Array];
 }
 
 /** For each request, what it carries and what answers it. */
 export interface Exchanges {
-  open: [Job & { id: number; role: Role }, void];
+  open: [Job & { id: number }, void];
   step: [{ id: number; milliseconds: number; report: boolean }, Stepped];
+  /** The leader takes a repayment, and with `members` makes a loan if it can. */
+  exchange: [{ id: number; repayment?: Parcel; members?: number }, Parcel | undefined];
+  help: [{ id: number; loan?: Parcel; milliseconds: number }, Helped];
   finish: [{ id: number; outOfTime: boolean }, Part];
   close: [{ id: number }, void];
   sample: [Job & { points: Float64Array }, Float64Array];
   timestamps: [Job, string[]];
-  merge: [{ results: string[] }, string];
   describe: [Job, string];
   verify: [{ source: Source; result: string; seconds?: number }, string];
   convert: [{ source: Source; to: string }, string];

@@ -5,12 +5,24 @@ use smallvec::SmallVec;
 use super::centred::{CentredForm, Term};
 use crate::interval::{Backend, Dot, Interval};
 use crate::model::VariableId;
+use crate::parcel::{Packer, Portable, Unpacker, portable};
 
 /// At each point `z` of its box, the function lies in `offset + Σ coefficient·z[variable]`.
 #[derive(Debug)]
 pub struct AffineForm<B: Backend> {
     pub terms: SmallVec<[(VariableId, f64); 4]>,
     pub offset: Interval<B>,
+}
+portable!([B: Backend] AffineForm<B> { terms, offset });
+
+impl Portable for VariableId {
+    fn pack(&self, to: &mut Packer) {
+        to.put(&self.index());
+    }
+
+    fn unpack(from: &mut Unpacker) -> Self {
+        Self::new(from.take())
+    }
 }
 
 /// A derived `Clone` would copy the terms one by one.

@@ -16,7 +16,8 @@ use super::termination::{GapTolerance, Status, UNBOUNDED_BELOW};
 use super::tuning::{MAX_STALLED_NODES, NODES_WHEN_UNBOUNDED, WORK_PER_NODE};
 use crate::eval::Work;
 use crate::interval::{Backend, Interval};
-use crate::search::{BestFirst, Driver, OpenList, Strategy};
+use crate::parcel::{Packer, Unpacker};
+use crate::search::{BestFirst, Budget, Driver, Lending, OpenList, Strategy};
 
 struct BranchAndBound<B: Backend> {
     examiner: Examiner<B>,
@@ -46,6 +47,13 @@ impl<B: Backend> Strategy for BranchAndBound<B> {
             Poll::Ready(Finding::Discarded) => {}
             Poll::Ready(finding) => self.requeue(node, finding, open),
         }
+        self.note_progress(upper_before, is_sweeping, open);
+    }
+}
+
+impl<B: Backend> BranchAndBound<B> {
+    /// A much better incumbent may prune the nodes that a sweep has set aside.
+    fn note_progress(&mut self, upper_before: f64, is_sweeping: bool, open: &mut BestFirst<Node<B>>) {
         let bound = &self.examiner.bound;
         if bound.value() < upper_before - bound.tolerance.at(bound.value()) {
             self.last_progress = self.examiner.examined;
@@ -54,9 +62,14 @@ impl<B: Backend> Strategy for BranchAndBound<B> {
             }
         }
     }
-}
 
-impl<B: Backend> BranchAndBound<B> {
+    fn set_aside(&mut self, node: Node<B>) {
+        if self.unsplittable.is_empty() {
+            self.last_progress = self.examiner.examined;
+        }
+        self.unsplittable.push(node);
+    }
+
     /// Whether the best nodes have long led nowhere. An inner search then ends. The outermost one sets the narrow nodes
     /// aside, and sweeps the wide ones for a better incumbent.
     fn has_waited(&self) -> bool {
@@ -78,12 +91,7 @@ impl<B: Backend> BranchAndBound<B> {
         match wide.or_else(|| examiner.split(&node)).filter(|_| !examiner.is_at_point_accuracy(&node)) {
             Some(split) => split.children(node, |node| &mut node.sides).into_iter().for_each(|child| open.push(child)),
             None if deserves_retry => open.push(node),
-            None => {
-                if self.unsplittable.is_empty() {
-                    self.last_progress = examiner.examined;
-                }
-                self.unsplittable.push(node);
-            }
+            None => self.set_aside(node),
         }
     }
 }
@@ -94,13 +102,19 @@ pub struct Minimiser<B: Backend> {
     lower: f64,
     /// Only for a search that starts once.
     pub rescue: Option<Rescue<B>>,
+    examined_when_borrowed: u64,
 }
 
 impl<B: Backend> Minimiser<B> {
     /// Call [`ParametricSearch::restart`] before anything else.
     pub fn new(examiner: Examiner<B>, work: &Work) -> Self {
         let strategy = BranchAndBound { examiner, unsplittable: BestFirst::default(), last_progress: 0 };
-        Self { driver: Driver::new(strategy, BestFirst::default(), work), lower: f64::NEG_INFINITY, rescue: None }
+        Self {
+            driver: Driver::new(strategy, BestFirst::default(), work),
+            lower: f64::NEG_INFINITY,
+            rescue: None,
+            examined_when_borrowed: 0,
+        }
     }
 
     pub fn examiner(&self) -> &Examiner<B> {
@@ -126,6 +140,7 @@ impl<B: Backend> Minimiser<B> {
     fn raise_lower(&mut self) {
         let BranchAndBound { examiner, unsplittable, .. } = &self.driver.strategy;
         let leading = self.driver.open.peek().into_iter().chain(unsplittable.peek()).chain(self.driver.paused());
+        let leading = leading.chain(self.driver.loans().flat_map(<[_]>::first));
         let outside_nodes = examiner.least_cut_off.min(examiner.bound.value());
         self.lower = self.lower.max(leading.map(|node| node.cost.lo()).fold(outside_nodes, f64::min));
     }
@@ -148,13 +163,91 @@ impl<B: Backend> Minimiser<B> {
         self.rescue.as_ref().is_some_and(|rescue| rescue.is_unbounded)
     }
 
+    /// Whether the next node's bound still misses the tolerance.
+    fn has_open_gap(&self) -> bool {
+        self.driver.open.peek().is_some_and(|node| node.cost.lo() < self.examiner().bound.threshold())
+    }
+
+    /// Whether all that is left to do is lent.
+    pub fn is_waiting(&self) -> bool {
+        self.driver.loans().next().is_some() && self.driver.paused().is_empty() && !self.has_open_gap()
+    }
+
+    fn tell_best(&self, to: &mut Packer) {
+        to.put(&self.examiner().bound.incumbent).put(&self.examiner().inner_points);
+    }
+
+    fn hear_best(&mut self, from: &mut Unpacker) {
+        let (examiner, (incumbent, inner_points)) = (&mut self.driver.strategy.examiner, from.take::<(Option<_>, _)>());
+        if incumbent.is_some_and(|incumbent| examiner.bound.adopt(incumbent)) {
+            examiner.inner_points = inner_points;
+        }
+    }
+
     fn is_stalled(&self) -> bool {
         let strategy @ BranchAndBound { examiner, .. } = &self.driver.strategy;
         // If no open node lies below the threshold, then an unsplittable node or an earlier cutoff keeps the gap open.
-        let has_open_gap = self.driver.open.peek().is_some_and(|node| node.cost.lo() < examiner.bound.threshold());
+        let has_open_gap = self.has_open_gap() || self.driver.loans().next().is_some();
         let has_overflowed = self.lower > -UNBOUNDED_BELOW && examiner.bound.incumbent.is_none();
         let has_waited = strategy.has_waited() && !strategy.is_outermost();
         self.driver.paused().is_empty() && (!has_open_gap || has_overflowed || has_waited)
+    }
+}
+
+/// For the outermost search. A repayment brings the helper's share of each term of the invariant.
+impl<B: Backend> Lending<Work> for Minimiser<B> {
+    fn can_lend(&self) -> bool {
+        self.driver.can_lend()
+            && self.has_open_gap()
+            && !self.driver.strategy.has_waited()
+            && self.status() == Status::Running
+    }
+
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        self.driver.lend(members, loan);
+        self.tell_best(loan);
+        loan.put(&self.examiner().bound.tolerance);
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.driver.borrow(loan);
+        self.hear_best(loan);
+        *self.tolerance() = loan.take();
+        self.examined_when_borrowed = self.examined();
+    }
+
+    fn help(&mut self, budget: &mut Budget, work: &mut Work) -> bool {
+        while self.has_open_gap() || !self.driver.paused().is_empty() {
+            self.driver.round(&mut ());
+            if budget.is_spent(work) {
+                break;
+            }
+        }
+        self.driver.paused().is_empty()
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.driver.repay(repayment);
+        self.tell_best(repayment);
+        let BranchAndBound { examiner, unsplittable, .. } = &mut self.driver.strategy;
+        repayment.put(&(examiner.examined - self.examined_when_borrowed));
+        repayment.put(&examiner.least_cut_off).put(&unsplittable.take_all());
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        let upper_before = self.examiner().bound.value();
+        if !self.driver.take_back(repayment) {
+            return;
+        }
+        self.hear_best(repayment);
+        let strategy = &mut self.driver.strategy;
+        let was_sweeping = strategy.has_waited();
+        strategy.examiner.examined += repayment.take::<u64>();
+        strategy.examiner.least_cut_off = strategy.examiner.least_cut_off.min(repayment.take());
+        repayment.take::<Vec<_>>().into_iter().for_each(|node| strategy.set_aside(node));
+        strategy.note_progress(upper_before, was_sweeping, &mut self.driver.open);
+        self.raise_lower();
+        self.try_rescue();
     }
 }
 

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use crate::interval::{Backend, Interval};
 use crate::logic::WarmStart;
+use crate::parcel::portable;
 use crate::search::{Ranked, SearchNode};
 
 #[derive(Clone)]
@@ -17,6 +18,7 @@ pub struct Node<B: Backend> {
     /// For the quantified constraints; `None` once they are proved to hold on the box.
     pub warm_start: Option<Box<WarmStart<B>>>,
 }
+portable!([B: Backend] Node<B> { sides, cost, depth, warm_start });
 
 impl<B: Backend> Node<B> {
     pub fn has_undecided_quantifiers(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::parcel::portable;
 use crate::tasks::bounds::Number;
 use crate::tasks::{Bounds, BoxList};
 
@@ -42,3 +43,4 @@ pub struct InnerPoint {
     /// A side for each, round a point of the inner set.
     pub point: Vec<Bounds>,
 }
+portable!(InnerPoint { variables, point });

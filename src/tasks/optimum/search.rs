@@ -8,7 +8,7 @@ use crate::eval::{Context, Work};
 use crate::interval::Backend;
 use crate::model::{Objective, Task};
 use crate::rewrite::presolve::Minimisation;
-use crate::tasks::{Bounds, Budget, Options, Outcome, Search, Sink, Started, Step};
+use crate::tasks::{Bounds, Budget, Lending, Options, Outcome, Search, Sink, Started, Step};
 
 struct OptimumSearch<B: Backend> {
     sum: SeparableSum<B>,
@@ -31,7 +31,7 @@ pub fn start<B: Backend>(context: Context<B>, options: &Options) -> Started {
 
 impl<B: Backend> Search for OptimumSearch<B> {
     fn step(&mut self, budget: &mut Budget, _: &mut Sink) -> Step {
-        while self.sum.status == Status::Running {
+        while self.sum.status == Status::Running && !self.sum.is_waiting() {
             self.sum.advance();
             self.trace.record(self.sum.rounds, &[self.sum.optimum()]);
             if budget.is_spent(&self.work) {
@@ -64,5 +64,9 @@ impl<B: Backend> Search for OptimumSearch<B> {
 
     fn memory(&self) -> usize {
         self.sum.memory()
+    }
+
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
+        Some(&mut self.sum)
     }
 }

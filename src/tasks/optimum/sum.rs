@@ -16,9 +16,10 @@ use super::tuning::*;
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
 use crate::model::{Model, Sense};
+use crate::parcel::{Packer, Unpacker};
 use crate::rewrite::algebra::to_one_period;
 use crate::rewrite::presolve::{self, Minimisation};
-use crate::tasks::{BoxList, Cause, Step};
+use crate::tasks::{BoxList, Budget, Cause, Lending, Sink, Step};
 
 struct Summand<B: Backend> {
     minimiser: Minimiser<B>,
@@ -37,6 +38,8 @@ pub struct SeparableSum<B: Backend> {
     pub status: Status,
     /// The calls of [`Self::advance`].
     pub rounds: u64,
+    /// In a helper, the summand of the loan.
+    borrowed: usize,
     work: Work,
 }
 
@@ -81,6 +84,7 @@ impl<B: Backend> SeparableSum<B> {
             minimum: Interval::ENTIRE,
             status: Status::Running,
             rounds: 0,
+            borrowed: 0,
             work: context.work.clone(),
         };
         sum.add_up();
@@ -97,13 +101,25 @@ impl<B: Backend> SeparableSum<B> {
 
     /// Examines a node of the summand with the widest gap.
     pub fn advance(&mut self) {
-        let running = self.minimisers_mut().filter(|own| own.status() == Status::Running);
+        let running = self.minimisers_mut().filter(|own| own.status() == Status::Running && !own.is_waiting());
         let gap = |own: &Minimiser<B>| own.minimum().hi() - own.minimum().lo();
         if let Some(widest) = running.max_by(|a, b| gap(a).total_cmp(&gap(b)).then(b.examined().cmp(&a.examined()))) {
             widest.advance();
         }
         self.rounds += 1;
         self.work.add(WORK_PER_SUMMAND * self.summands.len());
+        self.conclude();
+    }
+
+    /// Whether all that is left to do is lent.
+    pub fn is_waiting(&self) -> bool {
+        let mut running = self.minimisers().filter(|own| own.status() == Status::Running);
+        self.minimisers().any(Minimiser::is_waiting)
+            && self.status == Status::Running
+            && running.all(Minimiser::is_waiting)
+    }
+
+    fn conclude(&mut self) {
         self.add_up();
         if self.status == Status::Complete && self.keeps_candidates && !self.minimum.is_empty() {
             let allowance = REFINEMENT_WORK / self.summands.len() as u64;
@@ -193,7 +209,7 @@ impl<B: Backend> SeparableSum<B> {
     /// How a step that stops here ends.
     pub fn ending(&self) -> Step {
         let (cause, reason) = match self.status {
-            Status::Running => return Step::Paused,
+            Status::Running => return Step::unfinished(self.is_waiting()),
             Status::Complete | Status::Unbounded => return Step::Complete,
             Status::Stalled if self.minimum.lo() > -UNBOUNDED_BELOW => {
                 (Cause::Precision, "the cost is infinite, or too large for double precision")
@@ -248,6 +264,42 @@ impl<B: Backend> SeparableSum<B> {
         let (reached, wanted) = (self.minimum.width() / size, self.tolerance.at(self.minimum.hi()) / size);
         let share = reached.ln() / wanted.min(0.5).ln();
         if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
+    }
+}
+
+impl<B: Backend> Lending<Sink> for SeparableSum<B> {
+    fn can_lend(&self) -> bool {
+        self.status == Status::Running && self.minimisers().any(Minimiser::can_lend)
+    }
+
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        let lenders = self.minimisers_mut().enumerate().filter(|(_, own)| own.can_lend());
+        let gap = |own: &Minimiser<B>| own.minimum().hi() - own.minimum().lo();
+        let (index, widest) = lenders.max_by(|a, b| gap(a.1).total_cmp(&gap(b.1))).expect("a summand can lend");
+        widest.lend(members, loan.put(&index));
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.borrowed = loan.take();
+        self.summands[self.borrowed].minimiser.borrow(loan);
+    }
+
+    fn help(&mut self, budget: &mut Budget, _: &mut Sink) -> bool {
+        self.summands[self.borrowed].minimiser.help(budget, &mut self.work)
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.summands[self.borrowed].minimiser.repay(repayment.put(&self.borrowed));
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        if self.status == Status::Running {
+            let minimiser = &mut self.summands[repayment.take::<usize>()].minimiser;
+            let before = minimiser.examined();
+            minimiser.take_back(repayment);
+            self.rounds += minimiser.examined() - before;
+            self.conclude();
+        }
     }
 }
 

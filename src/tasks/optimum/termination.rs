@@ -1,6 +1,7 @@
 //! When a branch and bound ends, and which points it may give up on the way.
 
 use super::tuning::TARGET_GAP_SHARE;
+use crate::parcel::portable;
 
 /// The relative and the absolute gap, unless the problem sets them.
 pub const DEFAULT_PRECISION: f64 = 1e-6;
@@ -13,6 +14,7 @@ pub struct GapTolerance {
     pub relative: f64,
     pub absolute: f64,
 }
+portable!(GapTolerance { relative, absolute });
 
 impl GapTolerance {
     /// A gap that meets the tolerance for any interval that ends at `cost`.

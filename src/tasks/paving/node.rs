@@ -3,10 +3,11 @@
 use super::storage::BoxStorage;
 use crate::interval::Backend;
 use crate::logic::WarmStart;
+use crate::parcel::{Portable, portable};
 use crate::search::SearchNode;
 
 /// What a separator has learned of a box, and hands down to its parts.
-pub trait Inherited: Clone + Send {
+pub trait Inherited: Clone + Send + Portable {
     /// For a box of which nothing is known.
     fn empty() -> Self;
 
@@ -42,6 +43,7 @@ pub struct Node<S, W> {
     /// The formula holds on the box, but the box is not proved to lie in the domain.
     pub is_sliver: bool,
 }
+portable!([S: Portable, W: Portable] Node<S, W> { sides, warm_start, is_last, is_far, is_sliver });
 
 impl<S: BoxStorage, W: Inherited> Node<S, W> {
     pub fn new(sides: S) -> Self {

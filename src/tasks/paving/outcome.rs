@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::interval::{Interval, Tight};
+use crate::parcel::portable;
 use crate::tasks::bounds::Number;
 use crate::tasks::{Bounds, BoxList};
 
@@ -56,6 +56,7 @@ pub struct Boxes {
     /// Undecided.
     pub boundary: BoxList,
 }
+portable!(Boxes { inner, boundary });
 
 impl Volume {
     /// Of the inner boxes, rounded down: a lower bound on the set's volume.
@@ -71,29 +72,5 @@ impl Volume {
     /// Of both together, rounded up: an upper bound on the set's volume.
     pub fn outer(&self) -> f64 {
         self.outer.0
-    }
-}
-
-impl Paving {
-    /// Adds another share of the same paving.
-    pub(crate) fn absorb(&mut self, other: Self) {
-        let sum = |a: Number, b: Number| match a.0.max(b.0) {
-            f64::INFINITY => [f64::INFINITY; 2],
-            _ => (Interval::<Tight>::point(a.0) + Interval::point(b.0)).bounds(),
-        };
-        self.volume = Volume {
-            inner: Number(sum(self.volume.inner, other.volume.inner)[0]),
-            boundary: Number(sum(self.volume.boundary, other.volume.boundary)[1]),
-            outer: Number(sum(self.volume.outer, other.volume.outer)[1]),
-        };
-        self.count.inner += other.count.inner;
-        self.count.boundary += other.count.boundary;
-        self.hull = [self.hull.take(), other.hull].into_iter().flatten().reduce(|first, second| {
-            first.iter().zip(second).map(|(a, b)| Bounds { lo: a.lo.min(b.lo), hi: a.hi.max(b.hi) }).collect()
-        });
-        if let (Some(boxes), Some(more)) = (&mut self.boxes, other.boxes) {
-            boxes.inner.append(more.inner);
-            boxes.boundary.append(more.boundary);
-        }
     }
 }

@@ -8,11 +8,12 @@ use super::partition::Partition;
 use super::separator::Separator;
 use super::storage::StoredBox;
 use super::subpaving::Subpaving;
-use super::tuning::{ColumnTuning, FEW_COLUMNS, FEW_EVALUATIONS, MIN_NODES_TO_SHARE, WORK_PER_BOX};
+use super::tuning::{ColumnTuning, FEW_COLUMNS, FEW_EVALUATIONS, WORK_PER_BOX};
 use crate::eval::Work;
 use crate::interval::Backend;
+use crate::parcel::{Packer, Unpacker};
 use crate::search::{Budget, Driver, OpenList, Queue, Strategy};
-use crate::tasks::{Divisible, Outcome, Search, Sink, Step};
+use crate::tasks::{Lending, Outcome, Search, Sink, Step};
 
 pub struct Paver<B: Backend, P: Separator<B>, S: StoredBox<B>> {
     separator: P,
@@ -63,7 +64,7 @@ impl<B: Backend, P: Separator<B>, S: StoredBox<B>> Strategy for Paver<B, P, S> {
 
 impl<B: Backend, P: Separator<B>, S: StoredBox<B>> Search for Driver<Paver<B, P, S>> {
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
-        if self.run(budget, sink) { Step::Complete } else { Step::Paused }
+        if self.run(budget, sink) { Step::Complete } else { Step::unfinished(self.is_waiting()) }
     }
 
     fn outcome(&self, boxes: bool) -> Outcome {
@@ -80,20 +81,37 @@ impl<B: Backend, P: Separator<B>, S: StoredBox<B>> Search for Driver<Paver<B, P,
         subpaving.memory() + Driver::memory(self) + self.open.len() * size_of_val(&domain.outer[..])
     }
 
-    fn divisible(&mut self) -> Option<&mut dyn Divisible> {
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
         Some(self)
     }
 }
 
-impl<B: Backend, P: Separator<B>, S: StoredBox<B>> Divisible for Driver<Paver<B, P, S>> {
-    fn position(&self) -> Option<u64> {
-        (self.open.len() >= MIN_NODES_TO_SHARE).then_some(self.rounds())
+impl<B: Backend, P: Separator<B>, S: StoredBox<B>> Lending<Sink> for Driver<Paver<B, P, S>> {
+    fn can_lend(&self) -> bool {
+        Driver::can_lend(self)
     }
 
-    fn take_share(&mut self, index: usize, count: usize) {
-        if index > 0 {
-            self.strategy.subpaving.clear();
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        Driver::lend(self, members, loan);
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        Driver::borrow(self, loan);
+    }
+
+    fn help(&mut self, budget: &mut Budget, sink: &mut Sink) -> bool {
+        self.run(budget, sink);
+        true
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        Driver::repay(self, repayment);
+        self.strategy.subpaving.hand_over(repayment);
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        if Driver::take_back(self, repayment) {
+            self.strategy.subpaving.absorb(repayment);
         }
-        self.keep_share(index, count);
     }
 }

@@ -18,7 +18,7 @@ pub trait Separator<B: Backend>: Send + 'static {
     const IS_COSTLY: bool;
 
     /// Hands each node to the partition with its verdict. A verdict depends on its node alone, so the boxes of a paving
-    /// are the same however its nodes are batched or dealt out.
+    /// are the same however its nodes are batched or lent.
     fn separate<S: StoredBox<B>>(
         &mut self,
         batch: &mut Vec<Node<S, Self::WarmStart>>,

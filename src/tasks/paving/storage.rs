@@ -5,8 +5,9 @@ use std::ops::{Deref, DerefMut};
 use smallvec::SmallVec;
 
 use crate::interval::{Backend, Interval};
+use crate::parcel::{Packer, Portable, Unpacker};
 
-pub trait BoxStorage: Send + DerefMut + 'static {
+pub trait BoxStorage: Send + Portable + DerefMut + 'static {
     /// A copy of the sides.
     fn of(sides: &Self::Target) -> Self;
 }
@@ -31,6 +32,16 @@ impl<B: Backend> BoxStorage for PlanarBox<B> {
     #[inline(always)]
     fn of(sides: &[Interval<B>]) -> Self {
         Self([sides[0], sides[1]])
+    }
+}
+
+impl<B: Backend> Portable for PlanarBox<B> {
+    fn pack(&self, to: &mut Packer) {
+        to.put(&self.0);
+    }
+
+    fn unpack(from: &mut Unpacker) -> Self {
+        Self(from.take())
     }
 }
 

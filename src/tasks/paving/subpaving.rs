@@ -5,6 +5,7 @@ use super::outcome::{Boxes, Count, Paving, Volume};
 use super::trim::kind_where;
 use crate::interval::sum::{RoundedSum, VolumeSum};
 use crate::interval::{Backend, Interval, Soft};
+use crate::parcel::{Packer, Unpacker};
 use crate::tasks::bounds::Number;
 use crate::tasks::{BatchKind, Bounds, Sink};
 
@@ -65,8 +66,26 @@ impl Subpaving {
         }
     }
 
-    pub fn clear(&mut self) {
+    /// Gives all that is settled away, for another subpaving to [absorb](Self::absorb).
+    pub fn hand_over(&mut self, to: &mut Packer) {
+        for Totals { count, volume, is_infinite } in [self.inner, self.boundary] {
+            to.put(&count).put(&volume.enclosure()).put(&is_infinite);
+        }
+        to.put(&self.hull).put(&self.boxes);
         *self = Self::new(&self.is_integer, self.boxes.is_some());
+    }
+
+    pub fn absorb(&mut self, from: &mut Unpacker) {
+        for totals in [&mut self.inner, &mut self.boundary] {
+            totals.count += from.take::<u64>();
+            totals.volume.add_enclosed(from.take());
+            totals.is_infinite |= from.take::<bool>();
+        }
+        self.hull.iter_mut().zip(from.take::<Vec<Interval<Soft>>>()).for_each(|(hull, side)| *hull = hull.hull(side));
+        if let (Some(boxes), Some(more)) = (&mut self.boxes, from.take::<Option<Boxes>>()) {
+            boxes.inner.append(more.inner);
+            boxes.boundary.append(more.boundary);
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,3 @@
-use serde_json::Value;
-
-use crate::share::Share;
 use crate::tasks::{Bounds, Outcome};
 use crate::{BatchKind, Options, Solution, Solver, read};
 
@@ -85,35 +82,6 @@ fn a_paused_paving_holds_and_streamed_boxes_tile_the_domain() {
         assert!((solver.fraction() - area / 36.0).abs() < 1e-9);
     }
     assert!((area - 36.0).abs() < 1e-9);
-}
-
-#[test]
-fn shares_give_the_same_boxes() {
-    let sorted_boxes = |solution: Solution| {
-        let json: Value = serde_json::from_str(&solution.to_json()).unwrap();
-        ["inner", "boundary"].map(|kind| {
-            let mut boxes: Vec<_> = json["boxes"][kind].as_array().unwrap().iter().map(Value::to_string).collect();
-            boxes.sort();
-            boxes
-        })
-    };
-    for text in [RING, "var x, y in [-2, 2]\nprecision 0.0005\nexists z in [-2, 2]: x^2 + y^2 + z^2 + x*y*z <= 1"] {
-        let mut leader = Share::leader(solver(text), 3);
-        let division = loop {
-            assert!(!leader.solver.is_done(), "{text} was never divided");
-            leader.step(|| true);
-            if let Some(division) = leader.divide() {
-                break division;
-            }
-        };
-        let followers = [1, 2].map(|index| Share::follower(solver(text), division, index));
-        let finish = |mut share: Share| {
-            share.step(|| false);
-            share.solver.solution()
-        };
-        let merged = Solution::merge([leader].into_iter().chain(followers).map(finish).collect()).unwrap();
-        assert_eq!(sorted_boxes(merged), sorted_boxes(finish(Share::leader(solver(text), 1))));
-    }
 }
 
 #[test]

@@ -2,8 +2,6 @@
 
 /// The work of settling or splitting one box: a few interval operations.
 pub const WORK_PER_BOX: usize = 8;
-/// With this many boxes pending, dealing them out gives even shares.
-pub const MIN_NODES_TO_SHARE: usize = 256;
 
 // The batched separator.
 

@@ -7,12 +7,15 @@ use super::outcome::Range;
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
 use crate::model::{Extremum, Formula, Modality, RangeTask, Sense, Task};
+use crate::parcel::{Packer, Unpacker};
 use crate::rewrite::presolve::Minimisation;
 use crate::tasks::optimum::{DEFAULT_PRECISION, GapTolerance, SeparableSum, Status, Trace};
-use crate::tasks::{Budget, Options, Outcome, Search, Sink, Started, Step};
+use crate::tasks::{Budget, Lending, Options, Outcome, Search, Sink, Started, Step};
 
 struct RangeSearch<B: Backend> {
     ends: [SeparableSum<B>; 2],
+    /// In a helper, the end of the loan.
+    borrowed: usize,
     trace: Trace,
     work: Work,
 }
@@ -21,7 +24,7 @@ pub fn start<B: Backend>(context: Context<B>, options: &Options) -> Started {
     let Task::Range(task) = &context.model.task else { return Err("there is no range to find".into()) };
     let senses = [[Sense::Minimize, Sense::Maximize], [Sense::Maximize, Sense::Minimize]];
     let ends = senses.map(|senses| end(context.clone(), task, senses));
-    Ok(Box::new(RangeSearch { ends, trace: Trace::new(options.stream), work: context.work.clone() }))
+    Ok(Box::new(RangeSearch { ends, borrowed: 0, trace: Trace::new(options.stream), work: context.work.clone() }))
 }
 
 /// The search for one end, given the senses of the proper and of the dual variables.
@@ -65,8 +68,11 @@ impl<B: Backend> RangeSearch<B> {
 impl<B: Backend> Search for RangeSearch<B> {
     fn step(&mut self, budget: &mut Budget, _: &mut Sink) -> Step {
         loop {
-            let running = self.ends.iter_mut().filter(|end| end.status == Status::Running);
+            let running = self.ends.iter_mut().filter(|end| end.status == Status::Running && !end.is_waiting());
             let Some(end) = running.min_by_key(|end| end.rounds) else {
+                if self.ends.iter().any(SeparableSum::is_waiting) {
+                    return Step::Waiting;
+                }
                 let mut endings = self.ends.iter().map(SeparableSum::ending);
                 return endings.find(|ending| *ending != Step::Complete).unwrap_or(Step::Complete);
             };
@@ -95,5 +101,38 @@ impl<B: Backend> Search for RangeSearch<B> {
 
     fn memory(&self) -> usize {
         self.ends.iter().map(SeparableSum::memory).sum()
+    }
+
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
+        Some(self)
+    }
+}
+
+impl<B: Backend> Lending<Sink> for RangeSearch<B> {
+    fn can_lend(&self) -> bool {
+        self.ends.iter().any(SeparableSum::can_lend)
+    }
+
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        let lenders = self.ends.iter_mut().enumerate().filter(|(_, end)| end.can_lend());
+        let (index, end) = lenders.min_by_key(|(_, end)| end.rounds).expect("an end can lend");
+        end.lend(members, loan.put(&index));
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.borrowed = loan.take();
+        self.ends[self.borrowed].borrow(loan);
+    }
+
+    fn help(&mut self, budget: &mut Budget, sink: &mut Sink) -> bool {
+        self.ends[self.borrowed].help(budget, sink)
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.ends[self.borrowed].repay(repayment.put(&self.borrowed));
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        self.ends[repayment.take::<usize>()].take_back(repayment);
     }
 }

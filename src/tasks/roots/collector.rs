@@ -6,6 +6,7 @@ use super::tuning::{MOST_CLUSTERS_TO_REFUTE, ROOTS_BETWEEN_MERGES, ROUNDING_WIDT
 use crate::eval::Truth;
 use crate::interval::{Backend, Interval};
 use crate::model::Formula;
+use crate::parcel::{Packer, Unpacker};
 use crate::tasks::refutation::is_refuted;
 use crate::tasks::{BatchKind, Bounds, Sink};
 
@@ -29,8 +30,23 @@ impl<B: Backend> Collector<B> {
     /// Takes a box, with its isolating box if each stage proved its root.
     pub fn collect(&mut self, sides: Vec<Interval<B>>, isolation: Option<Vec<Interval<B>>>, sink: &mut Sink) {
         self.certifier.context.work.add(size_of_val(&sides[..]));
-        let Some(root) = self.classify(sides, isolation, sink) else { return };
-        self.found.roots.push(root);
+        let root = self.classify(sides, isolation, sink);
+        self.add(root);
+    }
+
+    /// Gives all that is found away, for another collector to [absorb](Self::absorb).
+    pub fn hand_over(&mut self, to: &mut Packer) {
+        to.put(&self.is_coarse).put(&std::mem::take(&mut self.found.roots));
+        self.merged = 0;
+    }
+
+    pub fn absorb(&mut self, from: &mut Unpacker) {
+        self.is_coarse |= from.take::<bool>();
+        self.add(from.take::<Vec<_>>());
+    }
+
+    fn add(&mut self, roots: impl IntoIterator<Item = Root>) {
+        self.found.roots.extend(roots);
         if self.found.roots.len() > 2 * self.merged + ROOTS_BETWEEN_MERGES {
             self.found.tidy(self.cluster_gap());
             self.merged = self.found.roots.len();

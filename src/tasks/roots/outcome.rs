@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::interval::Interval;
 use crate::order::Order;
+use crate::parcel::portable;
 use crate::tasks::Bounds;
 
 /// The solutions of a system of equations.
@@ -29,14 +30,9 @@ pub struct Root {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub isolation: Option<Vec<Bounds>>,
 }
+portable!(Root { r#box, unique, isolation });
 
 impl Roots {
-    /// Adds the roots of another share of the search.
-    pub(crate) fn absorb(&mut self, other: Self) {
-        self.roots.extend(other.roots);
-        self.tidy(0.0);
-    }
-
     /// Drops repeats of a root, merges clusters that lie close or within `gap`, and sorts.
     pub(super) fn tidy(&mut self, gap: f64) {
         while self.merge_neighbours(gap) {}

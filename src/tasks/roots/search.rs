@@ -6,14 +6,15 @@ use super::outcome::Root;
 use super::plan::Plan;
 use super::stage::Stage;
 use super::strategy::{Node, RootStrategy};
-use super::tuning::{BREADTH, BREADTH_BYTES, DEFAULT_PRECISION, FEWEST_NODES_TO_SHARE};
+use super::tuning::{BREADTH, BREADTH_BYTES, DEFAULT_PRECISION};
 use crate::contract::{Propagator, share_products};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, VariableId};
+use crate::parcel::{Packer, Unpacker};
 use crate::rewrite::algebra::{drop_redundant_equations, has_no_solution};
 use crate::search::{Budget, Driver, OpenList, Queue};
-use crate::tasks::{Bounds, Cause, Divisible, Options, Outcome, Search, Sink, Started, Step};
+use crate::tasks::{Bounds, Cause, Lending, Options, Outcome, Search, Sink, Started, Step};
 
 struct RootSearch<B: Backend> {
     driver: Driver<RootStrategy<B>>,
@@ -61,7 +62,7 @@ impl<B: Backend> RootSearch<B> {
 impl<B: Backend> Search for RootSearch<B> {
     fn step(&mut self, budget: &mut Budget, sink: &mut Sink) -> Step {
         if !self.driver.run(budget, sink) {
-            return Step::Paused;
+            return Step::unfinished(self.driver.is_waiting());
         }
         self.driver.strategy.collector.drop_refuted_clusters();
         if self.collector().is_coarse && self.is_precision_asked {
@@ -100,25 +101,37 @@ impl<B: Backend> Search for RootSearch<B> {
         self.stage_memory + self.driver.memory() + 3 * found.roots.len() * root + 100 * model.graph.node_count()
     }
 
-    fn divisible(&mut self) -> Option<&mut dyn Divisible> {
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
         Some(self)
     }
 }
 
-impl<B: Backend> Divisible for RootSearch<B> {
-    fn position(&self) -> Option<u64> {
-        let open = &self.driver.open;
-        (open.is_depth_first() && open.len() >= FEWEST_NODES_TO_SHARE).then_some(self.driver.rounds())
+impl<B: Backend> Lending<Sink> for RootSearch<B> {
+    fn can_lend(&self) -> bool {
+        self.driver.can_lend()
     }
 
-    fn take_share(&mut self, index: usize, count: usize) {
-        self.driver.keep_share(index, count);
-        for mut node in self.driver.open.take_all() {
-            node.weight *= count as f64;
-            self.driver.open.push(node);
-        }
-        if index > 0 {
-            self.driver.strategy.collector.found.roots.clear();
+    fn lend(&mut self, members: usize, loan: &mut Packer) {
+        self.driver.lend(members, loan);
+    }
+
+    fn borrow(&mut self, loan: &mut Unpacker) {
+        self.driver.borrow(loan);
+    }
+
+    fn help(&mut self, budget: &mut Budget, sink: &mut Sink) -> bool {
+        self.driver.run(budget, sink);
+        true
+    }
+
+    fn repay(&mut self, repayment: &mut Packer) {
+        self.driver.repay(repayment);
+        self.driver.strategy.collector.hand_over(repayment);
+    }
+
+    fn take_back(&mut self, repayment: &mut Unpacker) {
+        if self.driver.take_back(repayment) {
+            self.driver.strategy.collector.absorb(repayment);
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::eval::Context;
 use crate::eval::asymptotic::{Limits, has_singularities};
 use crate::interval::{Backend, Interval};
 use crate::model::{Formula, NodeId, VariableId};
+use crate::parcel::portable;
 use crate::search::{Split, bisect};
 
 /// What became of a box. The boxes here have one side for each unknown of the block.
@@ -29,6 +30,7 @@ pub struct Part<B: Backend> {
     pub side: usize,
     pub range: Interval<B>,
 }
+portable!([B: Backend] Part<B> { parent, side, range });
 
 pub struct Stage<B: Backend> {
     /// For each side of the stage's boxes, that side's index in the problem's: first the block's own, then earlier ones.

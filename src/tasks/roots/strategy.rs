@@ -10,6 +10,7 @@ use super::schedule::Proof;
 use super::stage::{Examined, Part, Stage};
 use super::tuning::WORK_PER_NODE;
 use crate::interval::{Backend, Interval};
+use crate::parcel::portable;
 use crate::search::{OpenList, Queue, SearchNode, Split, Strategy};
 use crate::tasks::Sink;
 
@@ -20,6 +21,7 @@ struct PartialRoot<B: Backend> {
     /// While each stage has proved its root: a box in which that root is the only one.
     isolation: Option<Vec<Interval<B>>>,
 }
+portable!([B: Backend] PartialRoot<B> { sides, isolation });
 
 pub struct Node<B: Backend> {
     stage: usize,
@@ -29,6 +31,7 @@ pub struct Node<B: Backend> {
     /// The node's share of the search, for the progress shown.
     pub weight: f64,
 }
+portable!([B: Backend] Node<B> { stage, earlier, part, weight });
 
 impl<B: Backend> Node<B> {
     /// The whole search: `sides` enclose the solutions in `domain`.

@@ -174,19 +174,3 @@ fn a_stopped_search_still_covers_every_root() {
         solver.step(|| true);
     }
 }
-
-#[test]
-fn shares_add_up_to_the_whole() {
-    let shares = (0..3).map(|index| {
-        let mut share = solver(LATTICE);
-        while share.position().is_none() {
-            assert!(!share.is_done(), "the search never became divisible");
-            share.step(|| true);
-        }
-        share.take_share(index, 3);
-        share.step(|| false);
-        share.solution()
-    });
-    let roots = roots_of(Solution::merge(shares.collect()).unwrap());
-    assert_eq!(count(&roots), [lattice().count(), 0]);
-}

@@ -13,12 +13,10 @@ pub const ROOTS_BETWEEN_MERGES: usize = 64;
 
 // The tree.
 
-/// The search is breadth first until this many nodes are open, so that they can be dealt out evenly...
+/// The search is breadth first until this many nodes are open, so that there are large ones to lend...
 pub const BREADTH: usize = 128;
 /// ...or until they take this many bytes.
 pub const BREADTH_BYTES: usize = 32 << 20;
-/// With fewer open nodes than this, some threads would get none.
-pub const FEWEST_NODES_TO_SHARE: usize = BREADTH / 8;
 /// The work of copying and queueing a node.
 pub const WORK_PER_NODE: usize = 100;
 /// Newton's method keeps several dense matrices of a block's size, and factors them in cubic time.

@@ -11,7 +11,7 @@ use crate::interval::{Backend, Interval, Tight};
 use crate::logic::{Obstacle, Prover};
 use crate::model::{Model, VariableId};
 use crate::search::Budget;
-use crate::tasks::{Bounds, Options, Outcome, Search, Sink, Started, Step};
+use crate::tasks::{Bounds, Lending, Options, Outcome, Search, Sink, Started, Step};
 
 pub fn start<B: Backend>(mut context: Context<B>, options: &Options) -> Started {
     let model = &context.model;
@@ -162,7 +162,10 @@ impl<B: Backend> TruthSearch<B> {
 
 impl<B: Backend> Search for TruthSearch<B> {
     fn step(&mut self, budget: &mut Budget, _: &mut Sink) -> Step {
-        while self.prover.is_some() {
+        while let Some(prover) = &self.prover {
+            if prover.is_waiting() {
+                return Step::Waiting;
+            }
             let answer = self.advance();
             let is_over_limit = self.context.work.total() > self.work_limit;
             if let Some(answer) = answer.or(is_over_limit.then_some(eval::Truth::Undecided)) {
@@ -189,5 +192,11 @@ impl<B: Backend> Search for TruthSearch<B> {
 
     fn memory(&self) -> usize {
         self.prover.as_ref().map_or(0, Prover::memory) + self.second.memory()
+    }
+
+    /// Only the first prover, the one for the verdict, is the same in a helper.
+    fn lending(&mut self) -> Option<&mut dyn Lending<Sink>> {
+        let is_first = self.result.truth.is_none() && self.first_answer.is_none() && self.at.is_empty();
+        self.prover.as_mut().filter(|_| is_first).map(|prover| prover as _)
     }
 }

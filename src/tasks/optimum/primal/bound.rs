@@ -1,6 +1,7 @@
 //! The best feasible point known, and the bounds that follow from it.
 
 use crate::interval::{Backend, Interval};
+use crate::parcel::portable;
 use crate::tasks::optimum::termination::GapTolerance;
 
 /// A box that is proved to contain a feasible point, and an enclosure of the cost on that box.
@@ -9,6 +10,7 @@ pub struct Incumbent<B: Backend> {
     pub sides: Vec<Interval<B>>,
     pub cost: Interval<B>,
 }
+portable!([B: Backend] Incumbent<B> { sides, cost });
 
 pub struct PrimalBound<B: Backend> {
     pub incumbent: Option<Incumbent<B>>,
