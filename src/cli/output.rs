@@ -65,8 +65,16 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
         let found = outline.variables.iter().position(|axis| axis.name == name);
         found.ok_or_else(|| format!("the result has no variable `{name}`"))
     };
-    let is_time = |name: &str| outline.task == "tube" && outline.time.as_ref().is_some_and(|time| time.name == name);
+    let is_time = |name: &str| outline.marks.is_some() && outline.time.as_ref().is_some_and(|time| time.name == name);
     let axis = |name: &str| if is_time(name) { Ok(TIME) } else { variable(name).map(|index| index as isize) };
+    let (title, scope) = (outline.title.clone(), Scope::of(outline));
+    if let Some((x, y)) = arguments.axes.as_ref().filter(|_| outline.task == "front") {
+        let cost = |name: &str| {
+            let place = ["1", "2", "3"].iter().position(|&number| number == name);
+            place.ok_or_else(|| format!("the axes of a front are its costs, counted from 1, and not `{name}`"))
+        };
+        return Ok(Figure { title, costs: Some([cost(x)?, cost(y)?]), scope, ..Figure::default() });
+    }
     let hint = outline.plot.as_ref().filter(|_| arguments.axes.is_none());
     let axes = match (&arguments.axes, hint.map(|plot| plot.axes.as_slice())) {
         (Some((x, y)), _) => Some([axis(x)?, axis(y)?]),
@@ -82,8 +90,8 @@ fn figure(arguments: &Solve, outline: &Outline) -> Result<Figure, String> {
         }
         slice[index] = Some(*nearest);
     }
-    let (title, polar) = (outline.title.clone(), hint.is_some_and(|plot| plot.polar));
-    Ok(Figure { title, axes, slice, polar, scope: Scope::of(outline), ..Figure::default() })
+    let polar = hint.is_some_and(|plot| plot.polar);
+    Ok(Figure { title, axes, slice, polar, scope, ..Figure::default() })
 }
 
 /// The SVG at twice its size, in the system's fonts.

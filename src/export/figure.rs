@@ -14,12 +14,16 @@ pub const TIME: isize = -1;
 #[serde(default)]
 pub struct Figure {
     pub title: Option<String>,
-    /// Indices of variables. By default the first two, or every state of a tube against time.
+    /// Indices of variables. By default the first two, or every state of a tube against time. They make an estimate a map.
     pub axes: Option<[isize; 2]>,
     /// The range of each axis. By default it is that of the variable; one that is not finite is fitted to the result.
     pub view: Option<[Span; 2]>,
     /// For each variable of a paving, the value at which to cut through it; the rest are projected away.
     pub slice: Vec<Option<f64>>,
+    /// The costs on the axes of a front, by default the first two.
+    pub costs: Option<[usize; 2]>,
+    /// Of three costs, the worst that the other may be. Without it, that cost is projected away.
+    pub limit: Option<f64>,
     /// Whether the first axis of a paving is an angle in radians, and the second a radius.
     pub polar: bool,
     pub width: Option<f64>,

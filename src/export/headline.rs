@@ -88,6 +88,13 @@ fn front(result: &Front, is_worst_case: bool, within: &str) -> String {
 
 fn monitor(result: &Alarms) -> String {
     let examined = rows_examined(result);
+    if let Some(outliers) = &result.outliers {
+        let rows = examined.unwrap_or_else(|| counted(result.rows, "row"));
+        return match result.alarms.first() {
+            Some(first) => format!("Too many of {rows} are false, first at row {first}"),
+            None => format!("An estimate through {rows}, with {} proved false", outliers.len()),
+        };
+    }
     let Some(first) = result.alarms.first() else {
         return format!("No fault is proved in {}", examined.unwrap_or_else(|| counted(result.rows, "row")));
     };

@@ -31,6 +31,13 @@ pub fn optimum(sheet: &mut Sheet, result: &Optimum) -> Result<(), String> {
         let best = point.map(|(_, found)| (found, "holds the best feasible point found"));
         let rest = result.candidates.as_ref().map(|_| (colour::UNDECIDED, "may hold an optimal point"));
         scatter(sheet, &candidates.chain(point).collect::<Vec<_>>(), &[best, rest])?;
+    } else {
+        sheet.shorten(0.0);
+    }
+    for inner in &result.inner {
+        let side = |(name, side): (&String, &Bounds)| format!("{name} in {}", decimal::interval(side.lo, side.hi));
+        let sides: Vec<_> = inner.variables.iter().zip(&inner.point).map(side).collect();
+        sheet.remarks(format!("The best point found for an inner optimum has {}.", sides.join(", ")));
     }
     Ok(())
 }
@@ -112,6 +119,7 @@ pub fn enclosures(sheet: &mut Sheet, hull: &[Bounds]) {
     let bar = |(side, place): (&Bounds, u32)| {
         plot.place([[-0.25, 0.25].map(|half| f64::from(place) + half), [side.lo, side.hi]])
     };
-    sheet.svg.draw(hull.iter().zip(1..).filter_map(bar), Paint::bold(colour::INSIDE, 2.0));
+    let bars = hull.iter().zip(1..).filter_map(bar).collect();
+    sheet.svg.draw(layers::thinned(bars, &plot), Paint::bold(colour::INSIDE, 2.0));
     sheet.legend(&[(colour::INSIDE, "holds the value in every solution")]);
 }

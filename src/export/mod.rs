@@ -2,8 +2,10 @@
 
 pub mod decimal;
 mod figure;
+mod front;
 mod headline;
 mod layers;
+mod map;
 mod marks;
 mod monitor;
 mod paving;
@@ -11,6 +13,7 @@ mod picture;
 mod plot;
 mod polar;
 mod raster;
+mod safety;
 mod scope;
 mod sheet;
 mod svg;

@@ -1,4 +1,5 @@
 //! The picture of a monitor: for each state, its readings over the envelopes of its prediction, with the alarms.
+//! With `outliers`, its estimate and the false rows.
 
 use super::plot::{EVERYWHERE, Plot, Span, span_around};
 use super::sheet::{Sheet, WINDOW};
@@ -7,7 +8,7 @@ use crate::tasks::Bounds;
 use crate::tasks::monitor::{Alarms, Envelope, Sample};
 
 const PANEL_HEIGHT: f64 = 90.0;
-const ALARM_GROUND: &str = "#f3c9b3";
+const OUTLIER_MARK: f64 = 9.0;
 
 type Part = fn(&Envelope) -> Option<Bounds>;
 
@@ -16,7 +17,10 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
     let count = names.len().min((sheet.body.height() / PANEL_HEIGHT).ceil().max(1.0) as usize);
     let ends = |state: usize| {
         let envelopes = samples.iter().filter_map(move |sample| sample.states.get(state));
-        envelopes.flat_map(|own| [own.reading, own.outer]).flatten().flat_map(|side| [side.lo, side.hi])
+        envelopes
+            .flat_map(|own| [own.reading, own.estimate.or(own.outer)])
+            .flatten()
+            .flat_map(|side| [side.lo, side.hi])
     };
     let y_axes: Vec<(&str, Span)> = (0..count).map(|state| (names[state].as_str(), span_around(ends(state)))).collect();
     let all = all_rows(result);
@@ -29,26 +33,51 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
     }
     sheet.ground = Some([all, EVERYWHERE]);
     for (state, plot) in sheet.panels(("row", rows), &y_axes).iter().enumerate() {
-        mark_rows(sheet, plot, result, ALARM_GROUND);
+        mark_rows(sheet, plot, result, colour::ALARM_GROUND);
         let bars = |part: Part, width: f64, join: fn(Rect, Rect) -> Rect| bars(plot, samples, state, part, width, join);
-        sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(colour::UNDECIDED, 0.5));
-        sheet.svg.draw(bars(|own| own.inner, 1.0, meet), Paint::flat(colour::TUBE));
+        if result.outliers.is_some() {
+            sheet.svg.draw(bars(|own| own.estimate, 1.0, hull), Paint::bold(colour::TUBE, 1.0));
+            mark_outliers(sheet, plot, result);
+        } else {
+            sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(colour::UNDECIDED, 0.5));
+            sheet.svg.draw(bars(|own| own.inner, 1.0, meet), Paint::flat(colour::TUBE));
+        }
         sheet.svg.draw(bars(|own| own.reading, 0.5, hull), Paint::bold(colour::INK, 0.2));
     }
-    let entries = [
-        (colour::INK, "reading"),
-        (colour::TUBE, "inner envelope"),
-        (colour::UNDECIDED, "outer envelope"),
-        (ALARM_GROUND, "a fault is proved"),
-    ];
-    legend(sheet, result, &entries);
+    let is_read = samples.iter().flat_map(|sample| &sample.states).any(|own| own.reading.is_some());
+    let mut entries = Vec::from_iter(is_read.then_some((colour::INK, "reading")));
+    entries.extend(match result.outliers {
+        Some(_) => vec![(colour::TUBE, "holds the state")],
+        None => vec![(colour::TUBE, "inner envelope"), (colour::UNDECIDED, "outer envelope")],
+    });
+    legend(sheet, result, entries, colour::ALARM_GROUND);
+}
+
+/// What the claims of an estimate rest on.
+pub fn assumption(result: &Alarms) -> Option<String> {
+    let sentence = if result.alarms.is_empty() {
+        "This holds so long as no more rows are false than the problem allows."
+    } else {
+        "Boxes in the window before an alarm may be wrong. Later ones rest on the rows outside it."
+    };
+    result.outliers.as_ref().map(|_| sentence.into())
+}
+
+/// A tick hangs from the top at each row that is proved false.
+fn mark_outliers(sheet: &mut Sheet, plot: &Plot, result: &Alarms) {
+    let columns = result.outliers.iter().flatten().filter_map(|&row| plot.place([[row as f64; 2], EVERYWHERE]));
+    let mut ticks: Vec<_> = columns.map(|column| Rect { bottom: column.top + OUTLIER_MARK, ..column }).collect();
+    ticks.dedup_by(|next, kept| next.left - kept.left < 0.5);
+    sheet.svg.draw(ticks, Paint::bold(colour::ALARM, 1.5));
 }
 
 /// The alarms alone, for a result without samples.
 pub fn draw_alarms(sheet: &mut Sheet, result: &Alarms) {
     let plot = sheet.strip(("row", all_rows(result)));
-    mark_rows(sheet, &plot, result, colour::ALARM);
-    legend(sheet, result, &[(colour::ALARM, "a fault is proved")]);
+    let ground = if result.outliers.is_some() { colour::ALARM_GROUND } else { colour::ALARM };
+    mark_rows(sheet, &plot, result, ground);
+    mark_outliers(sheet, &plot, result);
+    legend(sheet, result, Vec::new(), ground);
 }
 
 fn all_rows(result: &Alarms) -> Span {
@@ -70,9 +99,15 @@ fn mark_rows(sheet: &mut Sheet, plot: &Plot, result: &Alarms, alarm_colour: &'st
     sheet.svg.draw(spans.filter_map(place), Paint::bold(alarm_colour, 0.5));
 }
 
-fn legend(sheet: &mut Sheet, result: &Alarms, entries: &[(&'static str, &str)]) {
-    let rest = unexamined(result).map(|_| (colour::UNEXAMINED, "not examined"));
-    sheet.legend(&entries.iter().copied().chain(rest).collect::<Vec<_>>());
+fn legend(sheet: &mut Sheet, result: &Alarms, mut entries: Vec<(&'static str, &str)>, alarm: &'static str) {
+    if result.outliers.is_some() {
+        entries.push((colour::ALARM, "a row proved false"));
+        entries.extend(result.alarms.first().map(|_| (alarm, "too many rows are false")));
+    } else {
+        entries.push((alarm, "a fault is proved"));
+    }
+    entries.extend(unexamined(result).map(|_| (colour::UNEXAMINED, "not examined")));
+    sheet.legend(&entries);
 }
 
 /// A bar for each row. Those that fall within one pixel are joined.

@@ -7,6 +7,7 @@ use super::plot::Span;
 use crate::tasks::Bounds;
 use crate::tasks::outline::Axis;
 use crate::tasks::solution::{Outcome, Solution};
+use crate::tasks::tube::Limit;
 
 /// The largest share of the domain that the boxes of a curve may cover. The page has the same.
 const THIN: f64 = 0.25;
@@ -21,6 +22,20 @@ pub struct Scope {
     pub worst_case: bool,
     pub premises: Vec<String>,
     pub curve: bool,
+    pub plot: Option<Plotted>,
+    pub marks: Option<Limits>,
+}
+
+/// The names that the problem's `plot` gives.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Plotted {
+    pub axes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Limits {
+    pub limits: Vec<Limit>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -40,6 +55,8 @@ impl Scope {
             worst_case: outline.worst_case,
             premises: outline.premises.clone(),
             curve: outline.curve,
+            plot: outline.plot.as_ref().map(|plot| Plotted { axes: plot.axes.clone() }),
+            marks: outline.marks.as_ref().map(|marks| Limits { limits: marks.limits.clone() }),
         }
     }
 

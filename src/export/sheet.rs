@@ -36,6 +36,7 @@ pub struct Sheet<'a> {
     width: f64,
     /// What the picture shows of the result, where that is not all of it.
     depiction: Vec<String>,
+    remarks: Vec<String>,
 }
 
 impl<'a> Sheet<'a> {
@@ -59,6 +60,7 @@ impl<'a> Sheet<'a> {
             solution,
             width,
             depiction: Vec::new(),
+            remarks: Vec::new(),
         };
         if !figure.thumbnail {
             sheet.body = Rect { left: MARGIN, top: MARGIN, right: width - MARGIN, bottom: height - 2.0 * MARGIN };
@@ -87,6 +89,7 @@ impl<'a> Sheet<'a> {
             if !notes.is_empty() && stated.region.is_none() {
                 notes.push("The figures above are those of the whole problem.".into());
             }
+            notes.append(&mut self.remarks);
             notes.extend(self.figure.notes.iter().cloned());
             notes.extend(self.figure.scope.conditions(stated));
             if stated.status != Status::Complete {
@@ -112,6 +115,11 @@ impl<'a> Sheet<'a> {
     /// Says under the picture in what way it shows less than the whole result.
     pub fn depicts(&mut self, sentence: String) {
         self.depiction.push(sentence);
+    }
+
+    /// Adds a sentence under the picture.
+    pub fn remarks(&mut self, sentence: String) {
+        self.remarks.push(sentence);
     }
 
     /// Wraps text to the body's width from `top` down, and tells where it ends.
@@ -234,6 +242,22 @@ impl<'a> Sheet<'a> {
         let plot = self.stack(x, &[y], is_map).remove(0);
         self.shorten(plot.area.bottom + AXIS_ROOM - self.body.top);
         plot
+    }
+
+    /// A plot on blank ground that holds these faces, with one scale on both axes.
+    pub fn map(&mut self, names: [&str; 2], faces: &[[Span; 2]]) -> Plot {
+        let spans = [0, 1].map(|axis| self.span(axis, None, faces.iter().map(|face| face[axis])));
+        let [across, up] = spans.map(|[lo, hi]| hi - lo);
+        // Within these proportions the plot takes the shape of its axes.
+        let shape = self.body.height() / self.body.width();
+        let [x, y] = [(spans[0], up / (1.2 * shape) - across), (spans[1], 0.66 * shape * across - up)]
+            .map(|([lo, hi], lack)| [lo - lack.max(0.0) / 2.0, hi + lack.max(0.0) / 2.0]);
+        let overflows = |side: Span, view: Span| side[0] < view[0] || view[1] < side[1];
+        if faces.iter().any(|face| overflows(face[0], x) || overflows(face[1], y)) {
+            self.depicts(WINDOW.into());
+        }
+        self.ground = None;
+        self.plot((names[0], x), Some((names[1], y)))
     }
 
     /// Plots one above the other that share their horizontal axis.

@@ -10,6 +10,7 @@ pub mod colour {
     pub const CURVES: [&str; 6] = [INSIDE, "#c2410c", "#1f8a5b", "#7a4fc0", "#b0307a", "#8a6d00"];
     pub const TUBE: &str = "#8fb5e3";
     pub const ALARM: &str = "#c2410c";
+    pub const ALARM_GROUND: &str = "#f3c9b3";
     pub const PAPER: &str = "#ffffff";
     pub const UNEXAMINED: &str = "#d3d6dc";
     pub const GRID: &str = "#dcd9d0";
@@ -176,6 +177,16 @@ impl Svg {
     pub fn dot(&mut self, (x, y): (f64, f64), fill: &str) {
         let (x, y, rim) = (short(x), short(y), colour::PAPER);
         self.element(format_args!(r#"<circle cx="{x}" cy="{y}" r="5" fill="{fill}" stroke="{rim}"/>"#));
+    }
+
+    /// A small disc at the centre of each rectangle.
+    pub fn spots(&mut self, places: Vec<Rect>, colour: &str, diameter: f64) {
+        let spot = |(x, y)| format!("M{} {}h0", short(x), short(y));
+        let path: String = places.into_iter().map(Rect::centre).map(spot).collect();
+        if !path.is_empty() {
+            let style = format!(r#"stroke="{colour}" stroke-width="{diameter}" stroke-linecap="round""#);
+            self.element(format_args!(r#"<path {style} d="{path}"/>"#));
+        }
     }
 
     pub fn text(&mut self, (x, y): (f64, f64), text: &str, style: TextStyle) {

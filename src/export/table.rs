@@ -5,8 +5,11 @@ use std::iter::once;
 use super::decimal;
 use super::figure::NEEDS_BOXES;
 use super::headline::{rows_examined, verdict};
+use super::safety::evidence;
 use crate::tasks::monitor::Alarms;
+use crate::tasks::narrow::Narrowed;
 use crate::tasks::solution::Solution;
+use crate::tasks::truth::Truth;
 use crate::tasks::{Bounds, Outcome};
 
 pub fn csv(solution: &Solution) -> Result<String, String> {
@@ -34,6 +37,9 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
         Outcome::Optimum(result) => {
             let point = names().zip(result.point.iter().flatten().copied());
             table.named(result.optimum.map(|optimum| ("optimum", optimum)).into_iter().chain(point));
+            for (name, &side) in result.inner.iter().flat_map(|inner| inner.variables.iter().zip(&inner.point)) {
+                table.labelled(&format!("inner {name}"), &[side]);
+            }
         }
         Outcome::Front(front) => {
             let costs = front.costs.iter().map(|label| text(label));
@@ -48,12 +54,31 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             }
         }
         Outcome::Range(range) => table.named(["lower", "upper"].into_iter().zip(range.ends().into_iter().flatten())),
-        Outcome::Narrow(result) => table.named(names().zip(result.hull.iter().flatten().copied())),
+        Outcome::Narrow(result) => narrowed(&mut table, &solution.variables, result),
+        Outcome::Truth(result @ Truth { tube: Some(tube), offender, .. }) => {
+            table.row(once(text("kind")).chain(headings(once("time").chain(names()))));
+            let path = offender.as_ref().and_then(|offender| offender.slices.as_ref());
+            for (kind, slices) in [("tube", tube.slices.as_ref()), ("counterexample", path)] {
+                for slice in slices.into_iter().flatten() {
+                    table.row(once(text(kind)).chain(numbers(once(&slice.time).chain(&slice.r#box))));
+                }
+            }
+            let sentences = once(format!("{}.", verdict(result.truth))).chain(evidence(result));
+            sentences.for_each(|sentence| table.row([text(&format!("# {sentence}"))]));
+        }
         Outcome::Truth(result) => {
             table.row(["name", "value"].map(text));
             table.row([text("truth"), verdict(result.truth).to_lowercase()]);
             for (name, &value) in result.witness.iter().flatten() {
                 table.row([text(name), decimal::exact(value)]);
+            }
+        }
+        Outcome::Monitor(Alarms { samples, alarms, outliers: Some(outliers), .. }) => {
+            table.row(["row", "alarm", "false"].map(text).into_iter().chain(headings(names())));
+            for (sample, row) in samples.as_ref().ok_or(NEEDS_BOXES)?.iter().zip(1..) {
+                let flags = [alarms, outliers].map(|rows| usize::from(rows.binary_search(&row).is_ok()));
+                let counts = once(row).chain(flags).map(|count| count.to_string());
+                table.row(counts.chain(sample.states.iter().flat_map(|own| ends(own.estimate))));
             }
         }
         Outcome::Monitor(Alarms { samples: Some(samples), alarms, .. }) => {
@@ -66,9 +91,7 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
                 let counts =
                     [row, alarms.binary_search(&row).is_ok().into(), sample.window].map(|count| count.to_string());
                 let sides = sample.states.iter().flat_map(|own| [own.reading, own.outer, own.inner]);
-                let ends =
-                    sides.flat_map(|side| side.map(|side| [side.lo, side.hi].map(decimal::exact)).unwrap_or_default());
-                table.row(counts.into_iter().chain(ends));
+                table.row(counts.into_iter().chain(sides.flat_map(ends)));
             }
         }
         Outcome::Monitor(result) => {
@@ -83,6 +106,20 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
             .for_each(|rows| table.row([format!("# Stopped early: only {rows} were examined")]));
     }
     Ok(table.0)
+}
+
+/// Each variable, then each free box, whose further sides take further columns.
+fn narrowed(table: &mut Table, names: &[String], result: &Narrowed) {
+    let sides = result.sets.values().flat_map(|set| &set.free).map(Vec::len).fold(1, usize::max);
+    let further = (2..=sides).flat_map(|side| [format!("lo_{side}"), format!("hi_{side}")]);
+    table.row(["name", "lo", "hi"].map(text).into_iter().chain(further));
+    let mut row = |label: &str, own: &[Bounds]| {
+        table.row(once(text(label)).chain((0..sides).flat_map(|side| ends(own.get(side).copied()))));
+    };
+    names.iter().zip(result.hull.iter().flatten()).for_each(|(name, &side)| row(name, &[side]));
+    for (name, set) in &result.sets {
+        set.free.iter().for_each(|free| row(&format!("free of {name}"), free));
+    }
 }
 
 #[derive(Default)]
@@ -111,6 +148,11 @@ fn headings<'a>(names: impl Iterator<Item = &'a str>) -> impl Iterator<Item = St
 
 fn numbers<'a>(sides: impl IntoIterator<Item = &'a Bounds>) -> impl Iterator<Item = String> {
     sides.into_iter().flat_map(|side| [side.lo, side.hi].map(decimal::exact))
+}
+
+/// Two cells, which are empty if there is no interval.
+fn ends(side: Option<Bounds>) -> [String; 2] {
+    side.map(|side| [side.lo, side.hi].map(decimal::exact)).unwrap_or_default()
 }
 
 /// A cell that a spreadsheet takes as text: never as a formula, and never as two cells.

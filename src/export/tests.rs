@@ -2,6 +2,7 @@ use super::svg::colour;
 use super::*;
 use crate::tasks::Bounds;
 use crate::tasks::solution::{Outcome, Solution, Status};
+use crate::tasks::tube::Plane;
 use crate::{Options, solver};
 
 const BALL: &str = "var x, y, z in [-1, 1]\nslider r = 0.9 in [0.1, 1]\nprecision 0.5\nx^2 + y^2 + z^2 <= r^2";
@@ -133,4 +134,88 @@ fn layers_labels_and_decades_reach_the_picture() {
         assert!(words.contains(part), "{part} is not in: {words}");
     }
     assert!(picture(&solution, &figure).unwrap().contains(&format!(r#"stroke="{}""#, colour::CURVES[1])));
+}
+
+const SPRING: &str = "time t in [0, 2]\nx' = v\nv' = -x\nx(0) = 0\nv(0) in [0.8, 1.2]\n";
+
+#[test]
+fn a_limit_tints_only_what_the_demand_forbids() {
+    type Holds = fn(f64, f64, f64) -> bool;
+    let demands: [(&str, Holds); 6] = [
+        ("x(s) < 1.1", |_, x, _| x < 1.1),
+        ("x(s) < 1.1 or v(s) > 0.3", |_, x, v| x < 1.1 || v > 0.3),
+        ("abs(x(s) - 2) > 0.6", |_, x, _| (x - 2.0).abs() > 0.6),
+        ("abs(x(s)) + abs(v(s)) <= 2.1", |_, x, v| x.abs() + v.abs() <= 2.1),
+        ("x(s) - abs(v(s)) < 1.1", |_, x, v| x - v.abs() < 1.1),
+        ("s > 1 -> x(s) in [0.1, 1.6]", |s, x, _| s <= 1.0 || (0.1..=1.6).contains(&x)),
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for (demand, holds) in demands {
+        let problem = crate::read(&format!("{SPRING}forall s in [0, 2]: {demand}"), None).unwrap();
+        let limits = solver::describe(&problem, &Options::default()).unwrap().marks.unwrap().limits;
+        for _ in 0..200 {
+            let (s, [x, v]) = (2.0 * random.f64(), [(); 2].map(|()| 6.0 * random.f64() - 3.0));
+            let is_tinted = limits.iter().any(|limit| {
+                let sum = |plane: &Plane| plane.constant + plane.time * s + plane.states[0] * x + plane.states[1] * v;
+                let lasts = limit.during[0] <= s && s <= limit.during[1] && !limit.edges.is_empty();
+                lasts && limit.edges.iter().chain(&limit.seams).all(|plane| sum(plane) > 0.0)
+            });
+            assert_ne!(is_tinted, holds(s, x, v), "{demand} at {s}, {x}, {v}");
+        }
+    }
+}
+
+#[test]
+fn a_false_safety_question_shows_its_limit_and_its_offender() {
+    let (solution, figure) = solved(&format!("{SPRING}forall s in [0, 2]: x(s) < 1.1"));
+    let (words, table) = (words(&solution, &figure), csv(&solution).unwrap());
+    for part in ["False", "beyond a limit", "a trajectory that fails", "It fails for s = ", "x stays in"] {
+        assert!(words.contains(part), "{part} is not in: {words}");
+    }
+    assert!(table.starts_with("kind,time_lo,time_hi,x_lo,x_hi,v_lo,v_hi\ntube,0,"));
+    assert!(table.contains("\ncounterexample,0,") && table.contains("\n# False.\n"));
+}
+
+#[test]
+fn a_front_of_three_costs_is_cut_at_a_limit() {
+    let json = r#"{"format":1,"status":"complete","variables":["x"],"backend":"soft","seconds":0,"task":"front",
+        "sense":"minimize","costs":["a","<b>","c"],"gap":[1,1,1],"bound":[[0,0,4],[1,1,0]],
+        "attained":[{"costs":[1,1,5],"point":[[0,0]]},{"costs":[2,2,1],"point":[[1,1]]}]}"#;
+    let solution: Solution = serde_json::from_str(json).unwrap();
+    let whole = Figure { view: Some([[0.0, 4.0]; 2]), ..Figure::default() };
+    let cut = Figure { limit: Some(3.0), ..whole.clone() };
+    for (figure, attained, sentence) in [(whole, 0.75, "leaves out the cost c"), (cut, 0.5, "designs with c ≤ 3.")] {
+        let svg = picture(&solution, &figure).unwrap();
+        assert!((width_of(&svg, colour::TUBE) / width_of(&svg, colour::OUTSIDE) - attained).abs() < 0.01);
+        assert!(words(&solution, &figure).contains(sentence) && svg.contains("&lt;b&gt;"));
+    }
+    assert!(picture(&solution, &Figure { costs: Some([0, 3]), ..Figure::default() }).is_err());
+}
+
+#[test]
+fn an_estimate_names_its_false_rows_and_its_assumption() {
+    let json = r#"{"format":1,"status":"complete","variables":["x","y","th"],"backend":"soft","seconds":0,
+        "task":"monitor","alarms":[],"rows":2,"outliers":[2],"columns":["angle","echo"],"samples":[
+        {"window":2,"readings":[0,3],"states":[{"estimate":[0,1]},{"estimate":[0,2]},{"estimate":[0,0]}]},
+        {"window":2,"readings":[0,1],"states":[{"estimate":[1,2]},{"estimate":[0,2]},{"estimate":[0,0]}]}]}"#;
+    let solution: Solution = serde_json::from_str(json).unwrap();
+    let map = Figure { axes: Some([0, 1]), ..Figure::default() };
+    for (figure, mark) in [(Figure::default(), "a row proved false"), (map, "echo proved false")] {
+        let words = words(&solution, &figure);
+        assert!(words.starts_with("An estimate through 2 rows, with 1 proved false"), "{words}");
+        assert!(words.contains(mark) && words.contains("so long as"), "{words}");
+    }
+    assert!(csv(&solution).unwrap().ends_with("th_hi\n1,0,0,0,1,0,2,0,0\n2,0,1,1,2,0,2,0,0\n"));
+}
+
+#[test]
+fn free_space_is_drawn_and_listed() {
+    let json = r#"{"format":1,"status":"complete","variables":["p[1]","q[1]"],"backend":"soft","seconds":0,
+        "task":"narrow","hull":[[0,1],[2,3]],
+        "sets":{"walls":{"frame":[[-9,9],[-9,9]],"free":[[[-2,2],[0,5]]],"points":[[0,1]]}}}"#;
+    let solution: Solution = serde_json::from_str(json).unwrap();
+    let svg = picture(&solution, &Figure::default()).unwrap();
+    assert!((width_of(&svg, colour::TUBE) / width_of(&svg, colour::CURVES[2]) - 0.25).abs() < 0.01);
+    assert!(svg.contains("each p, q lies in its box") && svg.contains("holds no point of walls"));
+    assert_eq!(csv(&solution).unwrap(), "name,lo,hi,lo_2,hi_2\np[1],0,1,,\nq[1],2,3,,\nfree of walls,-2,2,0,5\n");
 }

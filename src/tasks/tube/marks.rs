@@ -1,6 +1,6 @@
 //! What a picture of a tube shows beside it. None of this is part of a proof.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::tuning::CONSTANT_WIDTH;
 use crate::eval::Work;
@@ -9,6 +9,10 @@ use crate::model::{Formula, Graph, Model, Node, NodeId, Relation, Safety, Variab
 use crate::ode::{Conditions, Equations, VectorField, boxes, oriented_formula};
 use crate::tasks::Bounds;
 
+/// A demand is drawn as at most so many regions, and a comparison is split at so many `abs`.
+const MAX_REGIONS: usize = 32;
+const MAX_KINKS: usize = 3;
+
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Marks {
     pub observations: Vec<Observed>,
@@ -16,11 +20,15 @@ pub struct Marks {
     pub limits: Vec<Limit>,
 }
 
-/// During some times, a safety question forbids the side of a plane on which its sum is positive.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+/// A convex region that a safety question forbids during some times: that where the sum of every plane is positive.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Limit {
-    #[serde(flatten)]
-    pub plane: Plane,
+    /// The states that it depends on.
+    pub states: Vec<usize>,
+    /// Empty for a part of a demand that is no such region, and so cannot be drawn.
+    pub edges: Vec<Plane>,
+    /// The kinks of `abs`, beyond which another limit takes over.
+    pub seams: Vec<Plane>,
     pub during: [f64; 2],
 }
 
@@ -32,8 +40,8 @@ pub struct Observed {
     pub range: Bounds,
 }
 
-/// The edge of a guard: `constant + time * t + sum of states[i] * x[i] = 0`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+/// The edge of a guard or a limit: `constant + time * t + sum of states[i] * x[i] = 0`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plane {
     pub constant: f64,
     pub time: f64,
@@ -73,20 +81,24 @@ impl Marks {
             }
         }
         let demands = if let Some(Safety::Pointwise(demands)) = &model.safety { &demands[..] } else { &[] };
-        for demand in demands.iter().filter(|demand| demand.others.is_empty()) {
+        for demand in demands {
             let during =
                 [demand.earliest, demand.latest].map(|end| model.graph.enclosure(end).map_or(0.0, Interval::mid));
-            let formula = demand.formula.map_expressions(&mut |root| equations.renumbered(root));
-            for excess in excesses(&mut equations.graph, &formula) {
-                let compared = Formula::Compare(excess, Relation::Less);
-                let is_turned =
-                    matches!(oriented_formula(&mut equations.graph, &compared), Formula::Compare(_, Relation::Greater));
-                let mut conditions = Conditions::new(&mut equations.graph, &[compared], &Work::default());
-                for plane in planes(&mut conditions, 0, &bounds, [states, coordinates]) {
-                    let limit = Limit { plane: if is_turned { plane.opposite() } else { plane }, during };
-                    let reads_states = limit.plane.states.iter().any(|&coefficient| coefficient != 0.0);
-                    marks.limits.extend((reads_states && !marks.limits.contains(&limit)).then_some(limit));
-                }
+            if !demand.others.is_empty() {
+                marks.limits.push(Limit { states: Vec::new(), edges: Vec::new(), seams: Vec::new(), during });
+                continue;
+            }
+            let failure = demand.formula.map_expressions(&mut |root| equations.renumbered(root)).negated();
+            let graph = &mut equations.graph;
+            for region in regions(graph, &failure) {
+                let read = graph.variables_of(&[&region.edges[..], &region.seams].concat());
+                let [edges, seams] = [&region.edges, &region.seams].map(|sums| {
+                    sums.iter().map(|&sum| positive_side(graph, sum, &bounds, [states, coordinates])).collect()
+                });
+                let (edges, seams) = Option::zip(edges, seams).unwrap_or_default();
+                let states = (0..states).filter(|&state| read.iter().any(|own| own.index() == state)).collect();
+                let limit = Limit { states, edges, seams, during };
+                marks.limits.extend((!marks.limits.contains(&limit)).then_some(limit));
             }
         }
         marks
@@ -100,23 +112,69 @@ impl Plane {
     }
 }
 
-/// Expressions that are positive where an inequality in the formula fails. A bound on `abs` gives one for each sign.
-fn excesses(graph: &mut Graph, formula: &Formula) -> Vec<NodeId> {
-    let &Formula::Compare(node, relation) = formula else {
-        return formula.parts().iter().flat_map(|part| excesses(graph, part)).collect();
+/// Where all of some expressions are positive. One without edges stands for a part that has no such form.
+#[derive(Clone, Default)]
+struct Region {
+    edges: Vec<NodeId>,
+    seams: Vec<NodeId>,
+}
+
+/// Regions on which a formula holds: its disjunctive normal form, with a case for each sign under an `abs`.
+fn regions(graph: &mut Graph, formula: &Formula) -> Vec<Region> {
+    let all = match *formula {
+        Formula::Compare(node, Relation::Greater | Relation::GreaterEqual) => cases(graph, node, MAX_KINKS),
+        Formula::Compare(node, Relation::Less | Relation::LessEqual) => {
+            let opposite = graph.neg(node);
+            cases(graph, opposite, MAX_KINKS)
+        }
+        Formula::Or(ref parts) => parts.iter().flat_map(|part| regions(graph, part)).collect(),
+        Formula::And(ref parts) => {
+            let factors: Vec<_> = parts.iter().map(|part| regions(graph, part)).collect();
+            factors.into_iter().reduce(|first, second| intersections(&first, &second)).unwrap_or_default()
+        }
+        _ => vec![Region::default()],
     };
-    let excess = match relation {
-        Relation::Less | Relation::LessEqual => node,
-        Relation::Greater | Relation::GreaterEqual => graph.neg(node),
-        Relation::Equal | Relation::NotEqual => return Vec::new(),
+    let rest = (all.len() > MAX_REGIONS).then(Region::default);
+    all.into_iter().take(MAX_REGIONS).chain(rest).collect()
+}
+
+fn intersections(first: &[Region], second: &[Region]) -> Vec<Region> {
+    let both = |a: &Region, b: &Region| match a.edges.is_empty() || b.edges.is_empty() {
+        true => Region::default(),
+        false => Region { edges: [&a.edges[..], &b.edges].concat(), seams: [&a.seams[..], &b.seams].concat() },
     };
-    let without_abs = |is_negated: bool| {
-        graph.rewrite(&[excess], |graph, node| match *node {
-            Node::Unary(Unary::Abs, operand) => Some(if is_negated { graph.neg(operand) } else { operand }),
-            _ => None,
-        })[0]
-    };
-    [false, true].map(without_abs).into()
+    let mut all: Vec<_> = first.iter().flat_map(|a| second.iter().map(move |b| both(a, b))).collect();
+    all.truncate(MAX_REGIONS + 1);
+    all
+}
+
+/// Where an expression is positive, split at up to so many kinks.
+fn cases(graph: &mut Graph, sum: NodeId, kinks: usize) -> Vec<Region> {
+    let kink = graph.reachable(&[sum]).into_iter().find_map(|id| match *graph.node(id) {
+        Node::Unary(Unary::Abs, operand) if kinks > 0 => Some(operand),
+        _ => None,
+    });
+    let Some(kink) = kink else { return vec![Region { edges: vec![sum], seams: Vec::new() }] };
+    let mut all = Vec::new();
+    for size in [kink, graph.neg(kink)] {
+        let is_kink = |node: &Node| matches!(*node, Node::Unary(Unary::Abs, operand) if operand == kink);
+        let smooth = graph.rewrite(&[sum], |_, node| is_kink(node).then_some(size))[0];
+        for mut region in cases(graph, smooth, kinks - 1) {
+            region.seams.push(size);
+            all.push(region);
+        }
+    }
+    all
+}
+
+/// A plane beyond which an affine expression is positive, whatever the parameters are.
+fn positive_side(graph: &mut Graph, sum: NodeId, bounds: &[Interval], sides: [usize; 2]) -> Option<Plane> {
+    let compared = Formula::Compare(sum, Relation::Less);
+    let is_turned = matches!(oriented_formula(graph, &compared), Formula::Compare(_, Relation::Greater));
+    let mut conditions = Conditions::new(graph, &[compared], &Work::default());
+    let extremes = planes(&mut conditions, 0, bounds, sides).into_iter();
+    let extremes = extremes.map(|plane| if is_turned { plane.opposite() } else { plane });
+    extremes.min_by(|a, b| a.constant.total_cmp(&b.constant))
 }
 
 /// The zeros of a switching function, if it is affine in the states and the time. One that parameters move is drawn at

@@ -33,7 +33,7 @@ mod tests;
 mod tuning;
 pub(super) mod warnings;
 
-pub use marks::Marks;
+pub use marks::{Limit, Marks, Plane};
 pub use outcome::*;
 pub use search::start;
 pub(crate) use tuning::PRECISION;
