@@ -41,6 +41,7 @@ fn a_verdict_names_its_ranges_and_whole_numbers() {
         ("var s in 0.0..8.0\ns^2 = 2", "There is no solution in whole numbers within the given ranges"),
         ("var n in 1..9\nminimize n", "Optimum exactly 1 in whole numbers within the given ranges"),
         ("var n, m in 1..3\nn < m", "Exactly 3 solutions in whole numbers within the given ranges"),
+        ("time t in [0, 0.3]\nx' = 1\nx(0) = 0", "Every trajectory is enclosed up to 0.3"),
         ("exists u in [0, 1]: u > 2", "False for the given ranges"),
     ] {
         let (solution, figure) = solved(text);

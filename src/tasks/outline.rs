@@ -80,6 +80,12 @@ impl Outline {
             let range = binding.outer::<Tight>(&model.graph).into();
             Axis { name: variable.name.clone(), range, integer: variable.integer }
         };
+        // Its ends are those that a tube's `reached` is compared with, and not rounded outward.
+        let time_axis = |binding: &Binding| {
+            let (outer, nominal) = (axis(binding), |end: Option<_>| tube::nominal_time(&model.graph, end?));
+            let ends = nominal(binding.lower).zip(nominal(binding.upper)).filter(|_| !outer.integer);
+            Axis { range: ends.map_or(outer.range, |(lo, hi)| Bounds { lo, hi }), ..outer }
+        };
         let is_paving = matches!(model.task, Task::Paving);
         // A tube and a monitor speak of every case, and pick none.
         let worst_case = model.is_worst_case && !matches!(model.task, Task::Tube | Task::Monitor(_));
@@ -102,7 +108,7 @@ impl Outline {
             title: model.title.clone(),
             task: model.task.name(),
             variables: reported(model).iter().map(axis).collect(),
-            time: model.dynamics.as_ref().map(|dynamics| axis(&dynamics.time)),
+            time: model.dynamics.as_ref().map(|dynamics| time_axis(&dynamics.time)),
             precision: model.precision.or_else(|| is_paving.then(|| paving::default_precision(model))),
             states_precision: model.precision.is_some(),
             sliders: model.sliders.clone(),

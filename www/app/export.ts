@@ -52,12 +52,14 @@ function stated({ statement }: Figure): Statement {
 
 /**
  * The page never holds a paving's boxes as objects, so it solves again, for as long as it did before.
- * A result that lacks nothing is taken as it stands if it was stopped, as another search would stop elsewhere, or slow.
+ * A result that lacks nothing is taken as it stands if another search would be slow, or end elsewhere.
  */
 async function withBoxes(figure: Figure, more?: Options): Promise<Result> {
   const [{ result }, { text, options }] = [stated(figure), figure.problem];
   const complete = result.status === "complete";
-  if ((!complete || result.seconds > QUICK_SECONDS) && listsBoxes(result)) return result;
+  // A tube may have been tightened since its first search.
+  const isUnrepeatable = !complete || result.task === "tube" || result.seconds > QUICK_SECONDS;
+  if (isUnrepeatable && listsBoxes(result)) return result;
   const timeout = complete && !more?.region ? AMPLE_SECONDS : Math.max(5, result.seconds);
   return solve(text, {
     ...options,

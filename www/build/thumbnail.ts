@@ -35,7 +35,7 @@ import { rangeAnswer } from "../views/range.ts";
 import { rootsAnswer } from "../views/roots.ts";
 import { verdictOf } from "../views/truth.ts";
 import { reachOf, slicesOf } from "../views/tube/record.ts";
-import { limitsOn, statesOf, withLimits } from "../views/tube/safety.ts";
+import { limitsOn, regionOf, withLimits } from "../views/tube/limits.ts";
 import type { Report } from "../views/view.ts";
 
 export { storeWork } from "../app/stored.ts";
@@ -192,7 +192,7 @@ class Sketch {
         this.layer(layer, [0, 1], index === 0 ? PALE_BLUE : RED, 1.5 + index),
       );
       const free = freeSpace(result);
-      const ground = { ...this.layer(free, [0, 1], GREEN, 0), opacity: 0.3 };
+      const ground = { ...this.layer(free, [0, 1], GREEN, 0.5), opacity: 0.3 };
       const all = hullOf([...boxes.flat(), ...free]);
       if (all) return this.cover([ground, ...layers], widened(extentOf(all, [0, 1], 0.08)));
     }
@@ -207,38 +207,31 @@ class Sketch {
   private safety({ tube, offender }: TruthResult): Picture | null {
     const { marks, time } = this.outline;
     if (!marks || !time || !tube) return null;
-    const [times, sides] = [toSpan(time.range), [0, 1 + (marks.limits.flatMap(statesOf)[0] ?? 0)]];
+    const [times, sides] = [toSpan(time.range), [0, 1 + (marks.limits[0]?.states[0] ?? 0)]];
     const [slices, limits] = [slicesOf(tube.slices), limitsOn(marks.limits, sides, times)];
     const reach = reachOf(slices, times, tube.reached);
     if (!reach) return null;
-    const edges = limits
-      .filter((limit) => limit.time === 0)
-      .map(({ constant, states, during }) => {
-        const [weight, x] = [states[sides[1] - 1], toSpan(during)];
-        const level = -constant / weight;
-        const beyond: Span = weight > 0 ? [level, Infinity] : [-Infinity, level];
-        return { edge: [x, [level, level]] as Box, beyond: [x, beyond] };
-      });
+    const extent = { x: times, y: viewable(withLimits(reach, limits)[sides[1]], 0.15) };
+    // The painter knows only boxes, which suit the limits that are level.
+    const regions = limits
+      .filter(({ edges }) => edges.every((edge) => edge.time === 0))
+      .map((limit) => regionOf(limit, sides, extent));
+    const around = (corners: (typeof regions)[number]): Box[] => {
+      const hull = hullOf(corners.map(([at]) => at.map((end): Span => [end, end])));
+      return hull ? [hull] : [];
+    };
+    const edges = regions.flatMap((region) =>
+      region.flatMap((from, at) =>
+        from[1] ? around([from, region[(at + 1) % region.length]]) : [],
+      ),
+    );
     const layers = [
       this.layer(slices, sides, PALE_BLUE, 1.2),
-      {
-        ...this.layer(
-          edges.map(({ beyond }) => beyond),
-          [0, 1],
-          RED,
-          0,
-        ),
-        opacity: 0.2,
-      },
-      this.layer(
-        edges.map(({ edge }) => edge),
-        [0, 1],
-        RED,
-        1.5,
-      ),
+      { ...this.layer(regions.flatMap(around), [0, 1], RED, 0), opacity: 0.2 },
+      this.layer(edges, [0, 1], RED, 1.5),
       this.layer(slicesOf(offender?.slices), sides, RED, 1.5),
     ];
-    return this.cover(layers, { x: times, y: viewable(withLimits(reach, limits)[sides[1]], 0.2) });
+    return this.cover(layers, extent);
   }
 
   private front(result: FrontResult): Picture | null {

@@ -373,6 +373,6 @@ function statedPrecision({ precision, statesPrecision }: Outline): number | null
 function shapeOf({ outline, notes }: Shown): string {
   const { task, variables, unranged, time, plot, graph, claim, marks } = outline;
   // A safety question leads with the states that it limits.
-  const limited = marks?.limits?.map(({ states }) => states.map(Boolean));
+  const limited = [...new Set(marks?.limits.map(({ states }) => String(states)))];
   return JSON.stringify([task, variables, unranged, time, plot, graph, claim, limited, [...notes]]);
 }

@@ -15,6 +15,7 @@ export type {
   RootsResult,
   Sample,
   TruthResult,
+  Tube,
   TubeResult,
 } from "./result.ts";
 
@@ -52,10 +53,27 @@ export interface Axis {
 export interface Marks {
   /** `state` is an index into the variables. */
   observations: { state: number; time: Interval; range: Interval }[];
-  /** The affine guards' boundaries: where the constant and the weighted time and states add up to zero. */
-  guards: { constant: number; time: number; states: number[] }[];
-  /** The affine limits of a safety question. During those times, the side on which that sum is positive is forbidden. */
-  limits: { constant: number; time: number; states: number[]; during: Interval }[];
+  /** The affine guards' boundaries. */
+  guards: Plane[];
+  limits: Limit[];
+}
+
+/** Where the constant and the weighted time and states add up to zero. */
+export interface Plane {
+  constant: number;
+  time: number;
+  states: number[];
+}
+
+/** A convex region that a safety question forbids during some times: that where the sum of every plane is positive. */
+export interface Limit {
+  /** The states that it depends on, by index. */
+  states: number[];
+  /** Empty for a part of a demand that is no such region, and so cannot be drawn. */
+  edges: Plane[];
+  /** The kinks of `abs`, beyond which another limit takes over. */
+  seams: Plane[];
+  during: [number, number];
 }
 
 /** What can be told about a problem without solving it. */
@@ -208,7 +226,7 @@ export interface RenderOptions {
   decades?: [boolean, boolean];
   /** Makes the picture of one variable a graph, with `view` for its axes, on which roots or an optimum lie at this height. */
   level?: number;
-  /** Drawn under a paving, roots, an optimum or the map of an estimate, on flat axes. */
+  /** Drawn under a paving, roots or an optimum, on flat axes. */
   layers?: Layer[];
   /** Sentences to stand under the picture. */
   notes?: string[];

@@ -76,9 +76,12 @@ export function outward([low, high]: Span, most = MOST_DIGITS): [string, string]
   const width = high - low;
   const size = Math.max(Math.abs(low), Math.abs(high));
   const digits = Number.isFinite(width) ? Math.max(4, digitsFor(size, width / 10)) : 6;
+  // An end that rounding has pushed just past zero is shown to the other's last place.
+  const place = 10 ** (Math.floor(Math.log10(size)) - 3);
+  const isDust = (end: number): boolean => 0 < end && end < 1e-15 * size && size < Infinity;
   return [
-    rounded(low, Math.min(most, digits), "down"),
-    rounded(high, Math.min(most, digits), "up"),
+    isDust(-low) ? plain(-place, 1) : rounded(low, Math.min(most, digits), "down"),
+    isDust(high) ? plain(place, 1) : rounded(high, Math.min(most, digits), "up"),
   ];
 }
 

@@ -165,8 +165,9 @@ export class NarrowView implements View<NarrowResult> {
   }
 
   private scene(palette: Palette): Scene {
+    // Half a pixel closes the seams between neighbours.
     const ground = this.free
-      ? [{ ...layerOf(this.free, [0, 1], palette, "curve3", 0), opacity: 0.2 }]
+      ? [{ ...layerOf(this.free, [0, 1], palette, "curve3", 0.5), opacity: 0.2 }]
       : [];
     const layers = this.sets.map((set, index) =>
       layerOf(set, [0, 1], palette, MAP_COLOURS[index], 1 + index),

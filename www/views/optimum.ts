@@ -40,11 +40,11 @@ function remarkOn({ optimum, point, unbounded, provedUnbounded }: OptimumResult)
   return point ? proof : `${proof} That any is feasible is not proved.`;
 }
 
-/** Where each inner `max` or `min` is reached, at the best point. */
+/** The best point found for each inner `max` or `min`, at the best outer point. */
 function innerPlaces({ inner = [] }: OptimumResult): Detail[] {
   return inner.flatMap(({ variables, point }) =>
     variables.map((name, at): Detail => [
-      `Inner optimum at ${name}`,
+      `Best inner ${name} found`,
       interval(toSpan(point[at]), 8),
     ]),
   );

@@ -82,8 +82,7 @@ impl Marks {
         }
         let demands = if let Some(Safety::Pointwise(demands)) = &model.safety { &demands[..] } else { &[] };
         for demand in demands {
-            let during =
-                [demand.earliest, demand.latest].map(|end| model.graph.enclosure(end).map_or(0.0, Interval::mid));
+            let during = [demand.earliest, demand.latest].map(|end| nominal_time(&model.graph, end).unwrap_or(0.0));
             if !demand.others.is_empty() {
                 marks.limits.push(Limit { states: Vec::new(), edges: Vec::new(), seams: Vec::new(), during });
                 continue;
@@ -103,6 +102,11 @@ impl Marks {
         }
         marks
     }
+}
+
+/// A constant time as a result states it: the nearest double, where that is known.
+pub fn nominal_time(graph: &Graph, time: NodeId) -> Option<f64> {
+    graph.exact(time).and_then(num_traits::ToPrimitive::to_f64).or_else(|| graph.enclosure(time).map(Interval::mid))
 }
 
 impl Plane {

@@ -33,7 +33,7 @@ mod tests;
 mod tuning;
 pub(super) mod warnings;
 
-pub use marks::{Limit, Marks, Plane};
+pub use marks::{Limit, Marks, Plane, nominal_time};
 pub use outcome::*;
 pub use search::start;
 pub(crate) use tuning::PRECISION;

@@ -68,7 +68,7 @@ export function estimateReport(result: MonitorResult, track: Track | null): Repo
   };
   if (alarms.length > 0) {
     const remark =
-      "Proved: more rows are false than the problem allows. From there on, the estimate is only a guide.";
+      "Proved: more rows are false than the problem allows. Boxes in the window before an alarm may be wrong. Later ones rest on the rows outside it.";
     const details: Detail[] = [["Alarms at rows", listed(runsOf(alarms))], ...convicted];
     return {
       ...common,

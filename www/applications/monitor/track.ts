@@ -1,6 +1,7 @@
-// An estimate in the plane of two states. The language knows nothing of robots, so a heading and echoes are told by their names.
+// An estimate in the plane of two states. The language knows nothing of robots, so a heading and echoes
+// are told by their names. src/export/map.rs has the same.
 
-import type { Layer, MonitorResult, Outline } from "boxwise";
+import type { MonitorResult, Outline } from "boxwise";
 import type { Box, Span } from "../../painter/protocol.ts";
 import type { Point } from "../../plot/frame.ts";
 import { middle, toSpan } from "../../ui/numbers.ts";
@@ -48,24 +49,4 @@ export function trackOf(result: MonitorResult, plane: number[]): Track {
   const outliers = new Set(result.outliers);
   const isFalse = samples.map((_, row) => outliers.has(row + 1));
   return { boxes: xs.map((x, row) => [x, ys[row]]), headings, echoes, isFalse };
-}
-
-/** The ends of the echoes, for the SVG. */
-export function echoLayers({ echoes, isFalse }: Track): Layer[] {
-  const ends = (areFalse: boolean): Layer["boundary"] =>
-    echoes.flatMap((end, row) =>
-      end && isFalse[row] === areFalse
-        ? [
-            [
-              [end[0], end[0]],
-              [end[1], end[1]],
-            ],
-          ]
-        : [],
-    );
-  if (!echoes.some(Boolean)) return [];
-  return [
-    { label: "echo, drawn from the middle of its box", boundary: ends(false) },
-    { label: "echo proved false", colour: 1, boundary: ends(true) },
-  ];
 }

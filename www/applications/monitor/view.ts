@@ -16,7 +16,7 @@ import { describeEstimate, estimateReport } from "./estimate.ts";
 import { Mission } from "./mission.ts";
 import { MonitorRecord } from "./record.ts";
 import { describeRow, monitorReport } from "./report.ts";
-import { echoLayers, planeOf, type Track, trackOf } from "./track.ts";
+import { planeOf, type Track, trackOf } from "./track.ts";
 
 const MOST_PANELS = 2;
 /** A jump to an alarm shows this many rows on each side of its start. */
@@ -128,10 +128,9 @@ export class MonitorView implements View<MonitorResult> {
     const { x, y } = this.leader.extent;
     const plane = planeOf(this.host.outline);
     if (this.mission && this.track && plane) {
-      const layers = echoLayers(this.track);
       return {
         solve: this.options,
-        render: { axes: [plane[0], plane[1]], view: [[...x], [...y]], layers },
+        render: { axes: [plane[0], plane[1]], view: [[...x], [...y]] },
       };
     }
     const ends = [Math.max(1, Math.ceil(x[0])), Math.min(this.stamps.length, Math.floor(x[1]))];

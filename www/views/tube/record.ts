@@ -1,21 +1,15 @@
 // The slices of one run of a tube. Side 0 of a slice is the time, and the states follow.
 
-import type { TubeResult } from "boxwise";
+import type { Tube } from "boxwise";
 import { BoxSet } from "../../painter/client.ts";
 import type { Box, Span } from "../../painter/protocol.ts";
 import { toSpan } from "../../ui/numbers.ts";
 import { flatten, hullOf, toBox } from "../boxes.ts";
 
-/** What a tube's result shares with the tube of a safety question. */
-export type Tube = Pick<
-  TubeResult,
-  "reached" | "final" | "extent" | "slices" | "inner" | "switches"
->;
-
 /** A tube that ends early has usually exploded; so much of it is trusted to set the scale. */
 const CALM_SHARE = 0.95;
 
-export function slicesOf(listed: TubeResult["slices"] = []): Box[] {
+export function slicesOf(listed: Tube["slices"] = []): Box[] {
   return listed.map(({ time, box }) => [toSpan(time), ...toBox(box)]);
 }
 

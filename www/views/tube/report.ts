@@ -1,10 +1,9 @@
 // What a tube proves, in words and figures.
 
-import type { Outline, TubeResult } from "boxwise";
+import type { Outline, Tube, TubeResult } from "boxwise";
 import type { Span } from "../../painter/protocol.ts";
 import { abridged, exactly, interval, outward, plain, toSpan } from "../../ui/numbers.ts";
 import type { Detail, LegendEntry, Report, Variable } from "../view.ts";
-import type { Tube } from "./record.ts";
 
 const MOST_STATES = 8;
 const MOST_EXTENTS = 4;
@@ -24,11 +23,17 @@ function isBoundless([low, high]: Span): boolean {
   return low === -Infinity && high === Infinity;
 }
 
-/** What each of the first states never leaves. */
-export function extentDetails({ extent }: Tube, variables: string[]): Detail[] {
-  const stays = (side: Span, state: number): Detail[] =>
-    isBoundless(side) ? [] : [[`${variables[state]} stays in`, interval(side, DIGITS)]];
-  return (extent ?? []).slice(0, MOST_EXTENTS).map(toSpan).flatMap(stays);
+/** What some states never leave: those `chosen`, or else the first. */
+export function extentDetails(
+  { extent }: Tube,
+  variables: string[],
+  chosen: number[] = [],
+): Detail[] {
+  const stays = (state: number): Detail[] => {
+    const side = toSpan(extent?.[state] ?? ["-inf", "inf"]);
+    return isBoundless(side) ? [] : [[`${variables[state]} stays in`, interval(side, DIGITS)]];
+  };
+  return (chosen.length > 0 ? chosen : [...variables.keys()]).slice(0, MOST_EXTENTS).flatMap(stays);
 }
 
 export function tubeReport(
@@ -79,7 +84,8 @@ export function tubeReport(
       Boolean(result.switches?.length) && {
         colour: "muted",
         shape: "line",
-        label: "Switching times",
+        label: "Switches",
+        meaning: "a branch may change, or a state jump",
       },
     againstTime &&
       !whole && { colour: "unknown", label: "Not reached", meaning: "no claim is made" },

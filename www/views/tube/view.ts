@@ -1,6 +1,6 @@
 // A tube: its states against time or in the phase plane, with a cursor that reads out the enclosure.
 
-import type { Batch, TubeResult } from "boxwise";
+import type { Batch, Tube, TubeResult } from "boxwise";
 import { clamp } from "../../painter/placement.ts";
 import type { Box, Extent, Scene, Span } from "../../painter/protocol.ts";
 import { cartesianAxes, shadeUnknown } from "../../plot/axes.ts";
@@ -15,7 +15,7 @@ import { chooseAxes, drawnRange, layerOf, variablesOf } from "../boxes.ts";
 import { DoubleBuffer } from "../double-buffer.ts";
 import type { Framing, Report, Variable, View, ViewHost, ViewSettings } from "../view.ts";
 import { drawCursor, drawGuards, drawInner, drawObservations, drawSwitches } from "./overlay.ts";
-import { type Tube, TubeRecord } from "./record.ts";
+import { TubeRecord } from "./record.ts";
 import { hasNoStart, tubeReport } from "./report.ts";
 
 const SLICES = 900;
@@ -33,7 +33,7 @@ interface Panel {
 
 /** What a question adds to the picture of its tube. */
 export interface Question {
-  /** The states to show first, and whether in the phase plane. */
+  /** The states to show, and whether in the phase plane. */
   states: number[];
   inPhase: boolean;
   /** Widens the part of the space that is worth showing. */
@@ -96,6 +96,11 @@ export class TubeView implements View<TubeResult> {
     return this.panels.map(({ sides }) => sides);
   }
 
+  /** A question gives all the room to the states that it speaks of. */
+  private get panelCount(): number {
+    return Math.min(this.question?.states.length || MOST_PANELS, MOST_PANELS);
+  }
+
   begin(): void {
     this.followsSlider = this.host.sliding;
     this.records.begin(new TubeRecord(this.states.length, this.host.outline.discrete));
@@ -154,7 +159,9 @@ export class TubeView implements View<TubeResult> {
   private arrange(): void {
     for (const plot of this.plots()) plot.dispose();
     const sides = this.axes.map((state) => state + 1);
-    const pairs = this.phase ? [sides.slice(0, 2)] : sides.map((side) => [0, side]);
+    const pairs = this.phase
+      ? [sides.slice(0, 2)]
+      : sides.slice(0, this.panelCount).map((side) => [0, side]);
     this.panels = pairs.map((pair) => ({ sides: pair, plot: this.createPlot(pair), fitted: [] }));
     fill(this.stack, ...this.plots().map((plot) => plot.element));
     const modes = switcher("View", ["Against time", "Phase plane"], Number(this.phase), (index) => {
@@ -177,8 +184,8 @@ export class TubeView implements View<TubeResult> {
       this.choose([...new Set([...chosen, ...axes])].slice(0, MOST_PANELS));
     if (this.phase) return states.length > 2 ? axisChoosers(states, axes.slice(0, 2), lead) : [];
     const names = states.map(({ name }) => name);
-    return states.length > MOST_PANELS
-      ? [chooser("On top", names, axes[0], (state) => lead([state]))]
+    return states.length > this.panelCount
+      ? [chooser(this.panelCount > 1 ? "On top" : "Show", names, axes[0], (state) => lead([state]))]
       : [];
   }
 
