@@ -37,7 +37,7 @@ struct Term(String, Vec<f64>);
 
 impl Log {
     fn leaf(&self, rng: &mut Rng) -> Term {
-        let leaves: [(&str, &dyn Fn(usize) -> f64); 15] = [
+        let leaves: [(&str, &dyn Fn(usize) -> f64); 16] = [
             ("x[k]", &|row| self.x[row]),
             ("x[k - 1]", &|row| self.x[row - 1]),
             ("x[7]", &|_| self.x[6]),
@@ -46,6 +46,7 @@ impl Log {
             ("y[n + 1 - k, 2]", &|row| self.y[2 * (ROWS - 1 - row) + 1]),
             ("m[id[k]]", &|row| self.landmarks[self.id[row] as usize - 1]),
             ("m[mod(k, 3) + 1]", &|row| self.landmarks[(row + 1) % 3]),
+            ("m[max(floor(x[7]), 0) + 1]", &|_| self.landmarks[self.x[6].max(0.0) as usize]),
             ("a[k]", &|row| self.a[row]),
             ("a[k + 1]", &|row| self.a[row + 1]),
             ("u", &|row| self.a[row]),

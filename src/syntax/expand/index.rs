@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::expansion::Expansion;
+use super::trace::Table;
 use super::value::{Scope, Value, mismatch, no_element};
 use crate::interval::{Binary, Unary, Wholeness};
 use crate::model::draft::Uses;
@@ -17,7 +18,7 @@ const DEEPEST_INDEX: usize = 12;
 impl<'a> Expansion<'a> {
     #[inline(never)]
     pub fn index(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Value<'a>> {
-        if let Some(value) = self.read_table(base, indices, scope)? {
+        if let Some(value) = self.read_kept(base, indices, scope)? {
             return Ok(value);
         }
         let value = self.value(base, scope)?;
@@ -30,8 +31,10 @@ impl<'a> Expansion<'a> {
             if self.draft.uses(term, Uses::VARIABLE | Uses::READING) {
                 return self.varying_element(value, term, base, &indices[done..], scope);
             }
-            let place = self.as_whole(term, index)?;
-            value = self.element(value, place, base, index)?;
+            value = match value {
+                Value::List(list) if self.is_constant_by_round(term) => self.read_by_round(Table::List(list), term, base),
+                _ => self.as_whole(term, index).and_then(|place| self.element(value, place, base, index)),
+            }?;
         }
         Ok(value)
     }
@@ -63,8 +66,13 @@ impl<'a> Expansion<'a> {
     ) -> Result<Value<'a>> {
         let written = &indices[0];
         self.forbid(index, Uses::OPTIMUM | Uses::CASES, written.span)?;
-        // A state may be a counter, though it has no range to say so.
-        if self.draft.uses(index, Uses::REAL) && !self.draft.uses(index, Uses::STATE | Uses::READING) {
+        // In some round the unknowns may drop out of such an index, which is then held against the list at once.
+        if self.draft.uses(index, Uses::ROUND) && self.draft.as_variable(index).is_none() {
+            self.refuse_in_trace(written.span)?;
+        }
+        // A state may be a counter and a monitor's reading a label, though neither has a range to say so.
+        let is_label = self.draft.uses(index, Uses::INPUT) && self.is_monitor()?;
+        if self.draft.uses(index, Uses::REAL) && !self.draft.uses(index, Uses::STATE | Uses::READING) && !is_label {
             let hint = "round it with `floor`, or give its variable a range such as `1..8`";
             return fail(written.span, format!("the index {} must be a whole number; {hint}", quoted(written)));
         }

@@ -126,7 +126,7 @@ impl<'a> Expansion<'a> {
         let mut trace = *self.trace.take()?;
         let (body, truth) = traced.ok().filter(|(_, truth)| *truth != Some(false))?;
         let excerpt = if truth.is_none() { Excerpt::of(&self.draft.statement, body) } else { Excerpt::default() };
-        if !self.is_faithful(first_node, &excerpt) {
+        if !self.is_faithful(first_node, &excerpt, &trace) {
             return None;
         }
         self.drop_sure_guards(&mut trace, counts);

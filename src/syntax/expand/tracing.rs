@@ -52,37 +52,18 @@ impl<'a> Expansion<'a> {
         self.guard_order(zero, Some(radius));
     }
 
-    /// `base[indices]`, if that reads a kept column or stands in a trace.
+    /// `base[index]`, if that reads one element of a kept column.
     #[inline(never)]
-    pub fn read_table(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Option<Value<'a>>> {
-        let column = self.column_named(base, scope)?;
-        if let (Some(column), [index]) = (column, indices) {
-            let term = self.number(index, scope)?;
-            if self.is_constant_by_round(term) {
-                return self.read_by_round(Table::Column(column), term, base).map(Some);
-            }
-            let length = self.columns.entries[column].len();
-            let Some(place) = self.draft.as_whole(term) else { return self.refuse_in_trace(index.span).map(|()| None) };
-            let element = self.in_column(column, place).ok_or_else(|| no_element(base, index, place, length));
-            return element.map(|term| Some(Value::Number(term)));
+    pub fn read_kept(&mut self, base: &'a Expr, indices: &'a [Expr], scope: Scope) -> Result<Option<Value<'a>>> {
+        let (Some(column), [index]) = (self.column_named(base, scope)?, indices) else { return Ok(None) };
+        let term = self.number(index, scope)?;
+        if self.is_constant_by_round(term) {
+            return self.read_by_round(Table::Column(column), term, base).map(Some);
         }
-        if self.trace.is_none() {
-            return Ok(None);
-        }
-        let mut value = self.value(base, scope)?;
-        for index in indices {
-            let (Value::List(list), term) = (value, self.number(index, scope)?) else { return cannot_trace(base.span) };
-            value = if self.is_constant_by_round(term) {
-                self.read_by_round(Table::List(list), term, base)?
-            } else {
-                let place = self.draft.as_whole(term);
-                let Some(element) = place.and_then(|place| self.at(list, place)) else {
-                    return cannot_trace(base.span);
-                };
-                element
-            };
-        }
-        Ok(Some(value))
+        let Some(place) = self.draft.as_whole(term) else { return Ok(None) };
+        let length = self.columns.entries[column].len();
+        let element = self.in_column(column, place).ok_or_else(|| no_element(base, index, place, length))?;
+        Ok(Some(Value::Number(element)))
     }
 
     fn at(&self, list: List, place: i64) -> Option<Value<'a>> {
@@ -90,7 +71,8 @@ impl<'a> Expansion<'a> {
     }
 
     /// Gives cells of the shape that the sample round reads.
-    fn read_by_round(&mut self, table: Table, index: TermId, base: &Expr) -> Result<Value<'a>> {
+    #[inline(never)]
+    pub fn read_by_round(&mut self, table: Table, index: TermId, base: &Expr) -> Result<Value<'a>> {
         let Some(mut trace) = self.trace.take() else { return cannot_trace(base.span) };
         let known = trace.reads.iter().find(|read| (read.0, read.1) == (table, index)).map(|read| read.2);
         let value = known.or_else(|| {
@@ -230,7 +212,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// Whether the nodes of a trace, from `first` on, mean with variables what they would mean with values.
-    pub fn is_faithful(&self, first: usize, body: &Excerpt) -> bool {
+    pub fn is_faithful(&self, first: usize, body: &Excerpt, trace: &Trace) -> bool {
         let (draft, statement) = (&self.draft, &self.draft.statement);
         let is_faithful = |id: Id| match *statement.node(id) {
             // Which power is meant depends on the exponent's value, unless the base is positive.
@@ -244,8 +226,11 @@ impl<'a> Expansion<'a> {
             Node::Formula(Formula::AtLeast(count, _)) => !draft.uses(count, Uses::ROUND),
             Node::Formula(_) => true,
         };
+        // An equation of constants stays in a conjunction after it is decided.
+        let is_guarded = |id: Id| trace.guards.iter().any(|(guard, _)| guard.ids().binary_search(&id).is_ok());
         let is_undecided = |&id: &Id| {
             matches!(statement.node(id), Node::Formula(_))
+                && !is_guarded(id)
                 && draft.uses(id, Uses::ROUND)
                 && !draft.uses(id, Uses::VARIABLE)
         };

@@ -48,6 +48,16 @@ fn a_long_loop_is_rolled_once_for_each_way_through_its_body() {
     assert_eq!(rolled("all k in 1..n where mod(k, 10) = 0: x[k] > k"), [300]);
     assert_eq!(rolled("all k in 1..n: x[k] = (if k > 1 then x[k - 1] else 0) + 2^(-k)"), [1, 2999]);
     assert_eq!(rolled("all i in 1..2: y[i] < 9 and all k in 1..n, j in 1..3: x[k] > i*j*k"), [3000, 3000]);
+    assert_eq!(rolled("all k in 1..n: mod(k, 3) = 0 and x[k] > 0 or mod(k, 3) != 0 and x[k] < 0"), [2000, 1000]);
+}
+
+#[test]
+fn a_rolled_loop_reads_a_list_at_an_integer_unknown() {
+    let sights = "var m[n] in 0..9\nconst marks = {2, 5, 11}\nall k in 2..n: x[k] = marks[m[k]] + k";
+    assert_eq!(rolled(sights), [2999]);
+    let hull = narrow(&format!("{CHAIN}{sights}\nx[n] in [n + 3, n + 7]")).unwrap();
+    assert!(hull[2999].contains(3005.0) && hull[8999].contains(2.0), "{:?}", hull[2999]);
+    assert!(hull[9].contains(12.0) && hull[9].contains(21.0) && hull[9].hi - hull[9].lo < 9.001, "{:?}", hull[9]);
 }
 
 #[test]
@@ -56,6 +66,8 @@ fn what_a_table_would_change_is_written_out() {
         "all k in 1..n: x[k] < between(1, 2)",
         "all k in 1..n: diff(x[1]*x[k], x[k]) < 1",
         "all k in 1..n: x[k]^k < 1",
+        "all k in 1..n: x[k] < sum(i in {k} or {1}: i)",
+        "const c = {1, 2}; all k in 1..n: x[k] < c[floor((k - 1)*y[k]) + 1]",
         "all k in 1..n: all j in 1..min(k, 2): x[k] < y[j]",
         "all k in 1..n: atleast min(k, 2) of j in 1..3: x[k] < y[j]",
         "all k in 1..n: stable(s: (k - 1)*s^2 + s + x[k])",
