@@ -7,7 +7,7 @@ use super::circuit::{Analysis, Circuit, GateId};
 use super::context::Context;
 use super::tape::Tape;
 use super::truth::BatchTruth;
-use crate::interval::{Backend, Column, Interval};
+use crate::interval::{Backend, Binary, Column, Interval};
 use crate::model::{Formula, Graph, NodeId, Quantifier, VariableId};
 
 /// Expressions on a batch of boxes.
@@ -64,8 +64,8 @@ pub struct Screen<B: Backend> {
 
 impl<B: Backend> Screen<B> {
     /// `None` if the formula reads a state, or its tape has more than `most_slots`, of a kilobyte each.
-    pub fn new(context: &Context<B>, formula: &Formula, variables: &[VariableId], most_slots: usize) -> Option<Self> {
-        let (graph, mut ranges, mut circuit) = (&context.model.graph, FxHashMap::default(), Circuit::default());
+    pub fn new(context: &mut Context<B>, formula: &Formula, variables: &[VariableId], most_slots: usize) -> Option<Self> {
+        let (graph, mut ranges, mut circuit) = (&mut context.model.graph, FxHashMap::default(), Circuit::default());
         let root = circuit.add(&opened(graph, formula, &mut ranges));
         let tape = Tape::new(graph, circuit.expressions()).counted_in(&context.work);
         (tape.size() <= most_slots && !tape.has_states()).then(|| Self {
@@ -101,14 +101,30 @@ impl<B: Backend> Screen<B> {
 }
 
 /// The formula with the body of each `exists` in its place. Notes intervals that hold the ranges of their variables.
-fn opened<B: Backend>(graph: &Graph, formula: &Formula, ranges: &mut FxHashMap<VariableId, Interval<B>>) -> Formula {
+///
+/// A variable is clamped to the bounds that are not constant. That leaves each witness as it is, and its enclosure on a box
+/// is then the hull of its ranges there.
+fn opened<B: Backend>(graph: &mut Graph, formula: &Formula, ranges: &mut FxHashMap<VariableId, Interval<B>>) -> Formula {
     match formula {
         Formula::Quantified(Quantifier::Exists, bindings, body) => {
-            for binding in bindings {
+            let mut body = opened(graph, body, ranges);
+            // A bound may name the variables before it.
+            for binding in bindings.iter().rev() {
                 let range = ranges.entry(binding.variable).or_insert(Interval::EMPTY);
                 *range = range.hull(binding.outer(graph));
+                let own = graph.variable(binding.variable);
+                let mut clamped = own;
+                for (operator, bound) in [(Binary::Min, binding.upper), (Binary::Max, binding.lower)] {
+                    if let Some(bound) = bound.filter(|&bound| graph.enclosure(bound).is_none()) {
+                        clamped = graph.binary(operator, clamped, bound);
+                    }
+                }
+                if clamped != own {
+                    let value_of = |variable| (variable == binding.variable).then_some(clamped);
+                    body = body.map_expressions(&mut |root| graph.substitute(root, value_of));
+                }
             }
-            opened(graph, body, ranges)
+            body
         }
         Formula::Quantified(Quantifier::Forall, ..) => formula.clone(),
         _ => formula.map_parts(|part| opened(graph, part, ranges)),

@@ -23,7 +23,7 @@ pub fn unrolled(model: &mut Model) -> Option<Formula> {
     let mut written_out = graph
         .rewrite(&expressions, |graph, node| {
             let Node::State(state, arguments) = node else { return None };
-            Some(trajectory[(graph.small_integer(arguments[0])? - first) as usize][*state as usize])
+            trajectory[(graph.small_integer(arguments[0])? - first) as usize].get(*state as usize).copied()
         })
         .into_iter();
     let replaced: rustc_hash::FxHashMap<_, _> = expressions.into_iter().zip(&mut written_out).collect();

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::log::{Log, Sides};
 use super::system::System;
 use super::tuning::{
-    self, ATTEMPTS_WHEN_LOST, CONTRACTION_BACKOFF, LOST_SHARE, MIN_RELATIVE_WIDTH, USEFUL_CONTRACTION,
+    self, CONTRACTION_BACKOFF, LOST_SHARE, MIN_RELATIVE_WIDTH, MOST_CREDIT, ROWS_PER_ATTEMPT, SCATTERED_SHARE, USEFUL_CONTRACTION,
 };
 use crate::contract::{Backoff, intersect};
 use crate::eval::Truth;
@@ -44,8 +44,8 @@ pub struct Cover<B: Backend> {
     capacity: usize,
     usual_capacity: usize,
     lost_capacity: usize,
-    /// How often the cells may still be drawn at `lost_capacity`.
-    attempts: usize,
+    /// Earned by each row, and spent on drawing the cells at `lost_capacity`.
+    credit: usize,
     /// The cells that have had too many false rows since they were last drawn, and the row from which that was.
     dropped: usize,
     anchor: usize,
@@ -69,7 +69,7 @@ impl<B: Backend> Cover<B> {
             capacity: tuning::cells(dimension, lag),
             usual_capacity: tuning::cells(dimension, lag),
             lost_capacity: tuning::cells_when_lost(dimension, lag),
-            attempts: ATTEMPTS_WHEN_LOST,
+            credit: MOST_CREDIT,
             dropped: 0,
             anchor: 0,
             period: lag.div_ceil(2),
@@ -133,13 +133,16 @@ impl<B: Backend> Cover<B> {
         Some(anchor)
     }
 
-    /// The estimate is lost if hardly a cell was dropped over a whole lag: they are too coarse to tell false rows. Then
-    /// there are many more for a while.
+    /// The estimate is lost if its cells are too coarse to tell false rows: over a whole lag hardly one was dropped, or
+    /// those that are left fail many rows on which they do not agree. Then there are many more for a while.
     fn resize(&mut self, log: &Log<B>, is_bounded: bool) {
         let has_had_time = log.end() - self.anchor > self.lag.max(2 * log.outliers.count);
-        let is_lost = is_bounded && has_had_time && LOST_SHARE * self.capacity as f64 > self.dropped as f64;
-        if is_lost && self.attempts > 0 {
-            self.attempts -= 1;
+        let failures: usize = self.cells.iter().map(|cell| cell.failed.len()).sum();
+        let is_scattered = failures as f64 > SCATTERED_SHARE * (log.outliers.count * self.cells.len()) as f64;
+        let is_lost = is_bounded && has_had_time && (is_scattered || LOST_SHARE * self.capacity as f64 > self.dropped as f64);
+        self.credit = (self.credit + self.period).min(MOST_CREDIT);
+        if is_lost && self.credit >= ROWS_PER_ATTEMPT {
+            self.credit -= ROWS_PER_ATTEMPT;
             self.capacity = self.lost_capacity;
         } else {
             self.capacity = (self.capacity / 2).max(self.usual_capacity);

@@ -64,6 +64,36 @@ fn too_many_false_rows_raise_an_alarm_and_the_estimate_recovers() {
 }
 
 #[test]
+fn a_row_is_false_however_its_relation_fails() {
+    // The third row is the false one, and the fifth allows anything.
+    for (relation, truth, lie) in [
+        ("exists u in s +- 0.1: x = u", "4", "6"),
+        ("exists u in s +- 0.05, v in [u - 0.05, u + 0.05]: x = v", "4", "6"),
+        ("not abs(x - sqrt(s)) > 0.1", "16", "-16"),
+        ("const marks = {9, 4}; x in marks[s] +- 0.1", "2", "1"),
+        ("const marks = {9, 4}; x in marks[s] +- 0.1", "2", "2.5"),
+    ] {
+        let model = format!("measure s error 0\nnext x = x\nx(0) in [0, 9]\n{relation}\noutliers 1 in 8");
+        let found = review(&model, &format!("s\n{truth}\n{truth}\n{lie}\n{truth}\nNA{}", format!("\n{truth}").repeat(2)));
+        assert_eq!((found.alarms, found.outliers), (vec![], Some(vec![3])), "{relation}");
+        let last = found.r#final.unwrap()[0];
+        assert!(3.8 < last.lo && last.lo <= 3.9 && 4.1 <= last.hi && last.hi < 4.2, "{relation}: {last:?}");
+    }
+}
+
+#[test]
+fn a_robot_that_may_be_anywhere_in_its_pool_is_found() {
+    let text = include_str!("../../../../www/examples/robotics/pool-mission.bw");
+    let model: Vec<_> = text.lines().filter(|line| !line.starts_with("data") && !line.contains("(0)")).collect();
+    let start = "x(0) in [0, 15]; y(0) in [0, 10]; th(0) in [-pi, pi]; v(0) in [0, 3]";
+    let log = include_str!("../../../../www/examples/robotics/pool-mission.csv");
+    let found = review(&format!("{}\n{start}", model.join("\n")), log);
+    for (side, truth) in found.r#final.unwrap().iter().zip([7.9867, 2.0566, 7.0943]) {
+        assert!(side.contains(truth) && side.hi - side.lo < 0.6, "{side:?}");
+    }
+}
+
+#[test]
 fn a_bad_bound_on_outliers_is_refused() {
     for (line, words) in
         [("outliers 4 in 4", "fewer than"), ("outliers -1 in 4", "from 0"), ("outliers 0 in 0", "window")]

@@ -34,8 +34,13 @@ pub fn cells_when_lost(dimension: usize, lag: usize) -> usize {
 
 /// An estimate counts as lost if less than this share of the cells is dropped between two drawings.
 pub const LOST_SHARE: f64 = 0.25;
-/// Each attempt to find it costs as much as a thousand rows, and the readings may never tell.
-pub const ATTEMPTS_WHEN_LOST: usize = 3;
+/// Or if its cells have, on average, this share of the false rows that they may have. In a pool it is about two thirds for a
+/// lost robot, and about a tenth for one that is tracked.
+pub const SCATTERED_SHARE: f64 = 0.55;
+/// An attempt to find it costs as much as this many rows. The readings may never tell, so after the first three there is
+/// only one in so many rows.
+pub const ROWS_PER_ATTEMPT: usize = 1000;
+pub const MOST_CREDIT: usize = 3 * ROWS_PER_ATTEMPT;
 
 /// The rows of a block: one bounds what is measured, two its speed, and as many as there are states all that propagation
 /// can bound. A window must have more blocks than false rows.
