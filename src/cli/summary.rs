@@ -68,19 +68,19 @@ fn details(solution: &Solution) -> Vec<String> {
         Outcome::Narrow(result) => under("Every solution lies within", &result.hull),
         Outcome::Monitor(result) => {
             let alarms = result.alarms.chunk_by(|a, b| a + 1 == *b).map(alarm_line).collect();
-            let outliers = result.outliers.iter().map(|rows| format!("Proved false: {}", counted(rows.len(), "row")));
+            let outliers = result.outliers.as_deref().into_iter().map(outlier_line);
             [under("The states at the last row lie within", &result.r#final), outliers.collect(), alarms].concat()
         }
     }
 }
 
 fn enclosures(names: &[String], sides: &[Bounds]) -> Vec<String> {
-    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-    names
-        .iter()
-        .zip(sides)
-        .map(|(name, side)| format!("  {name:width$} in {}", decimal::interval(side.lo, side.hi)))
-        .collect()
+    let width = names.iter().take(MOST_LINES).map(|name| name.chars().count()).max().unwrap_or(0);
+    let line = |(name, side): (&String, &Bounds)| format!("  {name:width$} in {}", decimal::interval(side.lo, side.hi));
+    // Later lines are only counted, and a long log has millions.
+    let mut lines: Vec<_> = names.iter().zip(sides).take(MOST_LINES).map(line).collect();
+    lines.resize(names.len().min(sides.len()), String::new());
+    lines
 }
 
 /// Designs spread evenly over the list. The costs are rounded to the worse side; the point is only near its box.
@@ -125,6 +125,16 @@ fn input_line((name, changes): (&String, &Vec<[f64; 2]>)) -> String {
     let listed: Vec<String> = changes.iter().take(MOST_CHANGES).map(change).collect();
     let more = if changes.len() > MOST_CHANGES { ", and so on; --json prints all" } else { "" };
     format!("Counterexample: {name} = {}{more}", listed.join(", "))
+}
+
+fn outlier_line(rows: &[usize]) -> String {
+    const MOST_ROWS: usize = 12;
+    let mut listed: Vec<String> = rows.iter().take(MOST_ROWS).map(usize::to_string).collect();
+    listed.extend((rows.len() > MOST_ROWS).then(|| "...".into()));
+    match rows {
+        [] => "No row is proved false".into(),
+        _ => format!("Proved false: {} ({})", counted(rows.len(), "row"), listed.join(", ")),
+    }
 }
 
 fn alarm_line(run: &[usize]) -> String {
