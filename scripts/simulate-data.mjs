@@ -111,7 +111,71 @@ function rangeOnly() {
   return { columns: "speed,heading,echo", rows };
 }
 
+/** How far a sonar sees in the pool, whose four walls stand round a pillar. */
+function echoInPool(x, y, angle) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  // prettier-ignore
+  const walls = [[0, 1, 0], [0, 0, 1], [65, -5, 1], [120, 2, -15]];
+  const hits = walls.map(([c, a, b]) => -(c + a * x + b * y) / (a * cos + b * sin));
+  const [along, across] = [(10 - x) * cos + (5 - y) * sin, (5 - y) * cos - (10 - x) * sin];
+  hits.push(along - Math.sqrt(2.8 ** 2 - across ** 2));
+  return Math.min(...hits.filter((distance) => distance > 0));
+}
+
+/** Fifteen seconds in that pool, at 16 rows a second. Up to 9 of any 40 echoes are false. */
+function poolMission() {
+  const draw = noise(20090415);
+  const [rows, lies] = [[], []];
+  for (let row = 0, x = 3, y = 1.7, heading = 0.1, speed = 1; row < 240; row++) {
+    const turn = 0.5 - 0.25 * Math.cos(row / 30);
+    const angle = Number(((Math.PI * (row % 40)) / 20).toFixed(3));
+    const isFalse = draw() > 0.6 && lies.filter((lie) => lie > row - 40).length < 9;
+    if (isFalse) lies.push(row);
+    const echo = isFalse ? 8 + 7 * draw() : echoInPool(x, y, heading + angle) + 0.028 * draw();
+    rows.push([(1 - turn) / 2 + 0.009 * draw(), (1 + turn) / 2 + 0.009 * draw(), angle, echo]);
+    x += (speed * Math.cos(heading)) / 16;
+    y += (speed * Math.sin(heading)) / 16;
+    heading += turn / 16;
+  }
+  return { columns: "left,right,angle,echo", rows };
+}
+
+/** The edge pixels of an image: 40 on the circle of radius 23.4 about (97.3, 52.6), and 110 anywhere. */
+function buoy() {
+  const draw = noise(20080707);
+  const rows = Array.from({ length: 150 }, (_, index) => {
+    if (index % 15 >= 4) return [80 + 80 * draw(), 60 + 60 * draw()];
+    const angle = Math.PI * draw();
+    return [97.3 + 23.4 * Math.cos(angle), 52.6 + 23.4 * Math.sin(angle)];
+  });
+  return { columns: "x,y", rows: rows.map((row) => row.map(Math.round)) };
+}
+
+/** A boiler whose feed pump runs on and off. It leaks from row 121 to 180. */
+function boiler() {
+  const draw = noise(20061213);
+  const rows = [];
+  for (let row = 1, mass = 126; row <= 300; row++) {
+    const pressure = 8 + 0.3 * Math.sin(row / 40);
+    const [steam, water] = [0.15 + 0.5 * pressure, 917 - 2.6 * pressure];
+    const level = (mass - 0.175 * steam) / (water - steam);
+    const [feed, vapour] = [row % 80 < 40 ? 0 : 0.07, 0.034 + 0.004 * Math.sin(row / 23)];
+    const read = (value, share) => value * (1 + share * draw());
+    rows.push([
+      read(feed, 0.014),
+      vapour + 0.004 * draw(),
+      read(level, 0.018),
+      read(pressure, 0.004),
+    ]);
+    mass += feed - vapour - (row > 120 && row <= 180 ? 0.2 : 0);
+  }
+  return { columns: "feed,vapour,level,pressure", rows, digits: 4 };
+}
+
 const FILES = {
+  "robotics/pool-mission.csv": poolMission(),
+  "robotics/buoy.csv": buoy(),
+  "control/boiler.csv": boiler(),
   "robotics/mine-hunter.csv": mineHunter(),
   "robotics/range-only.csv": rangeOnly(),
   "control/tanks.csv": tanks(),
@@ -119,8 +183,8 @@ const FILES = {
   "estimation/edge-points.csv": edgePoints(),
 };
 
-for (const [name, { columns, rows }] of Object.entries(FILES)) {
-  const lines = rows.map((row) => row.map((value) => Number(value.toFixed(3))).join(","));
+for (const [name, { columns, rows, digits = 3 }] of Object.entries(FILES)) {
+  const lines = rows.map((row) => row.map((value) => Number(value.toFixed(digits))).join(","));
   const text = ["# Synthetic data", columns, ...lines, ""].join("\n");
   writeFileSync(new URL(`../www/examples/${name}`, import.meta.url), text);
 }

@@ -64,7 +64,12 @@ pub struct Screen<B: Backend> {
 
 impl<B: Backend> Screen<B> {
     /// `None` if the formula reads a state, or its tape has more than `most_slots`, of a kilobyte each.
-    pub fn new(context: &mut Context<B>, formula: &Formula, variables: &[VariableId], most_slots: usize) -> Option<Self> {
+    pub fn new(
+        context: &mut Context<B>,
+        formula: &Formula,
+        variables: &[VariableId],
+        most_slots: usize,
+    ) -> Option<Self> {
         let (graph, mut ranges, mut circuit) = (&mut context.model.graph, FxHashMap::default(), Circuit::default());
         let root = circuit.add(&opened(graph, formula, &mut ranges));
         let tape = Tape::new(graph, circuit.expressions()).counted_in(&context.work);
@@ -104,7 +109,11 @@ impl<B: Backend> Screen<B> {
 ///
 /// A variable is clamped to the bounds that are not constant. That leaves each witness as it is, and its enclosure on a box
 /// is then the hull of its ranges there.
-fn opened<B: Backend>(graph: &mut Graph, formula: &Formula, ranges: &mut FxHashMap<VariableId, Interval<B>>) -> Formula {
+fn opened<B: Backend>(
+    graph: &mut Graph,
+    formula: &Formula,
+    ranges: &mut FxHashMap<VariableId, Interval<B>>,
+) -> Formula {
     match formula {
         Formula::Quantified(Quantifier::Exists, bindings, body) => {
             let mut body = opened(graph, body, ranges);

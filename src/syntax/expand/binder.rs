@@ -78,7 +78,10 @@ impl<'a> Expansion<'a> {
                     values.extend(if is_number { vec![part] } else { self.enumerate(part, (declared, written))? });
                 }
                 // Which of them are the same would depend on the round.
-                if values.iter().any(|value| matches!(*value, Value::Number(term) if self.draft.uses(term, Uses::ROUND))) {
+                if values
+                    .iter()
+                    .any(|value| matches!(*value, Value::Number(term) if self.draft.uses(term, Uses::ROUND)))
+                {
                     self.refuse_in_trace(written.span)?;
                 }
                 values.retain(|value| !matches!(value, Value::Number(term) if !seen.insert(*term)));

@@ -32,7 +32,9 @@ impl<'a> Expansion<'a> {
                 return self.varying_element(value, term, base, &indices[done..], scope);
             }
             value = match value {
-                Value::List(list) if self.is_constant_by_round(term) => self.read_by_round(Table::List(list), term, base),
+                Value::List(list) if self.is_constant_by_round(term) => {
+                    self.read_by_round(Table::List(list), term, base)
+                }
                 _ => self.as_whole(term, index).and_then(|place| self.element(value, place, base, index)),
             }?;
         }

@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 use super::log::{Log, Sides};
 use super::system::System;
 use super::tuning::{
-    self, CONTRACTION_BACKOFF, LOST_SHARE, MIN_RELATIVE_WIDTH, MOST_CREDIT, ROWS_PER_ATTEMPT, SCATTERED_SHARE, USEFUL_CONTRACTION,
+    self, CONTRACTION_BACKOFF, LOST_SHARE, MIN_RELATIVE_WIDTH, MOST_CREDIT, ROWS_PER_ATTEMPT, SCATTERED_SHARE,
+    USEFUL_CONTRACTION,
 };
 use crate::contract::{Backoff, intersect};
 use crate::eval::Truth;
@@ -139,7 +140,8 @@ impl<B: Backend> Cover<B> {
         let has_had_time = log.end() - self.anchor > self.lag.max(2 * log.outliers.count);
         let failures: usize = self.cells.iter().map(|cell| cell.failed.len()).sum();
         let is_scattered = failures as f64 > SCATTERED_SHARE * (log.outliers.count * self.cells.len()) as f64;
-        let is_lost = is_bounded && has_had_time && (is_scattered || LOST_SHARE * self.capacity as f64 > self.dropped as f64);
+        let is_lost =
+            is_bounded && has_had_time && (is_scattered || LOST_SHARE * self.capacity as f64 > self.dropped as f64);
         self.credit = (self.credit + self.period).min(MOST_CREDIT);
         if is_lost && self.credit >= ROWS_PER_ATTEMPT {
             self.credit -= ROWS_PER_ATTEMPT;

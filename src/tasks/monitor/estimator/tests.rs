@@ -74,7 +74,8 @@ fn a_row_is_false_however_its_relation_fails() {
         ("const marks = {9, 4}; x in marks[s] +- 0.1", "2", "2.5"),
     ] {
         let model = format!("measure s error 0\nnext x = x\nx(0) in [0, 9]\n{relation}\noutliers 1 in 8");
-        let found = review(&model, &format!("s\n{truth}\n{truth}\n{lie}\n{truth}\nNA{}", format!("\n{truth}").repeat(2)));
+        let found =
+            review(&model, &format!("s\n{truth}\n{truth}\n{lie}\n{truth}\nNA{}", format!("\n{truth}").repeat(2)));
         assert_eq!((found.alarms, found.outliers), (vec![], Some(vec![3])), "{relation}");
         let last = found.r#final.unwrap()[0];
         assert!(3.8 < last.lo && last.lo <= 3.9 && 4.1 <= last.hi && last.hi < 4.2, "{relation}: {last:?}");
