@@ -75,8 +75,12 @@ pub fn check<B: Backend>(
     })?;
     let count = front.attained.len();
     if count > 0 {
-        let which = if unproved == 0 { format!("all {count}") } else { format!("{unproved} of the {count}") };
-        report.record("attained", unproved == 0, format!("{which} designs are feasible and as good as their costs"));
+        let which = match (count, unproved) {
+            (1, _) => "the design".into(),
+            (_, 0) => format!("each of the {count} designs"),
+            _ => format!("each of {unproved} designs among the {count}"),
+        };
+        report.record("attained", unproved == 0, format!("{which} is feasible and as good as its costs"));
     }
     let claim = if front.bound.is_empty() { "no point is feasible" } else { "no feasible point beats the bound" };
     report.record("bound", audit.exclude_or_show(claim, too_good, &[])?, claim.into());

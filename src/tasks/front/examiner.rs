@@ -11,10 +11,12 @@ use super::tuning::*;
 use crate::contract::Empty;
 use crate::eval::{Context, Evaluator};
 use crate::interval::{Backend, Interval};
+use crate::model::{Formula, Relation};
 use crate::rewrite::presolve::Minimisation;
 use crate::search::Split;
 use crate::tasks::Bounds;
 use crate::tasks::optimum::{self, Examiner, ExchangeStep, GapTolerance, Node, Scalarised, Steering};
+use crate::tasks::refutation::is_refuted;
 
 /// A search for a design that beats an aim. It can pause while inner optima are solved.
 pub struct Attempt<B: Backend> {
@@ -22,6 +24,7 @@ pub struct Attempt<B: Backend> {
 }
 
 pub struct CostExaminer<B: Backend> {
+    context: Arc<Context<B>>,
     examiner: Examiner<B>,
     steering: Steering,
     /// The costs on a box.
@@ -38,11 +41,13 @@ impl<B: Backend> CostExaminer<B> {
         let costs = excess.evaluator(&context, &excess.parts);
         let is_whole =
             std::array::from_fn(|cost| excess.parts.get(cost).is_some_and(|&own| context.model.is_whole(own)));
+        let context = Arc::new(context);
         Self {
             tight_costs: (!costs.tape().has_states()).then(|| Evaluator::new(costs.tape().clone(), None)),
             costs,
             is_whole,
-            examiner: optimum::examiner_of_parts(&Arc::new(context), Arc::new(weighted_sum), Arc::new(excess)),
+            examiner: optimum::examiner_of_parts(&context, Arc::new(weighted_sum), Arc::new(excess)),
+            context,
             steering,
         }
     }
@@ -96,6 +101,27 @@ impl<B: Backend> CostExaminer<B> {
 
     pub fn split_if_wide(&self, node: &Node<B>) -> Option<Split<B>> {
         self.examiner.split_if_wide(node)
+    }
+
+    /// Whether the prover of truths shows that no feasible point of a box has costs at most the target. Bisection cannot
+    /// where a cost jumps at a tie, or two constraints touch.
+    pub fn refutes(&self, sides: &[Interval<B>], target: &Costs) -> bool {
+        let program = &self.examiner.program;
+        if !program.inner.is_empty() || self.context.trajectories.is_some() {
+            return false;
+        }
+        let mut context = Context::clone(&self.context);
+        let graph = &mut context.model.graph;
+        let mut conditions = vec![program.propagated.clone(), program.quantified.clone(), graph.domain(&program.parts)];
+        let mut limits: Vec<_> =
+            program.parts.iter().zip(target).map(|(&cost, &most)| (cost, Relation::LessEqual, most)).collect();
+        for (&variable, side) in program.variables[..program.unknowns()].iter().zip(sides) {
+            let unknown = graph.variable(variable);
+            limits.extend([(unknown, Relation::GreaterEqual, side.lo()), (unknown, Relation::LessEqual, side.hi())]);
+        }
+        limits.retain(|(_, _, bound)| bound.is_finite());
+        conditions.extend(limits.into_iter().map(|(node, relation, bound)| graph.compare(node, relation, bound)));
+        is_refuted(&mut context, &program.bindings, Formula::all(conditions))
     }
 
     /// The costs at a point, in floating point; NaN where there is none.

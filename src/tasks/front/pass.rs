@@ -111,6 +111,24 @@ impl<B: Backend> Pass<B> {
         }
     }
 
+    /// Once no cell is pending, puts one corner of the unsplittable ones to the prover of truths, on the hull of those that
+    /// list it. Tells whether that took it from them.
+    pub fn refute_a_corner(&mut self) -> bool {
+        let mut cells = std::mem::take(&mut self.unsplittable);
+        cells.retain_mut(|cell| self.refresh(cell).is_ok());
+        self.unsplittable = cells;
+        let Some(first) = self.unsplittable.first() else { return false };
+        let (corner, mut hull) = (first.corners[0], first.node.sides.clone());
+        for cell in self.unsplittable.iter().filter(|cell| cell.corners.contains(&corner)) {
+            hull.iter_mut().zip(&cell.node.sides).for_each(|(hull, &side)| *hull = hull.hull(side));
+        }
+        let is_refuted = self.examiner.refutes(&hull, &self.tolerance.target(self.staircase.at(corner)));
+        if is_refuted {
+            self.unsplittable.iter_mut().for_each(|cell| cell.corners.retain(|&own| own != corner));
+        }
+        is_refuted
+    }
+
     /// Brings a cell's corners up to date, less those that its ranges rule out, and gives their targets.
     pub fn refresh(&self, cell: &mut Cell<B>) -> Result<Vec<Costs>, Empty> {
         self.keep_corners(cell, |target, [lower, _]| is_at_most(lower, target))

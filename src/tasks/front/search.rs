@@ -54,10 +54,10 @@ impl<B: Backend> FrontSearch<B> {
         if !is_paused && !is_full && self.scout.as_mut().is_some_and(|scout| scout.advance(pass)) {
             return self.work.add(WORK_PER_DESIGN);
         }
-        if !is_paused && (is_full || self.driver.is_exhausted()) {
-            self.end_pass(is_full);
-        } else {
+        if is_paused || !is_full && !self.driver.is_exhausted() {
             self.driver.round(&mut ());
+        } else if is_full || !self.driver.strategy.refute_a_corner() {
+            self.end_pass(is_full);
         }
     }
 
