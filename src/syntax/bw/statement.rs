@@ -119,6 +119,10 @@ impl<'a> Parser<'a> {
             self.check_decimal_comma()?;
             let comma = self.span();
             self.advance();
+            if let Lexeme::Word("minimize" | "minimise" | "maximize" | "maximise") = self.peek() {
+                let cause = "one word serves all the costs; negate a cost that goes the other way";
+                return fail(self.span(), cause);
+            }
             let cost = self.formula()?;
             if cost.is_formula() {
                 let error =

@@ -276,15 +276,20 @@ impl<'a> Expansion<'a> {
         slots(&binding.binders)?;
         let (mut inner, mut rounds) = (scope, 1_usize);
         for Binder { names, range, .. } in &binding.binders {
-            let values = match self.value(range, inner)? {
+            let (domain, are_scalars) = (self.value(range, inner)?, names.iter().all(|own| own.sizes.is_empty()));
+            let parts = self.union_parts(domain)?;
+            let counted = |part: Value<'a>| match part {
+                Value::Number(_) if is_union(domain) => Some((part, 1)),
                 Value::List(list) => self.elements(list).first().map(|&first| (first, list.length)),
-                Value::Range(range) if names.iter().all(|declared| declared.sizes.is_empty()) => {
+                Value::Range(range) if are_scalars => {
                     let ends = self.whole_ends(range).filter(|(first, last)| last - first < WRITTEN_OUT_VALUES);
                     range.lower.map(Value::Number).zip(ends.map(|(first, last)| (last - first + 1).max(0) as usize))
                 }
                 _ => None,
             };
-            let Some((first, count)) = values else { return Ok(None) };
+            let parts: Option<Vec<_>> = parts.into_iter().map(counted).collect();
+            let together = parts.into_iter().flatten().reduce(|(first, count), (_, more)| (first, count + more));
+            let Some((first, count)) = together else { return Ok(None) };
             for declared in names {
                 inner = self.bind(inner, &declared.name, first, Origin::Binder(range, inner));
                 rounds = rounds.saturating_mul(count);

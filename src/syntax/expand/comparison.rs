@@ -3,6 +3,7 @@
 use super::expansion::Expansion;
 use super::matrix::common_size;
 use super::scalar::Scalar;
+use super::union::is_union;
 use super::value::{Scope, Value, mismatch};
 use crate::model::draft::Uses;
 use crate::model::error::{Result, fail};
@@ -136,7 +137,10 @@ impl<'a> Expansion<'a> {
         Ok(if relation.holds_between(sign, sign) { is_defined } else { self.draft.not(is_defined) })
     }
 
-    fn membership(&mut self, sides: [Value; 2], written: [&Expr; 2]) -> Result<FormulaId> {
+    pub fn membership(&mut self, sides: [Value<'a>; 2], written: [&Expr; 2]) -> Result<FormulaId> {
+        if is_union(sides[1]) {
+            return self.in_union(sides, written);
+        }
         let Value::Number(element) = sides[0] else { return Err(mismatch(written[0], sides[0], "a number")) };
         let formula = match sides[1] {
             Value::Range(range) => Formula::InRange(element, range),

@@ -122,6 +122,10 @@ impl<'a> Expansion<'a> {
                 }
                 level = below;
             }
+            if level.iter().any(|value| matches!(value, Value::Number(_))) {
+                let (array, hint) = (quoted(&declared.to_expr()), "for a choice in each, write `1 or 2`");
+                return fail(written.span, format!("a list gives {array} one range for each element; {hint}"));
+            }
         }
         // A signal has no one value to keep off an end, or out of a gap.
         let extent = |value| {

@@ -27,12 +27,32 @@ pub fn is_union(value: Value) -> bool {
 }
 
 impl<'a> Expansion<'a> {
-    /// The operands of a union.
+    /// The operands of a union, and of the unions among them.
     pub fn union_parts(&mut self, value: Value<'a>) -> Result<Vec<Value<'a>>> {
-        match value {
-            Value::Formula(Expr { kind: Kind::Chain(Chain::Or, parts), .. }, scope) => self.values(parts, scope),
-            other => Ok(vec![other]),
+        let Value::Formula(Expr { kind: Kind::Chain(Chain::Or, operands), span, .. }, scope) = value else {
+            return Ok(vec![value]);
+        };
+        let mut parts = Vec::new();
+        for operand in self.values(operands, scope)? {
+            parts.append(&mut self.nested(*span, |this| this.union_parts(operand))?);
         }
+        self.spend(parts.len(), *span)?;
+        Ok(parts)
+    }
+
+    /// That a number lies in some part of a union.
+    #[inline(never)]
+    pub fn in_union(&mut self, [element, union]: [Value<'a>; 2], written: [&Expr; 2]) -> Result<FormulaId> {
+        let mut formulas = Vec::new();
+        for part in self.union_parts(union)? {
+            formulas.push(match (element, part) {
+                (Value::Number(element), Value::Number(only)) => {
+                    self.draft.formula(Formula::InList(element, [only].into()))
+                }
+                _ => self.membership([element, part], written)?,
+            });
+        }
+        Ok(self.draft.junction(false, formulas))
     }
 
     /// The closed hull of a range, a list or a union. Any other value stays as it is.

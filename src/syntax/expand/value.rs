@@ -105,6 +105,10 @@ pub fn mismatch(expr: &Expr, value: Value, wanted: &str) -> Error {
         Value::List(_) => ("a list", "; pick an element with `[i]`"),
         Value::Family(_) => ("a list of states", "; pick one with `[i]`"),
         Value::Open(..) if wanted.starts_with("a range") => ("open at an end", "; only square brackets can stand here"),
+        Value::Range(_) | Value::Open(..) if wanted == "a formula" => (
+            "a range",
+            "; write `in` to say that something lies in it, and put a union in brackets: `x in ([0, 1] or [2, 3])`",
+        ),
         Value::Range(_) | Value::Open(..) => {
             ("a range", "; write `in` to say that something lies in it, or `between(lo, hi)` for one number in it")
         }

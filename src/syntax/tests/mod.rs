@@ -8,6 +8,7 @@ mod limits;
 mod messages;
 mod minibex;
 mod notation;
+mod statements;
 mod stored;
 
 use std::hash::{BuildHasher, Hash};
