@@ -62,6 +62,15 @@ fn fits(inner: &Value, outer: &Value) -> bool {
     inner.is_null() || !outer.is_null() && bounds(outer)[0] <= bounds(inner)[0] && bounds(inner)[1] <= bounds(outer)[1]
 }
 
+/// Whether the bound of `b` allows every design of `a`.
+fn fronts_agree(a: &Value, b: &Value) -> bool {
+    let sign = if a["sense"] == "minimize" { 1.0 } else { -1.0 };
+    let allows = |vector: &Value, costs: &Value| {
+        list(vector).iter().zip(list(costs)).all(|(bound, cost)| sign * number(bound) <= sign * number(cost))
+    };
+    list(&a["attained"]).iter().all(|design| list(&b["bound"]).iter().any(|vector| allows(vector, &design["costs"])))
+}
+
 fn tubes_agree(a: &Value, b: &Value) -> bool {
     let spread = list(&a["spread"]);
     a["reached"] != b["reached"] || spread.iter().enumerate().all(|(state, inner)| fits(inner, &b["final"][state]))
@@ -99,6 +108,7 @@ fn is_upheld(a: &Value, b: &Value) -> bool {
         Some("truth") => a["truth"] != true || b["truth"] != false,
         Some("range") => ends_meet("lower") && ends_meet("upper"),
         Some("optimum") => a["point"].is_null() || !b["optimum"].is_null() && ends_meet("optimum"),
+        Some("front") => fronts_agree(a, b),
         Some("tube") => tubes_agree(a, b),
         _ => monitors_agree(a, b),
     }

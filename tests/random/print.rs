@@ -97,6 +97,7 @@ impl Printer {
             Op::Sugar(_, index) => format!("({})", SUGAR[index].text.replace("{e}", &args[0]).replace("{f}", &args[1])),
             Op::Compare(relation) => infix(relation),
             Op::Chain([first, second]) => format!("({} {first} {} {second} {})", args[0], args[1], args[2]),
+            Op::In if term.args[1].op == Op::Union => format!("({} in ({}))", args[0], args[1]),
             Op::In => infix("in"),
             Op::Not => format!("(not {})", args[0]),
             Op::And => infix("and"),
@@ -105,6 +106,7 @@ impl Printer {
             Op::Reals => format!("[{}]", args.join(", ")),
             Op::Around => args.join(" +- "),
             Op::Wholes => args.join(".."),
+            Op::Union => args.join(" or "),
             Op::List => format!("{{{}}}", args.join(", ")),
             Op::True | Op::Let(..) | Op::Bind(..) => String::new(),
         }
@@ -257,10 +259,11 @@ impl Display for Problem {
         }
         lines.extend(printer.motion(self));
         lines.extend(self.statements.iter().map(|statement| printer.term(statement)));
-        match (self.task, &self.goal) {
-            (Task::Minimize, Some(cost)) => lines.push(format!("minimize {}", printer.term(cost))),
-            (Task::Maximize, Some(cost)) => lines.push(format!("maximize {}", printer.term(cost))),
-            (Task::Narrow, _) => lines.push("narrow".into()),
+        let mut costs = || Vec::from_iter(self.goals().map(|cost| printer.term(cost))).join(", ");
+        match self.task {
+            Task::Minimize => lines.push(format!("minimize {}", costs())),
+            Task::Maximize => lines.push(format!("maximize {}", costs())),
+            Task::Narrow => lines.push("narrow".into()),
             _ => {}
         }
         lines.extend(self.relax.map(|relax| format!("relax {}", decimal(relax))));

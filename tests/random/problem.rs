@@ -37,9 +37,10 @@ pub struct Declared {
 }
 
 impl Declared {
-    /// Those of a `var`, which are numbers or infinite.
+    /// Those of a `var`, which are numbers or infinite. The parts of a union or a choice rise.
     pub fn ends(&self) -> [f64; 2] {
-        [0, 1].map(|end| match self.range.args[end].op {
+        let leaves: Vec<_> = self.range.parts().into_iter().filter(|part| part.args.is_empty()).collect();
+        [0, leaves.len() - 1].map(|end| match leaves[end].op {
             Op::Number(count) => decimal(count),
             Op::Infinity(sign) => f64::from(sign) * f64::INFINITY,
             _ => panic!("a constant end is needed"),
@@ -123,6 +124,8 @@ pub struct Problem {
     pub statements: Vec<Term>,
     /// The cost, or the expression of a `range`.
     pub goal: Option<Term>,
+    /// A second cost, which makes the task a front.
+    pub rival: Option<Term>,
     /// In hundredths.
     pub relax: Option<i32>,
     pub precision: Option<f64>,
@@ -144,10 +147,14 @@ impl Problem {
         Name { kind: Kind::Time, is_whole: self.is_discrete(), index: 0 }
     }
 
+    pub fn goals(&self) -> impl Iterator<Item = &Term> + Clone {
+        self.goal.iter().chain(&self.rival)
+    }
+
     /// The terms that may be rewritten or shrunk.
     pub fn terms(&mut self) -> Vec<&mut Term> {
         let motion = self.equations.iter_mut().flat_map(|equation| [&mut equation.term, &mut equation.start]);
-        self.statements.iter_mut().chain(&mut self.goal).chain(motion).collect()
+        self.statements.iter_mut().chain(&mut self.goal).chain(&mut self.rival).chain(motion).collect()
     }
 
     /// Every problem that differs in one part, for which `options` gives the replacements. It is told what stands

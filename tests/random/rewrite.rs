@@ -145,7 +145,8 @@ impl Rewrite {
 
 fn scaled(problem: &Problem) -> Option<Problem> {
     let mut scaled = problem.clone();
-    let var = scaled.vars.first_mut().filter(|var| !var.name.is_whole)?;
+    // A choice among whole numbers is an integer, whose side is measured otherwise.
+    let var = scaled.vars.first_mut().filter(|var| !var.name.is_whole && var.range.op != Op::List)?;
     var.range = var.range.map(&mut |end| if let Op::Number(end) = end.op { hundredths(2 * end) } else { end });
     let name = var.name;
     scaled.planted.iter_mut().for_each(|root| root[0] *= 2);

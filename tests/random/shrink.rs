@@ -36,6 +36,7 @@ fn smaller(problem: &Problem) -> Vec<Problem> {
     without(problem.inputs.len(), |it, _| it.inputs.clear());
     without(problem.sliders.len(), |it, _| it.sliders.clear());
     without(problem.relax.iter().len(), |it, _| it.relax = None);
+    without(problem.rival.iter().len(), |it, _| it.rival = None);
     without(usize::from(problem.is_terse), |it, _| it.is_terse = false);
     if problem.equations.len() > 1 {
         without(problem.equations.len(), |it, place| drop(it.equations.remove(place)));

@@ -92,6 +92,8 @@ pub enum Op {
     Around,
     Wholes,
     List,
+    /// Of ranges and lists.
+    Union,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,7 +148,7 @@ impl Term {
             Name(name) if name.kind == Kind::Claim => Sort::Formula,
             Number(_) | Name(_) | Call(_) | Entry | Cases | Diff(_) | Read(_) | Rate(_) => Sort::Number,
             Compare(_) | Chain(_) | In | Not | And | Or | Implies => Sort::Formula,
-            Infinity(_) | Moment(_) | True | Reals | Around | Wholes | List => Sort::Other,
+            Infinity(_) | Moment(_) | True | Reals | Around | Wholes | List | Union => Sort::Other,
         }
     }
 

@@ -50,6 +50,10 @@ impl Draw<'_> {
         if kind != Op::Around && self.one_in(10) {
             self.open(&mut range);
         }
+        if self.one_in(8) {
+            let other = if name.is_whole { Op::Wholes } else { pick(self.rng, &[Op::Reals, Op::Around, Op::List]) };
+            range = Op::Union.of([range, self.fixed_range(other)]);
+        }
         if self.one_in(6) {
             let second = self.name(Kind::Bound, name.is_whole);
             let inner = self.bound(form, second, range.clone(), &scope.and(name), depth);
@@ -63,6 +67,22 @@ impl Draw<'_> {
         for &end in pick(self.rng, &[&[0][..], &[1], &[0, 1]]) {
             range.args[end] = Op::Infinity(2 * end as i32 - 1).of([]);
         }
+    }
+
+    /// Makes a range of two numbers a union or a choice, with the same ends.
+    pub fn cut_gap(&mut self, range: &mut Term) {
+        let (kind @ (Op::Reals | Op::Wholes), [first, last]) = (range.op, &range.args[..]) else { return };
+        let (Op::Number(first), Op::Number(last)) = (first.op, last.op) else { return };
+        let step = if kind == Op::Wholes { 100 } else { pick(self.rng, &[10, 25]) };
+        if last - first < 3 * step {
+            return;
+        }
+        let part = |kind: Op, numbers: &[i32]| kind.of(numbers.iter().copied().map(hundredths));
+        *range = match self.rng.u8(..3) {
+            0 => part(Op::List, &[first, first + step, last - 2 * step, last]),
+            1 => Op::Union.of([part(kind, &[first, first + step]), part(Op::List, &[last])]),
+            _ => Op::Union.of([part(kind, &[first, last - 3 * step]), part(kind, &[last - step, last])]),
+        };
     }
 
     /// A loop over a few constants.

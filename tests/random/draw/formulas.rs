@@ -63,7 +63,11 @@ impl Draw<'_> {
             }
             Membership => {
                 let kind = pick(self.rng, &[Op::Reals, Op::Reals, Op::Around, Op::Wholes, Op::List]);
-                Op::In.of([self.number(scope, inner), self.range(&scope.timeless(), kind, depth)])
+                let range = match self.one_in(8) {
+                    true => Op::Union.of([Op::Reals, kind].map(|kind| self.fixed_range(kind))),
+                    false => self.range(&scope.timeless(), kind, depth),
+                };
+                Op::In.of([self.number(scope, inner), range])
             }
             Junction => {
                 let mut args = [self.formula(scope, inner), self.formula(scope, lesser)];

@@ -90,6 +90,7 @@ impl Draw<'_> {
             horizon: if family == Monitors { 7 } else { self.horizon },
             statements: Vec::new(),
             goal: None,
+            rival: None,
             relax: (family != Ranges && self.one_in(12)).then(|| pick(self.rng, &[10, 25, 50])),
             precision: None,
             planted: None,
@@ -107,6 +108,13 @@ impl Draw<'_> {
             self.motion(&mut problem);
         }
         self.task(&mut problem);
+        if !matches!(task, Task::Range(1..) | Task::Monitor) {
+            for declared in problem.vars.iter_mut().chain(&mut problem.params) {
+                if self.one_in(8) {
+                    self.cut_gap(&mut declared.range);
+                }
+            }
+        }
         problem
     }
 
@@ -179,6 +187,10 @@ impl Draw<'_> {
         if problem.task == Task::Safety {
             problem.statements.push(self.safety_demand(&scope, depth));
         }
+        if matches!(problem.task, Task::Minimize | Task::Maximize) && self.one_in(5) {
+            let depth = self.depth();
+            problem.rival = Some(self.number(&Scope { has_optima: true, ..scope.clone() }, depth));
+        }
         problem.goal = match problem.task {
             Task::Minimize | Task::Maximize => Some(self.number(&Scope { has_optima: true, ..scope }, depth)),
             // The modal range is that of a continuous function.
@@ -186,6 +198,7 @@ impl Draw<'_> {
             _ => None,
         };
         problem.precision = match (problem.task, problem.vars.len()) {
+            _ if problem.rival.is_some() => pick(self.rng, &[None, Some(0.05), Some(0.5)]),
             (Task::Tube, _) => Some(pick(self.rng, &[1e-12, 1e-6, 1e-3])),
             (Task::Set, _) if is_static && problem.planted.is_some() => None,
             (Task::Set, 1) if is_static => Some(pick(self.rng, &[1e-2, 1e-3, 1e-17])),

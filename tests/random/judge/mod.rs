@@ -2,6 +2,7 @@
 
 mod dynamics;
 mod extremes;
+mod front;
 mod sets;
 mod truth;
 
@@ -54,6 +55,7 @@ pub fn judge(problem: &Problem, recording: &Recording, result: &Value, rng: &mut
         match problem.task {
             Task::Set | Task::Narrow => judge.set(),
             Task::Truth => judge.truth(),
+            Task::Minimize | Task::Maximize if problem.rival.is_some() => judge.front(),
             Task::Minimize | Task::Maximize => judge.optimum(),
             Task::Range(duals) => judge.range(duals),
             Task::Tube => judge.tube(),

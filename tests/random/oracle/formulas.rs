@@ -142,6 +142,9 @@ impl Oracle<'_> {
     }
 
     pub(super) fn membership(&mut self, element: &Term, range: &Term) -> Result<bool, Gap> {
+        if range.op == Op::Union {
+            return range.args.iter().try_fold(false, |found, part| Ok(found || self.membership(element, part)?));
+        }
         let x = self.number(element)?;
         if range.op == Op::List {
             let options = self.numbers(&range.args)?;

@@ -123,8 +123,14 @@ impl<'a> Oracle<'a> {
 
     /// Whether the goal is defined and stands in this relation, `<=` or `>=`, to a bound.
     pub fn goal_is(&mut self, relation: &str, bound: f64) -> Truth {
-        let goal = self.number(self.problem.goal.as_ref().expect("a goal"));
-        Truth::from(goal.and_then(|goal| self.is(&goal, relation, bound))).holds()
+        self.goals_are(relation, &[bound])
+    }
+
+    /// The same for the costs of a front, each with its own bound.
+    pub fn goals_are(&mut self, relation: &str, bounds: &[f64]) -> Truth {
+        self.problem.goals().zip(bounds).fold(Truth::TRUE, |all, (goal, &bound)| {
+            self.and(all, |this| Truth::from(this.number(goal).and_then(|goal| this.is(&goal, relation, bound))).holds())
+        })
     }
 
     pub fn lies_in(&mut self, term: &Term, [lo, hi]: [f64; 2]) -> Truth {
@@ -162,7 +168,7 @@ impl<'a> Oracle<'a> {
         }
         verdict = self.and(verdict, |this| {
             this.for_all_allowed(&mut |this| {
-                let lasts = this.lasts(demanding.iter().chain(&problem.goal));
+                let lasts = this.lasts(demanding.iter().chain(problem.goals()));
                 let complies = demanding.iter().fold(lasts, |all, demand| this.and(all, |this| this.statement(demand)));
                 this.and(complies, &mut *test)
             })

@@ -90,7 +90,9 @@ impl Oracle<'_> {
                 return self.rounded(&x.binary("*", &sign)?.binary("+", &Value::of(0.5))?, "floor")?.binary("*", &sign);
             }
             "sinc" if against(0.0)? == Equal => return Ok(Value::of(1.0)),
-            "csc" | "cot" => defined_if(against(0.0)? != Equal)?,
+            // Asking for the sign of a wave tells a sweep that it may have missed a pole.
+            "csc" | "cot" => defined_if(against(0.0)? != Equal && self.sign(&x.unary("sin")?)? != Equal)?,
+            "sec" | "tan" => defined_if(self.sign(&x.unary("cos")?)? != Equal)?,
             "log" | "log2" | "log10" | "gamma" => defined_if(against(0.0)? == Greater)?,
             "asin" | "acos" => defined_if(against(-1.0)? != Less && against(1.0)? != Greater)?,
             "atanh" => defined_if(against(-1.0)? == Greater && against(1.0)? == Less)?,

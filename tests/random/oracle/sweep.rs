@@ -32,7 +32,7 @@ pub struct Piece<T> {
 }
 
 pub struct Swept<T> {
-    /// From left to right, if a real range was swept completely.
+    /// From left to right, if one real range was swept completely.
     pub pieces: Vec<Piece<T>>,
     pub is_complete: bool,
 }
@@ -159,6 +159,15 @@ impl<'a> Oracle<'a> {
     }
 
     pub(super) fn sweep<T>(&mut self, name: Name, range: &Term, visit: Visit<'_, 'a, T>) -> Result<Swept<T>, Gap> {
+        if range.op == Op::Union {
+            let mut whole = Swept { pieces: Vec::new(), is_complete: true };
+            for part in &range.args {
+                let mut swept = self.sweep(name, part, visit)?;
+                whole.pieces.append(&mut swept.pieces);
+                whole.is_complete &= swept.is_complete;
+            }
+            return Ok(whole);
+        }
         let mut sweep = Sweep::new(name, visit);
         if range.op == Op::List {
             self.numbers(&range.args)?.into_iter().for_each(|value| sweep.point(self, value));
