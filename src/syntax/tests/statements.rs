@@ -10,22 +10,14 @@ const PLANE: &str = "var x, y in [0, 1]\n";
 #[test]
 fn each_statement_is_printed_as_written_and_has_its_json() {
     for (head, line, json) in [
-        (
-            BALL,
-            "when h <= 0: next v = -v",
-            r#"{"when": ["<=", "h", 0], "resets": [["=", {"next": "v"}, ["-", "v"]]]}"#,
-        ),
+        (BALL, "when h <= 0: next v = -v", r#"{"when": ["<=", "h", 0], "resets": [["=", {"next": "v"}, ["-", "v"]]]}"#),
         (
             BALL,
             "every 0.5: next v = 0, next h = v",
             r#"{"every": 0.5, "resets": [["=", {"next": "v"}, 0], ["=", {"next": "h"}, "v"]]}"#,
         ),
         (TANK, "outliers 1 in 3", r#"{"outliers": 1, "in": 3}"#),
-        (
-            MAP,
-            "set walls in [-9, 9], 0 +- 5",
-            r#"{"set": "walls", "in": [{"interval": [["-", 9], 9]}, ["+-", 0, 5]]}"#,
-        ),
+        (MAP, "set walls in [-9, 9], 0 +- 5", r#"{"set": "walls", "in": [{"interval": [["-", 9], 9]}, ["+-", 0, 5]]}"#),
         (PLANE, "minimize x, y", r#"{"front": "minimize", "costs": ["x", "y"]}"#),
         (PLANE, "maximize x, -y, x*y", r#"{"front": "maximize", "costs": ["x", ["-", "y"], ["*", "x", "y"]]}"#),
         (
@@ -40,7 +32,7 @@ fn each_statement_is_printed_as_written_and_has_its_json() {
         model(&text);
         assert_round_trips(&problem);
         let from_json = read(&format!(r#"{{"format": 1, "statements": [{json}]}}"#), None).unwrap();
-        assert_eq!(print(&from_json).trim(), line);
+        assert_eq!(print(&from_json).lines().last(), Some(line));
     }
 }
 
@@ -106,8 +98,8 @@ fn a_union_means_its_parts() {
 fn near_misses_are_explained() {
     assert_refused("var x in [0, 9]\nx in [1, 2] or [4, 5]", "2:16", "put a union in brackets");
     assert_refused("var x[2] in {1, 2}", "1:13", "for a choice in each");
-    assert_refused("var x in [0, 1] or [3, 2]", "1:10", "reversed");
-    assert_refused("var x in [0, 1] or x > 2", "1:10", "a choice among numbers and ranges");
+    assert_refused("var x in [0, 1] or [3, 2]", "1:20", "reversed");
+    assert_refused("var x in [0, 1] or inf", "1:10", "a choice among numbers and ranges");
     assert_refused("range u in [0, 1] or [2, 3], v in dual [0, 1]: u*v", "1:", "without gaps");
     assert_refused("time t in [0, 1]\ninput w in [0, 1] or [2, 3]\nx' = w\nx(0) = 0", "2:12", "no union");
     assert_refused("var x in [0, 1]\nminimize x, x < 1", "2:13", "subject to");

@@ -129,7 +129,9 @@ impl<'a> Oracle<'a> {
     /// The same for the costs of a front, each with its own bound.
     pub fn goals_are(&mut self, relation: &str, bounds: &[f64]) -> Truth {
         self.problem.goals().zip(bounds).fold(Truth::TRUE, |all, (goal, &bound)| {
-            self.and(all, |this| Truth::from(this.number(goal).and_then(|goal| this.is(&goal, relation, bound))).holds())
+            self.and(all, |this| {
+                Truth::from(this.number(goal).and_then(|goal| this.is(&goal, relation, bound))).holds()
+            })
         })
     }
 
