@@ -31,6 +31,8 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
     if count < names.len() {
         sheet.depicts(format!("The picture shows {count} of {} states.", names.len()));
     }
+    let has = |part: Part| samples.iter().flat_map(|sample| &sample.states).any(|own| part(own).is_some());
+    let has_inner = has(|own| own.inner);
     sheet.ground = Some([all, EVERYWHERE]);
     for (state, plot) in sheet.panels(("row", rows), &y_axes).iter().enumerate() {
         mark_rows(sheet, plot, result, colour::ALARM_GROUND);
@@ -39,15 +41,16 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
             sheet.svg.draw(bars(|own| own.estimate, 1.0, hull), Paint::bold(colour::TUBE, 1.0));
             mark_outliers(sheet, plot, result);
         } else {
-            sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(colour::UNDECIDED, 0.5));
+            let outer = if has_inner { colour::UNDECIDED } else { colour::TUBE };
+            sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(outer, 0.5));
             sheet.svg.draw(bars(|own| own.inner, 1.0, meet), Paint::flat(colour::TUBE));
         }
         sheet.svg.draw(bars(|own| own.reading, 0.5, hull), Paint::bold(colour::INK, 0.2));
     }
-    let is_read = samples.iter().flat_map(|sample| &sample.states).any(|own| own.reading.is_some());
-    let mut entries = Vec::from_iter(is_read.then_some((colour::INK, "reading")));
+    let mut entries = Vec::from_iter(has(|own| own.reading).then_some((colour::INK, "reading")));
     entries.extend(match result.outliers {
         Some(_) => vec![(colour::TUBE, "holds the state")],
+        None if !has_inner => vec![(colour::TUBE, "holds every prediction")],
         None => vec![(colour::TUBE, "inner envelope"), (colour::UNDECIDED, "outer envelope")],
     });
     legend(sheet, result, entries, colour::ALARM_GROUND);

@@ -4,7 +4,7 @@
 
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
-import { addressOf, assertEncloses, DISC, scenario } from "./suite.mjs";
+import { addressOf, assertEncloses, DISC, picture, scenario } from "./suite.mjs";
 
 const MOST_FIXES = 4;
 const LEAST_SHARE = 0.9;
@@ -44,17 +44,17 @@ const MEANT = [
   ["g = @(u) (u - 1).^2 + 3;\nfminbnd(g, -2, 2)", 3],
 ];
 
-scenario("first attempts give the answer meant, as typed or after their fixes", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("first attempts give the answer meant, as typed or after their fixes", async (tab) => {
+  await tab.open(addressOf(DISC));
   for (const [text, figure] of MEANT) {
     assert.equal((await attempt(tab, text)).message, undefined, text);
     assertEncloses(await tab.bounds(), figure, figure / 5);
   }
 });
 
-scenario("a conversion is shown first, and can be undone", async (tab) => {
+picture("a conversion is shown first, and can be undone", async (tab) => {
   const latex = String.raw`\frac{x}{2} \le y`;
-  await tab.visit(addressOf(`var x, y in [0, 1]\n${latex}`));
+  await tab.open(addressOf(`var x, y in [0, 1]\n${latex}`));
   assert.equal(await tab.text(".note pre"), "x/2 <= y");
   assert.equal(await tab.text(".cm-line:nth-child(2)"), latex);
   await tab.page.locator(".cm-content").press("Alt+Enter");
@@ -64,8 +64,8 @@ scenario("a conversion is shown first, and can be undone", async (tab) => {
   assert.equal(await tab.text(".cm-line:nth-child(2)"), latex);
 });
 
-scenario("a problem that runs with a warning is offered the edit that ends it", async (tab) => {
-  await tab.visit(addressOf("time t in [0, 1]\nx' = -x"));
+picture("a problem that runs with a warning is offered the edit that ends it", async (tab) => {
+  await tab.open(addressOf("time t in [0, 1]\nx' = -x"));
   assert.notEqual(await tab.text(".warnings"), "");
   await tab.page.locator(".note.suggestion .fix").first().click();
   await tab.settled();

@@ -1,7 +1,7 @@
 // "Check this result".
 
 import assert from "node:assert/strict";
-import { addressOf, DISC, scenario } from "./suite.mjs";
+import { addressOf, DISC, picture } from "./suite.mjs";
 
 const FALL = `time t in [0, 9]
 h' = v
@@ -12,8 +12,8 @@ v(0) in [10, 11]`;
 const press = ({ page }, name) => page.getByRole("button", { name }).click();
 const reach = ({ page }, state) => page.waitForSelector(`.recheck[data-state="${state}"]`);
 
-scenario("a result is verified, until the problem changes", async (tab) => {
-  await tab.visit(addressOf(`${DISC}precision 0.05`));
+picture("a result is verified, until the problem changes", async (tab) => {
+  await tab.open(addressOf(`${DISC}precision 0.05`));
   await press(tab, "Check this result");
   await reach(tab, "verified");
   assert.match(await tab.text(".recheck"), /Verified.*soft backend/s);
@@ -25,8 +25,8 @@ scenario("a result is verified, until the problem changes", async (tab) => {
   await reach(tab, "verified");
 });
 
-scenario("a check can be stopped", async (tab) => {
-  await tab.visit(addressOf(FALL));
+picture("a check can be stopped", async (tab) => {
+  await tab.open(addressOf(FALL));
   await press(tab, "Check this result");
   await press(tab, "Stop checking");
   assert.match(await tab.text(".recheck"), /was stopped.*Check this result/s);

@@ -1,7 +1,7 @@
 // What the page and its exports say must not only be true: it must not pass for more than it is.
 
 import assert from "node:assert/strict";
-import { addressOf, DISC, picture, site } from "./suite.mjs";
+import { addressOf, DISC, picture, scenario, site } from "./suite.mjs";
 
 const PICTURES = ["SVG", "PNG"];
 const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
@@ -60,7 +60,7 @@ picture("an optimum past 1e300 is not called unbounded", async (tab) => {
   assert.match(await tab.text(".remark"), /does not prove the problem unbounded/);
 });
 
-picture(
+scenario(
   "a warning is on a phone's first screen, in an embed and in the pictures",
   async (tab) => {
     const text = "var s in 0.0..8.0\ns^2 = 2";

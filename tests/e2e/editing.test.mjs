@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
+import { addressOf, assertEncloses, DISC, picture, scenario, site } from "./suite.mjs";
 
 scenario("the first screen proves the aircraft, and an edit redraws it", async (tab) => {
   await tab.visit(site.address);
@@ -21,8 +21,8 @@ scenario("the first screen proves the aircraft, and an edit redraws it", async (
   assertEncloses(await tab.bounds(), Math.PI, 0.012);
 });
 
-scenario("a fault is underlined, and the last picture stays", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("a fault is underlined, and the last picture stays", async (tab) => {
+  await tab.open(addressOf(DISC));
   await tab.type(DISC.replace("y^2", "why^2"));
   assert.equal(await tab.text(".faulty"), "why");
   assert.match(await tab.text("#fault"), /Line 4.*why/s);
@@ -41,8 +41,8 @@ scenario("a fault that is out of sight is named at the foot of the editor", asyn
   assert.match(await tab.text(".note.fault"), /why/);
 });
 
-scenario("words are highlighted, and completed with help", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("words are highlighted, and completed with help", async (tab) => {
+  await tab.open(addressOf(DISC));
   assert.equal(await tab.text(".cm-line .keyword"), "var");
   await tab.page.locator(".cm-line").last().click();
   await tab.page.keyboard.type("hyp");
@@ -62,27 +62,27 @@ scenario("a slider redraws while it is held", async (tab) => {
   assert.equal(await tab.inkAt(0.9, 0.53), "inside");
 });
 
-scenario(
+picture(
   "a slider of whole numbers moves in whole steps, and shows the value solved for",
   async (tab) => {
     const text = "var x in [0, 8]\nslider n = 2 in 1..5\nprecision 0.001\nx <= n";
-    await tab.visit(addressOf(text));
+    await tab.open(addressOf(text));
     await tab.page.getByRole("slider").press("ArrowRight");
     await tab.settled();
     assert.equal(await tab.page.getByLabel("Value of n").inputValue(), "3");
     assertEncloses(await tab.bounds(), 3, 0.01);
-    await tab.visit(addressOf({ text, sliders: { n: 3.5 } }));
+    await tab.open(addressOf({ text, sliders: { n: 3.5 } }));
     assert.equal(await tab.page.getByLabel("Value of n").inputValue(), "4");
     assertEncloses(await tab.bounds(), 4, 0.01);
   },
 );
 
-scenario(
+picture(
   "the precision box says when it overrides the text, and yields to an edit of it",
   async (tab) => {
     const stating = (precision) => `${DISC}precision ${precision}`;
     const exportedBoxes = async () => JSON.parse(await tab.exported("JSON")).count.boundary;
-    await tab.visit(addressOf(stating(0.2)));
+    await tab.open(addressOf(stating(0.2)));
     const coarse = await exportedBoxes();
     await tab.type(stating(0.01));
     await tab.press("Coarser");
@@ -91,7 +91,7 @@ scenario(
     assert.equal(await exportedBoxes(), coarse);
     assert.equal(await tab.page.getByLabel("Precision").inputValue(), "");
 
-    await tab.visit(addressOf({ text: stating(0.2), precision: 0.01 }));
+    await tab.open(addressOf({ text: stating(0.2), precision: 0.01 }));
     assert.match(await tab.text("#override"), /0\.01, not at the text’s 0\.2/);
     assert.ok((await exportedBoxes()) > coarse);
     await tab.press("Use the text’s");
@@ -131,8 +131,8 @@ const HALF_SQUARE = {
   "half.bch": Buffer.from("Variables\n x in [0,1];\n y in [0,1];\nConstraints\n x+y<=1;\nend\n"),
 };
 
-scenario("files are opened and dropped", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("files are opened and dropped", async (tab) => {
+  await tab.open(addressOf(DISC));
   const json = (await import("../../dist/boxwise.js")).convert(HALF_SQUARE["half.bw"], "json");
   for (const [name, buffer] of Object.entries({
     ...HALF_SQUARE,

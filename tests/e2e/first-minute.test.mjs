@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DIST } from "./site.mjs";
-import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
+import { addressOf, assertEncloses, DISC, picture, scenario, site } from "./suite.mjs";
 import { linkTo } from "./tab.mjs";
 
 scenario("a starter is ready to edit, and the gallery is searched", async (tab) => {
@@ -23,8 +23,8 @@ scenario("a starter is ready to edit, and the gallery is searched", async (tab) 
   assert.match(await tab.text("#found"), /Nothing matches/);
 });
 
-scenario("the problem is typeset as it was read, and its text stays text", async (tab) => {
-  await tab.visit(addressOf("var x, y in [1, 2]\ny <= 1/(2x) + sqrt(x) # <b>note</b>"));
+picture("the problem is typeset as it was read, and its text stays text", async (tab) => {
+  await tab.open(addressOf("var x, y in [1, 2]\ny <= 1/(2x) + sqrt(x) # <b>note</b>"));
   assert.match(await tab.page.locator('.typeset[data-line="2"] mfrac').textContent(), /^1.*2.*x/);
   assert.equal(await tab.page.locator("#statements msqrt").count(), 1);
   await tab.page.locator('.typeset[data-line="2"]').click();
@@ -33,13 +33,13 @@ scenario("the problem is typeset as it was read, and its text stays text", async
   const name = "<img src=x>.csv";
   const files = { [name]: btoa("h\n1\n2\n") };
   const text = `data "${name}"\nconst hs = column(h)\nvar x in [0, 3]\nx <= hs[2]`;
-  await tab.visit(addressOf({ text, files }));
+  await tab.open(addressOf({ text, files }));
   await tab.page.locator("#statements", { hasText: name }).waitFor();
   assert.equal(await tab.page.locator("#statements img").count(), 0);
 });
 
-scenario("a half-open range is typed key by key", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("a half-open range is typed key by key", async (tab) => {
+  await tab.open(addressOf(DISC));
   await tab.press("New");
   await tab.page.keyboard.type("forall x in (0, 1]: x > 0");
   assert.equal(await tab.text(".cm-line"), "forall x in (0, 1]: x > 0");
@@ -71,10 +71,10 @@ scenario("a typed slider value is solved for, saved and embedded", async (tab) =
   assertEncloses(await tab.bounds(), 4 * Math.PI, 0.3);
 });
 
-scenario(
+picture(
   "an animated slider moves by itself, and stops at a value that is solved for",
   async (tab) => {
-    await tab.visit(addressOf(DISC));
+    await tab.open(addressOf(DISC));
     await tab.press("Animate r");
     await tab.page.locator('[aria-valuetext^="1."]').waitFor();
     await tab.press("Animate r");

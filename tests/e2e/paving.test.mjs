@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
+import { addressOf, assertEncloses, DISC, picture, scenario, site } from "./suite.mjs";
 
-scenario("zooming solves again down to the pixel, as deep as doubles go", async (tab) => {
-  await tab.visit(addressOf("var x, y in [0, 2]\nprecision 0.2\nx^2 + y^2 <= 2"));
+picture("zooming solves again down to the pixel, as deep as doubles go", async (tab) => {
+  await tab.open(addressOf("var x, y in [0, 2]\nprecision 0.2\nx^2 + y^2 <= 2"));
   assert.ok((await tab.inks()).undecided > 0.01);
   await tab.page.locator("canvas").focus();
   for (const doublings of [4, 36]) {
@@ -19,8 +19,8 @@ scenario("zooming solves again down to the pixel, as deep as doubles go", async 
   assert.ok(Math.abs((await tab.inks()).inside - Math.PI / 8) < 0.06);
 });
 
-scenario("dragging pans, and hovering tells what is proved", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("dragging pans, and hovering tells what is proved", async (tab) => {
+  await tab.open(addressOf(DISC));
   assert.match(await tab.hover(0.55, 0.55), /Proved inside\nx = 0\.(19|2)/);
   assert.match(await tab.hover(0.85, 0.5), /Proved outside/);
   await tab.page.mouse.move(...(await tab.place(0.3, 0.5)));
@@ -31,8 +31,8 @@ scenario("dragging pans, and hovering tells what is proved", async (tab) => {
   assert.match(await tab.hover(0.85, 0.5), /Proved inside/);
 });
 
-scenario("a click shows the aircraft's three deflections", async (tab) => {
-  await tab.visit(site.address);
+picture("a click shows the aircraft's three deflections", async (tab) => {
+  await tab.open(`${site.address}#example=control/aircraft`);
   await tab.click(0.2, 0.55);
   await tab.page.locator(".witness").waitFor();
   const names = await tab.page.locator(".witness dt").allTextContents();
@@ -52,8 +52,8 @@ scenario("a click shows the aircraft's three deflections", async (tab) => {
 
 const CONE = "var x, y, z in [-1, 1]\nprecision 0.04\nhypot(x, y) <= z - 0.2";
 
-scenario("three variables are turned, projected and sliced", async (tab) => {
-  await tab.visit(addressOf(CONE));
+picture("three variables are turned, projected and sliced", async (tab) => {
+  await tab.open(addressOf(CONE));
   const picture = () => tab.page.locator("canvas").evaluate((canvas) => canvas.toDataURL());
   const before = await picture();
   assert.ok((await tab.inks()).inside > 0.01);
@@ -78,17 +78,17 @@ scenario("three variables are turned, projected and sliced", async (tab) => {
   assert.deepEqual([await tab.inkAt(0.51, 0.9), await tab.inkAt(0.51, 0.4)], ["inside", "outside"]);
 });
 
-scenario("the shadow of a surface is never shown as inside", async (tab) => {
+picture("the shadow of a surface is never shown as inside", async (tab) => {
   const text = "var x, y, z in [-1, 1]\nprecision 0.05\nx^2 + y^2 + z^2 = 0.5";
-  await tab.visit(addressOf({ text, view: { mode: "flat" } }));
+  await tab.open(addressOf({ text, view: { mode: "flat" } }));
   const { inside, undecided } = await tab.inks();
   assert.equal(inside, 0);
   assert.ok(undecided > Math.PI / 8);
 });
 
-scenario("a gap in a shadow shows, however thin", async (tab) => {
+picture("a gap in a shadow shows, however thin", async (tab) => {
   for (const gap of ["x != 0.0123", "y != 0"]) {
-    await tab.visit(
+    await tab.open(
       addressOf({ text: `var x, y, z in [-1, 1]\nprecision 0.1\n${gap}`, view: { mode: "flat" } }),
     );
     const { inside, undecided } = await tab.inks();
@@ -96,8 +96,8 @@ scenario("a gap in a shadow shows, however thin", async (tab) => {
   }
 });
 
-scenario("a heading is drawn in polar axes", async (tab) => {
-  await tab.visit(
+picture("a heading is drawn in polar axes", async (tab) => {
+  await tab.open(
     addressOf("var a in [0, 2*pi]\nvar r in [0, 2]\nplot a, r polar\nr <= 1 + cos(a)"),
   );
   assert.deepEqual([await tab.inkAt(0.8, 0.54), await tab.inkAt(0.2, 0.54)], ["inside", "outside"]);

@@ -27,11 +27,23 @@ picture("a safety question draws its limit, and the trajectory that breaks it", 
   assert.ok((await tableOf(tab)).some(([kind]) => kind === "counterexample"));
 });
 
+picture("a box to avoid is tinted in the phase plane, and nothing beside it", async (tab) => {
+  const avoided = "not (x(s) in [-0.4, 0.4] and v(s) in [-0.4, 0.4])";
+  await tab.open(addressOf(`${SPRING}forall s in [0, 6]: ${avoided}`));
+  assert.equal(await tab.text(".figures"), "True");
+  assert.ok((await tab.inks([0.3, 0.3], [0.7, 0.7])).alarm > 0);
+  assert.equal((await tab.inks([0, 0.7], [1, 1])).alarm, 0);
+  assert.doesNotMatch(await tab.text(".rail"), /Only a limit/);
+  await tab.press("Against time");
+  assert.match(await tab.text(".rail"), /Only a limit that is straight on these axes/);
+});
+
 picture("a ball bounces, and its extent is stated", async (tab) => {
-  const ball = "time t in [0, 2]\nh' = v\nv' = -10\nh(0) in [4.9, 5.1]\nv(0) = 0\n";
+  const ball = "time t in [0, 2.05]\nh' = v\nv' = -10\nh(0) in [4.9, 5.1]\nv(0) = 0\n";
   await tab.open(addressOf(`${ball}when h <= 0: next v = -0.8*v`));
-  // From 5 it lands at t = 1 and leaves at 8, so at t = 2 it is 3 high.
-  assertEncloses(await tab.bounds(), 3, 0.5);
+  // From 5 it lands at t = 1 and leaves at 8, so at t = 2.05 it is 2.8875 high.
+  assertEncloses(await tab.bounds(), 2.8875, 0.5);
+  assert.doesNotMatch(await tab.text(".rail"), /Not reached/);
   assert.equal(await tab.page.locator(".cm-content .keyword", { hasText: "when" }).count(), 1);
   assertEncloses(numbersIn(await tab.text('.details dt:text-is("h stays in") + dd')), 5.1, 5.8);
   assert.ok((await tab.inks([0.4, 0.5], [0.6, 1])).tube === 0);
@@ -79,7 +91,7 @@ x(0) in 0 +- 0.1; y(0) in [-1, 1]; th(0) in 0 +- 0.01\noutliers 1 in 5\ny + echo
   assert.ok((await tab.inks([0.6, 0.8], [0.9, 1])).ink > 0, "the echoes trace the wall");
   await tab.page.getByRole("slider", { name: "Row" }).press("Home");
   assert.equal((await tab.inks([0.6, 0.8], [0.9, 1])).ink, 0);
-  assert.match(await tab.wordsOf("SVG"), /with 1 proved false.*echo proved false/);
+  assert.match(await tab.wordsOf("SVG"), /with 1 proved false.*echo proved false.*so long as/);
   assert.deepEqual((await tableOf(tab))[7].slice(0, 3), ["7", "0", "1"]);
   await tab.press("Against rows");
   await tab.settled();

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { addressOf, assertEncloses, DISC, scenario, site } from "./suite.mjs";
+import { addressOf, assertEncloses, DISC, picture, scenario, site } from "./suite.mjs";
 import { linkTo } from "./tab.mjs";
 
 scenario("a link holds the problem, its sliders and the view", async (tab) => {
@@ -27,8 +27,8 @@ scenario("a link made by the first release still opens", async (tab) => {
   assert.match(await tab.hover(0.5, 0.5), /inside\nx = (1|0\.99).*y = (1|0\.99)/);
 });
 
-scenario("pictures, tables and results are exported", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("pictures, tables and results are exported", async (tab) => {
+  await tab.open(addressOf(DISC));
   const result = JSON.parse(await tab.exported("JSON"));
   assertEncloses([result.volume.inner, result.volume.outer], Math.PI, 0.1);
   const rows = String(await tab.exported("CSV"))
@@ -115,7 +115,7 @@ function chooser(seed) {
   return (values) => values[(seed = (seed * 48271) % 2147483647) % values.length];
 }
 
-scenario("fuzzed links open or are refused, without a fault", async (tab) => {
+picture("fuzzed links open or are refused, without a fault", async (tab) => {
   const pick = chooser(2024);
   const number = () => pick([0, 1, 2, -1, 0.5, 7, 1e308, -1e308, 5e-324, 2 ** 53]);
   const junk = () => pick([null, true, "polar", "__proto__", {}, [], [[]], number()]);
@@ -129,7 +129,7 @@ scenario("fuzzed links open or are refused, without a fault", async (tab) => {
     "var x, y, z in [-1, 1]\nx = y\ny = z\nz = 0.5",
     "var x, y in [-1, 1]\nminimize x^2 + y^2",
   ];
-  await tab.visit(addressOf(DISC));
+  await tab.open(addressOf(DISC));
   for (let round = 0; round < 30; round++) {
     const view = {
       axes: list(2),

@@ -32,7 +32,8 @@ export function drawState(pen: Pen, record: MonitorRecord, bands: Bands): void {
     drawBand(pen, columns, bands.estimate, palette.tube, "cover");
     drawOutliers(pen, columns, record.outliers);
   } else {
-    drawBand(pen, columns, bands.outer, palette.undecided, "cover");
+    const outer = record.hasInner ? palette.undecided : palette.tube;
+    drawBand(pen, columns, bands.outer, outer, "cover");
     drawBand(pen, columns, bands.inner, palette.tube, "share");
   }
   const narrow = columns.map((column) => {

@@ -1,6 +1,6 @@
 // A monitor's result, column by column, for drawing.
 
-import type { MonitorResult } from "boxwise";
+import type { MonitorResult, Sample } from "boxwise";
 import type { Span } from "../../painter/protocol.ts";
 import { toNumber } from "../../ui/numbers.ts";
 
@@ -24,6 +24,7 @@ export class MonitorRecord {
   /** With `outliers` in the problem: 1 where a row is proved false. */
   readonly outliers: Uint8Array | null;
   readonly states: Bands[];
+  readonly hasInner: boolean;
 
   constructor({ samples = [], alarms, outliers, variables, totalRows }: MonitorResult) {
     this.rows = samples.length;
@@ -37,6 +38,7 @@ export class MonitorRecord {
     this.alarms = flags(alarms);
     this.outliers = outliers ? flags(outliers) : null;
     this.runs = runsOf(alarms);
+    this.hasInner = hasInner(samples);
     this.states = variables.map((_, state) => {
       const band = (part: keyof Bands): Band => {
         const [low, high] = [0, 1].map(() => new Float64Array(this.rows).fill(NaN));
@@ -69,6 +71,11 @@ export class MonitorRecord {
       Math.min(read[1] + room, Math.max(read[1], outer[1])),
     ];
   }
+}
+
+/** Without an inner envelope, as where a relation gives the state, the outer one takes its colour. */
+export function hasInner(samples: Sample[]): boolean {
+  return samples.some(({ states }) => states.some(({ inner }) => inner));
 }
 
 export function runsOf(alarms: number[]): Span[] {

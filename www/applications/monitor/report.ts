@@ -5,16 +5,19 @@ import type { Span } from "../../painter/protocol.ts";
 import { type Child, element } from "../../ui/dom.ts";
 import { count, interval } from "../../ui/numbers.ts";
 import type { LegendEntry, Report } from "../../views/view.ts";
-import { type Band, type MonitorRecord, runsOf } from "./record.ts";
+import { type Band, hasInner, type MonitorRecord, runsOf } from "./record.ts";
 
 const MOST_RUNS = 4;
 
-const LEGEND: LegendEntry[] = [
-  { colour: "ink", shape: "line", label: "Reading", meaning: "what the measurements allow" },
+const ENVELOPES: LegendEntry[] = [
   { colour: "tube", label: "Inner envelope", meaning: "the model reaches this far" },
   { colour: "undecided", label: "Outer envelope", meaning: "and no further" },
-  { colour: "alarm", label: "Alarm", meaning: "nothing within the bounds explains the readings" },
 ];
+const PREDICTION: LegendEntry = {
+  colour: "tube",
+  label: "Prediction",
+  meaning: "the model goes no further",
+};
 
 export const UNEXAMINED: LegendEntry = {
   colour: "unknown",
@@ -23,13 +26,18 @@ export const UNEXAMINED: LegendEntry = {
 };
 
 export function monitorReport(
-  { alarms, alarmWindows, rows, totalRows = rows }: MonitorResult,
+  { alarms, alarmWindows, rows, totalRows = rows, samples }: MonitorResult,
   stamps: string[],
 ): Report {
   const partial = rows < totalRows;
   const examined = `${partial ? `${rows.toLocaleString("en")} of ` : ""}${count(totalRows, "row")}`;
+  const legend: LegendEntry[] = [
+    { colour: "ink", shape: "line", label: "Reading", meaning: "what the measurements allow" },
+    ...(samples && !hasInner(samples) ? [PREDICTION] : ENVELOPES),
+    { colour: "alarm", label: "Alarm", meaning: "nothing within the bounds explains the readings" },
+  ];
   const common = {
-    legend: partial ? [...LEGEND, UNEXAMINED] : LEGEND,
+    legend: partial ? [...legend, UNEXAMINED] : legend,
     progress: `${examined} examined`,
   };
   if (alarms.length === 0) {

@@ -228,13 +228,14 @@ function traceBehind({ context, frame }: Pen, corners: Corner[], sign: number): 
 /** A dot for each design that stands clear of the one before. */
 function drawDesigns({ context, frame, palette }: Pen, corners: Corner[]): void {
   let last: Point = [-Infinity, -Infinity];
-  context.fillStyle = palette.reached;
+  Object.assign(context, { fillStyle: palette.reached, strokeStyle: palette.paper, lineWidth: 2 });
   for (const { at } of corners) {
     const place: Point = [frame.across(at[0]), frame.down(at[1])];
     if (!frame.holds(place) || Math.hypot(place[0] - last[0], place[1] - last[1]) < DOT_PITCH)
       continue;
     context.beginPath();
     context.arc(...(last = place), 2.2, 0, 2 * Math.PI);
+    context.stroke();
     context.fill();
   }
 }
