@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::sketch::{self, Claim};
 use super::{Bounds, paving, tube};
 use crate::interval::Tight;
-use crate::model::{Binding, Model, Plot, Quantifier, Slider, Task};
+use crate::model::{Binding, Model, Plot, Quantifier, Safety, Slider, Task};
 
 /// More names than this are only counted.
 const MOST_NAMES: usize = 6;
@@ -33,6 +33,7 @@ pub struct Outline {
     pub equations: usize,
     /// The names of the data files that the problem reads.
     pub files: Vec<String>,
+    /// Present if the result has a tube.
     pub marks: Option<tube::Marks>,
     /// Whether the answer is that of the worst case over `param`s, starts and inputs.
     pub worst_case: bool,
@@ -86,6 +87,7 @@ impl Outline {
             let ends = nominal(binding.lower).zip(nominal(binding.upper)).filter(|_| !outer.integer);
             Axis { range: ends.map_or(outer.range, |(lo, hi)| Bounds { lo, hi }), ..outer }
         };
+        let has_tube = matches!(model.task, Task::Tube) || matches!(model.safety, Some(Safety::Pointwise(_)));
         let is_paving = matches!(model.task, Task::Paving);
         // A tube and a monitor speak of every case, and pick none.
         let worst_case = model.is_worst_case && !matches!(model.task, Task::Tube | Task::Monitor(_));
@@ -117,7 +119,7 @@ impl Outline {
             discrete: model.dynamics.as_ref().is_some_and(|dynamics| dynamics.discrete),
             equations: model.equations().count(),
             files,
-            marks: (matches!(model.task, Task::Tube) || model.safety.is_some()).then(|| tube::Marks::of(model)),
+            marks: has_tube.then(|| tube::Marks::of(model)),
             worst_case,
             premises: whole_number_premise(model).into_iter().chain(worst_case_premise).collect(),
         }

@@ -38,6 +38,14 @@ picture("a box to avoid is tinted in the phase plane, and nothing beside it", as
   assert.match(await tab.text(".rail"), /Only a limit that is straight on these axes/);
 });
 
+picture("a question about two times is a verdict, with no empty plot", async (tab) => {
+  await tab.open(
+    addressOf("time t in [0, 2]\nx' = -x\nx(0) in [1, 2]\nforall s in [0, 1]: x(s + 1) < x(s) + 2"),
+  );
+  assert.equal(await tab.text(".word"), "True");
+  assert.equal(await tab.page.locator(".plot").count(), 0);
+});
+
 picture("a ball bounces, and its extent is stated", async (tab) => {
   const ball = "time t in [0, 2.05]\nh' = v\nv' = -10\nh(0) in [4.9, 5.1]\nv(0) = 0\n";
   await tab.open(addressOf(`${ball}when h <= 0: next v = -0.8*v`));

@@ -34,7 +34,7 @@ picture("a minimax shows the boxes where it is reached", async (tab) => {
     addressOf("var x, y in [-2, 2]\nminimize max(v in [-1, 1]: (x^2 - 1)^2 + (y - x*v)^2)"),
   );
   assertEncloses(await tab.bounds(), 0.75, 1e-5);
-  const [inner] = numbersIn(await tab.text('.details dt:text-is("Best inner v found") + dd'));
+  const [inner] = numbersIn(await tab.text('.details dt:text-is("Best inner v") + dd'));
   assert.ok(Math.abs(inner) > 0.999);
   const marked = async (from, to) => {
     const { undecided, ink } = await tab.inks([from, 0.45], [to, 0.55]);

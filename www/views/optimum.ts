@@ -6,7 +6,7 @@ import type { Span } from "../painter/protocol.ts";
 import { size } from "../plot/frame.ts";
 import type { Plot } from "../plot/plot.ts";
 import { element } from "../ui/dom.ts";
-import { abridged, interval, middle, outward, rounded, toSpan } from "../ui/numbers.ts";
+import { abridged, interval, middle, nearly, outward, rounded, toSpan } from "../ui/numbers.ts";
 import { BoxMap } from "./box-map.ts";
 import { toBox } from "./boxes.ts";
 import { Convergence } from "./convergence.ts";
@@ -43,10 +43,7 @@ function remarkOn({ optimum, point, unbounded, provedUnbounded }: OptimumResult)
 /** The best point found for each inner `max` or `min`, at the best outer point. */
 function innerPlaces({ inner = [] }: OptimumResult): Detail[] {
   return inner.flatMap(({ variables, point }) =>
-    variables.map((name, at): Detail => [
-      `Best inner ${name} found`,
-      interval(toSpan(point[at]), 8),
-    ]),
+    variables.map((name, at): Detail => [`Best inner ${name}`, nearly(middle(toSpan(point[at])))]),
   );
 }
 
