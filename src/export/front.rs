@@ -64,7 +64,7 @@ pub fn draw(sheet: &mut Sheet, front: &Front) -> Result<(), String> {
     sheet.svg.spots(dots, colour::INSIDE, 4.4);
     sheet.legend(&[
         (colour::TUBE, "a design is at least this good"),
-        (colour::UNDECIDED, "holds the front"),
+        (colour::UNDECIDED, if other.is_some() { "holds the front of these two" } else { "holds the front" }),
         (colour::OUTSIDE, "no design is this good"),
     ]);
     Ok(())

@@ -8,6 +8,7 @@ use crate::tasks::Bounds;
 use crate::tasks::monitor::{Alarms, Envelope, Sample};
 
 const PANEL_HEIGHT: f64 = 90.0;
+const LEAST_PITCH: f64 = 3.0;
 const OUTLIER_MARK: f64 = 9.0;
 
 type Part = fn(&Envelope) -> Option<Bounds>;
@@ -45,7 +46,10 @@ pub fn draw(sheet: &mut Sheet, samples: &[Sample], result: &Alarms) {
             sheet.svg.draw(bars(|own| own.outer, 1.0, hull), Paint::bold(outer, 0.5));
             sheet.svg.draw(bars(|own| own.inner, 1.0, meet), Paint::flat(colour::TUBE));
         }
-        sheet.svg.draw(bars(|own| own.reading, 0.5, hull), Paint::bold(colour::INK, 0.2));
+        // Bars that touch would hide the envelopes, so they become a veil.
+        let is_crowded = plot.area.width() < LEAST_PITCH * (rows[1] - rows[0]);
+        let (width, opacity) = if is_crowded { (1.0, 0.45) } else { (0.5, 1.0) };
+        sheet.svg.draw(bars(|own| own.reading, width, hull), Paint::bold(colour::INK, 0.2).faded(opacity));
     }
     let mut entries = Vec::from_iter(has(|own| own.reading).then_some((colour::INK, "reading")));
     entries.extend(match result.outliers {

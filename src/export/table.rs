@@ -5,7 +5,6 @@ use std::iter::once;
 use super::decimal;
 use super::figure::NEEDS_BOXES;
 use super::headline::{rows_examined, verdict};
-use super::safety::evidence;
 use crate::tasks::monitor::Alarms;
 use crate::tasks::narrow::Narrowed;
 use crate::tasks::solution::Solution;
@@ -63,8 +62,10 @@ pub fn csv(solution: &Solution) -> Result<String, String> {
                     table.row(once(text(kind)).chain(numbers(once(&slice.time).chain(&slice.r#box))));
                 }
             }
-            let sentences = once(format!("{}.", verdict(result.truth))).chain(evidence(result));
-            sentences.for_each(|sentence| table.row([text(&format!("# {sentence}"))]));
+            table.row([format!("# {}", verdict(result.truth))]);
+            for (name, &value) in result.witness.iter().flatten() {
+                table.row([text(&format!("# {name} = {}", decimal::exact(value)))]);
+            }
         }
         Outcome::Truth(result) => {
             table.row(["name", "value"].map(text));

@@ -174,7 +174,7 @@ fn a_false_safety_question_shows_its_limit_and_its_offender() {
         assert!(words.contains(part), "{part} is not in: {words}");
     }
     assert!(table.starts_with("kind,time_lo,time_hi,x_lo,x_hi,v_lo,v_hi\ntube,0,"));
-    assert!(table.contains("\ncounterexample,0,") && table.contains("\n# False.\n"));
+    assert!(table.contains("\ncounterexample,0,") && table.contains("\n# False\n# s = "));
 }
 
 #[test]

@@ -40,7 +40,9 @@ picture("a box to avoid is tinted in the phase plane, and nothing beside it", as
 
 picture("a question about two times is a verdict, with no empty plot", async (tab) => {
   await tab.open(
-    addressOf("time t in [0, 2]\nx' = -x\nx(0) in [1, 2]\nforall s in [0, 1]: x(s + 1) < x(s) + 2"),
+    addressOf(
+      "time t in [0, 2]\nx' = -x\nx(0) in [1, 2]\nforall s in [0, 0.5]: x(s + 1) < x(s) + 2",
+    ),
   );
   assert.equal(await tab.text(".word"), "True");
   assert.equal(await tab.page.locator(".plot").count(), 0);

@@ -19,9 +19,13 @@ import { signOf } from "./staircases.ts";
 const MOST_COORDINATES = 12;
 const DIGITS = 6;
 
-const LEGEND: LegendEntry[] = [
+const legendOf = ({ costs }: FrontResult): LegendEntry[] => [
   { colour: "tube", label: "Attained", meaning: "a design is at least this good" },
-  { colour: "undecided", label: "Band", meaning: "the front lies in here" },
+  {
+    colour: "undecided",
+    label: "Band",
+    meaning: `the front ${costs.length > 2 ? "of these two costs " : ""}lies in here`,
+  },
   { colour: "outside", label: "Impossible", meaning: "no design is this good" },
 ];
 
@@ -111,7 +115,7 @@ export function frontReport(result: FrontResult, worstCase: boolean): Report {
     subject,
     answer: count(attained.length, "design"),
     remark: remarkOn(result),
-    legend: LEGEND,
+    legend: legendOf(result),
     details: namesOf(result).map(best),
     progress: `gap ${widest}`,
   };
