@@ -80,6 +80,12 @@ pub trait FlowSet<B: Backend>: Clone + Default + Send + 'static {
     /// An unproved estimate of a state's derivative by a seed.
     fn trend(&self, state: usize, seed: usize) -> f64;
 
+    /// An unproved guess at the seeds that take a state highest or lowest, each from -1 to 1 across its side. `None` if
+    /// the trends tell as much.
+    fn peak(&self, _state: usize, _is_upper: bool) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The width of the errors that have accumulated in a state.
     fn error_width(&self, state: usize) -> f64;
 

@@ -311,7 +311,7 @@ pub mod record {
     pub const POINT_WIDTH: f64 = 1e-9;
     /// From so many uncertain starts and parameters on, bisection cannot pay for a set that is lost or, relative to its
     /// size or to 1, this wide. All of their ranges are then followed at once by a set of higher degree.
-    pub const MANY_UNCERTAIN: usize = 3;
+    pub const MANY_UNCERTAIN: usize = 2;
     pub const POOR_WIDTH: f64 = 0.25;
     /// The degree is the highest at which a product of polynomials takes so many multiplications, which leaves a few
     /// hundred steps within the limit on work.

@@ -9,6 +9,8 @@ pub const MAX_DEGREE: usize = 12;
 pub struct Monomials {
     /// The number of the first monomial of each degree, and last the number of all.
     starts: Vec<usize>,
+    /// Each monomial but 1 is an earlier one times its last variable.
+    factors: Vec<(usize, usize)>,
     /// For each variable, and each monomial below the highest degree: their product, and the variable's power in that.
     pub(super) raised: Vec<Vec<(u32, u8)>>,
     /// For each monomial of at most half the degree, its product with each monomial, while that is within the degree.
@@ -20,7 +22,6 @@ pub struct Monomials {
 impl Monomials {
     pub fn new(variables: usize, degree: usize) -> Self {
         assert!((1..=MAX_DEGREE).contains(&degree));
-        // Each monomial but 1 is an earlier one times its last variable.
         let mut factors = vec![(0, 0)];
         let (mut starts, mut odd_powers) = (vec![0, 1], vec![0usize]);
         let mut raised: Vec<Vec<(u32, u8)>> = vec![Vec::new(); variables];
@@ -51,7 +52,7 @@ impl Monomials {
                 products.push(row);
             }
         }
-        Self { starts, raised, products, is_square: odd_powers.iter().map(|&odd| odd == 0).collect() }
+        Self { starts, factors, raised, products, is_square: odd_powers.iter().map(|&odd| odd == 0).collect() }
     }
 
     pub fn variables(&self) -> usize {
@@ -65,6 +66,14 @@ impl Monomials {
     /// The number of monomials up to a degree.
     pub fn count(&self, degree: usize) -> usize {
         self.starts[degree + 1]
+    }
+
+    /// Writes the values of the first monomials at a point, rounded.
+    pub(super) fn evaluate(&self, point: &[f64], values: &mut [f64]) {
+        values[0] = 1.0;
+        for (monomial, &(earlier, last)) in self.factors.iter().enumerate().take(values.len()).skip(1) {
+            values[monomial] = values[earlier] * point[last];
+        }
     }
 
     pub(super) fn of_degree(&self, degree: usize) -> Range<usize> {

@@ -6,6 +6,10 @@
 use super::{Monomials, Polynomial, SUBSTITUTION_ROUNDOFF, substitute, upper_sum};
 use crate::interval::{Backend, Interval};
 
+/// The values that the search for a peak tries for each variable, and the most times that it goes through them all.
+const PEAK_GRID: [f64; 9] = [-1.0, 1.0, 0.0, -0.5, 0.5, -0.75, 0.75, -0.25, 0.25];
+const PEAK_ROUNDS: usize = 3;
+
 /// The polynomial on a part of the cube, stretched to the whole of it.
 struct Part {
     coefficients: Vec<f64>,
@@ -41,6 +45,30 @@ impl Polynomial {
             (maximiser.maximum(coefficients, tolerance, max_halvings), maximiser.substitutions)
         })
         .intersect(self.rough_range(monomials))
+    }
+
+    /// An unproved guess at the point of the cube where a sign times the polynomial is greatest, by coordinate ascent
+    /// from the corner to which its slopes point.
+    pub fn peak(&self, monomials: &Monomials, sign: f64) -> Vec<f64> {
+        let mut values = vec![0.0; self.terms()];
+        let mut height = |point: &[f64]| {
+            monomials.evaluate(point, &mut values);
+            sign * values.iter().zip(&self.coefficients).skip(1).map(|(value, own)| value * own).sum::<f64>()
+        };
+        let mut point: Vec<f64> = (0..monomials.variables()).map(|own| (sign * self.slope(own)).signum()).collect();
+        let mut best = height(&point);
+        for _ in 0..PEAK_ROUNDS {
+            let before = best;
+            for (variable, value) in (0..point.len()).flat_map(|variable| PEAK_GRID.map(|value| (variable, value))) {
+                let old = std::mem::replace(&mut point[variable], value);
+                let own = height(&point);
+                if own > best { best = own } else { point[variable] = old }
+            }
+            if best == before {
+                break;
+            }
+        }
+        point
     }
 
     /// `maximum` bounds a sign times the terms that are not constant, and tells how many substitutions that took.

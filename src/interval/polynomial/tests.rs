@@ -54,6 +54,14 @@ fn random_polynomial(rng: &mut Rng, monomials: &Monomials, round: usize) -> Poly
     Polynomial::new(monomials, coefficients.collect(), degree, [0.0, 0.0, 0.1][round % 3])
 }
 
+#[test]
+fn a_peak_may_lie_inside_the_cube_or_against_the_slope() {
+    // x - x² - 0.1 y + 0.5 y³, in the order 1, x, y, x², xy, y², x³, x²y, xy², y³.
+    let monomials = Monomials::new(2, 3);
+    let polynomial = Polynomial::new(&monomials, vec![0.0, 1.0, -0.1, -1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.5], 3, 0.0);
+    assert_eq!([1.0, -1.0].map(|sign| polynomial.peak(&monomials, sign)), [[0.5, 1.0], [-1.0, -1.0]]);
+}
+
 fn random_monomials(rng: &mut Rng) -> Monomials {
     let (variables, degree) = [(1, 9), (2, 5), (3, 4), (4, 2), (2, 1)][rng.usize(..5)];
     Monomials::new(variables, degree)

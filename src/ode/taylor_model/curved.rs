@@ -191,6 +191,10 @@ impl<B: Backend> CurvedSet<B> {
         self.seeds.slope(&self.polynomials[state], seed)
     }
 
+    pub fn peak(&self, state: usize, is_upper: bool) -> Vec<f64> {
+        self.seeds.peak(&self.polynomials[state], if is_upper { 1.0 } else { -1.0 })
+    }
+
     pub fn error_width(&self, state: usize) -> f64 {
         self.errors.range::<B>(state).width()
     }

@@ -162,6 +162,11 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
         either!(self, set => set.trend(state, seed))
     }
 
+    fn peak(&self, state: usize, is_upper: bool) -> Option<Vec<f64>> {
+        let Self::Curved(set) = self else { return None };
+        Some(set.peak(state, is_upper))
+    }
+
     fn error_width(&self, state: usize) -> f64 {
         either!(self, set => set.error_width(state))
     }

@@ -48,6 +48,12 @@ impl<B: Backend> Seeds<B> {
         self.variable(seed).map_or(0.0, |variable| polynomial.slope(variable) / self.axes[variable].radius.hi())
     }
 
+    /// As [`FlowSet::peak`](crate::ode::FlowSet::peak), for a sign times a polynomial.
+    pub fn peak(&self, polynomial: &Polynomial, sign: f64) -> Vec<f64> {
+        let point = polynomial.peak(&self.monomials, sign);
+        (0..self.sides.len()).map(|seed| self.variable(seed).map_or(0.0, |variable| point[variable])).collect()
+    }
+
     /// Keeps the seeds at which a polynomial may lie in `bounds`, by solving for each of its linear terms. False if
     /// there are none.
     #[must_use]

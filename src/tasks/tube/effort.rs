@@ -61,6 +61,11 @@ impl Effort {
         self.allowance.saturating_mul(factor).saturating_sub(self.spent)
     }
 
+    /// Whether a tube that is nearly as tight as it should be is worth so much more work.
+    pub fn may_polish(&self, work: u64) -> bool {
+        self.is_patient || self.spent + work <= tuning::POLISHING_WORK
+    }
+
     /// Begins another round that can afford so much work, if the last one has gained enough.
     pub fn renew(&mut self, standing: Standing, needed: u64) -> bool {
         let pays = self

@@ -2,7 +2,10 @@
 //!
 //! Time is cut into legs. At the start of each, every trajectory lies in some piece; any choice of splits keeps that.
 
-use super::extent;
+#[cfg(test)]
+mod tests;
+
+use super::extent::Surveyor;
 use super::grid_tube::{Grid, GridTube};
 use super::method::{Method, first_degree};
 use super::pace::Pace;
@@ -31,7 +34,7 @@ struct Attempt<B: Backend, S: FlowSet<B>> {
     piece: Piece<B, S>,
     flow: Flow<B, S>,
     record: Record<B>,
-    visited: IntervalBox<B>,
+    surveyor: Surveyor<B>,
     pace: Pace,
 }
 
@@ -45,10 +48,13 @@ struct Record<B: Backend> {
     may_end: bool,
 }
 
-/// Only for differential equations without branches, jumps or observations.
+/// Only for differential equations without branches, recorded signals or observations.
 pub struct Fleet<B: Backend, S: FlowSet<B>> {
     subtube: Subtube<B>,
     max_work: u64,
+    /// The work before this leg, and whether the pace of the last would leave any to spare at the end.
+    work_before: u64,
+    has_spare_work: bool,
     /// The number of legs begun, the end of the last, and the grids within it.
     legs: usize,
     end: f64,
@@ -57,8 +63,8 @@ pub struct Fleet<B: Backend, S: FlowSet<B>> {
     attempt: Option<Attempt<B, S>>,
     arrived: Vec<Piece<B, S>>,
     record: Record<B>,
-    /// The hull of the states at the ends of all legs so far.
-    visited: IntervalBox<B>,
+    /// It has visited the ends of all legs so far.
+    surveyor: Surveyor<B>,
     /// For each state, the greatest width of the fleet so far.
     widest: Vec<f64>,
     /// The least [`Self::size`] of a piece that had to be halved.
@@ -79,6 +85,8 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
         Self {
             subtube: Subtube::new(start, method, grids, states, problem.first_time()),
             max_work,
+            work_before: 0,
+            has_spare_work: true,
             legs: 0,
             end: problem.first_time(),
             grids: Vec::new(),
@@ -86,7 +94,7 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
             attempt: None,
             arrived: Vec::new(),
             record: Record::new(Vec::new(), states),
-            visited: boxes::filled(Interval::EMPTY, states),
+            surveyor: Surveyor::new(states),
             widest: vec![0.0; states],
             critical_size: f64::INFINITY,
         }
@@ -105,7 +113,7 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
                 flow: piece.flow.clone(),
                 piece,
                 record,
-                visited: self.visited.clone(),
+                surveyor: self.surveyor.clone(),
                 pace: Pace::default(),
             });
         } else {
@@ -143,6 +151,9 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
 
     fn begin_leg(&mut self, problem: &TubeProblem<B>) {
         let (start, last) = (self.end, problem.last_time());
+        let of_leg = self.subtube.work - std::mem::replace(&mut self.work_before, self.subtube.work);
+        let foreseen = of_leg * tuning::LEGS.saturating_sub(self.legs) as u64;
+        self.has_spare_work = self.subtube.work + foreseen < self.max_work;
         self.legs += 1;
         let end = problem.first_time() + problem.accuracy.span * (self.legs as f64 / tuning::LEGS as f64);
         self.end = if self.legs < tuning::LEGS && start < end && end < problem.ends[1].lo() { end } else { last };
@@ -178,15 +189,17 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
             field.work.add(work);
             *drawing += if index > 0 { work as u64 } else { 0 };
         }
-        let halvings = extent::halvings((step.end() - step.start) / problem.accuracy.span);
-        boxes::include(&mut attempt.visited, step.from.hull());
-        let during = extent::of_step(&step, set.hull(), &mut attempt.visited, halvings, &field.work);
+        let share = (step.end() - step.start) / problem.accuracy.span;
+        let during = attempt.surveyor.extent(field, &step, set.hull(), share);
         boxes::include(&mut record.extent, &during);
         if step.end() >= last_time.lo() {
             boxes::include(&mut record.last, &step.during(last_time));
         }
         record.may_end |= !step.plan.is_total;
-        attempt.pace.note(&step, set, field, problem.accuracy, self.end);
+        if step.plan.may_switch {
+            self.subtube.switches.add(step.start, step.end());
+        }
+        attempt.pace.note(&step, set, field, problem.accuracy, last_time.hi());
         if step.end() < self.end {
             self.attempt = Some(attempt);
         } else {
@@ -200,7 +213,8 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
         let scale = |state: usize| self.widest[state].max(flow.set.hull()[state].width()).max(self.floor(state));
         let errors = (0..self.widest.len()).map(|state| flow.set.error_width(state) / scale(state)).fold(0.0, f64::max);
         let has_paid = errors < tuning::ERRORS_LEFT * piece.errors_of_whole;
-        if errors > piece.tolerated && has_paid && self.halve(problem, &piece, errors) {
+        let is_needed = self.has_spare_work || errors > tuning::URGENT_ERRORS;
+        if errors > piece.tolerated && has_paid && is_needed && self.halve(problem, &piece, errors) {
             return;
         }
         let tolerated = if errors > piece.tolerated { tuning::BACK_OFF * errors } else { piece.tolerated };
@@ -222,13 +236,11 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
             self.size((0..self.widest.len()).map(|state| set.error_width(state))) > tuning::BLURRED * longest;
         let halves =
             || (!is_blurred).then(|| self.halves(set)).flatten().or_else(|| self.halves(&self.afresh(&[set])?));
-        let Some(halves) = has_room.then(halves).flatten() else { return false };
+        let flows = has_room.then(halves).flatten().map(|sets| sets.map(|set| Flow::regrouped(&[&piece.flow], set)));
+        let Some([Some(lower), Some(upper)]) = flows else { return false };
         self.critical_size = self.critical_size.min(longest);
-        self.waiting.extend(halves.map(|set| {
-            let mut flow = Flow::new(set, piece.flow.time, problem.accuracy);
-            flow.is_total = piece.flow.is_total;
-            Piece { flow, tolerated: piece.tolerated, depth: piece.depth + 1, errors_of_whole: errors }
-        }));
+        let half = |flow| Piece { flow, tolerated: piece.tolerated, depth: piece.depth + 1, errors_of_whole: errors };
+        self.waiting.extend([lower, upper].map(half));
         true
     }
 
@@ -274,7 +286,7 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
         subtube.last = if self.end < problem.last_time() { at_end.into() } else { record.last.clone() };
         (subtube.reached, subtube.may_end) = (self.end, subtube.may_end || record.may_end);
         boxes::include(&mut subtube.extent, &record.extent);
-        boxes::include(&mut self.visited, at_end);
+        boxes::include(&mut self.surveyor.visited, at_end);
     }
 
     /// Joins pieces that together are much smaller than any that has had to be halved.
@@ -298,9 +310,8 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
         for (_, mut members) in groups {
             let sets: Vec<&S> = members.iter().map(|piece| &piece.flow.set).collect();
             problem.work.add(sets[1..].iter().map(|set| set.map_work()).sum());
-            if let Some(set) = (sets.len() > 1).then(|| self.afresh(&sets)).flatten() {
-                let mut flow = Flow::new(set, self.end, problem.accuracy);
-                flow.is_total = members.iter().all(|piece| piece.flow.is_total);
+            let flows: Vec<_> = members.iter().map(|piece| &piece.flow).collect();
+            if let Some(flow) = (sets.len() > 1).then(|| Flow::regrouped(&flows, self.afresh(&sets)?)).flatten() {
                 members =
                     vec![Piece { flow, tolerated: tuning::TOLERATED_ERRORS, depth: 0, errors_of_whole: f64::INFINITY }];
             }

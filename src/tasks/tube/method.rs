@@ -16,13 +16,11 @@ pub struct Method {
     pub may_rise: bool,
     /// With this, it is split and merged on the way, for so much work at most.
     pub fleet_work: Option<u64>,
-    /// False once that has been tried in vain.
-    pub may_be_fleet: bool,
 }
 
 impl Default for Method {
     fn default() -> Self {
-        Self { degree: 1, may_rise: true, fleet_work: None, may_be_fleet: true }
+        Self { degree: 1, may_rise: true, fleet_work: None }
     }
 }
 
@@ -47,20 +45,12 @@ impl Method {
         Some((Self { degree, ..*method }, subtube.work / cost(method.degree) * cost(degree) * factor))
     }
 
-    /// A fleet, for a run that has grown too wide although a single trajectory gets through.
-    pub fn fleet<B: Backend>(problem: &TubeProblem<B>, subtube: &Subtube<B>, affordable: u64) -> Option<(Self, u64)> {
-        let (method, seeds) = (subtube.method, subtube.start.sides.len() - 1);
-        let is_lost = subtube.obstacle.is_some() && subtube.reached > problem.first_time();
-        let is_possible = problem.is_smooth() && !problem.looks_back && boxes::is_bounded(&subtube.start.sides);
-        // The rest is kept for splitting the starts, in case the fleet fails.
-        let work = affordable / 2;
-        let degree = first_degree(seeds).filter(|_| is_lost && is_possible && method.may_be_fleet)?;
-        (work > subtube.work).then_some((Self { degree, fleet_work: Some(work), may_be_fleet: false, ..method }, work))
-    }
-
-    /// The same, never to be changed into the one that has just been tried.
-    pub fn ruling_out(self, tried: Self) -> Self {
-        if tried.fleet_work.is_some() { Self { may_be_fleet: false, ..self } } else { Self { may_rise: false, ..self } }
+    /// A fleet that may do so much work, if the problem and the start box allow one.
+    pub fn fleet<B: Backend>(problem: &TubeProblem<B>, start: &StartBox<B>, work: u64) -> Option<Self> {
+        let is_possible = problem.is_smooth() && !problem.looks_back && boxes::is_bounded(&start.sides);
+        let degree = first_degree(start.sides.len() - 1)
+            .filter(|_| is_possible && (wide_seeds(start) > 0 || problem.equations.leaves_choices()))?;
+        Some(Self { degree, may_rise: false, fleet_work: Some(work) })
     }
 }
 

@@ -12,7 +12,7 @@ use super::subtube::{StartBox, Subtube};
 use super::tuning::method::GAIN;
 use super::tuning::refinement as tuning;
 use crate::interval::{Backend, Matrix};
-use crate::ode::Obstacle;
+use crate::ode::{Obstacle, boxes};
 use crate::order::Order;
 
 pub struct Refinement<B: Backend> {
@@ -25,6 +25,9 @@ pub struct Refinement<B: Backend> {
     gains: usize,
     /// What the shares by which a bound may stick out are multiplied by.
     leniency: f64,
+    /// The work before which no further fleet is tried, and the time that the tube fell short by at the last plan.
+    next_fleet: u64,
+    missing: f64,
 }
 
 /// Runs whose start boxes cover those of some subtubes, and a guess at their work.
@@ -32,6 +35,8 @@ pub struct Plan<B: Backend> {
     pub parents: Vec<usize>,
     pub runs: Vec<(StartBox<B>, Method)>,
     pub work: u64,
+    /// Whether the tube is within a small multiple of its aim already.
+    pub is_polish: bool,
 }
 
 /// One end of one state's range, at one time of the coarse grid.
@@ -50,6 +55,8 @@ impl<B: Backend> Refinement<B> {
             target: GridTube::empty(grid, states),
             sampler: Sampler::default(),
             gains: usize::MAX,
+            next_fleet: 0,
+            missing: f64::INFINITY,
         }
     }
 
@@ -60,6 +67,11 @@ impl<B: Backend> Refinement<B> {
         self.gains += usize::from(is_gain);
         self.target.join(&sample.tubes[0]);
         self.samples.push(sample);
+    }
+
+    /// Whether the last samples have widened the hull, so that more may do so too.
+    pub fn is_learning(&self) -> bool {
+        self.gains > 0
     }
 
     /// The earliest time at which a sample is stopped, and by what.
@@ -91,10 +103,21 @@ impl<B: Backend> Refinement<B> {
         let mut starts = Vec::new();
         for (Bound { gate, state, is_upper }, subtube) in loose {
             let seeds = subtube.start.sides.len() - 1;
-            let trend =
-                |side: usize| subtube.trends.get((gate * states + state) * seeds + side).filter(|_| side < seeds);
-            let end = |side: usize| Some(trend(side).is_some_and(|&trend| trend >= 0.0) == is_upper);
-            starts.extend(self.sampler.sample(problem, &subtube.start, end));
+            let is_last = gate + 1 == self.target.grid.len();
+            let peak = subtube.peaks.chunks(seeds).nth(2 * state + usize::from(is_upper)).filter(|_| is_last);
+            let trends = subtube.trends.chunks(seeds).nth(gate * states + state);
+            // A fleet forgets its seeds, so the corners are tried in turn.
+            let corner = self.samples.len() + starts.len();
+            let position = |side: usize| {
+                let is_high = match (peak, trends) {
+                    _ if side == seeds => !is_upper,
+                    (Some(peak), _) => return f64::from(peak[side]),
+                    (_, Some(trends)) => (trends[side] >= 0.0) == is_upper,
+                    _ => corner >> (side % tuning::CORNER_BITS) & 1 == 1,
+                };
+                if is_high { 1.0 } else { -1.0 }
+            };
+            starts.extend(self.sampler.sample_at(problem, &subtube.start, &position));
             // The outermost corner of a box is the least likely to fit an observation.
             if !problem.observations.is_empty() {
                 starts.extend(self.sampler.sample(problem, &subtube.start, |_| None));
@@ -106,48 +129,70 @@ impl<B: Backend> Refinement<B> {
         starts
     }
 
-    /// A better method for one of the worst subtubes; else the halves of the worst.
-    pub fn plan(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>], affordable: u64) -> Plan<B> {
-        let splits = self.next_splits(problem, subtubes);
+    /// A higher degree for one of the worst subtubes; else the halves of the worst; or a fleet where halving fails.
+    pub fn plan(&mut self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>], spent: u64, affordable: u64) -> Plan<B> {
+        let (splits, excess) = self.next_splits(problem, subtubes);
+        let mut plan = Plan { parents: Vec::new(), runs: Vec::new(), work: 0, is_polish: excess < tuning::POLISH };
         let raised = |&(parent, _): &(usize, _)| {
-            let (subtube, is_passable) = (&subtubes[parent], self.earliest_obstacle().is_none());
-            let raised = Method::raised(subtube).filter(|&(_, work)| work <= affordable);
-            Some((parent, raised.or_else(|| Method::fleet(problem, subtube, affordable).filter(|_| is_passable))?))
+            Some((parent, Method::raised(&subtubes[parent]).filter(|&(_, work)| work <= affordable)?))
         };
         if let Some((parent, (method, work))) = splits.iter().find_map(raised) {
-            return Plan { parents: vec![parent], runs: vec![(subtubes[parent].start.clone(), method)], work };
+            return Plan { parents: vec![parent], runs: vec![(subtubes[parent].start.clone(), method)], work, ..plan };
         }
-        let mut plan = Plan { parents: Vec::new(), runs: Vec::new(), work: 0 };
         for (parent, halves) in splits {
             plan.parents.push(parent);
             plan.runs.extend(halves.map(|half| (half, subtubes[parent].method)));
             plan.work += 2 * subtubes[parent].work;
         }
-        plan
+        let missing = missing_time(problem, subtubes.iter());
+        let is_gaining = missing < tuning::MISSING_LEFT * std::mem::replace(&mut self.missing, missing);
+        let is_due = match self.earliest_obstacle() {
+            // What inputs add is not halved with the starts.
+            Some((_, Obstacle::Width)) => problem.equations.leaves_choices(),
+            Some(_) => false,
+            None => plan.parents.is_empty() || !is_gaining && spent + plan.work >= tuning::HALVING_WORK,
+        };
+        if !is_due || spent < self.next_fleet {
+            return plan;
+        }
+        let Some(fleet) = fleet_plan(problem, subtubes, affordable) else { return plan };
+        self.next_fleet = 2 * (spent + fleet.work);
+        fleet
     }
 
-    /// Puts the results of a plan's runs in the place of its parents, unless that is a higher degree which does not pay.
+    /// Puts the results of a plan's runs in the place of its parents. False if that is another method, which does not pay.
     pub fn replace(
         problem: &TubeProblem<B>,
         subtubes: &mut Vec<Subtube<B>>,
         parents: Vec<usize>,
-        results: Vec<Subtube<B>>,
-    ) {
+        mut results: Vec<Subtube<B>>,
+    ) -> bool {
         let standing = |own: &Subtube<B>| Standing::of(&own.tubes[0], problem.last_time() - own.reached);
-        if let (&[parent], [result]) = (&parents[..], &results[..])
-            && result.method != subtubes[parent].method
-            && !standing(result).improves_on(&standing(&subtubes[parent]), [GAIN; 2])
+        if let [result] = &mut results[..]
+            && parents.iter().all(|&parent| subtubes[parent].method != result.method)
         {
-            subtubes[parent].method = subtubes[parent].method.ruling_out(result.method);
-            return;
+            if result.method.fleet_work.is_some() {
+                let missing = missing_time(problem, parents.iter().map(|&parent| &subtubes[parent]));
+                if problem.last_time() - result.reached > (1.0 - GAIN) * missing {
+                    return false;
+                }
+            } else if let [parent] = parents[..] {
+                let parent = &mut subtubes[parent];
+                if !standing(result).improves_on(&standing(parent), [GAIN; 2]) {
+                    parent.method.may_rise = false;
+                    return false;
+                }
+                result.meet(parent);
+            }
         }
         debug_assert!(parents.is_sorted(), "removing a parent must not move one that is still to go");
         parents.into_iter().rev().for_each(|parent| drop(subtubes.swap_remove(parent)));
         subtubes.extend(results);
+        true
     }
 
-    /// The subtubes most worth splitting, each with its halves.
-    fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> Vec<(usize, [StartBox<B>; 2])> {
+    /// The subtubes most worth splitting, each with its halves; and the worst excess.
+    fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> (Vec<(usize, [StartBox<B>; 2])>, f64) {
         let outer = self.outer(subtubes, problem.states());
         let halved = |index: usize| Some((index, halves(problem, &subtubes[index], &outer)?));
         let horizon = self.horizon(problem);
@@ -157,7 +202,8 @@ impl<B: Backend> Refinement<B> {
             let earliest = short.iter().map(|&index| subtubes[index].reached).fold(horizon, f64::min);
             let is_early =
                 |index: &usize| subtubes[*index].reached <= earliest + tuning::EARLY_SHARE * (horizon - earliest);
-            return short.into_iter().filter(is_early).map(halved).collect::<Option<_>>().unwrap_or_default();
+            let splits: Option<_> = short.into_iter().filter(is_early).map(halved).collect();
+            return (splits.unwrap_or_default(), f64::INFINITY);
         }
         let allowances = self.allowances(problem, subtubes);
         let excess = |subtube: &Subtube<B>| {
@@ -167,7 +213,7 @@ impl<B: Backend> Refinement<B> {
         let candidates: Vec<_> = candidates.filter_map(|(index, excess)| Some((excess, halved(index)?))).collect();
         let worst = candidates.iter().map(|&(excess, _)| excess).fold(0.0, f64::max);
         let nearly_worst = candidates.into_iter().filter(|&(excess, _)| excess >= tuning::SPLIT_SHARE * worst);
-        nearly_worst.map(|(_, split)| split).collect()
+        (nearly_worst.map(|(_, split)| split).collect(), worst)
     }
 
     /// The samples that set a bound of their hull, the latest bounds first.
@@ -245,6 +291,27 @@ impl<B: Backend> Refinement<B> {
         let excess = beyond.min(own.width()) / allowances[(gate, state)];
         if excess.is_nan() { 0.0 } else { excess }
     }
+}
+
+/// The time by which some subtubes fall short of the end.
+fn missing_time<'a, B: Backend>(problem: &TubeProblem<B>, subtubes: impl Iterator<Item = &'a Subtube<B>>) -> f64 {
+    subtubes.map(|subtube| problem.last_time() - subtube.reached).fold(0.0, f64::max)
+}
+
+/// One fleet for all that is lost of an initial set. It starts from the hull of those start boxes, and so replaces every
+/// subtube within that.
+fn fleet_plan<B: Backend>(problem: &TubeProblem<B>, subtubes: &[Subtube<B>], affordable: u64) -> Option<Plan<B>> {
+    let lost = || subtubes.iter().filter(|own| own.obstacle.is_some() && own.method.fleet_work.is_none());
+    let earliest = lost().min_by(|a, b| a.reached.total_cmp(&b.reached))?;
+    let mut start = earliest.start.clone();
+    let is_akin = |own: &Subtube<B>| own.start.initial_set == earliest.start.initial_set;
+    lost().filter(|own| is_akin(own)).for_each(|own| boxes::include(&mut start.sides, &own.start.sides));
+    let is_within = |own: &Subtube<B>| is_akin(own) && boxes::is_subset(&own.start.sides, &start.sides);
+    let parents = (0..subtubes.len()).filter(|&index| is_within(&subtubes[index])).collect();
+    let work = (tuning::FLEET_SHARE * affordable as f64) as u64;
+    let is_promising = earliest.reached > problem.first_time() && work > earliest.work;
+    let method = Method::fleet(problem, &start, work).filter(|_| is_promising)?;
+    Some(Plan { parents, runs: vec![(start, method)], work, is_polish: false })
 }
 
 /// Halves the side that accounts for the greatest share of a state's width, in the mean over the gates.

@@ -100,7 +100,7 @@ impl<B: Backend> Report<'_, B> {
     }
 
     /// Why the finished tube ends early. `of_samples` is the first obstacle that a run from a point met, with its time.
-    pub fn limit(&self, of_samples: Option<(f64, Obstacle)>) -> Option<(Cause, String)> {
+    pub fn limit(&self, of_samples: Option<(f64, Obstacle)>, was_cut_short: bool) -> Option<(Cause, String)> {
         let stopped = self.subtubes?.iter().filter_map(|subtube| Some((subtube, subtube.obstacle?)));
         let (&Subtube { reached, ref start, .. }, own) = stopped.min_by(|a, b| a.0.reached.total_cmp(&b.0.reached))?;
 
@@ -111,7 +111,13 @@ impl<B: Backend> Report<'_, B> {
         // Only the errors of steps can widen the enclosure of a single trajectory.
         let is_single = nearby.is_some() || start.is_point();
         let lacks_digits = obstacle == Obstacle::Width && is_single && !self.problem.equations.leaves_choices();
-        let reason = obstacle_in_words(self.problem, reached, obstacle);
+        let advice = match obstacle {
+            Obstacle::Width if lacks_digits => "; try a finer precision or a shorter time",
+            Obstacle::Width if was_cut_short => "; allow more time with a time limit, or try narrower ranges",
+            Obstacle::Width => "; try narrower ranges or a shorter time",
+            _ => "",
+        };
+        let reason = obstacle_in_words(self.problem, reached, obstacle) + advice;
         Some((if lacks_digits { Cause::Precision } else { Cause::Method }, reason))
     }
 }
@@ -132,9 +138,7 @@ pub fn obstacle_in_words<B: Backend>(problem: &TubeProblem<B>, reached: f64, obs
         Obstacle::PileUp => format!("{when} the jumps may pile up, so that they cannot be followed one by one"),
         Obstacle::Reset(state) => format!("{when} a jump may leave `{}` without a value", problem.labels.states[state]),
         Obstacle::Escape => format!("{when} a trajectory, or its speed, may escape to infinity"),
-        Obstacle::Width => format!(
-            "{when} the enclosure grows too wide to go on; try a finer precision, narrower ranges or a shorter time"
-        ),
+        Obstacle::Width => format!("{when} the enclosure grows too wide to go on"),
         Obstacle::Stiffness => format!("{when} the end is out of reach; {STIFF}"),
     }
 }

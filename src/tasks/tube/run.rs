@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::extent;
+use super::extent::Surveyor;
 use super::grid_tube::{Grid, GridTube};
 use super::method::Method;
 use super::pace::Pace;
@@ -72,8 +72,7 @@ pub struct Run<B: Backend, S: FlowSet<B>> {
     last_rates: IntervalBox<B>,
     /// Encloses the states then, as a state that jumps there has no bounded rate.
     last_states: IntervalBox<B>,
-    /// The hull of the states at the ends of the steps so far.
-    visited: IntervalBox<B>,
+    surveyor: Surveyor<B>,
     pace: Pace,
 }
 
@@ -103,7 +102,7 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             history,
             last_rates,
             last_states: boxes::filled(Interval::EMPTY, states),
-            visited: boxes::filled(Interval::EMPTY, states),
+            surveyor: Surveyor::new(states),
             pace: Pace::default(),
         }
     }
@@ -279,10 +278,12 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         if problem.equations.is_discrete {
             return boxes::include(&mut self.subtube.extent, sweep.flow.set.hull());
         }
-        boxes::include(&mut self.visited, step.from.hull());
         let share = (step.end() - step.start) / problem.accuracy.span;
-        let halvings = if self.options.is_sample { 0 } else { extent::halvings(share) };
-        let during = extent::of_step(step, sweep.flow.set.hull(), &mut self.visited, halvings, &problem.work);
+        let during = if self.options.is_sample {
+            step.plan.range.clone()
+        } else {
+            self.surveyor.extent(&mut problem.fields[fields].forward, step, sweep.flow.set.hull(), share)
+        };
         boxes::include(&mut self.subtube.extent, &during);
         let findings = &mut self.subtube.findings;
         problem.demands.check(step, &sweep.flow.set, share, self.options.is_sample, findings);
@@ -333,6 +334,10 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             if !boxes::is_empty(&self.last_states) {
                 boxes::intersect(&mut subtube.last, &self.last_states);
             }
+        }
+        if ending == Ending::Arrived {
+            let peaks = (0..2 * problem.states()).map_while(|bound| set.peak(bound / 2, bound % 2 == 1));
+            subtube.peaks = peaks.flatten().map(|position| position as f32).collect();
         }
         subtube.is_proved &= ending == Ending::Arrived && sweep.flow.is_total;
         self.proved = sweep.proved;

@@ -39,8 +39,11 @@ enum Stage {
     Cover,
     /// Single points, which show how wide the tube must be.
     Sample,
-    /// What is to replace these subtubes.
-    Refine(Vec<usize>),
+    /// What is to replace some subtubes. Costly runs that replace all are drawn at once, and need not be repeated.
+    Refine {
+        parents: Vec<usize>,
+        is_drawn: bool,
+    },
     /// The subtubes again, on the fine grid.
     Draw,
     /// The inner estimate.
@@ -124,7 +127,8 @@ impl<B: Backend> TubeSearch<B> {
         let Some(run) = &mut self.run else {
             let Some((start, options)) = self.queue.pop_front() else { return self.next_stage() };
             let is_drawn = match self.stage {
-                Stage::Sample | Stage::Refine(_) => false,
+                Stage::Sample => false,
+                Stage::Refine { is_drawn, .. } => is_drawn,
                 Stage::Witness => self.witness_work[1] > 0,
                 _ => true,
             };
@@ -137,7 +141,7 @@ impl<B: Backend> TubeSearch<B> {
         let work = run.subtube().work - before;
         match self.stage {
             Stage::Cover => self.stream(sink),
-            Stage::Sample | Stage::Refine(_) => self.effort.spent += work + tuning::WORK_PER_STEP as u64,
+            Stage::Sample | Stage::Refine { .. } => self.effort.spent += work + tuning::WORK_PER_STEP as u64,
             Stage::Witness => {
                 let drawing = (self.problem.work.total() - total_before).saturating_sub(work);
                 let [running_left, drawing_left] = self.witness_work;
@@ -156,17 +160,6 @@ impl<B: Backend> TubeSearch<B> {
     }
 
     fn accept(&mut self, mut subtube: Subtube<B>) {
-        if std::env::var("TR").is_ok_and(|v| v == "2") {
-            eprintln!(
-                "  run {:?} point={} reached={} work={}k err={:.3} w={:?}",
-                subtube.method,
-                subtube.start.is_point(),
-                subtube.reached,
-                subtube.work / 1000,
-                subtube.error_share,
-                subtube.last.iter().take(3).map(|s| s.width() as f32).collect::<Vec<_>>()
-            );
-        } // TRACE
         let is_witness = match self.stage {
             Stage::Cover => subtube.start.is_point(),
             Stage::Sample => !self.problem.equations.leaves_choices(),
@@ -207,60 +200,63 @@ impl<B: Backend> TubeSearch<B> {
         let bookkeeping = tuning::WORK_PER_SUBTUBE * self.subtubes.len();
         self.problem.work.add(bookkeeping);
         let finished = std::mem::take(&mut self.finished);
-        if matches!(self.stage, Stage::Cover | Stage::Draw) {
-            let reached = finished.iter().map(|subtube| subtube.reached).fold(f64::INFINITY, f64::min);
-            let blank = self.grids.get(1).map(|fine| GridTube::empty(fine, self.problem.states()));
-            self.picture = std::mem::replace(&mut self.drawing, blank).map(|drawing| (drawing, reached));
-            self.is_picture_stale = false;
-        }
+        let reached = finished.iter().map(|subtube| subtube.reached).fold(f64::INFINITY, f64::min);
+        let is_drawn = matches!(self.stage, Stage::Cover | Stage::Draw | Stage::Refine { is_drawn: true, .. });
+        let blank = |fine: &Grid| GridTube::empty(fine, self.problem.states());
+        let drawing = self.grids.get(1).filter(|_| is_drawn).and_then(|fine| self.drawing.replace(blank(fine)));
+        let picture = drawing.map(|drawing| (drawing, reached));
         self.stage = match std::mem::replace(&mut self.stage, Stage::Done) {
             Stage::Cover => {
-                self.subtubes = finished;
+                (self.subtubes, self.picture) = (finished, picture);
                 if self.effort.left(true) == 0 { Stage::Done } else { self.plan_samples() }
             }
             Stage::Sample => self.plan_refinement(),
-            Stage::Refine(parents) => {
+            Stage::Refine { parents, .. } => {
                 self.effort.spent += 2 * bookkeeping as u64;
-                Refinement::replace(&self.problem, &mut self.subtubes, parents, finished);
-                self.is_picture_stale = true;
+                if Refinement::replace(&self.problem, &mut self.subtubes, parents, finished) {
+                    self.is_picture_stale = picture.is_none();
+                    self.picture = picture.or(self.picture.take());
+                }
                 self.plan_samples()
             }
-            Stage::Draw => self.plan_witnesses(),
+            Stage::Draw => {
+                (self.picture, self.is_picture_stale) = (picture, false);
+                self.plan_witnesses()
+            }
             Stage::Witness => self.plan_round(),
             Stage::Done => Stage::Done,
         };
     }
 
     fn plan_samples(&mut self) -> Stage {
+        self.queue_samples();
+        Stage::Sample
+    }
+
+    /// Queues the next samples. False if there are none.
+    fn queue_samples(&mut self) -> bool {
         if !self.subtubes.iter().all(|subtube| subtube.start.is_point()) {
             let points = self.refinement.next_samples(&mut self.problem, &self.subtubes);
             self.queue.extend(points.into_iter().map(|point| (point, RunOptions::sample())));
         }
-        Stage::Sample
+        !self.queue.is_empty()
     }
 
     fn plan_refinement(&mut self) -> Stage {
         let affordable = self.effort.left(self.reaches_end());
-        let Plan { parents, runs, work } = self.refinement.plan(&self.problem, &self.subtubes, affordable);
-        if std::env::var("TR").is_ok() {
-            eprintln!(
-                "plan n={} parents={} runs={} work={}M left={}M samples={} total={}M {:?}",
-                self.subtubes.len(),
-                parents.len(),
-                runs.len(),
-                work / 1000000,
-                affordable / 1000000,
-                self.refinement.samples.len(),
-                self.problem.work.total() / 1000000,
-                runs.first().map(|r| r.1)
-            );
-        } // TRACE
+        let Plan { parents, runs, work, is_polish } =
+            self.refinement.plan(&self.problem, &self.subtubes, self.effort.spent, affordable);
         let is_possible =
             !parents.is_empty() && self.subtubes.len() + runs.len() - parents.len() <= tuning::MAX_SUBTUBES;
         // Half a plan would leave the tube as wide as it is.
-        if is_possible && work <= affordable {
+        if is_possible && work <= affordable && (!is_polish || self.effort.may_polish(work)) {
             self.queue.extend(runs.into_iter().map(|(start, method)| (start, RunOptions::by(method))));
-            return Stage::Refine(parents);
+            let is_drawn = parents.len() == self.subtubes.len() && work >= tuning::DRAWN_WORK * parents.len() as u64;
+            return Stage::Refine { parents, is_drawn };
+        }
+        // The tube may be tighter than the samples have shown so far.
+        if is_possible && self.reaches_end() && self.refinement.is_learning() && self.queue_samples() {
+            return Stage::Sample;
         }
         self.postponed = is_possible.then_some(work);
         if self.is_picture_stale && self.drawing.is_some() {
@@ -339,7 +335,7 @@ impl<B: Backend> Search for TubeSearch<B> {
                 return Step::Paused;
             }
         }
-        let limit = self.report().limit(self.refinement.earliest_obstacle());
+        let limit = self.report().limit(self.refinement.earliest_obstacle(), self.effort.was_cut_short());
         limit.map_or(Step::Complete, |(cause, reason)| Step::Limit(cause, reason))
     }
 
@@ -369,7 +365,7 @@ impl<B: Backend> Search for TubeSearch<B> {
         let (phase, share) = match self.stage {
             Stage::Cover => (0, self.run.as_deref().map_or(0.0, covered)),
             _ if self.has_tried_witnesses => (2, 1.0),
-            Stage::Sample | Stage::Refine(_) => (1, self.effort.share().sqrt()),
+            Stage::Sample | Stage::Refine { .. } => (1, self.effort.share().sqrt()),
             Stage::Draw => (2, self.finished.len() as f64 / self.subtubes.len().max(1) as f64),
             Stage::Witness | Stage::Done => (2, 1.0),
         };

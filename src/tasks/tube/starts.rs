@@ -17,13 +17,23 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// The point of a box that is at the upper end, the lower end or the middle of each side, or one nearer the middle
-    /// if that point is no start. `None` if it has been tried.
+    /// As [`Self::sample_at`], for the upper end, the lower end or the middle of each side.
     pub fn sample<B: Backend>(
         &mut self,
         problem: &mut TubeProblem<B>,
         start: &StartBox<B>,
         end: impl Fn(usize) -> Option<bool>,
+    ) -> Option<StartBox<B>> {
+        self.sample_at(problem, start, &|side| end(side).map_or(0.0, |is_upper| if is_upper { 1.0 } else { -1.0 }))
+    }
+
+    /// The point of a box whose `position` in each side runs from -1 to 1, or one nearer the middle if that point is no
+    /// start. `None` if it has been tried.
+    pub fn sample_at<B: Backend>(
+        &mut self,
+        problem: &mut TubeProblem<B>,
+        start: &StartBox<B>,
+        position: &dyn Fn(usize) -> f64,
     ) -> Option<StartBox<B>> {
         let initial_set = &mut problem.initial_sets[start.initial_set];
         for offset in tuning::SAMPLE_OFFSETS {
@@ -32,9 +42,10 @@ impl Sampler {
                 if allowed.is_empty() {
                     return initial_set.hull[index];
                 }
-                let far =
-                    end(index).map(|is_upper| allowed.bounds()[usize::from(is_upper)]).filter(|far| far.is_finite());
-                let value = far.map_or(allowed.mid(), |far| far + (1.0 - offset) * (allowed.mid() - far));
+                let (far, share) =
+                    (allowed.bounds()[usize::from(position(index) > 0.0)], offset * position(index).abs());
+                let is_off_middle = far.is_finite() && share > 0.0;
+                let value = if is_off_middle { far + (1.0 - share) * (allowed.mid() - far) } else { allowed.mid() };
                 Interval::point(if initial_set.is_whole[index] { value.round() } else { value })
             };
             let sides: IntervalBox<B> = start.sides.iter().enumerate().map(side).collect();

@@ -49,6 +49,8 @@ pub struct Subtube<B: Backend> {
     pub may_end: bool,
     /// An unproved estimate of how much each state grows across each seed's side, at each time of the coarse grid.
     pub trends: Vec<f32>,
+    /// The [`FlowSet::peak`](crate::ode::FlowSet::peak)s of each state at the last time, the lower first, if any.
+    pub peaks: Vec<f32>,
     /// The greatest share of a state's width, after any step, that is error and not due to the seeds.
     pub error_share: f64,
     pub findings: Findings<B>,
@@ -71,6 +73,7 @@ impl<B: Backend> Subtube<B> {
             is_proved: false,
             may_end: false,
             trends: Vec::new(),
+            peaks: Vec::new(),
             error_share: 0.0,
             findings: Findings::default(),
             method,
@@ -78,7 +81,18 @@ impl<B: Backend> Subtube<B> {
         }
     }
 
+    /// Takes in what another run from the same starts has proved, if both reach the end.
+    pub fn meet(&mut self, other: &Self) {
+        if self.obstacle.is_none() && other.obstacle.is_none() {
+            boxes::intersect(&mut self.last, &other.last);
+            boxes::intersect(&mut self.extent, &other.extent);
+            self.tubes[0].meet(&other.tubes[0]);
+        }
+    }
+
     pub fn memory(&self) -> usize {
-        self.tubes.iter().map(GridTube::memory).sum::<usize>() + size_of_val(&self.trends[..]) + self.switches.memory()
+        self.tubes.iter().map(GridTube::memory).sum::<usize>()
+            + size_of::<f32>() * (self.trends.len() + self.peaks.len())
+            + self.switches.memory()
     }
 }

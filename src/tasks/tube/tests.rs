@@ -1,7 +1,12 @@
 //! Tubes against closed forms, and against plain Runge-Kutta runs of seeded random systems.
 
 use super::Tube;
-use crate::tasks::{Bounds, Cause, Outcome};
+use super::effort::Effort;
+use super::method::Method;
+use super::problem::TubeProblem;
+use super::search::TubeSearch;
+use crate::interval::Soft;
+use crate::tasks::{Bounds, Cause, Outcome, Search, Sink};
 use crate::{Options, Solution, Solver, Status, read};
 
 fn solver(text: &str) -> Solver {
@@ -232,6 +237,35 @@ fn a_stiff_problem_is_named_so_and_holds_where_it_is_stopped() {
     assert!(solution.reason.as_ref().is_some_and(|reason| reason.contains("stiff")));
     let tube = tube_of(solution);
     assert!(tube.reached > 0.0 && holds(tube.r#final.unwrap()[0], tube.reached.cos(), 1e-8));
+}
+
+#[test]
+fn a_set_that_inputs_swell_is_given_up_and_not_called_stiff() {
+    let text = "time t in [0, 15]\ninput u in [-0.01, 0.01]\nx' = 1 + x^2*y - 2.5*x + u\ny' = 1.5*x - x^2*y\n\
+                x(0) in [0.8, 1]\ny(0) in [0, 0.2]";
+    let model = crate::solver::lower(&read(text, None).unwrap(), &Options::default()).unwrap();
+    let problem = TubeProblem::<Soft>::new(&model, model.dynamics.as_ref().unwrap(), &[]).unwrap();
+    let cover = problem.whole_starts().map(|start| (start, Method::default())).collect();
+    let mut search = TubeSearch::new(problem, cover, &Options::default(), Effort::none(), false);
+    while !search.is_done() {
+        search.advance(&mut Sink::default());
+        assert!(search.hindrance().is_none() && search.problem.work.total() < 100_000_000);
+    }
+}
+
+#[test]
+fn the_extent_is_close_where_a_step_spans_many_time_constants() {
+    // x = a (exp(-t/50) - exp(-3 t)), whose peak is 0.96048 a.
+    let extent =
+        tube("time t in [0, 100]\ny' = -y/50\nx' = 2.98*y - 3*x\ny(0) in [1, 1.125]\nx(0) = 0").extent.unwrap()[1];
+    assert!((-0.05..=0.0).contains(&extent.lo) && (1.0805..1.13).contains(&extent.hi), "{extent:?}");
+}
+
+#[test]
+fn the_inner_estimate_finds_an_extreme_inside_the_starts() {
+    let tube = tube("time t in [0, 1]\nparam p in [-1, 1]\nx' = p - p^2\nx(0) = 0");
+    assert_ends(&tube, 0, [-2.0, 0.25], 0.05);
+    assert!(tube.spread.unwrap()[0].hi > 0.24);
 }
 
 #[test]

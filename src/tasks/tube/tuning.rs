@@ -25,6 +25,8 @@ pub mod search {
     /// work if that is more. Drawing them may cost as much again.
     pub const MAX_WITNESSES: usize = 48;
     pub const WITNESS_WORK: u64 = 60_000_000;
+    /// From this work for each subtube on, drawing a refinement costs less than repeating it would.
+    pub const DRAWN_WORK: u64 = 20_000_000;
     /// The work of keeping the books for one step, and for one subtube between stages.
     pub const WORK_PER_STEP: usize = 100;
     pub const WORK_PER_SUBTUBE: usize = 200;
@@ -37,6 +39,8 @@ pub mod effort {
     /// twice as much, since reaching the end matters more.
     pub const TIGHTENING_WORK: u64 = 300_000_000;
     pub const REACHING_FACTOR: u64 = 2;
+    /// Without a time limit, a tube that is near its aim gets only this much.
+    pub const POLISHING_WORK: u64 = 150_000_000;
     /// The work for the tube that goes with a safety question.
     pub const BRIEF_WORK: u64 = 60_000_000;
     /// Each round multiplies the work by this, so that drawing the tube after each adds a bounded share.
@@ -66,7 +70,9 @@ pub mod fleet {
     /// The legs of the span. A piece that loses much takes a leg again in halves, so they are short.
     pub const LEGS: usize = 128;
     /// The errors that a piece may have, as a share of the fleet's width. Halves inherit them, so they must be small.
-    pub const TOLERATED_ERRORS: f64 = 1e-3;
+    pub const TOLERATED_ERRORS: f64 = 1e-5;
+    /// Once the work would not last to the end, smaller errors than these are let be.
+    pub const URGENT_ERRORS: f64 = 0.02;
     /// Halves are halved again only if they have less than this share of the errors of the whole. Else they are let be
     /// until their errors have grown by the second factor.
     pub const ERRORS_LEFT: f64 = 0.7;
@@ -107,6 +113,16 @@ pub mod refinement {
     pub const SHORTFALL: f64 = 0.005;
     /// Of the subtubes that stop early, those in this first share of the missing time are split.
     pub const EARLY_SHARE: f64 = 0.5;
+    /// A tube is near its aim if no bound sticks out by more than this multiple of what is allowed.
+    pub const POLISH: f64 = 4.0;
+    /// A fleet is not tried while halving leaves less than this share of the missing time.
+    pub const MISSING_LEFT: f64 = 0.7;
+    /// Halving the starts gets this much work before that, as it is the cheaper way where a few halvings do.
+    pub const HALVING_WORK: u64 = 300_000_000;
+    /// The share of the work left that a fleet may do. The rest is for halving, in case it fails.
+    pub const FLEET_SHARE: f64 = 0.75;
+    /// The most sides whose ends are combined in every way for samples without a trend.
+    pub const CORNER_BITS: usize = 6;
     /// A round splits the subtubes whose excess is at least this share of the worst. Halving quarters an excess that
     /// is of second order, so the others would still not be the worst.
     pub const SPLIT_SHARE: f64 = 0.25;
@@ -188,14 +204,21 @@ pub mod extent {
     /// size for rounding.
     pub const EXCESS: f64 = 0.005;
     pub const NOISE: f64 = 1e-9;
-    /// The most halvings of a step's time, and how many more a step may have for taking all of the time. Each halving
+    pub const UNDERFLOW: f64 = 1e-100;
+    /// With this much excess a Taylor step is cut into up to so many parts, whether or not halvings are left.
+    pub const GROSS_EXCESS: f64 = 0.03;
+    pub const GROSS_PARTS: f64 = 64.0;
+    /// The halvings that each step earns, those for taking all of the time, and the most that are saved up. Each halving
     /// quarters the excess at a peak.
+    pub const SPARE_HALVINGS: usize = 32;
     pub const STEP_HALVINGS: usize = 4;
     pub const SPAN_HALVINGS: f64 = 256.0;
+    /// The most rounds in which a part that is not halved is narrowed by its own rates.
+    pub const NARROWINGS: usize = 4;
 }
 
 pub mod pace {
-    /// A set's pace is compared with a point's after this many Taylor steps, which adds little to their cost.
+    /// A set's pace is compared with a point's after this many steps, which adds little to their cost.
     pub const STEPS_COMPARED: usize = 32;
     /// With fewer steps to go than this, the pace does not matter.
     pub const MANY_STEPS: f64 = 1000.0;
@@ -203,6 +226,11 @@ pub mod pace {
     /// At the second ratio the run is given up.
     pub const SLOWED: f64 = 8.0;
     pub const HOPELESS: f64 = 32.0;
+    /// A set is swollen if errors make it this many times wider than any state has been large. If it is also that much
+    /// slower than it was, so many times in a row, it is given up when the steps to go would take many seconds.
+    pub const SWOLLEN: f64 = 2.0;
+    pub const SWOLLEN_COMPARISONS: usize = 4;
+    pub const TOO_MANY_STEPS: f64 = 1e5;
 }
 
 pub mod demands {
