@@ -33,8 +33,8 @@ picture("a fault is underlined, and the last picture stays", async (tab) => {
   assert.equal(await tab.inkAt(0.52, 0.53), "outside");
 });
 
-scenario("a fault that is out of sight is named at the foot of the editor", async (tab) => {
-  await tab.visit(addressOf(`${DISC}${"\n".repeat(90)}x <= why`));
+picture("a fault that is out of sight is named at the foot of the editor", async (tab) => {
+  await tab.open(addressOf(`${DISC}${"\n".repeat(90)}x <= why`));
   await tab.page.locator("#fault:not(.unseen)").waitFor();
   await tab.press("Line 95");
   await tab.page.locator("#fault.unseen").waitFor({ state: "attached" });
@@ -51,8 +51,8 @@ picture("words are highlighted, and completed with help", async (tab) => {
   assert.match(await tab.text(".cm-content"), /hypot\(x, y\)/);
 });
 
-scenario("a slider redraws while it is held", async (tab) => {
-  await tab.visit(addressOf(DISC));
+picture("a slider redraws while it is held", async (tab) => {
+  await tab.open(addressOf(DISC));
   const { x, y, width, height } = await tab.page.getByRole("slider").boundingBox();
   await tab.page.mouse.move(x + width / 3, y + height / 2);
   await tab.page.mouse.down();
@@ -60,6 +60,7 @@ scenario("a slider redraws while it is held", async (tab) => {
   await tab.settled();
   assertEncloses(await tab.bounds(), 4 * Math.PI, 0.3);
   assert.equal(await tab.inkAt(0.9, 0.53), "inside");
+  await tab.page.mouse.up();
 });
 
 picture(

@@ -30,8 +30,12 @@ scenario("every example has a card, and shows its answer on the page", async (ta
   // That each runs to its reference values is the command line's test; here a first answer will do.
   for (const { id, title } of cards) {
     await tab.page.evaluate((fragment) => (location.hash = fragment), `#example=${id}`);
-    await tab.page.getByRole("heading", { name: title, exact: true, level: 1 }).waitFor();
-    await tab.page.locator(".figures, .refusal").first().waitFor({ state: "attached" });
+    await tab.until(
+      (title) =>
+        document.querySelector(".caption h1")?.textContent === title &&
+        document.querySelector(".figures, .refusal"),
+      title,
+    );
     assert.equal(await tab.text("#fault"), "", id);
   }
 });

@@ -59,7 +59,8 @@ export function scenario(name, steps, ownProfile) {
 }
 
 /**
- * A scenario of pictures and answers alone, which keeps the page of the one before: it starts with `tab.open`.
+ * A scenario that needs no fresh page and leaves no dialog open, and so keeps the page of the one before: it starts
+ * with `tab.open`.
  * @param {string} name
  * @param {(tab: Tab) => Promise<void>} steps
  */

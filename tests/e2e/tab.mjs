@@ -43,6 +43,13 @@ const INKS = {
   ink: [0x1d, 0x24, 0x30],
 };
 
+/** Runs in the page: whether its figure, or an embedded one, is at rest. */
+function isIdle() {
+  const idle = '.figure[data-state]:not([data-state="solving"]):not(:has([aria-busy="true"]))';
+  const embeds = [...document.querySelectorAll("boxwise-plot")].map((plot) => plot.shadowRoot);
+  return [document, ...embeds].some((root) => root?.querySelector(idle)?.checkVisibility());
+}
+
 export class Tab {
   /** Uncaught errors and errors on the console, among them breaches of the security policy. */
   faults = [];
@@ -76,12 +83,15 @@ export class Tab {
 
   /** Waits until nothing is being solved or painted. */
   async settled() {
-    const idle = '.figure[data-state]:not([data-state="solving"]):not(:has([aria-busy="true"]))';
-    const figure = this.page.locator(idle).first();
     do {
-      await figure.waitFor();
+      await this.until(isIdle);
       await this.page.evaluate(() => new Promise((done) => requestAnimationFrame(done)));
-    } while ((await figure.count()) === 0);
+    } while (!(await this.page.evaluate(isIdle)));
+  }
+
+  /** Waits for a condition in the page. A locator's wait would back off to half a second between looks. */
+  async until(condition, argument) {
+    await this.page.waitForFunction(condition, argument, { polling: 15 });
   }
 
   /** @param {string} text replaces the problem */
