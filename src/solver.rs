@@ -89,12 +89,11 @@ pub(crate) fn lower_until(
 }
 
 #[cfg(any(target_arch = "wasm32", test))]
-pub(crate) fn describe(problem: &Problem, options: &Options) -> Result<tasks::outline::Outline, Error> {
-    let mut model = lower(problem, options)?;
+pub(crate) fn describe(problem: &Problem, mut model: Model) -> tasks::outline::Outline {
     for (unknown, side) in model.default_region().into_iter().flatten().enumerate() {
         model.confine(unknown, side);
     }
-    Ok(tasks::outline::Outline::of(&model, problem.data_files()))
+    tasks::outline::Outline::of(&model, problem.data_files())
 }
 
 impl Solver {

@@ -9,7 +9,7 @@ const BALL: &str = "var x, y, z in [-1, 1]\nslider r = 0.9 in [0.1, 1]\nprecisio
 
 fn solved_with(text: &str, options: Options) -> (Solution, Figure) {
     let (problem, options) = (crate::read(text, None).unwrap(), Options { boxes: true, ..options });
-    let scope = Scope::of(&solver::describe(&problem, &options).unwrap());
+    let scope = Scope::of(&solver::describe(&problem, solver::lower(&problem, &options).unwrap()));
     (crate::solve(&problem, &options).unwrap(), Figure { scope, ..Figure::default() })
 }
 

@@ -2,6 +2,7 @@
 //! `www/solver/protocol.ts` has the same messages as types.
 
 mod clock;
+mod last;
 mod message;
 mod refusal;
 mod searches;

@@ -1,15 +1,31 @@
 //! A problem as JavaScript hands it over, and its errors as JavaScript wants them.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use js_sys::Uint8Array;
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::preserve;
 use wasm_bindgen::JsValue;
 
 use super::clock::now;
+use super::last::Last;
 use super::refusal::{Edit, Place, Refusal};
 use crate::model::{Model, Task};
 use crate::tasks::outline::Outline;
 use crate::{Error, Fix, Options, Problem, Solution, Solver, Verdict, solver, syntax};
+
+/// A problem's text, and the name of its file.
+type Text = (String, Option<String>);
+/// All that a model depends on: the text, the sliders and the data.
+type Recipe = (Text, BTreeMap<String, String>, BTreeMap<String, Vec<u8>>);
+
+thread_local! {
+    /// A slider's move keeps the text. Its value is folded into constants and may shape the model, so that is made anew.
+    static PROBLEM: Last<Text, Problem> = const { Last::new() };
+    /// Another precision, region or picture keeps the model.
+    static MODEL: Last<Recipe, Model> = const { Last::new() };
+}
 
 #[derive(Deserialize)]
 pub struct Source {
@@ -37,22 +53,22 @@ pub struct Description {
 }
 
 impl Source {
-    pub fn problem(&self) -> Result<Problem, Refusal> {
-        self.read(Ok)
+    pub fn problem(&self) -> Result<Rc<Problem>, Refusal> {
+        self.read(|problem, _| Ok(problem))
     }
 
     pub fn outline(&self, options: Options) -> Result<Description, Refusal> {
-        self.read(|problem| {
+        self.read(|problem, text| {
             let options = self.with_files(options);
-            let outline = solver::describe(&problem, &options)?;
+            let outline = solver::describe(&problem, lowered(&problem, text, &options)?);
             let fixes = syntax::advice(&problem, &syntax::Inputs { files: options.files, ..Default::default() });
-            let text = self.content.as_string().or(problem.notes.source).unwrap_or_default();
+            let text = self.content.as_string().or_else(|| problem.notes.source.clone()).unwrap_or_default();
             Ok(Description { outline, fixes: edits(&fixes, &text) })
         })
     }
 
     pub fn model(&self, options: Options) -> Result<Model, Refusal> {
-        self.read(|problem| solver::lower(&problem, &self.with_files(options)))
+        self.read(|problem, text| lowered(&problem, text, &self.with_files(options)))
     }
 
     /// Those of a monitor's rows.
@@ -65,16 +81,16 @@ impl Source {
 
     /// The solver, and the time on [`now`] at which reading ended and solving began.
     pub fn solver(&self, options: Options) -> Result<(Solver, f64), Refusal> {
-        self.read(|problem| {
-            let start = now();
-            Ok((Solver::new(&problem, &self.with_files(options))?, start))
+        self.read(|problem, text| {
+            let (start, options) = (now(), self.with_files(options));
+            Ok((Solver::of(lowered(&problem, text, &options)?, &options)?, start))
         })
     }
 
     /// It cannot pause: the caller stops a check by ending its worker.
     pub fn verdict(&self, result: &Solution, seconds: Option<f64>) -> Result<Verdict, Refusal> {
         let options = self.with_files(Options::default());
-        self.read(|problem| match seconds {
+        self.read(|problem, _| match seconds {
             Some(seconds) => crate::verify_within(&problem, result, &options, seconds, || false),
             None => crate::verify(&problem, result, &options),
         })
@@ -84,13 +100,20 @@ impl Source {
         Options { files: self.files.iter().map(|file| (file.name.clone(), file.bytes.to_vec())).collect(), ..options }
     }
 
-    fn read<T>(&self, then: impl FnOnce(Problem) -> Result<T, Error>) -> Result<T, Refusal> {
+    fn read<T>(&self, then: impl FnOnce(Rc<Problem>, &Text) -> Result<T, Error>) -> Result<T, Refusal> {
         let text = match self.content.as_string() {
             Some(text) => text,
             None => syntax::decode(&Uint8Array::new(&self.content).to_vec()).map_err(|error| refusal(&error, ""))?,
         };
-        syntax::read(&text, self.name.as_deref()).and_then(then).map_err(|error| refusal(&error, &text))
+        let text = (text, self.name.clone());
+        let problem = PROBLEM.with(|last| last.get(text.clone(), |(text, name)| syntax::read(text, name.as_deref())));
+        problem.and_then(|problem| then(problem, &text)).map_err(|error| refusal(&error, &text.0))
     }
+}
+
+fn lowered(problem: &Problem, text: &Text, options: &Options) -> Result<Model, Error> {
+    let recipe = (text.clone(), options.slider_decimals(), options.files.clone());
+    MODEL.with(|last| last.get(recipe, |_| solver::lower(problem, options))).map(|model| Model::clone(&model))
 }
 
 /// The length in UTF-16 of a text's first characters.

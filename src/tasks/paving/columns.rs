@@ -6,7 +6,8 @@ use super::domain::Domain;
 use super::storage::StoredBox;
 use super::trim::trim;
 use super::tuning::{
-    ColumnTuning, JUST_OVER, JUST_UNDER, MAX_COLUMNS, MAX_STEEPNESS, MIN_COLUMN_STRIP, REFINEMENT_MARGIN,
+    ColumnTuning, JUST_OVER, JUST_UNDER, LEVEL_GAIN, LEVEL_RISE, LEVEL_THICKNESS, MAX_COLUMNS, MAX_STEEPNESS,
+    MIN_COLUMN_STRIP, REFINEMENT_MARGIN,
 };
 use crate::eval::BoundarySlab;
 use crate::interval::{Backend, Interval, Limit};
@@ -64,6 +65,14 @@ impl ColumnGrid {
             // A column's width may overflow, which would leave no columns at all.
             (1.0..=MAX_COLUMNS).contains(&count).then_some(Self { parts, is_final })
         };
+        // Along a boundary that is parallel to the other axes, the thickness is all that stays undecided. One more
+        // evaluation of the slab alone squares it, as a Newton step does, and costs less than the columns.
+        let is_level = widest > 1.0 && rise <= LEVEL_RISE * thickness;
+        let is_thick =
+            || thickness > (LEVEL_THICKNESS * max_height).at_least(MIN_RELATIVE_RESOLUTION * sides[slab.axis].mag());
+        if is_level && is_thick() && thickness + rise * widest <= LEVEL_GAIN * width(slab.axis) {
+            return Some(Self { parts: smallvec![1; sides.len()], is_final: false });
+        }
         let max_thickness = tuning.max_thickness * max_height;
         if thickness <= max_thickness {
             let max_rise = (max_height - thickness).at_most(tuning.max_rise * max_height);

@@ -69,6 +69,12 @@ pub const FEW_EVALUATIONS: ColumnTuning = ColumnTuning { max_thickness: 0.7, max
 
 /// A slab that rises by more resolutions than this across one resolution needs too many columns.
 pub const MAX_STEEPNESS: f64 = 3.5;
+/// A slab is level if it rises across one resolution by less than this share of its thickness.
+pub const LEVEL_RISE: f64 = 1e-3;
+/// A level slab is evaluated again until it is this thin, in resolutions...
+pub const LEVEL_THICKNESS: f64 = 1e-9;
+/// ...or takes more than this share of its box's height.
+pub const LEVEL_GAIN: f64 = 0.25;
 /// Parts are cut this much finer than predicted, as one that falls just short costs two more evaluations.
 pub const REFINEMENT_MARGIN: f64 = 1.1;
 /// Bounds the work on one box, and so the time between two pauses.
