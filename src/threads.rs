@@ -10,9 +10,10 @@ use crate::parcel::Parcel;
 use crate::share::{self, Debts};
 use crate::{Error, Solver};
 
-/// The time for which a helper keeps a loan, and the longest between two questions to the caller. A search that ends
-/// within the first slice starts no thread.
+/// The longest time between two questions to the caller. A search that ends within the first slice starts no thread.
 const SLICE: Duration = Duration::from_millis(5);
+/// The time for which a helper keeps a loan.
+const TERM: Duration = Duration::from_millis(12);
 /// Formulas are walked by recursion. Pages that are never touched cost nothing.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -109,7 +110,7 @@ impl Desk {
                 self.needs_leader.store(true, Relaxed);
             }
             drop(trays);
-            let pause = Instant::now() + SLICE;
+            let pause = Instant::now() + TERM;
             let (_, repayment) =
                 debts.work(&mut helper, || self.wants_repayment.load(Relaxed) || Instant::now() >= pause);
             trays = self.trays();

@@ -164,7 +164,7 @@ mod tests {
     fn a_verdict_comes_with_its_conditions_and_warnings() {
         let problem = crate::read("var s in 0.0..8.0\nslider c = 2 in [0, 9]\ns^2 = c", None).unwrap();
         let options = crate::Options::default();
-        let scope = Scope::of(&crate::solver::describe(&problem, &options).unwrap());
+        let scope = Scope::of(&crate::solver::describe(&problem, crate::solver::lower(&problem, &options).unwrap()));
         let text = summary(&crate::solve(&problem, &options).unwrap(), None, &scope);
         let expected = "There is no solution in whole numbers within the given ranges.\n\
                         Only whole numbers count for s.\nSolved for c = 2.\nComplete, but with 1 warning";

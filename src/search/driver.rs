@@ -43,6 +43,7 @@ pub struct Driver<S: Strategy> {
     pub(super) lent: Vec<(u64, Vec<S::Node>)>,
     /// That of the last loan made or taken.
     pub(super) loan_number: u64,
+    pub(super) loan_doublings: u32,
     /// How many nodes the rounds have handled.
     pub(super) processed: u64,
     pub(super) work: Work,
@@ -51,7 +52,16 @@ pub struct Driver<S: Strategy> {
 impl<S: Strategy> Driver<S> {
     /// A search of the nodes in `open`. `work` is the counter that the strategy's evaluators add to.
     pub fn new(strategy: S, open: S::Open, work: &Work) -> Self {
-        Self { strategy, open, batch: Vec::new(), lent: Vec::new(), loan_number: 0, processed: 0, work: work.clone() }
+        Self {
+            strategy,
+            open,
+            batch: Vec::new(),
+            lent: Vec::new(),
+            loan_number: 0,
+            loan_doublings: 0,
+            processed: 0,
+            work: work.clone(),
+        }
     }
 
     /// Processes one batch, if any node is pending.

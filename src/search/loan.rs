@@ -10,9 +10,9 @@ use crate::parcel::{Packer, Portable, Unpacker};
 /// About the work that a helper does on one loan: some milliseconds.
 const WORK_PER_LOAN: u64 = 4_000_000;
 /// A loan has one node for this many that the helper will process, so that packing costs little beside the work.
-const PROCESSED_PER_LENT: u64 = 4;
-/// The same for nodes that are so cheap that they are processed in batches.
-const PROCESSED_PER_LENT_IN_BATCHES: u64 = 32;
+const PROCESSED_PER_LENT: u64 = 32;
+/// Nodes with little below them are finished early. Loans then double, at most this often, until one comes back unfinished.
+const MOST_DOUBLINGS: u32 = 4;
 
 /// A search that leads helpers, or is a helper: see [`crate::share`]. A helper is asked for nothing else.
 pub trait Lending<Environment> {
@@ -44,7 +44,7 @@ impl<S: Strategy<Node: Portable>> Driver<S> {
     /// Lends the nodes that are most worth another's time, leaving enough for all the `members`.
     pub fn lend(&mut self, members: usize, loan: &mut Packer) {
         let processed = WORK_PER_LOAN * self.processed / self.work.total().max(1);
-        let worthwhile = processed / if S::BATCH > 1 { PROCESSED_PER_LENT_IN_BATCHES } else { PROCESSED_PER_LENT };
+        let worthwhile = (processed / PROCESSED_PER_LENT).max(1) << self.loan_doublings;
         let count = (self.open.len() / (2 * members)).min(worthwhile as usize).max(1);
         let is_crowded = self.open.is_crowded(self.lent.iter().map(|(_, nodes)| nodes.len()).sum());
         let nodes = self.open.take_to_lend(count);
@@ -73,7 +73,13 @@ impl<S: Strategy<Node: Portable>> Driver<S> {
         let number: u64 = repayment.take();
         let Some(place) = self.lent.iter().position(|&(own, _)| own == number) else { return false };
         self.lent.remove(place);
-        self.push_all(repayment.take());
+        let left: Vec<_> = repayment.take();
+        self.loan_doublings = if left.is_empty() {
+            MOST_DOUBLINGS.min(self.loan_doublings + 1)
+        } else {
+            self.loan_doublings.saturating_sub(1)
+        };
+        self.push_all(left);
         true
     }
 

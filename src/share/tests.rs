@@ -84,9 +84,8 @@ fn every_root_is_found_once() {
     assert_eq!(roots(&last).iter().map(|root| root.unique).collect::<Vec<_>>(), vec![true; lattice().count()]);
 }
 
-/// Its least value is zero, at the origin, among hundreds of local minima.
-const RUGGED: &str =
-    "(x^2 + y^2 + z^2 + x*y + y*z)/1000 + sin(3*x + y)^2 + sin(2*y - z*x)^2*sin(x - y)^2 + (x - x*cos(z))^2";
+/// Its least value is zero, at the origin. Interval arithmetic does not see that the waves add up to a square.
+const RUGGED: &str = "(x^2 + y^2 + z^2)/20 + 2 - 2*sin(x*y)*sin(z + x) - 2*cos(x*y)*cos(z + x)";
 
 #[test]
 fn an_optimum_keeps_its_bounds() {
@@ -97,15 +96,17 @@ fn an_optimum_keeps_its_bounds() {
             found.candidates.iter().flat_map(|all| all.iter()).any(|sides| sides.iter().all(|side| side.contains(0.0)))
         );
     };
-    holds(&shared(&format!("var x, y, z in [-9, 10]\nminimize {RUGGED}"), holds));
+    holds(&shared(&format!("var x, y, z in [-3, 4]\nminimize {RUGGED}"), holds));
 }
 
 #[test]
 fn a_truth_keeps_its_verdict() {
     let claim = |bound| {
-        format!("forall x, y, z in [-3, 3]: sin(x*y + z)*cos(x - y*z) - cos(x*y + z)*sin(x - y*z) + x*y*z/27 < {bound}")
+        format!(
+            "forall x, y, z in [-3, 3]: sin(x*y + z)*cos(x - y*z) - cos(x*y + z)*sin(x - y*z) + x*y*z/100 < {bound}"
+        )
     };
-    for (bound, verdict) in [("2.001", true), ("1.9", false)] {
+    for (bound, verdict) in [("1.271", true), ("1.25", false)] {
         let truth = |solution: &Solution| match solution.outcome() {
             Outcome::Truth(found) => found.truth,
             _ => panic!("no truth"),
