@@ -14,6 +14,7 @@ Examples:
   boxwise verify ring.bw ring.json                prove a saved result again
   boxwise convert system.bch --to bw              translate one of IBEX's files
   boxwise smt lemma.smt2                          sat, unsat or unknown, as an SMT solver
+  boxwise model -AMPL timelimit=60                solve model.nl and write model.sol, for AMPL, Pyomo or JuMP
 
 Exit status:
   0  complete (also: empty, false, or unknown at this precision)
@@ -69,7 +70,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Solve {
-    /// The problem (.bw, Minibex, MISO, SMT-LIB or JSON), or `-` for standard input
+    /// The problem (.bw, Minibex, MISO, SMT-LIB, .nl or JSON), or `-` for standard input
     pub file: PathBuf,
     /// Print result JSON instead of a summary
     #[arg(long)]

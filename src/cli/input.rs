@@ -19,6 +19,7 @@ pub struct Source {
     name: String,
     folder: PathBuf,
     text: String,
+    pub is_binary_nl: bool,
 }
 
 impl Source {
@@ -26,7 +27,12 @@ impl Source {
         let bytes = head(path, MOST_PROBLEM_BYTES).map_err(|cause| Failure::file("read", path, cause))?;
         let name = path.display().to_string();
         let text = syntax::decode(&bytes).map_err(|error| Failure(error.render(&name, "")))?;
-        Ok(Self { name, folder: path.parent().map(Path::to_owned).unwrap_or_default(), text })
+        Ok(Self {
+            name,
+            folder: path.parent().map(Path::to_owned).unwrap_or_default(),
+            text,
+            is_binary_nl: syntax::nl::is_binary(&bytes),
+        })
     }
 
     pub fn text(&self) -> &str {

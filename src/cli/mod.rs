@@ -1,5 +1,6 @@
 //! The command line.
 
+mod ampl;
 mod arguments;
 mod console;
 mod failure;
@@ -34,9 +35,12 @@ const STOPPED_EARLY: u8 = 3;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let command = Command::parse();
-    let outcome =
-        std::thread::scope(|scope| threads::join(threads::spawn(scope, || execute(command)).map_err(Failure::plain)?));
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let work = || match arguments.get(1..).filter(|words| ampl::is_meant(words)) {
+        Some(words) => ampl::run(words).map(|()| ExitCode::SUCCESS),
+        None => execute(Command::parse_from(&arguments)),
+    };
+    let outcome = std::thread::scope(|scope| threads::join(threads::spawn(scope, work).map_err(Failure::plain)?));
     outcome.unwrap_or_else(|Failure(message)| {
         // There is nowhere left to report a closed standard error.
         let _ = writeln!(std::io::stderr(), "{message}");
@@ -96,7 +100,8 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
     };
 
     let first = Solver::of(model, &options).map_err(|error| source.failure(&error))?;
-    let mut solution = run::solve(first, || Solver::new(&problem, &options), start, arguments)?;
+    let mut solution =
+        run::solve(first, || Solver::new(&problem, &options), start, arguments.timeout, arguments.threads)?;
     warn(&solution.warnings);
     // The result is printed even if a file cannot be written.
     let written = outputs.map_or(Ok(()), |outputs| outputs.write(&solution));

@@ -7,7 +7,6 @@ use std::time::Instant;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::arguments::Solve;
 use super::failure::Failure;
 use super::progress::Progress;
 use crate::{Error, Solution, Solver, threads};
@@ -17,14 +16,14 @@ pub fn solve(
     solver: Solver,
     new_solver: impl Fn() -> Result<Solver, Error> + Sync,
     start: Instant,
-    arguments: &Solve,
+    timeout: Option<f64>,
+    thread_count: Option<u16>,
 ) -> Result<Solution, Failure> {
     let (interrupted, mut progress) = (interruption()?, Progress::new(start));
-    let count =
-        arguments.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+    let count = thread_count.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
     let goes_on = |solver: &Solver| {
         progress.report(solver);
-        let is_late = arguments.timeout.is_some_and(|seconds| start.elapsed().as_secs_f64() >= seconds);
+        let is_late = timeout.is_some_and(|seconds| start.elapsed().as_secs_f64() >= seconds);
         !is_late && !interrupted.load(Ordering::Relaxed)
     };
     let mut solution = threads::run(solver, count, new_solver, goes_on).map_err(Failure::plain)?.solution();

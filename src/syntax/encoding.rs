@@ -1,5 +1,6 @@
 //! Turns a file's bytes into text, however an editor saved them.
 
+use super::nl;
 use crate::model::error::{Result, fail};
 use crate::model::limits;
 use crate::model::problem::Span;
@@ -10,11 +11,12 @@ const WINDOWS_1252: [char; 32] = [
     '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
 ];
 
-/// Reads a problem file saved as UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+/// Reads a problem file saved as UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. A binary `.nl`
+/// file becomes text too.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     // UTF-16 takes two bytes for a character, so the text itself is measured when it is read.
     limits::check_file_size(bytes.len() / 2)?;
-    let text = to_text(bytes);
+    let text = if nl::is_binary(bytes) { nl::to_text(bytes)? } else { to_text(bytes) };
     if text.contains('\0') {
         return fail(Span::START, "this is not a text file; save the problem as plain text");
     }

@@ -13,6 +13,7 @@ mod lexer;
 mod mathml;
 mod minibex;
 mod miso;
+pub mod nl;
 mod notation;
 mod repair;
 pub mod smtlib;
@@ -50,11 +51,13 @@ pub fn read(text: &str, file_name: Option<&str>) -> Result<Problem, Error> {
     let problem = match extension.as_deref() {
         Some("bch" | "mbx") => minibex::read(text).map_err(without_fixes),
         Some("smt2" | "smt") => smtlib::read(text),
+        Some("nl") => nl::read(text),
         Some("miso") => as_miso(),
         Some("json") => as_json(),
         Some("bw") => as_bw(),
         _ if text.trim_start().starts_with('{') => as_json(),
         _ if smtlib::is_likely(text) => smtlib::read(text),
+        _ if nl::is_likely(text) => nl::read(text),
         _ if minibex::is_likely(text) => minibex::read(text).map_err(without_fixes),
         _ if miso::is_likely(text) => as_miso(),
         _ => as_bw(),
@@ -66,9 +69,14 @@ pub fn read(text: &str, file_name: Option<&str>) -> Result<Problem, Error> {
 /// The problem as `.bw`, unless it has no such form.
 #[cfg(any(target_arch = "wasm32", feature = "cli"))]
 pub fn to_bw(problem: &Problem) -> Result<String, Error> {
-    let cause =
-        "SMT-LIB cannot be written as .bw, where division by zero has another meaning; solve the script as it is";
-    if problem.built.is_some() { Err(Error::general(cause)) } else { Ok(print(problem)) }
+    use crate::model::problem::Language;
+    Err(Error::general(match problem.built.as_ref().map(|built| built.language) {
+        None => return Ok(print(problem)),
+        Some(Language::SmtLib) => {
+            "SMT-LIB cannot be written as .bw, where division by zero has another meaning; solve the script as it is"
+        }
+        Some(Language::Nl) => "an .nl model cannot be written as .bw; solve it as it is",
+    }))
 }
 
 /// Fixes are written in `.bw`, and mend no other format.
@@ -86,7 +94,7 @@ pub fn expand(problem: &Problem, inputs: &Inputs) -> Result<Statement, Error> {
 pub fn expand_until(problem: &Problem, inputs: &Inputs, should_stop: &dyn Fn() -> bool) -> Result<Statement, Error> {
     if let Some(built) = &problem.built {
         return match inputs.sliders.keys().next() {
-            Some(name) => Err(Error::general(format!("there is no slider {}: SMT-LIB has none", quote(name)))),
+            Some(name) => Err(Error::general(format!("there is no slider {}: SMT-LIB and .nl have none", quote(name)))),
             None => Ok(built.statement.clone()),
         };
     }

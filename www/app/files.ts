@@ -10,7 +10,7 @@ export interface Opened {
 }
 
 const MOST_BYTES = 64 << 20;
-const PROBLEM_ENDING = /\.(bw|bch|mbx|miso|sqt|smt2|json)$/i;
+const PROBLEM_ENDING = /\.(bw|bch|mbx|miso|sqt|smt2|nl|json)$/i;
 const DATA_ENDING = /\.(csv|tsv|dat)$/i;
 
 /** `wanted` are the data files that the current problem names. */
@@ -34,6 +34,9 @@ async function isData(name: string, bytes: Uint8Array, wanted: string[]): Promis
 
 /** Problem JSON is not for reading, so it is shown as `.bw`, unless it has a fault to point at. */
 async function problemText(name: string, bytes: Uint8Array): Promise<string> {
+  // A binary .nl model is shown in its text form.
+  if (/\.nl$/i.test(name) && bytes[0] === "b".charCodeAt(0))
+    return (JSON.parse(await convert(bytes, "json", { name })) as { nl: string }).nl;
   const text = decode(bytes).replace(/\r\n?/g, "\n");
   if (text.includes("\0")) throw new Error(`${name} is not a text file.`);
   return text.trimStart().startsWith("{") ? convert(text, "bw").catch(() => text) : text;

@@ -11,7 +11,11 @@ impl Problem {
         let mut statements = self.statements.iter().map(|(statement, _)| statement).peekable();
         let mut json = format!("{{\n  \"format\": {FORMAT},\n");
         if let Some(built) = &self.built {
-            return format!("{json}  \"smtlib\": {},\n  \"statements\": []\n}}\n", string(&built.text));
+            return format!(
+                "{json}  \"{}\": {},\n  \"statements\": []\n}}\n",
+                built.language.key(),
+                string(&built.text)
+            );
         }
         if let Some(Line::Comment(title)) = statements.next_if(|first| matches!(first, Line::Comment(_))) {
             json += &format!("  \"title\": {},\n", string(title));

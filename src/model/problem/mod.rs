@@ -30,9 +30,27 @@ pub struct Problem {
     pub(crate) built: Option<Arc<Built>>,
 }
 
-/// An SMT-LIB script, and the statement that its reader has built.
+/// A format whose reader builds the statement itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Language {
+    SmtLib,
+    Nl,
+}
+
+impl Language {
+    /// The field of problem JSON that holds its text.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::SmtLib => "smtlib",
+            Self::Nl => "nl",
+        }
+    }
+}
+
+/// A text, and the statement that its reader has built.
 #[derive(Debug)]
 pub struct Built {
+    pub language: Language,
     pub text: String,
     pub statement: Statement,
 }

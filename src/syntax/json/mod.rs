@@ -3,9 +3,9 @@
 mod expression;
 mod node;
 
-use super::{bw, smtlib};
+use super::{bw, nl, smtlib};
 use crate::model::error::{Result, fail, quote};
-use crate::model::problem::{Expr, FORMAT, Line, Problem, Role, Trigger};
+use crate::model::problem::{Expr, FORMAT, Language, Line, Problem, Role, Trigger};
 use crate::model::statement::Sense;
 use node::{Fields, Node, Source};
 
@@ -51,14 +51,17 @@ pub fn read(text: &str) -> Result<Problem> {
         statements.push((bw::comment(&title.string()?), title.span()));
     }
     let written = fields.required("statements")?;
-    let script = fields.optional("smtlib");
+    let foreign = [Language::SmtLib, Language::Nl].into_iter().find_map(|own| Some((own, fields.optional(own.key())?)));
     fields.finish()?;
-    if let Some(script) = script {
+    if let Some((language, text)) = foreign {
         if !written.items()?.is_empty() {
-            return fail(written.span(), "a problem with `smtlib` has no statements of its own");
+            return fail(written.span(), format!("a problem with `{}` has no statements of its own", language.key()));
         }
-        return smtlib::read(&script.string()?)
-            .or_else(|error| fail(script.span(), format!("in this script, {error}")));
+        let (problem, kind) = match language {
+            Language::SmtLib => (smtlib::read(&text.string()?), "script"),
+            Language::Nl => (nl::read(&text.string()?), "model"),
+        };
+        return problem.or_else(|error| fail(text.span(), format!("in this {kind}, {error}")));
     }
     for node in written.items()? {
         statements.push((statement(node)?, node.span()));

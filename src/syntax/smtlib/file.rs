@@ -5,7 +5,7 @@ use super::terms::Id;
 use super::translation::{Assignment, translate};
 use super::tree::Reader;
 use crate::model::error::{Error, Result, fail, warn};
-use crate::model::problem::{Built, Problem, Span};
+use crate::model::problem::{Built, Language, Problem, Span};
 
 /// Whether the text opens with a command, after any comments.
 pub fn is_likely(text: &str) -> bool {
@@ -36,7 +36,7 @@ pub fn read(text: &str) -> Result<Problem> {
         let note = format!("only the last of {checks} checks is answered; `boxwise smt` answers each");
         warn(&mut statement.remarks.warnings, run.place, note);
     }
-    Ok(Problem::built(Built { text: text.to_owned(), statement }))
+    Ok(Problem::built(Built { language: Language::SmtLib, text: text.to_owned(), statement }))
 }
 
 struct Run {
