@@ -99,8 +99,13 @@ impl<B: Backend> Conditions<B> {
 
     /// Encloses the zeros of a function in the box; `None` if there are none.
     pub fn zeros(&mut self, function: usize) -> Option<IntervalBox<B>> {
+        self.preimage(function, Interval::ZERO)
+    }
+
+    /// Encloses the points of the box at which a function has one of these values; `None` if there are none.
+    pub fn preimage(&mut self, function: usize, values: Interval<B>) -> Option<IntervalBox<B>> {
         let mut bounds = self.bounds.clone();
-        let is_possible = self.evaluator.contract([(function, Interval::ZERO)], &mut bounds);
+        let is_possible = self.evaluator.contract([(function, values.cast())], &mut bounds);
         is_possible.then(|| bounds.iter().map(|side| side.cast()).collect())
     }
 

@@ -34,6 +34,7 @@ pub use field::{Equations, VectorField, is_inhabited};
 pub use flow::Flow;
 pub use flow_set::FlowSet;
 pub use initial::InitialCondition;
+pub use linear::LinearRequest;
 pub use merge::merged;
 pub use obstacle::Obstacle;
 pub use start::StartMap;

@@ -3,9 +3,6 @@
 /// An absolute margin that gives a point an interior, and is too small to show in any result.
 pub const SMALLEST_MARGIN: f64 = 1e-300;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-} // TEMP
 /// The right sides.
 pub mod field {
     /// The most pieces into which `abs`, `min`, `max`, `sign` and `if` cut one branch. Each kink doubles their number.
@@ -211,9 +208,9 @@ pub mod band {
     /// A set that spans less than this share of the band loses less in short steps, which follow one mode exactly.
     pub const MIN_WIDTH: f64 = 0.01;
     /// The most time constants that the step lasts. What it loses grows with their square.
-    pub const MAX_TURN: f64 = 0.6;
+    pub const MAX_TURN: f64 = 0.5;
     /// The parts of the enclosure on which the modes' difference is bounded. Its excess falls in step with their number.
-    pub const PARTS: usize = 48;
+    pub const PARTS: usize = 96;
     /// The stages of the faces, which bound the states within the step.
     pub const STAGES: usize = 8;
 }
@@ -260,14 +257,18 @@ pub mod set {
     pub const PRODUCTS_PER_OPERATION: usize = 4;
 }
 
-/// The least distance to a goal.
+/// The miss of a goal.
 pub mod approach {
-    /// The work of one integration, which is not remembered and cannot be paused.
+    /// The work of one integration, which cannot be paused.
     pub const MAX_WORK: u64 = 20_000_000;
     /// The most times that the parts of one step are halved. A part is halved while the distance varies over it by so
     /// many times its width at one time.
     pub const HALVINGS: usize = 24;
     pub const SET_WIDTHS: f64 = 1.25;
+    /// From a single start, a positive least distance is found to this share, so that it can guide a search.
+    pub const POINT_ACCURACY: f64 = 0.9999;
+    /// The relative step of a difference quotient, well above that accuracy.
+    pub const DIFFERENCE: f64 = 1e-3;
     /// A box of seeds is left to be bisected once errors make a state this wide, relative to its size or to 1.
     pub const LOST: f64 = 0.25;
     /// The work of reading the states at one time, for each state.

@@ -50,7 +50,7 @@ impl<B: Backend> APrioriEnclosure<B> {
         let (states, constants) = start.split_at(field.states);
         let is_bounded = boxes::is_bounded(start) && boxes::is_bounded(&field.inputs);
         let mut arguments = field.arguments(states, constants, times);
-        for _ in 0..tuning::ROUNDS + field.states.min(tuning::ROUNDS) {
+        for _ in 0..tuning::ROUNDS + field.states {
             let mut enclosure = field.enclose(&arguments);
             // An unbounded set is sure to meet the edge of any domain; the trajectories that go on are still enclosed.
             match enclosure.obstacle {

@@ -57,24 +57,32 @@ impl<B: Backend> Drift<B> {
         Some(((0..states).map(|i| self.integral(i, elapsed, |row| row[0])).collect(), spread))
     }
 
-    /// Every value that the forcing's first column has when carried on for up to this time is the first of these, plus
-    /// a multiple within `[-1, 1]` of the second, to within the third. So is every mean of such values.
-    pub fn directions(&self, length: f64) -> [Vec<f64>; 3] {
-        /// Where along the chord each Bernstein coefficient is expected.
-        const PLACES: [f64; TERMS] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
-        let (length, mut parts) = (Interval::<B>::point(length), [Vec::new(), Vec::new(), Vec::new()]);
-        for (i, tail) in self.tail.iter().enumerate() {
+    /// Every value that the forcing's first column has when carried on for up to this time is the first column of the
+    /// matrix, plus multiples within `[-1, 1]` of the others, to within the radii. So is every mean of such values.
+    pub fn directions(&self, length: f64) -> (Matrix<f64>, Vec<f64>) {
+        /// Orthogonal polynomials at the Bernstein coefficients, whose hull contains the values. None exceeds 1.
+        const SHAPES: [[f64; TERMS]; TERMS] = [
+            [1.0; TERMS],
+            [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0],
+            [1.0, -1.0, -1.0, 1.0],
+            [-1.0 / 3.0, 1.0, -1.0, 1.0 / 3.0],
+        ];
+        let (length, mut columns) = (Interval::<B>::point(length), Matrix::zeros(self.tail.len(), TERMS));
+        let radius = |(i, tail): (usize, &Interval<B>)| {
             let coefficients = BERNSTEIN.map(|row| {
                 let term = |k: usize| self.terms[k][(i, 0)] * length.powi(k as i32) * row[k] / 3.0;
                 (0..TERMS).map(term).sum::<Interval<B>>() + symmetric::<B>(tail.mag()) * length.powi(TERMS as i32)
             });
-            let (first, last) = (coefficients[0].mid(), coefficients[TERMS - 1].mid());
-            let (mean, turn) = (0.5 * (first + last), 0.5 * (last - first));
-            let departure = |j: usize| (coefficients[j] - Interval::<B>::point(turn) * PLACES[j] - mean).mag();
-            let rest = (0..TERMS).map(departure).fold(0.0, f64::max);
-            parts.iter_mut().zip([mean, turn, rest]).for_each(|(part, value)| part.push(value));
-        }
-        parts
+            let weights = SHAPES.map(|shape| {
+                let along: f64 = (0..TERMS).map(|j| shape[j] * coefficients[j].mid()).sum();
+                along / shape.iter().map(|value| value * value).sum::<f64>()
+            });
+            columns.row_mut(i).copy_from_slice(&weights);
+            let fit = |j: usize| (0..TERMS).map(|k| Interval::point(weights[k]) * SHAPES[k][j]).sum::<Interval<B>>();
+            (0..TERMS).map(|j| (coefficients[j] - fit(j)).mag()).fold(0.0, f64::max)
+        };
+        let radii = self.tail.iter().enumerate().map(radius).collect();
+        (columns, radii)
     }
 
     /// How much of a state's [`Self::hull`] is lost to the widths of the coefficients. Unproved.

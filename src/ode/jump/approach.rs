@@ -66,11 +66,20 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         if jumps.events.iter().any(|event| matches!(event, Event::Surface(_))) {
             let (time, watches) = self.quiet_part(field, jumps, &step);
             if time < step.end() {
-                if time == step.start || !matches!(step.plan.course, Course::Smooth(_)) {
-                    return None;
+                match step.plan.course {
+                    _ if time == step.start => return None,
+                    Course::Smooth(_) => {
+                        step.plan.end = time;
+                        (flow.set, flow.time) = (step.to(), time);
+                    }
+                    // Such a step keeps the set's shape only at its own end.
+                    Course::Linear(_) => {
+                        flow = self.clone();
+                        step = flow.advance(field, time).ok().filter(|step| step.end() == time)?;
+                    }
+                    _ => return None,
                 }
-                step.plan.end = time;
-                (flow.set, flow.time, flow.events.is_at_trigger) = (step.to(), time, true);
+                flow.events.is_at_trigger = true;
                 flow.taylor.is_at_guard = false;
             }
             flow.events.watches = watches;

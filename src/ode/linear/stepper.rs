@@ -110,23 +110,30 @@ impl LinearStepper {
         boxes::is_bounded(&step.range).then_some(step)
     }
 
-    /// For each of some lengths of time, how far each state is proved to be moved either way by inputs within the
-    /// request's, from where their midpoints take it.
-    pub fn attained(&mut self, request: &LinearRequest, lengths: &[f64]) -> Option<Matrix<f64>> {
-        let (_, passage, ()) = self.longest_step(request, |_, _| Ok(()))?;
+    /// For each of some lengths of time, how far `allowed` inputs are proved to move each state either way, from where
+    /// the midpoints of the request's inputs take it. `None` unless one step answers the request.
+    pub fn attained(&mut self, request: &LinearRequest, allowed: &[[f64; 2]], lengths: &[f64]) -> Option<Matrix<f64>> {
+        let (_, passage, ()) = self.longest_step(request, |_, _| Ok(())).filter(|step| step.0 == request.until)?;
         let (response, states) = (passage.response.as_ref()?, self.system.states);
-        // The radii are rounded up, by less than this share.
-        let share = |(input, &radius): (&Interval, &f64)| {
-            let room =
-                (Interval::<Soft>::point(input.mid()) - input.lo()).min(Interval::point(input.hi()) - input.mid());
-            if radius > 0.0 { (room / radius).lo().max(0.0) } else { 1.0 }
+        // The response is for radii that are rounded up.
+        let mut share = 1.0;
+        for (input, &[lo, hi]) in request.inputs.iter().zip(allowed) {
+            let room = (Interval::<Tight>::point(input.mid()) - lo).min(Interval::point(hi) - input.mid());
+            (room.lo() >= 0.0).then_some(())?;
+            if input.radius() > 0.0 {
+                share = (room / input.radius()).lo().min(share);
+            }
+        }
+        let (exponential, ticks) = (&passage.exponential, &response.envelope.ticks[1..]);
+        let node = |&length: &f64| {
+            let tick = (Interval::point(length) / exponential.strides[0].length).lo();
+            if length >= exponential.whole.length.hi() {
+                ticks.len()
+            } else {
+                ticks.partition_point(|&own| own <= tick)
+            }
         };
-        let share = request.inputs.iter().zip(&passage.radii).map(share).fold(1.0, f64::min);
-        let node = |length: f64| {
-            let tick = (Interval::point(length.max(0.0)) / passage.exponential.strides[0].length).lo();
-            response.envelope.ticks[1..].partition_point(|&own| own <= tick)
-        };
-        let nodes: Vec<usize> = lengths.iter().map(|&length| node(length)).collect();
+        let nodes: Vec<usize> = lengths.iter().map(node).collect();
         let entry =
             |row: usize, i: usize| (Interval::<Soft>::point(response.attained[nodes[row] * states + i]) * share).lo();
         Some(Matrix::from_fn(nodes.len(), states, |row, i| entry(row, i).max(0.0)))

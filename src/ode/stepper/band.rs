@@ -120,26 +120,22 @@ impl<B: Backend> Band<B> {
         for state in (0..states).filter(|&state| self.before[state] != self.after[state]) {
             let mut unit = Matrix::zeros(states, 1);
             unit[(state, 0)] = self.difference(field, state, arguments)?;
-            // The effect of one unit of distance is `mean`, plus a multiple within `[-1, 1]` of `turn`, plus `rest`.
-            let [mean, turn, rest] = Drift::new(carried, unit, elapsed.hull(Interval::ZERO))?.directions(elapsed.hi());
+            // The effect of one unit of distance. The first of its directions is its mean.
+            let drift = Drift::new(carried, unit, elapsed.hull(Interval::ZERO))?;
+            let (effect, rest) = drift.directions(elapsed.hi());
             for i in 0..states {
-                transfer.image[i] += (at_centre - half_width) * mean[i];
+                transfer.image[i] += (at_centre - half_width) * effect[(i, 0)];
                 let row = transfer.jacobian.row_mut(i).iter_mut().zip(&self.exit.gradient);
-                row.for_each(|(entry, &partial)| *entry += partial * mean[i]);
+                row.for_each(|(entry, &partial)| *entry += partial * effect[(i, 0)]);
             }
-            let column = |i: usize, j: usize| {
-                if j == 0 { half_width * mean[i] } else { Interval::<B>::point(greatest) * turn[i] }
-            };
+            let distance = |j: usize| if j == 0 { half_width } else { Interval::point(greatest) };
+            let columns = Matrix::from_fn(states, effect.columns(), |i, j| distance(j) * effect[(i, j)]);
             let side = |i: usize| {
-                symmetric::<B>(rest[i]) * greatest
-                    + symmetric::<B>(column(i, 0).radius())
-                    + symmetric::<B>(column(i, 1).radius())
+                let rounding = columns.row(i).iter().map(|entry| symmetric::<B>(entry.radius()));
+                symmetric::<B>(rest[i]) * greatest + rounding.sum::<Interval<B>>()
             };
-            let own = Zonotope::new(
-                Matrix::from_fn(states, 2, |i, j| column(i, j).mid()),
-                &boxes::filled(Interval::<B>::ZERO, states),
-            )?;
-            spread = spread.plus(&own, &(0..states).map(side).collect::<IntervalBox<B>>(), usize::MAX)?;
+            let own = Zonotope::new(columns.mid(), &(0..states).map(side).collect::<IntervalBox<B>>())?;
+            spread = spread.plus(&own, &boxes::filled(Interval::<B>::ZERO, states), usize::MAX)?;
         }
         Some((transfer, spread))
     }

@@ -49,7 +49,6 @@ impl FirstOrderStepper {
         until: f64,
     ) -> Result<Plan<B, S>, Obstacle> {
         if self.since.is_none()
-            && crate::ode::tuning::knob("BAND", 1.0) > 0.0
             && let Some(plan) = plan_band(field, taylor, start, until)
         {
             return Ok(plan);
@@ -122,13 +121,10 @@ impl FirstOrderStepper {
                 // What a step loses should be small beside the set's width, or beside what earlier steps lost.
                 let sides = start.set.hull().iter().zip(&enclosure.field.rates);
                 let unnoticed = sides.map(|(side, rate)| tuning::LOSS_SHARE * side.width() / rate.width());
-                let finest = length / crate::ode::tuning::knob("FINE", 1.0);
-                let fine = (spell / crate::ode::tuning::knob("SPELL", 64.0)).max(finest);
-                let fitted = unnoticed
-                    .fold(length, f64::min)
-                    .max(start.negligible_step())
-                    .max(tuning::LOSS_SHARE * spell)
-                    .min(if field.can_switch() && finest < length { fine } else { f64::INFINITY });
+                // Well inside an overlap the width is the trajectories' own, and a step loses only to second order.
+                let is_inside = enclosure.field.mode.is_none() && field.guards.open_functions().is_empty();
+                let share = if is_inside { tuning::LENGTH_FACTOR } else { tuning::LOSS_SHARE };
+                let fitted = unnoticed.fold(length, f64::min).max(start.negligible_step()).max(share * spell);
                 if fitted < length {
                     length = fitted;
                     continue;
@@ -155,8 +151,7 @@ impl FirstOrderStepper {
         // A set so wide that its time scale is far below the span's is left to its faces.
         let shortest = accuracy.span / (tuning::MAX_REFINEMENT * accuracy.resolution);
         let length = (tuning::STEPS_PER_RADIAN * spectral_radius).recip().max(shortest);
-        let turn =
-            tuning::MAX_TURN.min(crate::ode::tuning::knob("SPREAD", tuning::MAX_SPREAD_TURN) / linearisation.spread());
+        let turn = tuning::MAX_TURN.min(tuning::MAX_SPREAD_TURN / linearisation.spread());
         let longest = (self.stretch * length).min(turn / spectral_radius).max(length);
         let end = end.min(time + longest.max(start.min_step()));
         let tolerance = accuracy.tolerance.max(tuning::REFERENCE_TOLERANCE);
@@ -198,7 +193,7 @@ impl FirstOrderStepper {
             let share = |(i, (own, side)): (usize, (Interval<B>, &Interval<B>))| {
                 (drift.loss(i, taken) - at_rest.loss(i, taken)) / (own.radius() + side.radius() * taken / accuracy.span)
             };
-            sides.map(share).fold(0.0, f64::max) / crate::ode::tuning::knob("LOSS", tuning::MOTION_LOSS)
+            sides.map(share).fold(0.0, f64::max) / tuning::MOTION_LOSS
         };
         let short = length.min(accuracy.span / accuracy.resolution);
         let allowed = at_rest.map_or(0.0, |at_rest| taken / short / excess(at_rest));

@@ -71,8 +71,8 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
     let mut context = Context::new(model);
     let curved = has_many.then(|| Cache::new(integrator(&mut equations.clone(), true), &context.work));
     let cache = |mut equations: Equations| Cache::new(integrator(&mut equations, false), &context.work);
-    let approach = |Goal { mut equations, distance }| {
-        Mutex::new(Approach::new(integrator(&mut equations, false), &equations.graph, distance))
+    let approach = |Goal { mut equations, question }| {
+        Mutex::new(Approach::new(integrator(&mut equations, false), &equations.graph, question, &context.work))
     };
     let readings = Readings::<B, TaylorModel<B>> {
         states: states.len(),
@@ -81,7 +81,6 @@ pub fn through_dynamics<B: Backend>(mut model: Model) -> Result<Context<B>, Stri
         uncertain,
         curved,
         approaches: finder.goals.into_iter().map(approach).collect(),
-        work: context.work.clone(),
     };
     context.trajectories = Some(Arc::new(readings));
     Ok(context)

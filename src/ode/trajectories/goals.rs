@@ -11,23 +11,41 @@ use crate::ode::conditions::Conditions;
 use crate::ode::field::Equations;
 use crate::ode::tuning::SMALLEST_MARGIN;
 
-/// The goal is reached where `distance` is below zero, or perhaps at zero.
 pub struct Goal {
     pub equations: Equations,
-    /// Of the states, the constants and the time, in the equations' numbering.
+    pub question: Question,
+}
+
+/// Whether a goal is reached, or else avoided.
+#[derive(Clone, Copy)]
+pub struct Question {
+    /// Of the states, the constants and the time, in the equations' numbering. It is negative within the goal.
     pub distance: NodeId,
+    /// Whether a distance of zero reaches the goal too.
+    is_closed: bool,
+    must_be_reached: bool,
+}
+
+impl Question {
+    /// Turns the enclosure of a miss into that of the violation.
+    pub fn violation<B: Backend>(self, miss: Interval<B>, is_total: bool) -> Interval<B> {
+        let signed = if self.must_be_reached { miss } else { -miss };
+        let touching_fails = self.is_closed != self.must_be_reached && miss.contains(0.0);
+        let lasting = if touching_fails { signed.hull(SMALLEST_MARGIN.into()) } else { signed };
+        if is_total { lasting } else { lasting.hull(Interval::ONE) }
+    }
 }
 
 pub struct GoalFinder<'a> {
     pub dynamics: &'a Dynamics,
     pub constants: &'a [VariableId],
-    /// The index of the reading that stands for the least distance to the first goal.
+    /// The index of the reading that stands for the violation of the first question.
     pub first_reading: usize,
     pub goals: Vec<Goal>,
 }
 
 impl GoalFinder<'_> {
-    /// The formula with a comparison of the least distance in place of each such quantifier.
+    /// The formula with a bound on the violation in place of each such quantifier.
     pub fn rewritten<B: Backend>(&mut self, model: &mut Model, formula: &Formula) -> Formula {
         match formula {
             Formula::Compare(..) => formula.clone(),
@@ -68,10 +86,10 @@ impl GoalFinder<'_> {
         let mut equations = Equations::new(model, self.dynamics, self.constants);
         let distance = equations.renumbered(distance);
         drop_branches::<B>(&mut equations, distance, is_closed)?;
-        let least = model.graph.state(self.first_reading + self.goals.len(), &[until]);
-        self.goals.push(Goal { equations, distance });
-        let reached = if is_closed { Relation::LessEqual } else { Relation::Less };
-        Some(Formula::Compare(least, if quantifier == Quantifier::Exists { reached } else { reached.negated() }))
+        let violation = model.graph.state(self.first_reading + self.goals.len(), &[until]);
+        let question = Question { distance, is_closed, must_be_reached: quantifier == Quantifier::Exists };
+        self.goals.push(Goal { equations, question });
+        Some(Formula::Compare(violation, Relation::LessEqual))
     }
 
     /// An expression that reads the states at the time `clock` alone, as a function of the field's arguments.
@@ -93,10 +111,11 @@ impl GoalFinder<'_> {
     }
 }
 
-/// Decides the guards on the open set where the goal is not reached. `None` unless that removes a branch.
+/// Decides the guards on the set where the goal is not reached. `None` unless that removes a branch.
 fn drop_branches<B: Backend>(equations: &mut Equations, distance: NodeId, is_closed: bool) -> Option<()> {
     let guards = equations.states.iter().flatten().map(|branch| branch.guard.clone());
-    let formulas: Vec<Formula> = [Formula::Compare(distance, Relation::Greater)].into_iter().chain(guards).collect();
+    let missed = Formula::Compare(distance, if is_closed { Relation::Greater } else { Relation::GreaterEqual });
+    let formulas: Vec<Formula> = [missed].into_iter().chain(guards).collect();
     let mut conditions = Conditions::<B>::new(&mut equations.graph, &formulas, &Work::default());
     let mut outside = boxes::filled(Interval::<B>::ENTIRE, equations.coordinates() + 1 + equations.inputs.len());
     conditions.evaluate(&outside);
@@ -110,7 +129,7 @@ fn drop_branches<B: Backend>(equations: &mut Equations, distance: NodeId, is_clo
             conditions.truth(0).holds()
         })?;
     } else {
-        // Trajectories may dwell on the edge, where the fields on both sides act. Contraction has kept that edge.
+        // Trajectories may dwell on the edge, where the fields on both sides act.
         outside.iter_mut().for_each(|side| *side = side.inflate(0.0, SMALLEST_MARGIN));
         conditions.evaluate(&outside);
     }

@@ -1,11 +1,11 @@
 //! All the functions of the dynamics that a model reads. After the states themselves come the states under each rule
-//! that settles the choices, the states once more for use at points, and the least distance to each goal.
+//! that settles the choices, the states once more for use at points, and the violation of each question about a goal.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use super::approach::Approach;
 use super::cache::Cache;
-use crate::eval::{Trajectories, Work};
+use crate::eval::Trajectories;
 use crate::interval::{Backend, Interval, Regularity};
 use crate::ode::flow_set::FlowSet;
 use crate::ode::tuning::record as tuning;
@@ -20,7 +20,6 @@ pub struct Readings<B: Backend, S: FlowSet<B>> {
     pub uncertain: Vec<Option<Interval<B>>>,
     pub curved: Option<Cache<B, S>>,
     pub approaches: Vec<Mutex<Approach<B>>>,
-    pub work: Work,
 }
 
 impl<B: Backend, S: FlowSet<B>> Readings<B, S> {
@@ -29,13 +28,9 @@ impl<B: Backend, S: FlowSet<B>> Readings<B, S> {
         states * (caches + 1)
     }
 
-    fn least_distance(&self, reading: usize, arguments: &[Interval<B>]) -> (Interval<B>, Regularity) {
+    fn approach(&self, reading: usize) -> MutexGuard<'_, Approach<B>> {
         let goal = reading - Self::first_goal(self.states, self.caches.len());
-        let mut approach = self.approaches[goal].lock().expect("no integration has panicked");
-        let before = approach.integrator.field.work.total();
-        let least = approach.least::<S>(arguments[0], &arguments[1..]);
-        self.work.add((tuning::LAUNCH_WORK + approach.integrator.field.work.total() - before) as usize);
-        least
+        self.approaches[goal].lock().expect("no integration has panicked")
     }
 
     /// Narrows a poor enclosure by that for all uncertain values together, which one integration gives for every box.
@@ -55,6 +50,10 @@ impl<B: Backend, S: FlowSet<B>> Readings<B, S> {
         (own.0.intersect(value), own.1.max(regularity.min(Regularity::Defined)))
     }
 
+    fn is_for_points(&self, reading: usize) -> bool {
+        reading / self.states == self.caches.len()
+    }
+
     /// The cache of a reading, and its state.
     fn source(&self, reading: usize) -> Option<(&Cache<B, S>, usize)> {
         let group = Some(reading / self.states).filter(|&group| group <= self.caches.len())?;
@@ -66,7 +65,7 @@ impl<B: Backend, S: FlowSet<B>> Trajectories<B> for Readings<B, S> {
     fn enclose(&self, reading: usize, arguments: &[Interval<B>]) -> (Interval<B>, Regularity) {
         let is_wide =
             |(seed, &is_unknown): (&Interval<B>, &bool)| is_unknown && seed.width() > tuning::POINT_WIDTH * seed.mag();
-        if reading / self.states == self.caches.len() && arguments[1..].iter().zip(&self.is_unknown).any(is_wide) {
+        if self.is_for_points(reading) && arguments[1..].iter().zip(&self.is_unknown).any(is_wide) {
             return (Interval::ENTIRE, Regularity::Partial);
         }
         match self.source(reading) {
@@ -74,7 +73,7 @@ impl<B: Backend, S: FlowSet<B>> Trajectories<B> for Readings<B, S> {
                 self.improved(cache.enclose(state, arguments), state, arguments)
             }
             Some((cache, state)) => cache.enclose(state, arguments),
-            None => self.least_distance(reading, arguments),
+            None => (self.approach(reading).violation::<S>(arguments), Regularity::Defined),
         }
     }
 
@@ -87,13 +86,16 @@ impl<B: Backend, S: FlowSet<B>> Trajectories<B> for Readings<B, S> {
 
     fn forget_charges(&self) {
         self.caches.iter().chain(&self.curved).for_each(Cache::forget_charges);
+        let first_goal = Self::first_goal(self.states, self.caches.len());
+        (first_goal..first_goal + self.approaches.len()).for_each(|reading| self.approach(reading).charges.clear());
     }
 
     fn approximate(&self, reading: usize, arguments: &[f64], derivatives: Option<&mut [f64]>) -> f64 {
-        if let Some((cache, state)) = self.source(reading) {
-            return cache.approximate(state, arguments, derivatives);
+        // A guess needs no enclosure of all trajectories: the first rule's stands in for it.
+        let reading = if self.is_for_points(reading) { self.states + reading % self.states } else { reading };
+        match self.source(reading) {
+            Some((cache, state)) => cache.approximate(state, arguments, derivatives),
+            None => self.approach(reading).approximate::<S>(arguments, derivatives),
         }
-        derivatives.into_iter().for_each(|derivatives| derivatives.fill(f64::NAN));
-        f64::NAN
     }
 }

@@ -12,6 +12,7 @@ use crate::ode::field::VectorField;
 use crate::ode::flow::Flow;
 use crate::ode::flow_set::FlowSet;
 use crate::ode::step::Step;
+use crate::ode::stepper::ForcedSide;
 use crate::ode::tuning::record as tuning;
 
 /// Where an integration stands after some number of steps.
@@ -34,6 +35,8 @@ impl Progress {
 /// The trajectories after they have met a guard's surface, in the time since.
 struct Sequel<B: Backend, S: FlowSet<B>> {
     arrival: Interval<B>,
+    /// The side from which they come.
+    side: ForcedSide,
     record: Box<Record<B, S>>,
 }
 
@@ -111,17 +114,28 @@ impl<B: Backend, S: FlowSet<B>> Record<B, S> {
     }
 
     /// The states at some times to which the record has been extended; `None` if it could not be.
-    pub fn enclose(&self, field: &VectorField<B>, times: Interval<B>) -> Option<(IntervalBox<B>, Regularity)> {
-        let before_restart = |times: Interval<B>| {
+    pub fn enclose(&self, field: &mut VectorField<B>, times: Interval<B>) -> Option<(IntervalBox<B>, Regularity)> {
+        let before_restart = |field: &VectorField<B>, times: Interval<B>| {
             let steps = self.covering(times)?;
             Some((self.states(field, steps.clone(), times), self.progress[steps.end].regularity))
         };
-        let Some(Sequel { arrival, record }) = self.sequel_at(times.hi()) else { return before_restart(times) };
+        let Some(Sequel { arrival, side, record }) = self.sequel_at(times.hi()) else {
+            return before_restart(field, times);
+        };
         let since = (times - *arrival).intersect(Interval::new(0.0, record.until));
         let (mut states, regularity) = record.enclose(field, since)?;
-        if times.lo() <= arrival.hi() {
-            let (earlier, _) = before_restart(Interval::new(times.lo(), times.hi().min(arrival.hi())))?;
-            boxes::include(&mut states, &earlier);
+        if times.lo() < arrival.lo() {
+            boxes::include(&mut states, &before_restart(field, Interval::new(times.lo(), arrival.lo()))?.0);
+        }
+        let arriving = times.intersect(*arrival);
+        if !arriving.is_empty() {
+            // The steps go on through the surface, but a trajectory follows them only on its own side.
+            let (earlier, _) = before_restart(field, arriving)?;
+            field.guards.evaluate(&field.arguments(&earlier, self.flow.as_ref()?.set.constants(), arriving));
+            let own_side = Interval::new(0.0, f64::INFINITY) * side.side;
+            if let Some(waiting) = field.guards.conditions.preimage(side.function, own_side) {
+                boxes::include(&mut states, &waiting);
+            }
         }
         Some((states, regularity.min(Regularity::Defined)))
     }
@@ -187,12 +201,12 @@ impl<B: Backend, S: FlowSet<B>> Record<B, S> {
         self.work += field.work.total() - work_before;
         self.flow = Some(flow);
         match (restart, step) {
-            (Some(SectionRestart { steps, before, arrival, after }), _) => {
+            (Some(SectionRestart { steps, before, arrival, side, after }), _) => {
                 steps.into_iter().for_each(|step| self.push(step));
                 let mut record = Box::new(Self::new(Some(after), (Interval::point(self.until) - arrival).hi(), None));
                 (record.restarts_left, record.max_work) =
                     (self.restarts_left - 1, self.max_work.saturating_sub(self.work));
-                (self.flow, self.has_ended, self.sequel) = (Some(before), true, Some(Sequel { arrival, record }));
+                (self.flow, self.has_ended, self.sequel) = (Some(before), true, Some(Sequel { arrival, side, record }));
             }
             (None, Some(step)) => {
                 self.push(step);

@@ -28,8 +28,9 @@ pub fn bound_cost_by_rules<B: Backend>(model: &mut Model, equations: &Equations)
         Some(input.inner::<Tight>(&equations.graph)).filter(|range| range.is_bounded() && !range.is_empty())
     };
     let ranges: Vec<_> = equations.inputs.iter().map(allowed).collect::<Option<_>>()?;
-    let rules = [0, 1]
-        .map(|end| equations.resolved(&ranges.iter().map(|range| range.bounds()[end]).collect::<Vec<_>>(), end == 1));
+    let rules = [0, 1].map(|end| {
+        under_rule(equations, &ranges.iter().map(|range| range.bounds()[end]).collect::<Vec<_>>(), end == 1)
+    });
     let Task::Optimum(objective) = &mut model.task else { return None };
     let worse = if objective.sense == Sense::Minimize { Binary::Max } else { Binary::Min };
     // The third group of readings is the enclosure of all trajectories, which only the cost at a point needs.
@@ -38,6 +39,17 @@ pub fn bound_cost_by_rules<B: Backend>(model: &mut Model, equations: &Equations)
     let by_rules = model.graph.binary(worse, first, last);
     objective.cost = model.graph.binary(worse, all, by_rules);
     Some(rules)
+}
+
+/// The branch that a rule takes last loses its guard, so that one sharp guard is left of an overlap. That only adds
+/// trajectories, and a lower bound needs no more than that an admissible one is among those enclosed.
+fn under_rule(equations: &Equations, inputs: &[f64], prefers_last: bool) -> Equations {
+    let mut equations = equations.clone();
+    for branches in equations.states.iter_mut().filter(|branches| branches.len() > 1) {
+        let fallback = if prefers_last { 0 } else { branches.len() - 1 };
+        branches[fallback].guard = Formula::TRUE;
+    }
+    equations.resolved(inputs, prefers_last)
 }
 
 /// The same expression of later readings.

@@ -10,7 +10,7 @@ use crate::ode::flow::Flow;
 use crate::ode::flow_set::FlowSet;
 use crate::ode::step::{Course, Step};
 use crate::ode::stepper::{Accuracy, ForcedSide, ModeRule};
-use crate::ode::tuning::section as tuning;
+use crate::ode::tuning::{section as tuning, set::STEPS_KEPT_WITH_INPUTS};
 
 pub struct SectionRestart<B: Backend, S: FlowSet<B>> {
     /// The first mode, followed until all of the set has passed the surface, and the flow at the end of those steps.
@@ -18,6 +18,8 @@ pub struct SectionRestart<B: Backend, S: FlowSet<B>> {
     pub before: Flow<B, S>,
     /// Encloses the time at which each trajectory meets the surface.
     pub arrival: Interval<B>,
+    /// The surface, and the side of it on which each stays during those steps until then.
+    pub side: ForcedSide,
     /// The trajectories from there on, in the time since.
     pub after: Flow<B, S>,
 }
@@ -69,11 +71,14 @@ impl<B: Backend, S: FlowSet<B>> SectionRestart<B, S> {
             steps.push(step);
             evaluate_guards(field, flow.set.hull());
             if forced.is_past(&field.guards) && boxes::is_bounded(&section) {
-                let set = S::of_box(&section, &constants, tuning::STEPS_KEPT * field.states);
+                evaluate_guards(field, &section);
+                let enters_overlap = field.guards.mode_with_sign(function, forced.direction).is_none();
+                let steps_kept = if enters_overlap { STEPS_KEPT_WITH_INPUTS } else { tuning::STEPS_KEPT };
+                let set = S::of_box(&section, &constants, steps_kept * field.states);
                 let mut after = Flow::new(set, 0.0, Accuracy { needs_jacobian: false, ..flow.accuracy });
                 after.taylor.rule = ModeRule::Forced(ForcedSide { side: forced.direction, ..forced });
                 after.is_total = flow.is_total;
-                return Some(Self { steps, before: flow, arrival, after });
+                return Some(Self { steps, before: flow, arrival, side: forced, after });
             }
         }
         None

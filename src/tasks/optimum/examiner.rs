@@ -11,7 +11,9 @@ use super::outcome::InnerPoint;
 use super::primal::{Certifier, Incumbent, PrimalBound, UpperBounder};
 use super::program::Program;
 use super::termination::{GapTolerance, Retention};
-use super::tuning::{POINT_WIDTH_SHARE, REQUEUE_BOUND_GAIN, REQUEUE_WIDTH_GAIN, WORK_PER_NODE};
+use super::tuning::{
+    LEVELS_PER_ACCURACY_TEST, POINT_WIDTH_SHARE, REQUEUE_BOUND_GAIN, REQUEUE_WIDTH_GAIN, WORK_PER_NODE,
+};
 use crate::contract::{Empty, Propagation, Sequence, gain};
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
@@ -247,6 +249,9 @@ impl<B: Backend> Examiner<B> {
         let certifier = &mut self.parts.certifier;
         if certifier.atoms.tape.has_states() {
             // Inputs and overlapping branches leave a state open at every point, not just at the incumbent.
+            // Finding that out costs an integration, so it is seldom done while the incumbent is accurate.
+            let is_accurate = incumbent.cost.width() <= self.bound.tolerance.at(incumbent.cost.hi());
+            (!is_accurate || node.depth.is_multiple_of(LEVELS_PER_ACCURACY_TEST)).then_some(())?;
             let cost = certifier.prover.cost(&certifier.box_at(midpoint(&node.sides).into_iter()))?;
             return (cost.is_bounded() && cost.width() > self.bound.tolerance.at(cost.hi())).then_some(cost);
         }

@@ -95,6 +95,8 @@ pub const MAX_ROUNDING_VIOLATION: f64 = 1e-6;
 /// Each call of the decider does a bounded amount of work and goes on from the last. A point that this many calls do
 /// not prove lies too near the boundary, and a later node will offer another.
 pub const MAX_DECIDER_CALLS: usize = 3;
+/// The levels of bisection between two tests whether a state is too open for the gap to close.
+pub const LEVELS_PER_ACCURACY_TEST: u32 = 8;
 
 // Inner optima
 
@@ -106,6 +108,8 @@ pub const COSTLY_SAMPLES: usize = 3;
 /// still become the incumbent, so that early, poor points stay cheap.
 pub const FIRST_POINT_WORK: u64 = 200_000;
 pub const MAX_POINT_WORK: u64 = 100_000_000;
+/// A constraint on all trajectories soon rejects a poor point, and takes some hundred integrations to prove a good one.
+pub const FIRST_POINT_WORK_WITH_STATES: u64 = MAX_POINT_WORK / 2;
 /// The lower-level work after which the search gets a chance to pause.
 pub const WORK_SLICE: u64 = 50_000;
 /// The nodes that each lower-level search examines before the cost is first assessed. The number then grows by half, so

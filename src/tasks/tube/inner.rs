@@ -6,10 +6,11 @@ use super::grid_tube::Grid;
 use super::outcome::{Slice, Spread};
 use super::problem::TubeProblem;
 use super::run::RunOptions;
-use super::signal::steered;
+use super::signal::{allowed_inputs, steered};
 use super::subtube::{StartBox, Subtube};
 use super::tuning::inner as tuning;
-use crate::interval::{Backend, Interval};
+use crate::interval::{Backend, Interval, Tight};
+use crate::ode::{LinearRequest, boxes};
 use crate::tasks::Bounds;
 
 /// For each state, a level that some trajectory is at or below and one that some trajectory is at or above.
@@ -18,11 +19,35 @@ pub struct InnerEstimate {
     /// At each time of the grid, and at the last time. Empty until a run has shown any.
     on_grid: Vec<Bounds>,
     last: Vec<Bounds>,
+    /// At the same times, how far inputs are proved to move each state either way from where their midpoints take it.
+    /// Empty unless the equations are linear. Every run that is taken in must then allow those midpoints.
+    margins: Vec<f64>,
 }
 
 impl InnerEstimate {
     pub fn new(grid: &Grid) -> Self {
-        Self { grid: grid.clone(), on_grid: Vec::new(), last: Vec::new() }
+        Self { grid: grid.clone(), on_grid: Vec::new(), last: Vec::new(), margins: Vec::new() }
+    }
+
+    /// For linear equations, finds what the best inputs add to every trajectory. Gives the inputs' midpoints, with which
+    /// one run from a start then shows all that others could.
+    pub fn superpose_inputs<B: Backend>(&mut self, problem: &mut TubeProblem<B>) -> Option<Vec<f64>> {
+        (!problem.looks_back && problem.equations.jumps.is_empty()).then_some(())?;
+        let allowed = allowed_inputs(&problem.equations).filter(|allowed| !allowed.is_empty())?;
+        let request = LinearRequest {
+            time: problem.first_time(),
+            until: problem.last_time(),
+            inputs: boxes::cast(&problem.fields[0].forward.input_ranges).into_vec(),
+            span: problem.accuracy.span,
+            resolution: problem.accuracy.resolution,
+            is_sample: false,
+        };
+        let elapsed = |time: f64| (Interval::<Tight>::point(time) - problem.ends[0].hi()).lo().max(0.0);
+        let last = problem.ends[1].lo();
+        let lengths: Vec<f64> = self.grid.iter().chain([&last]).map(|&time| elapsed(time.min(last))).collect();
+        let margins = problem.fields[0].forward.linear.as_mut()?.attained(&request, &allowed, &lengths)?;
+        self.margins = margins.entries().to_vec();
+        Some(request.inputs.iter().map(|input| input.mid()).collect())
     }
 
     /// Takes in a run, if a trajectory is proved to lie in it. Of one on another grid only the last time counts.
@@ -30,10 +55,11 @@ impl InnerEstimate {
         if !subtube.is_proved {
             return;
         }
-        extend(&mut self.last, &subtube.last);
+        let (on_grid, last) = self.margins.split_at(self.margins.len().saturating_sub(subtube.last.len()));
+        extend(&mut self.last, &subtube.last, last);
         if let Some(tube) = subtube.tubes.iter().find(|tube| Arc::ptr_eq(&tube.grid, &self.grid)) {
             let sides: Vec<_> = (0..self.grid.len()).flat_map(|gate| tube.gate(gate)).copied().collect();
-            extend(&mut self.on_grid, &sides);
+            extend(&mut self.on_grid, &sides, on_grid);
         }
     }
 
@@ -49,11 +75,12 @@ impl InnerEstimate {
     }
 }
 
-/// Moves the levels out to a trajectory that lies in these sides.
-fn extend<B: Backend>(levels: &mut Vec<Bounds>, sides: &[Interval<B>]) {
+/// Moves the levels out to a trajectory that lies in these sides, and beyond it by the margins, if there are any.
+fn extend<B: Backend>(levels: &mut Vec<Bounds>, sides: &[Interval<B>], margins: &[f64]) {
     levels.resize(sides.len(), Bounds { lo: f64::INFINITY, hi: f64::NEG_INFINITY });
-    for (levels, side) in levels.iter_mut().zip(sides).filter(|(_, side)| !side.is_empty()) {
-        (levels.lo, levels.hi) = (levels.lo.min(side.hi()), levels.hi.max(side.lo()));
+    for (index, (levels, side)) in levels.iter_mut().zip(sides).enumerate().filter(|(_, (_, side))| !side.is_empty()) {
+        let (side, margin) = (side.cast::<Tight>(), margins.get(index).copied().unwrap_or(0.0));
+        (levels.lo, levels.hi) = (levels.lo.min((side - margin).hi()), levels.hi.max((side + margin).lo()));
     }
 }
 

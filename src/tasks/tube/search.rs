@@ -273,15 +273,19 @@ impl<B: Backend> TubeSearch<B> {
         }
         let mut samples = self.refinement.extreme_samples(&self.problem);
         let mut fields = vec![0];
+        let midpoints = self.inner.as_mut().and_then(|inner| inner.superpose_inputs(&mut self.problem));
+        let needs_steering = midpoints.is_none();
         if self.problem.equations.leaves_choices() {
-            let choices = extreme_choices(&self.problem.equations);
+            let choices = midpoints.map_or_else(|| extreme_choices(&self.problem.equations), |own| vec![(own, false)]);
             fields = choices.iter().map(|(inputs, last)| self.problem.resolved_fields(inputs, *last)).collect();
             samples.extend(self.subtubes.iter().filter(|subtube| subtube.start.is_point()));
         } else if self.grids.len() == 1 {
             // The samples have shown all that they can at the last time.
             samples.clear();
         }
-        self.queue.extend(steered_runs(&mut self.problem, &samples));
+        if needs_steering {
+            self.queue.extend(steered_runs(&mut self.problem, &samples));
+        }
         let options = |&fields: &usize| RunOptions { fields, ..RunOptions::sample() };
         let runs =
             samples.iter().flat_map(|sample| fields.iter().map(|fields| (sample.start.clone(), options(fields))));

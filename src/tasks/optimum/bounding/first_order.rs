@@ -42,6 +42,13 @@ impl<B: Backend> Differentiation<B> {
     /// Evaluates a little beyond the box, unless that would reach a jump or the edge of the cost's domain.
     fn evaluate_around(&mut self, sides: &[Interval<B>], neighbourhood: &mut Vec<Interval<B>>) {
         sides.clone_into(neighbourhood);
+        // The integration of the box itself is remembered, and a larger box is no smoother.
+        if self.atoms.tape.has_states() {
+            self.evaluator.evaluate(sides);
+            if self.evaluator.regularity(COST) < Regularity::Lipschitz {
+                return;
+            }
+        }
         for (side, domain) in neighbourhood.iter_mut().zip(&self.program.domains) {
             if !domain.integer {
                 *side = side.inflate(0.0, f64::EPSILON * side.mig() + NEIGHBOURHOOD_FLOOR).intersect(domain.outer);

@@ -130,10 +130,12 @@ impl<B: Backend> LowerLevel<B> {
             let modal = is_box.then(|| ModalEvaluator::new(own.evaluator(context, &[own.cost]), own.unknowns()));
             Subproblem { search, restriction: 0.0, modal: modal.flatten() }
         };
+        let integrates = |inner: &InnerOptimum<B>| context.tape(&[inner.program.cost]).has_states();
+        let is_costly = program.inner.iter().any(|inner| inner.semi_infinite.is_some() && integrates(inner));
         Self {
             program: program.clone(),
             subproblems: searches.into_iter().zip(&program.inner).map(subproblem).collect(),
-            point_work: FIRST_POINT_WORK,
+            point_work: if is_costly { FIRST_POINT_WORK_WITH_STATES } else { FIRST_POINT_WORK },
             has_raised_limit: false,
             work: context.work.clone(),
         }
