@@ -97,7 +97,7 @@ fn a_robot_that_may_be_anywhere_in_its_pool_is_found() {
 #[test]
 fn a_bad_bound_on_outliers_is_refused() {
     for (line, words) in
-        [("outliers 4 in 4", "fewer than"), ("outliers -1 in 4", "from 0"), ("outliers 0 in 0", "window")]
+        [("outliers 4 in 4", "fewer than"), ("outliers 0 - 1 in 4", "from 0"), ("outliers 0 in 0", "window")]
     {
         let refusal = solver(&format!("measure x error 1\nnext x = x\n{line}"), "x\n0").err().unwrap();
         assert!(refusal.message().contains(words), "{refusal}");
