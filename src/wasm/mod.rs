@@ -84,9 +84,9 @@ fn answer(request: Request, searches: &mut Searches, transfers: &Array) -> Resul
         }
         Request::Convert { source, to: Notation::Json } => Answer::Text(source.problem()?.to_json()),
         Request::Convert { source, to: Notation::Bw } => {
-            Answer::Text(syntax::to_bw(&source.problem()?).map_err(|error| error.message().to_owned())?)
+            Answer::Text(syntax::to_bw(&*source.problem()?).map_err(|error| error.message().to_owned())?)
         }
-        Request::Convert { source, to: Notation::Mathml } => Answer::Text(syntax::mathml(&source.problem()?)),
+        Request::Convert { source, to: Notation::Mathml } => Answer::Text(syntax::mathml(&*source.problem()?)),
         Request::Render { result, format, figure, outline, whole } => {
             let scope = outline.as_deref().map(scope).transpose()?.unwrap_or_default();
             let figure = Figure { scope, whole: whole.as_deref().map(solution).transpose()?, ..*figure };

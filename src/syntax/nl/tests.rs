@@ -132,7 +132,7 @@ fn every_encoding_is_the_same_model() {
     assert!(least(MIXED).is_some_and(|found| found.contains(9.5) && found.hi < 9.52));
     assert_eq!(decode(&binary(MIXED, false)).unwrap(), MIXED);
     let stored = read(MIXED, None).unwrap().to_json();
-    for text in [decode(&binary(MIXED, true)).unwrap(), MIXED.replace('\n', "\r\n"), MIXED.replace('\n', "\r"), stored]
+    for text in [decode(&binary(MIXED, true)).unwrap(), MIXED.replace('\n', " \r\n"), MIXED.replace('\n', "\r"), stored]
     {
         assert_eq!(least(&text), least(MIXED));
     }

@@ -94,7 +94,7 @@ impl<'a> TextTokens<'a> {
         while !self.rest.is_empty() && !self.has_word() {
             let (line, rest) = self.rest.split_at(self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()));
             self.rest = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or_default();
-            (self.words, self.comment) = line.trim_start().split_once('#').unwrap_or((line.trim_start(), ""));
+            (self.words, self.comment) = line.split_once('#').unwrap_or((line, ""));
             self.line += 1;
         }
         Ok(self.has_word())
@@ -104,7 +104,7 @@ impl<'a> TextTokens<'a> {
 impl Tokens for TextTokens<'_> {
     fn try_key(&mut self) -> Result<Option<char>> {
         self.advance()?;
-        let mut characters = self.words.chars();
+        let mut characters = self.words.trim().chars();
         let key = characters.next();
         self.words = characters.as_str();
         Ok(key)
