@@ -12,6 +12,8 @@ pub struct Dynamics {
     pub time: Binding,
     pub states: Vec<State>,
     pub jumps: Vec<Jump<NodeId>>,
+    /// The places of the states that only jumps change. Guards take their values as they are, and mix no branches.
+    pub held: Vec<usize>,
     /// Unknown and constant in time.
     pub parameters: Vec<Binding>,
     /// Unknown and varying in time.

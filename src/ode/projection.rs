@@ -50,12 +50,12 @@ impl<B: Backend, S: FlowSet<B>> Step<B, S> {
                 let elapsed = Interval::<B>::new(early.time, late.time) - early.time;
                 at(early).hull(at(late)) - elapsed.sqr() * 0.125 * along(&taylor.curvature)
             }
-            // The mean-value theorem, from the start of the step.
-            Course::FirstOrder { .. } | Course::Crossing { .. } => {
+            // The mean-value theorem, from the start of the step. A state that may jump has an unbounded rate.
+            Course::FirstOrder { .. } | Course::Crossing { .. } | Course::Map { .. } => {
                 let elapsed = since_start(early.time).hull(since_start(late.time));
                 project(&self.from, &rows, origin)[0] + elapsed * along(&self.plan.rates)
             }
-            _ => Interval::ENTIRE,
+            Course::Linear(_) => Interval::ENTIRE,
         }
     }
 }

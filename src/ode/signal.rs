@@ -18,22 +18,25 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         until: f64,
     ) -> Result<Step<B, S>, Obstacle> {
         let (time, accuracy) = (self.time, self.accuracy);
+        let coordinates = self.set.coordinates();
         if field.is_discrete {
             self.restart();
-            let mut step = self.advance(field.during(time.into()), until)?;
+            let mut step = self.advance(field.during(time.into(), &coordinates), until)?;
             step.plan.may_switch = true;
             return Ok(step);
         }
-        if time >= self.place.end {
+        let indices = field.indices(&coordinates);
+        if time >= self.place.end || indices != self.place.indices {
             let shortest = 2.0 * accuracy.min_step(time);
             let length = self.place.stride.min(accuracy.span / accuracy.resolution).max(shortest);
             self.restart();
+            (self.place.end, self.place.indices) = (time, indices.clone());
             (self.place.opening, self.place.stride) = ([time, until.min(time + length)], LENGTH_FACTOR * length);
         }
         let [first, second] = self.place.opening;
-        let stretch = field.stretch(Interval::new(first, second), accuracy.span);
+        let stretch = field.stretch(Interval::new(first, second), indices, accuracy.span);
         if stretch.is_blurred {
-            return self.cross_seam(&mut stretch.field, until.min(stretch.end));
+            return self.cross_seam(&mut stretch.field, until.min(second));
         }
         self.place.end = stretch.end;
         if stretch.end - first > tuning::SHORT_STRETCH * accuracy.span {
@@ -47,7 +50,7 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
     /// Forgets what the steppers know of the field, which is about to change.
     pub(super) fn restart(&mut self) {
         let mut fresh = Self::new(std::mem::take(&mut self.set), self.time, self.accuracy);
-        (fresh.is_total, fresh.place, fresh.events) = (self.is_total, self.place, std::mem::take(&mut self.events));
+        (fresh.is_total, fresh.place, fresh.events) = (self.is_total, self.place.clone(), std::mem::take(&mut self.events));
         *self = fresh;
     }
 

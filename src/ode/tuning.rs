@@ -161,7 +161,7 @@ pub mod crossing {
 
 /// The stretches of equations that read recorded signals.
 pub mod schedule {
-    /// So many tests of the time are left to the guards, which need no second field.
+    /// So many tests of the time, or of indices, are left to the guards, which need no second field.
     pub const MAX_STEPS_AS_GUARDS: usize = 4;
     /// The stretches that are kept for later runs. Each takes some tens of kilobytes.
     pub const MAX_KEPT: usize = 1024;

@@ -156,12 +156,21 @@ fn an_alarm_that_a_run_explains_is_refuted() {
 fn jumps_and_recorded_signals_are_followed() {
     // The ball lands at t = 1 with speed 2, and by t = 1.5 has risen for half a second from speed 1.
     let ball = "time t in [0, 1.5]\nh'' = -2\nwhen h <= 0: next h' = -h'/2\nh(0) = 1\nh'(0) = 0";
-    proves(ball, &tube(1.5, json!([[0.2499999, 0.2500001], [-1e-7, 1e-7]])));
+    let switching = |mut result: Value, switches: Value| {
+        result["switches"] = switches;
+        result
+    };
+    let landed = tube(1.5, json!([[0.2499999, 0.2500001], [-1e-7, 1e-7]]));
+    proves(ball, &switching(landed.clone(), json!([[0.99, 1.01]])));
+    refutes(ball, &landed, "every jump");
     refutes(ball, &tube(1.5, json!([[-1.26, -1.24], [-3.1, -2.9]])), "every trajectory lies in");
     // Three ticks halve x, and the last comes with the second jump, which is written later.
     let ticks = "time t in [0, 0.35]\nx' = 0\nevery 0.1: next x = x/2\nevery 0.3: next x = x + 1\nx(0) in [8, 16]";
-    proves(ticks, &tube(0.35, json!([[1.999, 3.001]])));
+    proves(ticks, &switching(tube(0.35, json!([[1.999, 3.001]])), json!([[0.09, 0.31]])));
     refutes(ticks, &tube(0.35, json!([[1.499, 2.501]])), "x(0) = 16.0");
+    // A mode is no edge on which branches mix.
+    let mode = "time t in [0, 1.5]\nx' = if m = 1 then 1 else -1\nm' = 0\nevery 1: next m = 0\nx(0) = 0\nm(0) = 1";
+    proves(mode, &switching(tube(1.5, json!([[0.499, 0.501], [0, 0]])), json!([[0.99, 1.01]])));
     let log = "const a = {1, 5, 2}\nsteps k in 0..3\nnext x = 10*x + a[k + 1]\nx(0) = 0";
     refutes(log, &tube(3.0, json!([[153, 160]])), "every trajectory lies in");
 }

@@ -21,6 +21,7 @@ pub struct Field<'a, B: Backend> {
     /// A side for every variable. Those of the time, the states and the inputs change from step to step.
     pub sides: Sides<B>,
     pub sources: Vec<VariableId>,
+    held: Vec<usize>,
     pub evaluator: Evaluator<'a, Interval<B>>,
     gradients: Evaluator<'a, Gradient<B>>,
 }
@@ -30,7 +31,7 @@ impl<'a, B: Backend> Field<'a, B> {
         let (mut evaluator, mut gradients) = (Evaluator::new(theory), Evaluator::new(theory));
         (evaluator.selection, gradients.selection) = (selection, selection);
         let sides = vec![Interval::ENTIRE; theory.statement.variables.len()];
-        Self { dynamics, sides, sources: sources.into(), evaluator, gradients }
+        Self { dynamics, sides, sources: sources.into(), held: dynamics.held(theory.statement), evaluator, gradients }
     }
 
     pub fn source_sides(&self) -> Sides<B> {
@@ -80,9 +81,10 @@ impl<'a, B: Backend> Field<'a, B> {
     }
 
     /// Encloses the rates of all solutions in a box. On the edge of a guard any mixture of the fields nearby counts, so the
-    /// box is widened. The evaluator is left on it.
+    /// box is widened, but for the held states. The evaluator is left on it.
     pub fn rates(&mut self, time: Interval<B>, states: &[Interval<B>]) -> (Sides<B>, Regularity) {
-        let around: Sides<B> = states.iter().map(|side| side.widened()).collect();
+        let mut around: Sides<B> = states.iter().map(|side| side.widened()).collect();
+        self.held.iter().for_each(|&state| around[state] = states[state]);
         self.values(&self.point(time, &around, false), &self.right_sides())
     }
 

@@ -199,9 +199,9 @@ impl<'a, B: Backend> Flow<'a, B> {
     /// Makes a step one through a jump. False if it cannot be taken.
     fn jump(&mut self, step: Step<B>, crossing: Result<Crossing<B>, Refusal>) -> bool {
         self.is_blocked |= matches!(crossing, Err(Refusal::Undefined));
-        let Ok(Crossing { end, enclosure, set }) = crossing else { return self.give_up(0) };
+        let Ok(Crossing { end, moment, enclosure, set }) = crossing else { return self.give_up(0) };
         let run = &mut self.runs[0];
-        run.steps.push(Step { end, enclosure, rule: Rule::Jump(set.hull.clone()), ..step });
+        run.steps.push(Step { end, enclosure, rule: Rule::Jump { moment, last: set.hull.clone() }, ..step });
         (run.time, run.set, run.length) = (Interval::point(end), set, LONGEST * self.span.width());
         self.is_continuous = false;
         true

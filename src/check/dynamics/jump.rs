@@ -20,6 +20,8 @@ type Tick<B> = (Interval<B>, Option<BigRational>);
 /// A step through a jump.
 pub struct Crossing<B: Backend> {
     pub end: f64,
+    /// Encloses the time of the jump.
+    pub moment: Interval<B>,
     /// Encloses the states during the step, before and after the jump.
     pub enclosure: Sides<B>,
     pub set: Set<B>,
@@ -166,7 +168,7 @@ fn cross<B: Backend>(
     }
     let since = (Interval::point(end) - moment).intersect(Interval::new(0.0, f64::INFINITY));
     let enclosure = before.states.iter().zip(&after.states).map(|(a, &b)| a.hull(b)).collect();
-    Ok(Crossing { end, enclosure, set: set.shifted(since, &after.rates) })
+    Ok(Crossing { end, moment, enclosure, set: set.shifted(since, &after.rates) })
 }
 
 impl<B: Backend> Stretch<B> {

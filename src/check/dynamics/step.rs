@@ -34,8 +34,8 @@ pub enum Rule<B: Backend> {
     Bounds(Vec<[f64; 2]>),
     /// A recurrence has no states between its steps.
     Leap,
-    /// Only the enclosure holds within the step, and this box at its end.
-    Jump(Sides<B>),
+    /// Every trajectory jumps at one of the times `moment`. Only the enclosure holds within the step, and `last` at its end.
+    Jump { moment: Interval<B>, last: Sides<B> },
 }
 
 /// From the first on: at the centre, with the remainder's as the last; the same on the hull; and the derivatives of those
@@ -118,7 +118,7 @@ impl<B: Backend> Step<B> {
     pub fn image(&self, time: f64, field: &Field<B>) -> Image<B> {
         let (duration, set) = (self.durations(time), &self.set);
         let Rule::Taylor(series) = &self.rule else {
-            if let Rule::Jump(last) = &self.rule {
+            if let Rule::Jump { last, .. } = &self.rule {
                 return set.image_within(if time == self.end { last } else { &self.enclosure }.clone());
             }
             let Rule::Bounds(speeds) = &self.rule else { return set.unmoved() };
@@ -151,7 +151,7 @@ impl<B: Backend> Step<B> {
         if times.is_point() {
             return first;
         }
-        if let Rule::Jump(_) = self.rule {
+        if let Rule::Jump { .. } = self.rule {
             return self.enclosure.clone();
         }
         let last = self.image(times.hi(), field).hull;

@@ -220,8 +220,8 @@ impl<'j, 'a, 'r, B: Backend> Case<'j, 'a, 'r, B> {
                 .find(|&times| times.hi() <= end && !tube.switches.iter().any(|&own| meet(&[own], &[times])))
             {
                 return Some((
-                    "the switches cover every change of branch".into(),
-                    format!("changes it during {}", show(&[times])),
+                    "the switches cover every change of branch, and every jump".into(),
+                    format!("has one during {}", show(&[times])),
                 ));
             }
             levels.retain_mut(|level| {
@@ -304,7 +304,11 @@ impl<'j, 'a, 'r, B: Backend> Case<'j, 'a, 'r, B> {
                 Some(Enclosure { times, sides, .. }) => {
                     flow.reach(*times) && times.hi() < flow.ended_by && encloses(flow, *times, sides, TIME_SPLITS)
                 }
-                None if !has_kinks && !reader.has_branches() => true,
+                None if !has_kinks && !reader.has_branches() => {
+                    let is_listed = |moment: Interval<B>| self.tube.switches.iter().any(|&own| moment.is_subset(own));
+                    reader.dynamics.jumps.is_empty()
+                        || flow.reach(whole) && jump_times(flow).all(|own| own.lo() > whole.hi() || is_listed(own))
+                }
                 None => flow.reach(whole) && covers_switches(flow, whole, &self.tube.switches, has_kinks),
             };
             if reader.with_flow(&sides, |flow| claims.retain(|&claim| !is_met(flow, claim))).is_none()
@@ -385,12 +389,16 @@ fn history<'f, B: Backend>(flow: &'f Flow<B>) -> impl Iterator<Item = (Interval<
     steps.map(|step| (if flow.field.dynamics.discrete { step.start } else { step.times() }, step.branches.as_ref()))
 }
 
-/// Ranges of time during each of which every trajectory changes its branch.
+/// Ranges of time during each of which every trajectory changes its branch, or jumps.
 fn certain_switches<B: Backend>(flow: &Flow<B>) -> impl Iterator<Item = Interval<B>> {
     let known = || history(flow).filter_map(|(times, branches)| Some((times, branches?)));
     let changes = known().zip(known().skip(1)).filter(|(before, after)| before.1 != after.1);
     let skip = f64::from(flow.field.dynamics.discrete);
-    changes.map(move |(before, after)| Interval::point(before.0.hi() + skip).hull(Interval::point(after.0.lo())))
+    changes.map(move |(before, after)| Interval::point(before.0.hi() + skip).hull(Interval::point(after.0.lo()))).chain(jump_times(flow))
+}
+
+fn jump_times<B: Backend>(flow: &Flow<B>) -> impl Iterator<Item = Interval<B>> {
+    flow.runs[0].steps.iter().filter_map(|step| if let Rule::Jump { moment, .. } = step.rule { Some(moment) } else { None })
 }
 
 fn covers_switches<B: Backend>(flow: &Flow<B>, whole: Interval<B>, switches: &[Interval<B>], has_kinks: bool) -> bool {

@@ -63,11 +63,13 @@ impl<B: Backend> APrioriEnclosure<B> {
             if is_bounded && !boxes::is_bounded(&image) {
                 break;
             }
-            if image.iter().zip(&arguments).all(|(image, side)| is_within(*image, *side)) {
+            // A held state has no edge to reach, and keeps its side as a constant does.
+            let is_inside = |state: usize, side: Interval<B>| is_within(image[state], side) || field.held.contains(&state);
+            if (0..image.len()).all(|state| is_inside(state, arguments[state])) {
                 return Ok(Self { arguments, field: enclosure });
             }
-            for (state, image) in image.into_iter().enumerate() {
-                if !is_within(image, arguments[state]) {
+            for (state, image) in image.iter().copied().enumerate() {
+                if !is_inside(state, arguments[state]) {
                     let travel = elapsed * enclosure.rates[state];
                     let outward = |distance: f64| tuning::INFLATION * distance + SMALLEST_MARGIN;
                     let margin = Interval::new(-outward(-travel.lo()), outward(travel.hi()));

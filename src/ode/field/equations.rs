@@ -12,6 +12,9 @@ pub struct Equations {
     /// The branches of each state.
     pub states: Vec<Vec<Branch>>,
     pub jumps: Vec<Jump<NodeId>>,
+    /// The states that only jumps change, and the coordinates of the constants that are whole numbers.
+    pub held: Vec<usize>,
+    pub whole_constants: Vec<usize>,
     pub first_time: Option<NodeId>,
     /// Whether these are the equations of `x(-t)`. Their jumps then mean only that there are some.
     pub is_reversed: bool,
@@ -33,6 +36,11 @@ impl Equations {
             is_discrete: dynamics.discrete,
             states: dynamics.states.iter().map(|state| state.branches.clone()).collect(),
             jumps: dynamics.jumps.clone(),
+            held: dynamics.held.clone(),
+            whole_constants: (0..constants.len())
+                .filter(|&constant| model.variable(constants[constant]).integer)
+                .map(|constant| dynamics.states.len() + constant)
+                .collect(),
             first_time: dynamics.time.lower,
             is_reversed: false,
             constants: constants.len(),
@@ -50,8 +58,8 @@ impl Equations {
     /// Equations of the same states and constants on another graph, without jumps.
     pub fn on_graph(&self, graph: Graph, states: Vec<Vec<Branch>>, inputs: Vec<Binding>) -> Self {
         let (jumps, numbers) = Default::default();
-        let whole_inputs = self.whole_inputs.clone();
-        Self { graph, states, inputs, whole_inputs, jumps, first_time: None, numbers, ..*self }
+        let [held, whole_constants, whole_inputs] = [&self.held, &self.whole_constants, &self.whole_inputs].map(Vec::clone);
+        Self { graph, states, inputs, held, whole_constants, whole_inputs, jumps, first_time: None, numbers, ..*self }
     }
 
     /// The right sides and their guards.

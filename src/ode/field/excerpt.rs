@@ -1,8 +1,10 @@
-//! The equations of motion as they stand during some times, with every choice made that the time alone decides.
+//! The equations of motion as they stand during some times, with every choice made that the time and the known
+//! indices decide.
 //!
 //! Only the branches that are taken are visited, so an excerpt of a log of `n` entries costs about `log n`.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::equations::Equations;
 use crate::interval::{Interval, Regularity, Tight, Wholeness};
@@ -17,19 +19,31 @@ pub fn is_step(node: &Node) -> bool {
     }
 }
 
+/// Coordinates that do not flow and have one value, such as a counter or a whole `param`, each with the bits of that.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Indices(pub SmallVec<[(usize, u64); 2]>);
+
+impl Indices {
+    pub fn value(&self, variable: VariableId) -> Option<Interval<Tight>> {
+        self.0.iter().find(|known| known.0 == variable.index()).map(|known| f64::from_bits(known.1).into())
+    }
+}
+
 pub struct Excerpt<'a> {
     whole: &'a Graph,
     time: VariableId,
-    times: Interval<Tight>,
+    /// `None` for all times.
+    times: Option<Interval<Tight>>,
+    indices: &'a Indices,
     /// The step of a recurrence becomes a number, so that what follows from it is exact.
     is_discrete: bool,
     graph: Graph,
     copies: FxHashMap<NodeId, NodeId>,
-    /// Encloses each copy that is proved to be defined during the times, and reads no variable but the time.
+    /// Encloses each copy that is proved to be defined during the times, and reads only the time and the indices.
     values: FxHashMap<NodeId, Interval<Tight>>,
-    /// The steps that read the time alone, each with the copy of its operand.
+    /// The steps that read nothing else, each with the copy of its operand.
     pub steps: Vec<(Node, NodeId)>,
-    /// Whether a step that reads the time alone was left undecided. Each such step has become a constant that encloses
+    /// Whether one of those steps was left undecided. Each such step has become a constant that encloses
     /// it, so the equations then prove only what holds for coefficients that vary in time.
     pub is_blurred: bool,
     /// The innermost step that has just been left between two values, with those; and the values taken for others.
@@ -38,7 +52,7 @@ pub struct Excerpt<'a> {
 }
 
 impl<'a> Excerpt<'a> {
-    pub fn new(equations: &'a Equations, times: Interval<Tight>) -> Self {
+    pub fn new(equations: &'a Equations, times: Option<Interval<Tight>>, indices: &'a Indices) -> Self {
         let (graph, copies, values, steps) = Default::default();
         let time = VariableId::new(equations.coordinates());
         let (whole, is_discrete) = (&equations.graph, equations.is_discrete);
@@ -46,6 +60,7 @@ impl<'a> Excerpt<'a> {
             whole,
             time,
             times,
+            indices,
             is_discrete,
             graph,
             copies,
@@ -104,7 +119,7 @@ impl<'a> Excerpt<'a> {
     }
 
     /// The operands of a node, less a branch that is known not to be taken.
-    fn needed(&self, id: NodeId) -> smallvec::SmallVec<[NodeId; 3]> {
+    fn needed(&self, id: NodeId) -> SmallVec<[NodeId; 3]> {
         let mut operands = self.whole.node(id).operands();
         if let Node::Select([condition, ..]) = self.whole.node(id) {
             let is = |value| self.copies.get(condition).is_some_and(|&copy| self.graph.is(copy, value));
@@ -116,12 +131,13 @@ impl<'a> Excerpt<'a> {
     }
 
     fn rebuilt(&mut self, id: NodeId) -> NodeId {
-        let operands: smallvec::SmallVec<[NodeId; 3]> = self.needed(id).iter().map(|own| self.copies[own]).collect();
+        let operands: SmallVec<[NodeId; 3]> = self.needed(id).iter().map(|own| self.copies[own]).collect();
         let value = |place: usize| self.values.get(&operands[place]).copied();
         let node = self.whole.node(id);
         let enclosure = match *node {
             Node::Constant(_) => self.whole.enclosure(id),
-            Node::Variable(variable) => (variable == self.time).then_some(self.times),
+            Node::Variable(variable) if variable == self.time => self.times,
+            Node::Variable(variable) => self.indices.value(variable),
             Node::Unary(..) | Node::Test(..) => value(0).and_then(|x| enclose(node, x)),
             Node::Binary(operator, ..) => (value(0).zip(value(1)))
                 .filter(|&(a, b)| operator.regularity(a, b) >= Regularity::Defined)
@@ -143,7 +159,7 @@ impl<'a> Excerpt<'a> {
                 self.steps.push((node.clone(), operands[0]));
                 self.graph.enclosed(value)
             }
-            (Node::Variable(_), Some(time)) if self.is_discrete && time.is_point() => self.graph.number(time.lo()),
+            (&Node::Variable(variable), Some(time)) if variable == self.time && self.is_discrete && time.is_point() => self.graph.number(time.lo()),
             (&Node::Variable(variable), _) => self.graph.variable(variable),
             (&Node::Unary(operator, _), _) => self.graph.unary(operator, operands[0]),
             (&Node::Binary(operator, ..), _) => self.graph.binary(operator, operands[0], operands[1]),

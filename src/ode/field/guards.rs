@@ -24,7 +24,7 @@ pub struct Guards<B: Backend> {
     branches: Vec<Vec<usize>>,
     /// For each state, its pieces in the order of their branches.
     pieces: Vec<Vec<PieceGuard>>,
-    /// The arguments that change continuously: the states and last the time, or none in a recurrence.
+    /// The arguments that change continuously: the states that are not held and last the time, or none in a recurrence.
     moving: Vec<usize>,
     work: Work,
 }
@@ -52,14 +52,14 @@ impl<B: Backend> Guards<B> {
         !self.conditions.functions().is_empty()
     }
 
-    /// The states of a differential equation are widened a little, since a field also acts on the edge of its region.
+    /// The states that flow are widened a little, since a field also acts on the edge of its region.
     pub fn evaluate(&mut self, arguments: &[Interval<B>]) {
         if !self.can_vary() {
             return;
         }
         let mut widened: IntervalBox<B> = arguments.into();
-        if !self.moving.is_empty() {
-            widened[..self.pieces.len()].iter_mut().for_each(|side| *side = side.inflate(0.0, SMALLEST_MARGIN));
+        for &state in self.moving.iter().filter(|&&side| side < self.pieces.len()) {
+            widened[state] = widened[state].inflate(0.0, SMALLEST_MARGIN);
         }
         self.conditions.evaluate(&widened);
         self.work.add(tuning::WORK_PER_FUNCTION * self.conditions.functions().len());

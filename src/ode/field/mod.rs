@@ -25,6 +25,7 @@ pub use drift::Drift;
 pub use equations::{Equations, is_inhabited, substituted};
 pub use faces::Faces;
 pub use guards::Guards;
+pub use excerpt::Indices;
 pub use jumps::{Event, Jumps, ResetJacobian};
 pub use linearisation::Linearisation;
 pub use mode::{Law, Mode};

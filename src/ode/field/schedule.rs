@@ -1,14 +1,14 @@
-//! Cuts the time into stretches, on each of which equations that read recorded signals are small and smooth.
+//! Cuts the time into stretches, on each of which equations that read recorded signals or lists are small and smooth.
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::equations::Equations;
-use super::excerpt::{Excerpt, enclose, is_step};
+use super::excerpt::{Excerpt, Indices, enclose, is_step};
 use crate::eval::{Evaluator, Tape};
-use crate::interval::{Interval, Regularity, Tight, Unary};
-use crate::model::{Node, NodeId, VariableId};
+use crate::interval::{Backend, Interval, Regularity, Tight, Unary};
+use crate::model::{Node, NodeId};
 use crate::ode::tuning::schedule as tuning;
 
 /// A field that equals the whole one for a while.
@@ -22,58 +22,83 @@ pub struct Stretch<F> {
 
 pub struct Schedule<F> {
     equations: Equations,
-    /// By the times that were asked for and the reach. Each is a function of those, so keeping it changes no result.
-    stretches: FxHashMap<[u64; 3], Stretch<F>>,
+    /// Whether the stretches decide tests of the time. Otherwise each lasts for ever.
+    is_timed: bool,
+    /// The held states and whole constants on which steps depend.
+    indexing: Vec<usize>,
+    /// By the times that were asked for, the reach and the indices. Each is a function of those, so keeping it changes
+    /// no result.
+    stretches: FxHashMap<([u64; 3], Indices), Stretch<F>>,
 }
 
 impl<F> Schedule<F> {
-    /// `None` if the equations change with the time so seldom that cutting them into pieces will do.
+    /// `None` if the time and the indices decide so few steps that cutting the equations into pieces will do.
     pub fn new(equations: &Equations) -> Option<Self> {
-        let (graph, time) = (&equations.graph, VariableId::new(equations.coordinates()));
-        let (mut of_time, mut steps, mut has_stairs) = (FxHashSet::default(), 0, false);
+        let (graph, time) = (&equations.graph, equations.coordinates());
+        let is_index = |side: usize| equations.held.contains(&side) || equations.whole_constants.contains(&side);
+        // For each node that reads nothing else, whether it reads the time, and whether an index.
+        let mut reads: FxHashMap<NodeId, [bool; 2]> = FxHashMap::default();
+        let (mut timed, mut indexed, mut has_stairs) = (0, Vec::new(), false);
         for id in graph.reachable(&equations.expressions()) {
             let node = graph.node(id);
-            let reads_only_time = match node {
-                Node::Variable(variable) => *variable == time,
-                _ => node.operands().iter().all(|operand| of_time.contains(operand)),
+            let own = match node {
+                Node::Variable(own) => Some([own.index() == time, is_index(own.index())]).filter(|own| own.contains(&true)),
+                _ => node.operands().iter().try_fold([false; 2], |[time, index], operand| {
+                    reads.get(operand).map(|own| [time || own[0], index || own[1]])
+                }),
             };
-            if reads_only_time {
-                of_time.insert(id);
-                steps += usize::from(is_step(node));
-                has_stairs |= matches!(node, Node::Unary(Unary::Floor | Unary::Ceil, _));
-            }
+            let Some([reads_time, reads_index]) = own else { continue };
+            reads.insert(id, [reads_time, reads_index]);
+            timed += usize::from(reads_time && is_step(node));
+            indexed.extend((reads_index && is_step(node)).then_some(id));
+            has_stairs |= reads_time && matches!(node, Node::Unary(Unary::Floor | Unary::Ceil, _));
         }
-        (steps > tuning::MAX_STEPS_AS_GUARDS || has_stairs && !equations.is_discrete)
-            .then(|| Self { equations: equations.clone(), stretches: FxHashMap::default() })
+        let is_timed = timed > tuning::MAX_STEPS_AS_GUARDS || has_stairs && !equations.is_discrete;
+        (is_timed || indexed.len() > tuning::MAX_STEPS_AS_GUARDS).then(|| Self {
+            equations: equations.clone(),
+            is_timed,
+            indexing: graph.variables_of(&indexed).iter().map(|own| own.index()).filter(|&side| side != time).collect(),
+            stretches: FxHashMap::default(),
+        })
+    }
+
+    pub fn indices<B: Backend>(&self, coordinates: &[Interval<B>]) -> Indices {
+        let known = self.indexing.iter().filter(|&&side| coordinates[side].is_point());
+        Indices(known.map(|&side| (side, coordinates[side].lo().to_bits())).collect())
     }
 
     /// The stretch that covers some times, and goes on beyond them for at most `reach`.
     pub fn stretch(
         &mut self,
         times: Interval<Tight>,
+        indices: Indices,
         reach: f64,
         field_of: impl FnOnce(&Equations) -> F,
     ) -> &mut Stretch<F> {
-        let key = [times.lo(), times.hi(), reach].map(f64::to_bits);
+        let times = self.is_timed.then_some(times);
+        let key = (times.map_or([0; 3], |times| [times.lo(), times.hi(), reach].map(f64::to_bits)), indices);
         if self.stretches.len() >= tuning::MAX_KEPT && !self.stretches.contains_key(&key) {
             self.stretches.clear();
         }
-        self.stretches.entry(key).or_insert_with(|| {
-            let mut excerpt = Excerpt::new(&self.equations, times);
+        self.stretches.entry(key).or_insert_with_key(|(_, indices)| {
+            let mut excerpt = Excerpt::new(&self.equations, times, indices);
             let equations = excerpt.of(&self.equations);
-            let is_final = excerpt.is_blurred || reach == 0.0;
-            let end = if is_final { times.hi() } else { last_decided(&equations, &excerpt.steps, times, reach) };
+            let end = match times {
+                None => f64::INFINITY,
+                Some(times) if excerpt.is_blurred || reach == 0.0 => times.hi(),
+                Some(times) => last_decided(&equations, &excerpt.steps, (times, indices), reach),
+            };
             Stretch { field: field_of(&equations), end, is_blurred: excerpt.is_blurred }
         })
     }
 }
 
 /// A time up to which some steps are proved to keep the values that they have during `times`, found by bisection.
-fn last_decided(equations: &Equations, steps: &[(Node, NodeId)], times: Interval<Tight>, reach: f64) -> f64 {
+fn last_decided(equations: &Equations, steps: &[(Node, NodeId)], (times, indices): (Interval<Tight>, &Indices), reach: f64) -> f64 {
     let operands: Vec<NodeId> = steps.iter().map(|step| step.1).collect();
     let mut evaluator = Evaluator::<Tight>::new(Arc::new(Tape::new(&equations.graph, &operands)), None);
     let mut is_decided = |end: f64| {
-        evaluator.evaluate_with(|_| Interval::new(times.lo(), end));
+        evaluator.evaluate_with(|variable| indices.value(variable).unwrap_or(Interval::new(times.lo(), end)));
         steps.iter().enumerate().all(|(output, (step, _))| {
             evaluator.regularity(output) >= Regularity::Defined
                 && enclose(step, evaluator.value(output)).is_some_and(Interval::is_point)

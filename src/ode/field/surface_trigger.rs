@@ -23,11 +23,13 @@ pub struct Watch<B: Backend> {
     pub is_armed: bool,
     /// Whether on each the level is at least zero, or has been and is strictly concave since.
     pub is_spent: bool,
+    /// Whether on each both the level and its speed are at least zero, as they are when it fires.
+    pub is_rising: bool,
 }
 
 impl<B: Backend> Watch<B> {
     pub fn new(count: u64) -> Self {
-        Self { count, level: Interval::ENTIRE, is_armed: false, is_spent: false }
+        Self { count, level: Interval::ENTIRE, is_armed: false, is_spent: false, is_rising: false }
     }
 
     /// Widens this to be true of other trajectories too, which have the same count.
@@ -35,6 +37,7 @@ impl<B: Backend> Watch<B> {
         self.level = self.level.hull(other.level);
         self.is_armed &= other.is_armed;
         self.is_spent &= other.is_spent;
+        self.is_rising &= other.is_rising;
     }
 }
 
@@ -110,14 +113,16 @@ impl<B: Backend> SurfaceTrigger<B> {
             let is_armed = watch.is_armed && regularity >= Regularity::Defined;
             return Outlook { wait, speed, after: Some(Watch { is_armed, ..Watch::new(watch.count) }) };
         }
-        // A level that is strictly concave cannot rise to zero again once it has been there.
-        let is_spent = watch.is_spent && self.has_speed() && self.along(SPEED, rates).hi() < 0.0;
+        // Once at zero, a level that is strictly concave cannot rise to it again, and a convex one that rises cannot fall.
+        let may_graze = (watch.is_spent || watch.is_rising) && self.has_speed();
+        let bend = if may_graze { self.along(SPEED, rates) } else { Interval::ENTIRE };
+        let (is_spent, is_rising) = (watch.is_spent && bend.hi() < 0.0, watch.is_rising && bend.lo() > 0.0);
         let never_rises = speed.hi() < 0.0 || !self.is_strict && speed.hi() <= 0.0;
         let never_falls = speed.lo() > 0.0 || !self.is_strict && speed.lo() >= 0.0;
         let stays_true = !watch.is_armed && watch.level.lo() >= 0.0 && never_falls;
         let may_meet = values.intersect(watch.level + during * speed).contains(0.0);
         // By the mean value theorem, `level + wait * speed = 0`.
-        let wait = match may_meet && !(is_spent || never_rises || stays_true) {
+        let wait = match may_meet && !(is_spent || is_rising || never_rises || stays_true) {
             false => Interval::EMPTY,
             true if speed.lo() > 0.0 => during.intersect(-watch.level / speed),
             true if watch.level.hi() < 0.0 && speed.hi() > 0.0 => {
@@ -129,7 +134,15 @@ impl<B: Backend> SurfaceTrigger<B> {
         let is_armed = watch.is_armed || watch.level.hi() <= 0.0 && speed.hi() < 0.0 && elapsed.lo() > 0.0;
         let level = values.intersect(watch.level + elapsed * speed);
         let level = if is_armed { level.intersect(at_most_zero()) } else { level };
-        Outlook { wait, speed, after: (!level.is_empty()).then_some(Watch { level, is_armed, is_spent, ..watch }) }
+        let level = if is_rising || stays_true { level.intersect(-at_most_zero()) } else { level };
+        let after = Watch { level, is_armed, is_spent, is_rising, ..watch };
+        Outlook { wait, speed, after: (!level.is_empty()).then_some(after) }
+    }
+
+    /// Whether the level has a continuous speed on a box, which new values for some states leave as it is.
+    pub fn keeps_speed(&mut self, arguments: &[Interval<B>], states: &[usize]) -> bool {
+        self.level(arguments);
+        self.has_speed() && self.evaluator.variables().iter().all(|variable| !states.contains(&variable.index()))
     }
 
     /// Narrows a box to the points at which the trigger may fire. False if there are none. The second result says

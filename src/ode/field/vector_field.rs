@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::edges::Edges;
 use super::equations::{Equations, is_inhabited, substituted};
+use super::excerpt::Indices;
 use super::guards::Guards;
 use super::jumps::Jumps;
 use super::mode::{Law, Mode};
@@ -95,11 +96,13 @@ impl<B: Backend> FieldEnclosure<B> {
 pub struct VectorField<B: Backend> {
     /// Whether the right sides are the next values of a recurrence.
     pub is_discrete: bool,
-    /// Whether no right side or guard reads the time, and there are no jumps.
+    /// Whether no right side or guard reads the time, and there are neither jumps nor a schedule.
     pub is_autonomous: bool,
     pub states: usize,
     /// The number of states and constants, which is also the index of the time.
     pub coordinates: usize,
+    /// The states that only jumps change.
+    pub held: Vec<usize>,
     /// The values that the inputs may take now, within their whole ranges.
     pub inputs: IntervalBox<B>,
     pub input_ranges: IntervalBox<B>,
@@ -109,7 +112,7 @@ pub struct VectorField<B: Backend> {
     pub guards: Guards<B>,
     pub modes: SmoothModes<B>,
     pub jumps: Option<Box<Jumps<B>>>,
-    /// For equations that read recorded signals. This field is then not cut into pieces, and slow to evaluate: steps
+    /// For equations that read recorded signals, or lists. This field is then not cut into pieces, and slow to evaluate: steps
     /// are taken with those of the stretches.
     pub schedule: Option<Box<Schedule<Self>>>,
     pub linear: Option<LinearStepper>,
@@ -154,13 +157,15 @@ impl<B: Backend> VectorField<B> {
             pieces.push(own_pieces);
             nominal.push(own_nominal);
         }
-        let moving = if is_discrete { Vec::new() } else { (0..states).chain([coordinates]).collect() };
+        let flowing = (0..states).filter(|state| !equations.held.contains(state));
+        let moving = if is_discrete { Vec::new() } else { flowing.chain([coordinates]).collect() };
         let guards = Guards::new(&mut graph, &cuts, moving, work);
         Self {
             is_discrete,
-            is_autonomous: !equations.reads_time() && equations.jumps.is_empty(),
+            is_autonomous: !equations.reads_time() && equations.jumps.is_empty() && schedule.is_none(),
             states,
             coordinates,
+            held: equations.held.clone(),
             pieces,
             has_uncut_branch,
             whole_inputs: enumerable_inputs(equations, &inputs),
@@ -181,20 +186,25 @@ impl<B: Backend> VectorField<B> {
         states[..self.states].iter().chain(constants).chain([&time]).chain(&self.inputs).copied().collect()
     }
 
+    /// The indices of lists that are known on a box of coordinates.
+    pub fn indices(&self, coordinates: &[Interval<B>]) -> Indices {
+        self.schedule.as_ref().map(|schedule| schedule.indices(coordinates)).unwrap_or_default()
+    }
+
     /// The stretch of the schedule that covers some times, and goes on for at most `reach`. There must be a schedule.
-    pub fn stretch(&mut self, times: Interval<B>, reach: f64) -> &mut Stretch<Self> {
+    pub fn stretch(&mut self, times: Interval<B>, indices: Indices, reach: f64) -> &mut Stretch<Self> {
         let schedule = self.schedule.as_mut().expect("only a schedule has stretches");
         self.work.add(tuning::WORK_PER_STRETCH);
         let stretch =
-            schedule.stretch(times.cast(), reach, |equations| Self::with_schedule(equations, None, &self.work));
+            schedule.stretch(times.cast(), indices, reach, |equations| Self::with_schedule(equations, None, &self.work));
         stretch.field.inputs.clone_from(&self.inputs);
         stretch
     }
 
-    /// A field that encloses this one during some times, and costs less. It serves a recurrence, and for differential
-    /// equations whatever is of first order in the time.
-    pub fn during(&mut self, times: Interval<B>) -> &mut Self {
-        if self.schedule.is_some() { &mut self.stretch(times, 0.0).field } else { self }
+    /// A field that encloses this one during some times, for trajectories that meet a box of coordinates and do not
+    /// jump, and costs less. It serves a recurrence, and for differential equations whatever is of first order in the time.
+    pub fn during(&mut self, times: Interval<B>, coordinates: &[Interval<B>]) -> &mut Self {
+        if self.schedule.is_some() { &mut self.stretch(times, self.indices(coordinates), 0.0).field } else { self }
     }
 
     /// Whether some state has several branches, or several pieces of one.
@@ -257,10 +267,10 @@ impl<B: Backend> VectorField<B> {
 
     /// Approximates the right sides at a point, by the first piece that may apply, and their Jacobian by all arguments.
     pub fn approximate(&mut self, point: &[f64]) -> Option<(Vec<f64>, Matrix<f64>)> {
-        if self.schedule.is_some() && point[self.coordinates].is_finite() {
-            return self.during(point[self.coordinates].into()).approximate(point);
-        }
         let arguments: IntervalBox<B> = point.iter().map(|&x| Interval::point(x)).collect();
+        if self.schedule.is_some() && point[self.coordinates].is_finite() {
+            return self.during(arguments[self.coordinates], &arguments).approximate(point);
+        }
         self.guards.evaluate(&arguments);
         let (mut rates, mut jacobian) = (Vec::new(), Matrix::zeros(self.states, point.len()));
         for state in 0..self.states {

@@ -1,7 +1,8 @@
 //! Chooses each step of a flow that has jumps, and cuts the usual steps short where a trigger comes near.
 
 use super::firing::{candidates, leg_of};
-use crate::interval::Backend;
+use crate::interval::{Backend, Interval};
+use crate::ode::boxes;
 use crate::ode::field::{Event, Jumps, VectorField, Watch};
 use crate::ode::flow::Flow;
 use crate::ode::flow_set::FlowSet;
@@ -84,8 +85,19 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
             }
             flow.events.watches = watches;
         }
+        flow.confine(field, jumps, &self.events.watches, &mut step).then_some(())?;
         *self = flow;
         Some(step)
+    }
+
+    /// Narrows a step without jumps, and the set that it has led to: no trajectory has passed a trigger that the
+    /// `watches` at its start show to be armed, and the held states are as they were. False if nothing is left.
+    fn confine(&mut self, field: &VectorField<B>, jumps: &mut Jumps<B>, watches: &Watches<B>, step: &mut Step<B, S>) -> bool {
+        let mut bounds = field.arguments(&step.plan.range, self.set.constants(), Interval::new(step.start, step.end()));
+        field.held.iter().for_each(|&state| bounds[state] = step.from.hull()[state]);
+        jumps.contract_to_armed(watches, &mut bounds)
+            && boxes::intersect(&mut step.plan.range, &bounds)
+            && (boxes::is_subset(self.set.hull(), &bounds) || self.set.restrict(&bounds[..field.coordinates]))
     }
 
     /// The time up to which no event can fire in a step, and the watches then. A stride that fails is cut to the soonest

@@ -78,11 +78,12 @@ pub fn leg_of<B: Backend, S: FlowSet<B>>(
     watches: &Watches<B>,
 ) -> Leg<B> {
     let times = Interval::new(early.time, late.time);
-    let arguments = field.arguments(&step.between(early, late), step.from.constants(), times);
+    let mut arguments = field.arguments(&step.between(early, late), step.from.constants(), times);
+    field.held.iter().for_each(|&state| arguments[state] = step.from.hull()[state]);
     let mut rates = step.plan.rates.clone();
     if times != Interval::new(step.start, step.end()) {
         // An empty side would only say that no trajectory is there.
-        let local = field.during(Interval::new(step.start, step.end())).enclose(&arguments).rates;
+        let local = field.during(Interval::new(step.start, step.end()), &arguments).enclose(&arguments).rates;
         if rates.iter().zip(&local).all(|(rate, local)| !rate.intersect(*local).is_empty()) {
             boxes::intersect(&mut rates, &local);
         }
@@ -152,8 +153,12 @@ impl<B: Backend> Jumps<B> {
     /// Tallies the trajectories of a leg for as long as they do not jump.
     pub(super) fn finish(&mut self, leg: &Leg<B>, outlooks: &[Outlook<B>], tally: &mut Tally<B>) -> Option<Arrival<B>> {
         let states = leg.last.len();
-        let mut arguments = leg.arguments.clone();
-        if self.contract_to_armed(&leg.watches, &mut arguments) {
+        let (mut arguments, mut behind) = (leg.arguments.clone(), leg.watches.clone());
+        // A level that starts at zero or below, and never rises, stays there as an armed one does.
+        for (watch, outlook) in behind.iter_mut().zip(outlooks) {
+            watch.is_armed |= watch.level.hi() <= 0.0 && outlook.speed.hi() <= 0.0;
+        }
+        if self.contract_to_armed(&behind, &mut arguments) {
             boxes::include(&mut tally.range, &arguments);
         }
         boxes::include(&mut tally.rates, &leg.rates);
@@ -179,14 +184,16 @@ impl<B: Backend> Jumps<B> {
         if wait.is_empty() || before[time].is_empty() || !self.contract_to_armed(&leg.watches, &mut before) {
             return Ok(None);
         }
-        let mut watches = Watches::new();
+        let (mut watches, reset): (_, SmallVec<[usize; 4]>) = (Watches::new(), self.reset_states(firing).collect());
         for (event, (watch, outlook)) in leg.watches.iter().zip(outlooks).enumerate() {
             let (fires, keeps_level) = (firing.contains(&event), self.keeps_level(event, firing));
             let mut next = Watch::new(watch.count + u64::from(fires));
             match &mut self.events[event] {
                 Event::Surface(trigger) if fires => match trigger.contract_to_firing(&mut before) {
                     (false, _) => return Ok(None),
-                    (true, true) if keeps_level => next.level = Interval::ZERO,
+                    (true, true) if keeps_level => {
+                        (next.level, next.is_rising) = (Interval::ZERO, trigger.keeps_speed(&leg.arguments, &reset));
+                    }
                     (true, _) => {}
                 },
                 // Only a Lipschitz level has a bounded speed.
@@ -211,13 +218,13 @@ impl<B: Backend> Jumps<B> {
         }
         let (start, end) = (after[time], leg.end);
         let (times, elapsed) = (Interval::new(start.lo(), end), duration(start, end));
-        let onward = APrioriEnclosure::new(field.during(times), &after[..time], times, elapsed.hull(Interval::ZERO))?;
+        let onward = APrioriEnclosure::new(field.during(times, &after), &after[..time], times, elapsed.hull(Interval::ZERO))?;
         let (arguments, rates) = (onward.arguments.clone(), onward.field.rates.clone());
         let last = boxes::moved(&after, elapsed, &rates);
         Ok(Some(Landing { before, after, jacobian, onward, leg: Leg { start, end, watches, arguments, rates, last } }))
     }
 
-    fn contract_to_armed(&mut self, watches: &[Watch<B>], arguments: &mut [Interval<B>]) -> bool {
+    pub(super) fn contract_to_armed(&mut self, watches: &[Watch<B>], arguments: &mut [Interval<B>]) -> bool {
         self.events.iter_mut().zip(watches).all(|(event, watch)| match event {
             Event::Surface(trigger) if watch.is_armed => trigger.contract_to_armed(arguments),
             _ => true,

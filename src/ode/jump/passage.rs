@@ -5,6 +5,7 @@
 //! after. With a reset `R` and the rates `f` before and `F` after it, that matrix is
 //! `DR + (F - DR f - dR/dt) grad(g) / g'`. A clock's time does not depend on the start, which leaves `DR`.
 
+use num_rational::BigRational;
 use smallvec::SmallVec;
 
 use super::firing::{Landing, Leg, Tally, candidates, duration};
@@ -94,6 +95,12 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         None
     }
 
+    /// Encloses the states at a tick that is no double, after its jumps, if the last step has passed just that tick.
+    pub fn after_tick(&self, time: &BigRational) -> Option<IntervalBox<B>> {
+        let (_, _, rates) = self.events.last_tick.as_ref().filter(|own| own.0 == *time && own.1 == self.time)?;
+        Some(boxes::moved(self.set.hull(), Interval::from_rational(time) - self.time, rates))
+    }
+
     /// The leg up to `end` of all points of a box of coordinates.
     fn leg_from(
         &self,
@@ -103,7 +110,7 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
     ) -> Option<(Leg<B>, APrioriEnclosure<B>)> {
         let (start, times) = (Interval::point(self.time), Interval::new(self.time, end));
         let elapsed = duration(start, end);
-        let enclosure = APrioriEnclosure::new(field.during(times), domain, times, elapsed.hull(Interval::ZERO)).ok()?;
+        let enclosure = APrioriEnclosure::new(field.during(times, domain), domain, times, elapsed.hull(Interval::ZERO)).ok()?;
         let (mut arguments, rates) = (enclosure.arguments.clone(), enclosure.field.rates.clone());
         boxes::intersect(&mut arguments, &boxes::moved(domain, elapsed.hull(Interval::ZERO), &rates));
         let (watches, last) = (self.events.watches.clone(), boxes::moved(domain, elapsed, &rates));
@@ -136,14 +143,17 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
 
         let is_total = tally.is_total && approach.field.is_total;
         let passage = Passage { wait: outlooks[firing[0]].wait, firing, approach, landing, end: leg.end };
-        let jacobians = passage.jacobians(field, jumps, self.time);
-        let is_tick = matches!(jumps.events[passage.firing[0]], Event::Clock(_));
+        let jacobians = passage.jacobians(field, jumps, &about.domain, self.time);
+        let tick = match &mut jumps.events[passage.firing[0]] {
+            Event::Clock(clock) => clock.tick(leg.watches[passage.firing[0]].count).cloned(),
+            Event::Surface(_) => None,
+        };
         let course = match jacobians {
             Some([jacobian, meanwhile]) => {
                 let image = passage.image::<S>(field, jumps, &about.centre, self.time, self.accuracy)?;
                 Course::Crossing { transfer: Transfer { image, jacobian, range: arrival.states }, meanwhile }
             }
-            None if is_tick => {
+            None if tick.is_some() => {
                 let transfer = passage.rough_transfer(jumps, &about.centre, self.time, arrival.states)?;
                 Course::Map { transfer, is_lipschitz: false }
             }
@@ -152,6 +162,7 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         let plan = Plan { end: leg.end, course, range: tally.range, rates: tally.rates, is_total, may_switch: true };
         self.restart();
         self.events.watches = arrival.watches;
+        self.events.last_tick = tick.and_then(|tick| tick.exact).map(|time| (time, leg.end, known.leg.rates));
         Some(self.take(field, plan))
     }
 }
@@ -162,6 +173,7 @@ impl<B: Backend> Passage<B> {
         &self,
         field: &mut VectorField<B>,
         jumps: &mut Jumps<B>,
+        domain: &[Interval<B>],
         start: f64,
     ) -> Option<[Matrix<Interval<B>>; 2]> {
         let Landing { before, after, jacobian: reset, onward, .. } = &self.landing;
@@ -169,17 +181,19 @@ impl<B: Backend> Passage<B> {
             return None;
         }
         let (states, coordinates, length) = (field.states, field.coordinates, duration::<B>(start.into(), self.end));
-        let field = field.during(Interval::new(start, self.end));
-        let modes = [self.approach.field.mode.as_ref()?, onward.field.mode.as_ref()?];
-        let first = Linearisation::new(field, modes[0], &self.approach.arguments)?;
-        let second = Linearisation::new(field, modes[1], &onward.arguments)?;
+        // A mode names the pieces of the field that it was found on, which a schedule makes anew for each leg.
+        let mut linearise = |leg: &APrioriEnclosure<B>, start: &[Interval<B>], arguments: &[Interval<B>]| {
+            Linearisation::new(field.during(leg.arguments[coordinates], start), leg.field.mode.as_ref()?, arguments)
+        };
+        let first = linearise(&self.approach, domain, &self.approach.arguments)?;
+        let second = linearise(onward, after, &onward.arguments)?;
         if first.spectral_radius().max(second.spectral_radius()) * length.hi() > crossing::MAX_TURN {
             return None;
         }
         let mut saltation = Matrix::from_fn(coordinates, coordinates, |i, j| reset.matrix[(i, j)]);
         if let Event::Surface(trigger) = &mut jumps.events[self.firing[0]] {
-            let arriving = Linearisation::new(field, modes[0], before)?.rates;
-            let leaving = Linearisation::new(field, modes[1], after)?.rates;
+            let arriving = linearise(&self.approach, domain, before)?.rates;
+            let leaving = linearise(onward, after, after)?.rates;
             let (gradient, speed) = (trigger.gradient(before)?, trigger.speed(before, &arriving));
             if speed.is_empty() || speed.lo() <= 0.0 {
                 return None;
@@ -281,7 +295,7 @@ fn newton_step<B: Backend>(
 ) -> Option<Interval<B>> {
     let during = wait.hull(Interval::ZERO);
     let ahead = field.arguments(&boxes::moved(states, during, rates), constants, during + time);
-    boxes::intersect(rates, &field.during(during + time).enclose(&ahead).rates).then_some(())?;
+    boxes::intersect(rates, &field.during(during + time, &ahead).enclose(&ahead).rates).then_some(())?;
     let level = trigger.level(&field.arguments(states, constants, time.into()))?;
     let speed = trigger.speed(&ahead, rates);
     Some(if speed.lo() > 0.0 { wait.intersect(-level / speed) } else { wait }).filter(|wait| !wait.is_empty())

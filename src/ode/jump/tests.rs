@@ -153,6 +153,12 @@ fn an_observation_is_carried_through_a_jump() {
 }
 
 #[test]
+fn the_switches_cover_the_jumps_before_a_late_start() {
+    let tube = tube("time t in [0, 2.5]\nx' = 1\nevery 1: next x = 0\nx(1.5) = 0.5");
+    assert!([1.0, 2.0].iter().all(|time| tube.switches.iter().any(|times| (times.lo..=times.hi).contains(time))));
+}
+
+#[test]
 fn a_log_is_integrated_to_rounding() {
     let entries: Vec<f64> = (0..200).map(|row| f64::from(row * row % 17) - 8.0).collect();
     let list = entries.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");

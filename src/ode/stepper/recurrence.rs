@@ -138,7 +138,7 @@ pub fn contract_to_preimage<B: Backend>(
     arguments: &mut [Interval<B>],
     next: &[Interval<B>],
 ) -> bool {
-    let field = field.during(arguments[field.coordinates]);
+    let field = field.during(arguments[field.coordinates], arguments);
     for state in (0..field.states).chain((0..field.states).rev()) {
         field.guards.evaluate(arguments);
         let mut preimage = boxes::filled(Interval::EMPTY, arguments.len());

@@ -41,6 +41,7 @@ impl Lowering<'_> {
             time,
             states,
             jumps: stated.jumps.iter().map(|jump| jump.map(|term| self.node(term))).collect(),
+            held: stated.held(self.statement),
             parameters: self.bindings(&stated.parameters),
             inputs: [self.bindings(&stated.inputs), self.bridges.clone()].concat(),
             initial: Formula::all(initial),

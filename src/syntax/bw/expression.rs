@@ -217,14 +217,14 @@ impl Parser<'_> {
         })
     }
 
-    /// `next x` or `next x[i]`
+    /// `next x`, `next x[i]` or, in a jump, `next x'`
     #[inline(never)]
     fn next_value(&mut self) -> Result<Expr> {
         let start = self.span();
         self.advance();
         let name = self.span();
         let mut state = self.leaf()?;
-        while self.at("[") {
+        while ["[", "'", "''"].into_iter().any(|symbol| self.at(symbol)) {
             state = check_height(self.postfix(state, name)?)?;
         }
         Ok(Expr::unary(Unary::Next, state, self.since(start)))

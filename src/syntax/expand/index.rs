@@ -133,9 +133,10 @@ impl<'a> Expansion<'a> {
         }
         let (early, late) = items.split_at(items.len() / 2);
         let middle = first + early.len();
-        let halves = [self.item_at(place, first, early, base)?, self.item_at(place, middle, late, base)?];
+        // The outer test is made first, so that cutting at tests in their order gives one piece for each item.
         let threshold = self.half_past(middle - 1);
         let is_early = self.draft.formula(Formula::Compare(place, Relation::Less, threshold));
+        let halves = [self.item_at(place, first, early, base)?, self.item_at(place, middle, late, base)?];
         self.select_value(is_early, halves.map(|half| (half, base)), base)
     }
 

@@ -92,18 +92,6 @@ impl<B: Backend> Proof<B> {
             Err(Refuted::Unfit) => return None,
             Err(Refuted::DiedOut) => Subtube { may_end: true, is_proved: false, ..run.into_subtube() },
         };
-        if std::env::var("TR").is_ok() {
-            eprintln!(
-                "  run {:?} point={} reached={} work={}k err={:.3} margin={} doubts={}",
-                subtube.method,
-                subtube.start.is_point(),
-                subtube.reached,
-                subtube.work / 1000,
-                subtube.error_share,
-                subtube.findings.margin(),
-                subtube.findings.doubts.len()
-            );
-        } // TRACE
         // Inputs that are left open may have no value at all, and give no signal to name.
         let is_single =
             subtube.start.is_point() && (!has_all_choices(&options) || self.problem.equations.inputs.is_empty());

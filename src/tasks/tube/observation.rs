@@ -97,7 +97,7 @@ impl<B: Backend> WindowTracker<B> {
                 return;
             }
             let arguments = field.arguments(&states, constants, times);
-            let mut rates = field.during(times).enclose(&arguments).rates;
+            let mut rates = field.during(times, &arguments).enclose(&arguments).rates;
             // A state that may jump in the step has an unbounded rate there.
             for (rate, _) in rates.iter_mut().zip(&step.plan.rates).filter(|(_, own)| **own == Interval::ENTIRE) {
                 *rate = Interval::ENTIRE;

@@ -48,6 +48,8 @@ pub struct TubeProblem<B: Backend> {
     pub demands: Demands<B>,
     /// The enclosures of the first and of the last time.
     pub ends: [Interval<B>; 2],
+    /// The last time, if it is a fraction.
+    pub exact_end: Option<num_rational::BigRational>,
     pub accuracy: Accuracy,
     pub work: Work,
     /// Whether anything is observed after the first time.
@@ -143,6 +145,7 @@ impl<B: Backend> TubeProblem<B> {
             initial_sets,
             observations,
             ends,
+            exact_end: model.graph.exact(bounds.1).cloned(),
             looks_back: !dynamics.observations.is_empty(),
             has_exact_observation: dynamics
                 .observations

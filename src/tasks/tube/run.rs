@@ -229,9 +229,9 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         Ok(false)
     }
 
-    /// Records that no step has shown which branches are taken from one time to another.
+    /// Records that no step has shown which branches are taken, or which jumps come, from one time to another.
     fn forget_switches(&mut self, problem: &TubeProblem<B>, early: f64, late: f64) {
-        if problem.fields[self.options.fields].forward.can_switch() {
+        if problem.fields[self.options.fields].forward.can_switch() || !problem.equations.jumps.is_empty() {
             self.subtube.switches.add(early, late);
         }
     }
@@ -333,6 +333,9 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
             subtube.last = boxes::moved(set.hull(), problem.ends[1] - problem.last_time(), &self.last_rates);
             if !boxes::is_empty(&self.last_states) {
                 boxes::intersect(&mut subtube.last, &self.last_states);
+            }
+            if let Some(states) = problem.exact_end.as_ref().and_then(|end| sweep.flow.after_tick(end)) {
+                boxes::intersect(&mut subtube.last, &states);
             }
         }
         if ending == Ending::Arrived {

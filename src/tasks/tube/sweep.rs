@@ -40,6 +40,7 @@ pub struct Sweep<B: Backend, S: FlowSet<B>> {
     steps: usize,
     /// The steps in which no state moved noticeably.
     idle_steps: usize,
+    jumping_steps: usize,
     start_time: f64,
 }
 
@@ -68,6 +69,7 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
             has_died_out: false,
             steps: 0,
             idle_steps: 0,
+            jumping_steps: 0,
             start_time,
         }
     }
@@ -87,7 +89,7 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
         }
         let share = (self.flow.time - self.start_time) / (self.until - self.start_time);
         if !field.is_discrete && self.steps >= tuning::FIRST_FORECAST && self.steps as f64 > tuning::MAX_STEPS * share {
-            return Err(Ending::Blocked(Obstacle::Stiffness));
+            return Err(Ending::Blocked(if self.is_busy_jumping() { Obstacle::PileUp } else { Obstacle::Stiffness }));
         }
         let mut stop = self.trackers.last().map_or(self.until, |tracker| tracker.window.hi());
         if let Some((stretch, end)) = self.signal.as_ref().map(|signal| signal.at(self.flow.time)) {
@@ -108,6 +110,7 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
                 (old.mid() - new.mid()).abs() <= tuning::IDLE_SHARE * old.mag() + tuning::IDLE_DISTANCE
             };
             self.idle_steps += usize::from(step.from.hull().iter().zip(hull).all(is_idle));
+            self.jumping_steps += usize::from(field.jumps.is_some() && step.plan.rates.contains(&Interval::ENTIRE));
             for (index, tube) in tubes.iter_mut().enumerate() {
                 let work = tube.record(&step, hull, self.direction)
                     * tuning::WORK_PER_SLICE
@@ -131,7 +134,12 @@ impl<B: Backend, S: FlowSet<B>> Sweep<B, S> {
 
     /// Whether many steps have been taken, most of them so short that the states hardly moved.
     pub fn looks_stiff(&self) -> bool {
-        self.steps > tuning::MIN_STIFF_STEPS && self.idle_steps > self.steps / 2
+        self.steps > tuning::MIN_STIFF_STEPS && self.idle_steps > self.steps / 2 && !self.is_busy_jumping()
+    }
+
+    /// Whether jumps are what keeps the steps short. Each takes a step, and one or two more to get to it.
+    fn is_busy_jumping(&self) -> bool {
+        self.jumping_steps > self.steps / 4
     }
 
     /// Applies the observations that end now. `is_instant` says that no step has covered the time since the last call.
