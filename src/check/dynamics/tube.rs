@@ -220,8 +220,8 @@ impl<'j, 'a, 'r, B: Backend> Case<'j, 'a, 'r, B> {
                 .find(|&times| times.hi() <= end && !tube.switches.iter().any(|&own| meet(&[own], &[times])))
             {
                 return Some((
-                    "the switches cover every change of branch, and every jump".into(),
-                    format!("has one during {}", show(&[times])),
+                    "the switches cover every jump, and every change of branch".into(),
+                    format!("changes it during {}", show(&[times])),
                 ));
             }
             levels.retain_mut(|level| {

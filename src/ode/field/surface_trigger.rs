@@ -139,6 +139,13 @@ impl<B: Backend> SurfaceTrigger<B> {
         Outlook { wait, speed, after: (!level.is_empty()).then_some(after) }
     }
 
+    /// Whether the level keeps its value from a point of one box to a point of another that differs only in some states.
+    pub fn is_flat_between(&mut self, [first, second]: [&[Interval<B>]; 2], states: &[usize]) -> bool {
+        let mut both = IntervalBox::from(first);
+        boxes::include(&mut both, second);
+        self.gradient(&both).is_some_and(|gradient| states.iter().all(|&state| gradient[state] == Interval::ZERO))
+    }
+
     /// Whether the level has a continuous speed on a box, which new values for some states leave as it is.
     pub fn keeps_speed(&mut self, arguments: &[Interval<B>], states: &[usize]) -> bool {
         self.level(arguments);

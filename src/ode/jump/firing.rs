@@ -213,6 +213,16 @@ impl<B: Backend> Jumps<B> {
         }
         let mut after = before.clone();
         let jacobian = self.apply(firing, &mut after)?;
+        // A level such as `max(x, y)` may read a state that jumps, and yet not depend on it here.
+        for &event in firing {
+            if let Event::Surface(trigger) = &mut self.events[event]
+                && watches[event].level != Interval::ZERO
+                && outlooks[event].speed.is_bounded()
+                && trigger.is_flat_between([&before, &after], &reset)
+            {
+                watches[event].level = Interval::ZERO;
+            }
+        }
         if !self.observe(&mut watches, &after) {
             return Ok(None);
         }
