@@ -138,6 +138,7 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
         if !candidates(&onward).is_empty() {
             return None;
         }
+        let mut range = std::mem::replace(&mut tally.range, boxes::filled(Interval::EMPTY, field.states));
         tally.add_landing(jumps, &firing, &known);
         let arrival = jumps.finish(&known.leg, &onward, &mut tally)?;
 
@@ -159,7 +160,13 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
             }
             None => return None,
         };
-        let plan = Plan { end: leg.end, course, range: tally.range, rates: tally.rates, is_total, may_switch: true };
+        // Since its jump, each trajectory has been on its way to the set at the end, which is tighter than a reset box.
+        if let Course::Crossing { transfer, .. } | Course::Map { transfer, .. } = &course {
+            let back = -duration(known.leg.start, leg.end).hull(Interval::ZERO);
+            boxes::intersect(&mut tally.range, &boxes::moved(&self.set.hull_after(transfer), back, &known.leg.rates));
+        }
+        boxes::include(&mut range, &tally.range);
+        let plan = Plan { end: leg.end, course, range, rates: tally.rates, is_total, may_switch: true };
         self.restart();
         self.events.watches = arrival.watches;
         self.events.last_tick = tick.and_then(|tick| tick.exact).map(|time| (time, leg.end, known.leg.rates));

@@ -159,6 +159,19 @@ fn the_switches_cover_the_jumps_before_a_late_start() {
 }
 
 #[test]
+fn the_slice_at_a_tick_is_as_tight_as_the_set() {
+    // The states x and y are equal, so that u stays zero. Their box does not show that.
+    let tube = tube("time t in [0, 1]\nparam p in [1, 2]\nx' = p\ny' = p\nu' = 0\nevery 0.4: next u = x - y\nx(0) = 0\ny(0) = 0\nu(0) = 0");
+    assert!(tube.slices.iter().flatten().all(|slice| slice.r#box[2].hi - slice.r#box[2].lo < 1e-9));
+}
+
+#[test]
+fn a_jump_of_a_derivative_survives_json() {
+    let problem = read(&ball(1.0, "[1, 1]"), None).unwrap();
+    assert_eq!(read(&problem.to_json(), None).unwrap().to_json(), problem.to_json());
+}
+
+#[test]
 fn a_log_is_integrated_to_rounding() {
     let entries: Vec<f64> = (0..200).map(|row| f64::from(row * row % 17) - 8.0).collect();
     let list = entries.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");

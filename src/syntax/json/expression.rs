@@ -160,7 +160,7 @@ fn cases(node: Node) -> Result<Kind> {
 fn next(node: Node) -> Result<Kind> {
     let state = node.expression()?;
     let mut base = &state;
-    while let Kind::Index(inner, _) = &base.kind {
+    while let Kind::Index(inner, _) | Kind::Unary(Unary::Prime, inner) = &base.kind {
         base = inner;
     }
     if base.as_name().is_none() || !crate::syntax::bw::starts_with_word(&state) {
