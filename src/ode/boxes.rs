@@ -32,7 +32,11 @@ pub fn include<B: Backend>(sides: &mut [Interval<B>], other: &[Interval<B>]) {
 
 /// `start + time * rates`, for as many sides as there are rates. A side at rest is not rounded.
 pub fn moved<B: Backend>(start: &[Interval<B>], time: Interval<B>, rates: &[Interval<B>]) -> IntervalBox<B> {
-    start.iter().zip(rates).map(|(&side, &rate)| if rate == Interval::ZERO { side } else { side + time * rate }).collect()
+    start
+        .iter()
+        .zip(rates)
+        .map(|(&side, &rate)| if rate == Interval::ZERO { side } else { side + time * rate })
+        .collect()
 }
 
 /// The same box, computing with another backend.

@@ -50,7 +50,8 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
     /// Forgets what the steppers know of the field, which is about to change.
     pub(super) fn restart(&mut self) {
         let mut fresh = Self::new(std::mem::take(&mut self.set), self.time, self.accuracy);
-        (fresh.is_total, fresh.place, fresh.events) = (self.is_total, self.place.clone(), std::mem::take(&mut self.events));
+        (fresh.is_total, fresh.place, fresh.events) =
+            (self.is_total, self.place.clone(), std::mem::take(&mut self.events));
         *self = fresh;
     }
 

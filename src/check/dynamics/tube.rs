@@ -394,11 +394,16 @@ fn certain_switches<B: Backend>(flow: &Flow<B>) -> impl Iterator<Item = Interval
     let known = || history(flow).filter_map(|(times, branches)| Some((times, branches?)));
     let changes = known().zip(known().skip(1)).filter(|(before, after)| before.1 != after.1);
     let skip = f64::from(flow.field.dynamics.discrete);
-    changes.map(move |(before, after)| Interval::point(before.0.hi() + skip).hull(Interval::point(after.0.lo()))).chain(jump_times(flow))
+    changes
+        .map(move |(before, after)| Interval::point(before.0.hi() + skip).hull(Interval::point(after.0.lo())))
+        .chain(jump_times(flow))
 }
 
 fn jump_times<B: Backend>(flow: &Flow<B>) -> impl Iterator<Item = Interval<B>> {
-    flow.runs[0].steps.iter().filter_map(|step| if let Rule::Jump { moment, .. } = step.rule { Some(moment) } else { None })
+    flow.runs[0]
+        .steps
+        .iter()
+        .filter_map(|step| if let Rule::Jump { moment, .. } = step.rule { Some(moment) } else { None })
 }
 
 fn covers_switches<B: Backend>(flow: &Flow<B>, whole: Interval<B>, switches: &[Interval<B>], has_kinks: bool) -> bool {

@@ -64,7 +64,8 @@ impl<B: Backend> APrioriEnclosure<B> {
                 break;
             }
             // A held state has no edge to reach, and keeps its side as a constant does.
-            let is_inside = |state: usize, side: Interval<B>| is_within(image[state], side) || field.held.contains(&state);
+            let is_inside =
+                |state: usize, side: Interval<B>| is_within(image[state], side) || field.held.contains(&state);
             if (0..image.len()).all(|state| is_inside(state, arguments[state])) {
                 return Ok(Self { arguments, field: enclosure });
             }

@@ -58,7 +58,8 @@ impl Equations {
     /// Equations of the same states and constants on another graph, without jumps.
     pub fn on_graph(&self, graph: Graph, states: Vec<Vec<Branch>>, inputs: Vec<Binding>) -> Self {
         let (jumps, numbers) = Default::default();
-        let [held, whole_constants, whole_inputs] = [&self.held, &self.whole_constants, &self.whole_inputs].map(Vec::clone);
+        let [held, whole_constants, whole_inputs] =
+            [&self.held, &self.whole_constants, &self.whole_inputs].map(Vec::clone);
         Self { graph, states, inputs, held, whole_constants, whole_inputs, jumps, first_time: None, numbers, ..*self }
     }
 

@@ -159,7 +159,9 @@ impl<'a> Excerpt<'a> {
                 self.steps.push((node.clone(), operands[0]));
                 self.graph.enclosed(value)
             }
-            (&Node::Variable(variable), Some(time)) if variable == self.time && self.is_discrete && time.is_point() => self.graph.number(time.lo()),
+            (&Node::Variable(variable), Some(time)) if variable == self.time && self.is_discrete && time.is_point() => {
+                self.graph.number(time.lo())
+            }
             (&Node::Variable(variable), _) => self.graph.variable(variable),
             (&Node::Unary(operator, _), _) => self.graph.unary(operator, operands[0]),
             (&Node::Binary(operator, ..), _) => self.graph.binary(operator, operands[0], operands[1]),

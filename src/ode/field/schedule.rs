@@ -42,7 +42,9 @@ impl<F> Schedule<F> {
         for id in graph.reachable(&equations.expressions()) {
             let node = graph.node(id);
             let own = match node {
-                Node::Variable(own) => Some([own.index() == time, is_index(own.index())]).filter(|own| own.contains(&true)),
+                Node::Variable(own) => {
+                    Some([own.index() == time, is_index(own.index())]).filter(|own| own.contains(&true))
+                }
                 _ => node.operands().iter().try_fold([false; 2], |[time, index], operand| {
                     reads.get(operand).map(|own| [time || own[0], index || own[1]])
                 }),
@@ -94,7 +96,12 @@ impl<F> Schedule<F> {
 }
 
 /// A time up to which some steps are proved to keep the values that they have during `times`, found by bisection.
-fn last_decided(equations: &Equations, steps: &[(Node, NodeId)], (times, indices): (Interval<Tight>, &Indices), reach: f64) -> f64 {
+fn last_decided(
+    equations: &Equations,
+    steps: &[(Node, NodeId)],
+    (times, indices): (Interval<Tight>, &Indices),
+    reach: f64,
+) -> f64 {
     let operands: Vec<NodeId> = steps.iter().map(|step| step.1).collect();
     let mut evaluator = Evaluator::<Tight>::new(Arc::new(Tape::new(&equations.graph, &operands)), None);
     let mut is_decided = |end: f64| {

@@ -195,8 +195,8 @@ impl<B: Backend> VectorField<B> {
     pub fn stretch(&mut self, times: Interval<B>, indices: Indices, reach: f64) -> &mut Stretch<Self> {
         let schedule = self.schedule.as_mut().expect("only a schedule has stretches");
         self.work.add(tuning::WORK_PER_STRETCH);
-        let stretch =
-            schedule.stretch(times.cast(), indices, reach, |equations| Self::with_schedule(equations, None, &self.work));
+        let stretch = schedule
+            .stretch(times.cast(), indices, reach, |equations| Self::with_schedule(equations, None, &self.work));
         stretch.field.inputs.clone_from(&self.inputs);
         stretch
     }

@@ -92,7 +92,13 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
 
     /// Narrows a step without jumps, and the set that it has led to: no trajectory has passed a trigger that the
     /// `watches` at its start show to be armed, and the held states are as they were. False if nothing is left.
-    fn confine(&mut self, field: &VectorField<B>, jumps: &mut Jumps<B>, watches: &Watches<B>, step: &mut Step<B, S>) -> bool {
+    fn confine(
+        &mut self,
+        field: &VectorField<B>,
+        jumps: &mut Jumps<B>,
+        watches: &Watches<B>,
+        step: &mut Step<B, S>,
+    ) -> bool {
         let mut bounds = field.arguments(&step.plan.range, self.set.constants(), Interval::new(step.start, step.end()));
         field.held.iter().for_each(|&state| bounds[state] = step.from.hull()[state]);
         jumps.contract_to_armed(watches, &mut bounds)

@@ -228,7 +228,8 @@ impl<B: Backend> Jumps<B> {
         }
         let (start, end) = (after[time], leg.end);
         let (times, elapsed) = (Interval::new(start.lo(), end), duration(start, end));
-        let onward = APrioriEnclosure::new(field.during(times, &after), &after[..time], times, elapsed.hull(Interval::ZERO))?;
+        let onward =
+            APrioriEnclosure::new(field.during(times, &after), &after[..time], times, elapsed.hull(Interval::ZERO))?;
         let (arguments, rates) = (onward.arguments.clone(), onward.field.rates.clone());
         let last = boxes::moved(&after, elapsed, &rates);
         Ok(Some(Landing { before, after, jacobian, onward, leg: Leg { start, end, watches, arguments, rates, last } }))

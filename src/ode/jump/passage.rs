@@ -110,7 +110,8 @@ impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
     ) -> Option<(Leg<B>, APrioriEnclosure<B>)> {
         let (start, times) = (Interval::point(self.time), Interval::new(self.time, end));
         let elapsed = duration(start, end);
-        let enclosure = APrioriEnclosure::new(field.during(times, domain), domain, times, elapsed.hull(Interval::ZERO)).ok()?;
+        let enclosure =
+            APrioriEnclosure::new(field.during(times, domain), domain, times, elapsed.hull(Interval::ZERO)).ok()?;
         let (mut arguments, rates) = (enclosure.arguments.clone(), enclosure.field.rates.clone());
         boxes::intersect(&mut arguments, &boxes::moved(domain, elapsed.hull(Interval::ZERO), &rates));
         let (watches, last) = (self.events.watches.clone(), boxes::moved(domain, elapsed, &rates));

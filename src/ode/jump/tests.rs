@@ -161,7 +161,9 @@ fn the_switches_cover_the_jumps_before_a_late_start() {
 #[test]
 fn the_slice_at_a_tick_is_as_tight_as_the_set() {
     // The states x and y are equal, so that u stays zero. Their box does not show that.
-    let tube = tube("time t in [0, 1]\nparam p in [1, 2]\nx' = p\ny' = p\nu' = 0\nevery 0.4: next u = x - y\nx(0) = 0\ny(0) = 0\nu(0) = 0");
+    let tube = tube(
+        "time t in [0, 1]\nparam p in [1, 2]\nx' = p\ny' = p\nu' = 0\nevery 0.4: next u = x - y\nx(0) = 0\ny(0) = 0\nu(0) = 0",
+    );
     assert!(tube.slices.iter().flatten().all(|slice| slice.r#box[2].hi - slice.r#box[2].lo < 1e-9));
 }
 

@@ -47,7 +47,10 @@ impl Method {
 
     /// A fleet that may do so much work, if the problem and the start box allow one.
     pub fn fleet<B: Backend>(problem: &TubeProblem<B>, start: &StartBox<B>, work: u64) -> Option<Self> {
-        let is_possible = problem.is_smooth() && problem.equations.jumps.is_empty() && !problem.looks_back && boxes::is_bounded(&start.sides);
+        let is_possible = problem.is_smooth()
+            && problem.equations.jumps.is_empty()
+            && !problem.looks_back
+            && boxes::is_bounded(&start.sides);
         let degree = first_degree(start.sides.len() - 1)
             .filter(|_| is_possible && (wide_seeds(start) > 0 || problem.equations.leaves_choices()))?;
         Some(Self { degree, may_rise: false, fleet_work: Some(work) })
