@@ -38,8 +38,7 @@ async function page(examples, parts) {
 }
 
 /** The files of the playground by name. Those in assets/ are named after their contents. */
-async function site(gallery) {
-  const solver = await solverFiles();
+async function site(gallery, solver) {
   const outputs = await bundle({
     entryPoints: { app: "app/main.ts", page: "styles/page.css" },
     entryNames: "[name]-[hash]",
@@ -107,13 +106,22 @@ async function serviceWorker(files) {
   return (await bundle({ entryPoints: ["service-worker.js"], define }))[0].text;
 }
 
+/** The manual's folder, with a service worker that also keeps what it shares with the playground. */
+async function manual(solver) {
+  const files = await manualFiles(`../assets/${solver.starter.name}`);
+  const shared = Object.values(solver).map(({ name, text }) => [`../assets/${name}`, text]);
+  const kept = [...files, ...shared, ["../icon.svg", await read("icon.svg")]];
+  return files.set("service-worker.js", await serviceWorker(new Map(kept)));
+}
+
 const gallery = await buildGallery();
-const files = await site(gallery);
+const solver = await solverFiles();
+const files = await site(gallery, solver);
 files.set("service-worker.js", await serviceWorker(files));
 files.set("boxwise.html", await singleFile(gallery));
 files.set("boxwise-plot.js", (await bundle({ entryPoints: ["embed/boxwise-plot.ts"] }))[0].text);
 files.set("embed.html", await read("embed/sample.html"));
-for (const [name, contents] of await manualFiles()) files.set(`manual/${name}`, contents);
+for (const [name, contents] of await manual(solver)) files.set(`manual/${name}`, contents);
 files.set("page-licences.txt", await licenceNotices());
 
 for (const folder of ["assets", "manual"])

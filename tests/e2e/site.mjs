@@ -36,7 +36,7 @@ export async function serveSite() {
   };
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, "http://localhost");
-    const name = pathname.slice(FOLDER.length) || "index.html";
+    const name = pathname.replace(/\/$/, "/index.html").slice(FOLDER.length);
     if (withheld.pattern?.test(name)) return request.destroy();
     const body = pathname.startsWith(FOLDER) && (await contents(name).catch(() => null));
     if (!body) return response.writeHead(404).end();

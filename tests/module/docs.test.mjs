@@ -1,5 +1,5 @@
 // Runs the fenced examples of the README and the manual, page by page, each page in a folder of its own.
-// A name after a block's language saves the block as that file.
+// A file's name after a block's language saves the block as that file.
 
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
@@ -68,7 +68,8 @@ for (const page of [join(ROOT, "README.md"), ...filesUnder("docs", /\.md$/)]) {
       text,
       ...(lang ?? "").split(/\s+/),
     ]);
-    for (const [text, , name] of blocks) if (name) writeFileSync(join(folder, name), `${text}\n`);
+    for (const [text, , name] of blocks)
+      if (name?.includes(".")) writeFileSync(join(folder, name), `${text}\n`);
     for (const [text, language] of blocks.filter(([, language]) =>
       Object.hasOwn(RUNNERS, language),
     )) {

@@ -69,6 +69,12 @@ export async function bundle({ solverAddress, ...options }) {
   return outputFiles;
 }
 
+/** Imports a module of the page's TypeScript into the build. */
+export async function importBundled(entry) {
+  const [{ text }] = await bundle({ entryPoints: [entry], format: "esm" });
+  return import(`data:text/javascript,${encodeURIComponent(text)}`);
+}
+
 /** The licences of all the packages bundled so far, which ask to travel with their code and fonts. */
 export async function licenceNotices() {
   const notices = [...packageFolders].sort().map(async (folder) => {

@@ -5,7 +5,7 @@ import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { bundle, DIST, WWW } from "./bundle.mjs";
-import { withoutExpectations } from "./manual.mjs";
+import { withoutExpectations } from "./markdown.mjs";
 import { encodePng, halved } from "./png.mjs";
 
 const FIELDS = [

@@ -1,87 +1,156 @@
-// The manual as HTML: the guide and the language reference for the playground's drawer, and every page
-// of docs/ for the site's folder manual/.
+// The manual: the guide and the language reference for the playground's drawer, and the site's folder
+// manual/. docs/README.md is its first page, and its lists give the order of the others.
 
 import { readdir, readFile } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { Marked } from "marked";
-import { bundle, WWW } from "./bundle.mjs";
+import { marked } from "marked";
+import { bundle, importBundled, WWW } from "./bundle.mjs";
+import { escaped, readPage } from "./markdown.mjs";
 
 const DOCS = join(WWW, "../docs");
+const CONTENTS = join(DOCS, "README.md");
+const GUIDE = join(WWW, "guide.md");
 const DOC_NAMES = await readdir(DOCS);
 /** The pages that make up the reference in the drawer. */
-const REFERENCE = ["language", "notation", "algebra"];
+const REFERENCE = ["language", "notation", "algebra"].map((name) => join(DOCS, `${name}.md`));
+/** The name of the page that each source becomes. */
+const PAGES = new Map([
+  ...DOC_NAMES.filter((name) => name.endsWith(".md")).map((name) => [
+    join(DOCS, name),
+    basename(name, ".md"),
+  ]),
+  [CONTENTS, "index"],
+  [GUIDE, "guide"],
+  [join(WWW, "../README.md"), "about"],
+]);
 
 export const { version } = JSON.parse(await readFile(join(WWW, "../package.json"), "utf8"));
-
-/** Lines that tell the tests what a problem's answer is. */
-export function withoutExpectations(problem) {
-  return problem.replace(/^# expect .*\n?/gm, "");
-}
 
 export function filled(template, parts) {
   return template.replace(/\{\{(\w+)\}\}/g, (_, name) => parts[name]);
 }
 
-/**
- * `folder` is where the manual's pages are, or null if there are none. In the drawer, which holds
- * several pages, a page's ids start with its name.
- */
-async function toHtml(file, { folder, isInDrawer }) {
-  const prefix = isInDrawer ? `${basename(file, ".md")}-` : "";
-  const marked = new Marked({
-    walkTokens(token) {
-      if (token.type === "code") token.text = withoutExpectations(token.text);
-      if (token.type === "image") token.href = basename(token.href);
-    },
-    renderer: {
-      heading({ tokens, depth, text }) {
-        const slug = text
-          .toLowerCase()
-          .replace(/[^\w -]/g, "")
-          .replaceAll(" ", "-");
-        return `<h${depth} id="${prefix}${isInDrawer && depth === 1 ? "" : slug}">${this.parser.parseInline(tokens)}</h${depth}>`;
-      },
-      // A link to a file that the site does not hold becomes plain text.
-      link({ href, tokens }) {
-        const text = this.parser.parseInline(tokens);
-        if (href.startsWith("#")) return `<a href="#${prefix}${href.slice(1)}">${text}</a>`;
-        const [, page, section] = /^(?:(?:\.\.\/)?docs\/)?([\w-]+)\.md(#[\w-]*|)$/.exec(href) ?? [];
-        if (isInDrawer && REFERENCE.includes(page))
-          return `<a href="#${page}-${section.slice(1)}">${text}</a>`;
-        if (folder === null || !DOC_NAMES.includes(`${page}.md`)) return text;
-        const target = isInDrawer ? ' target="_blank"' : "";
-        return `<a href="${folder}${page}.html${section}"${target}>${text}</a>`;
-      },
-    },
-  });
-  return marked.parse(await readFile(file, "utf8"));
-}
+const addressOf = (file, section) => `${PAGES.get(file)}.html${section ? `#${section}` : ""}`;
 
-/** The playground's parts that come from the manual. */
+/** The playground's parts that come from the manual. `folder` is where its pages are, or null if there are none. */
 export async function manualParts(folder) {
-  const inDrawer = (file) => toHtml(file, { folder, isInDrawer: true });
-  const reference = await Promise.all(REFERENCE.map((page) => inDrawer(join(DOCS, `${page}.md`))));
+  // The drawer holds several pages, so a page's ids start with its name.
+  const inDrawer = async (source) => {
+    const { html } = await readPage(source, {
+      id: (slug, depth) => `${PAGES.get(source)}-${depth === 1 ? "" : slug}`,
+      link: (file, section) =>
+        file === source || REFERENCE.includes(file)
+          ? `href="#${PAGES.get(file)}-${section}"`
+          : folder &&
+            PAGES.has(file) &&
+            `href="${folder}${addressOf(file, section)}" target="_blank"`,
+    });
+    return html;
+  };
   return {
     version,
-    guide: await inDrawer(join(WWW, "guide.md")),
-    reference: reference.join(""),
+    guide: await inDrawer(GUIDE),
+    reference: (await Promise.all(REFERENCE.map(inDrawer))).join(""),
     manualLink: folder ? `<a href="${folder}index.html" target="_blank">Manual</a>` : "",
   };
 }
 
-/** The files of the manual's folder by name. The README is its first page. */
-export async function manualFiles() {
-  const template = await readFile(join(WWW, "manual.html"), "utf8");
-  const page = async (file) => {
-    const contents = await toHtml(file, { folder: "", isInDrawer: false });
-    const title = /<h1[^>]*>(.*?)<\/h1>/.exec(contents)?.[1].replace(/<[^>]*>/g, "") ?? "";
-    return filled(template, { title, version, contents });
-  };
-  const styles = await bundle({ entryPoints: ["styles/book.css"], loader: { ".woff2": "file" } });
-  const files = new Map(styles.map(({ path, contents }) => [basename(path), contents]));
-  for (const name of DOC_NAMES) {
-    if (name.endsWith(".md")) files.set(name.replace(/md$/, "html"), await page(join(DOCS, name)));
-    if (/\.(png|svg)$/.test(name)) files.set(name, await readFile(join(DOCS, name)));
+/** The parts of the manual, each with the sources and names of its pages. */
+async function readContents() {
+  const parts = [];
+  marked.walkTokens(marked.lexer(await readFile(CONTENTS, "utf8")), (token) => {
+    if (token.type === "heading" && token.depth === 2) parts.push({ name: token.text, pages: [] });
+    if (token.type !== "list_item") return;
+    const { href, text } = token.tokens[0].tokens[0];
+    parts.at(-1).pages.push({ file: join(DOCS, href), name: text });
+  });
+  return parts.map(({ name, pages }) => ({
+    name,
+    pages: pages.filter(({ file }) => PAGES.has(file)),
+  }));
+}
+
+/** After a fence's language may come the name of a file, and `live` for a figure that starts by itself. */
+function codeBlock({ text, lang = "" }, highlight) {
+  const [language, ...words] = lang.split(/\s+/);
+  const name = words.find((word) => word.includes("."));
+  const contents = (language === "bw" ? highlight(text) : [[text, ""]]).map(([piece, kind]) =>
+    kind ? `<span class="${kind}">${escaped(piece)}</span>` : escaped(piece),
+  );
+  const attributes = `data-language="${escaped(language)}"${words.includes("live") ? " data-live" : ""}`;
+  const caption = name ? `<figcaption>${escaped(name)}</figcaption>` : "";
+  return `<figure class="listing" ${attributes}>${caption}<pre><code>${contents.join("")}</code></pre></figure>`;
+}
+
+const item = (address, text, more = "") =>
+  `<li><a href="${address}">${escaped(text)}</a>${more}</li>`;
+
+function sidebar(parts, current, sections) {
+  const own = sections.filter(({ depth }) => depth === 2);
+  const entry = ({ file, name }) =>
+    file === current
+      ? `<li><a href="#" aria-current="page">${escaped(name)}</a><ul>${own.map(({ id, heading }) => item(`#${id}`, heading)).join("")}</ul></li>`
+      : item(addressOf(file), name);
+  return parts
+    .map(({ name, pages }) => `<h2>${escaped(name)}</h2><ul>${pages.map(entry).join("")}</ul>`)
+    .join("");
+}
+
+function neighbours(parts, current) {
+  const pages = parts.flatMap((part) => part.pages);
+  const at = pages.findIndex(({ file }) => file === current);
+  const link = (page, rel, word) =>
+    page
+      ? `<a rel="${rel}" href="${addressOf(page.file)}"><small>${word}</small>${escaped(page.name)}</a>`
+      : "";
+  return link(pages[at - 1], "prev", "Previous") + link(pages[at + 1], "next", "Next");
+}
+
+/** The pages and pictures of the manual by name, and the script that holds the sections to search. */
+export async function manualPages() {
+  const [template, icon] = await Promise.all(
+    ["manual/page.html", "icon.svg"].map((name) => readFile(join(WWW, name), "utf8")),
+  );
+  const { highlight } = await importBundled("build/highlight.ts");
+  const parts = await readContents();
+  const [files, searched] = [new Map(), []];
+  for (const [source, name] of PAGES) {
+    const { html, sections } = await readPage(source, {
+      link: (file, section) => PAGES.has(file) && `href="${addressOf(file, section)}"`,
+      code: (token) => codeBlock(token, highlight),
+    });
+    const page = sections[0].heading;
+    files.set(
+      `${name}.html`,
+      filled(template, {
+        name,
+        icon,
+        version,
+        title: source === CONTENTS ? "Boxwise manual" : `${escaped(page)} · Boxwise manual`,
+        contents: html,
+        sidebar: sidebar(parts, source, sections),
+        neighbours: neighbours(parts, source),
+      }),
+    );
+    if (source === CONTENTS) continue;
+    for (const { id, depth, heading, text } of sections)
+      searched.push({ address: addressOf(source, depth > 1 && id), page, heading, text });
   }
-  return files.set("index.html", await page(join(WWW, "../README.md")));
+  for (const name of DOC_NAMES.filter((name) => /\.(png|svg)$/.test(name)))
+    files.set(name, await readFile(join(DOCS, name)));
+  return files.set("sections.js", `export const SECTIONS = ${JSON.stringify(searched)};`);
+}
+
+/** All the files of the manual's folder by name. Its figures share the playground's solver. */
+export async function manualFiles(solverAddress) {
+  const outputs = await bundle({
+    entryPoints: { book: "styles/book.css", manual: "manual/main.ts" },
+    format: "esm",
+    splitting: true,
+    external: ["./sections.js"],
+    loader: { ".woff2": "file" },
+    solverAddress,
+  });
+  const bundled = outputs.map(({ path, contents }) => [basename(path), contents]);
+  return new Map([...(await manualPages()), ...bundled]);
 }

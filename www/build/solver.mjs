@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { BINDINGS, packedLiteral, packSolver, WASM } from "../../scripts/pack-solver.mjs";
-import { bundle, shortHash, WWW } from "./bundle.mjs";
+import { importBundled, shortHash, WWW } from "./bundle.mjs";
 
 /** The starter holds what these call: the problem that the page opens with, and the plainest of its kind. */
 const OPENERS = ["control/aircraft", "first-steps/region"];
@@ -12,8 +12,7 @@ const OPENERS = ["control/aircraft", "first-steps/region"];
 const file = (kind, text) => ({ name: `solver-${kind}-${shortHash(text)}.js`, text });
 
 export async function solverFiles() {
-  const [code] = await bundle({ entryPoints: ["build/split.ts"], format: "esm" });
-  const { split } = await import(`data:text/javascript,${encodeURIComponent(code.text)}`);
+  const { split } = await importBundled("build/split.ts");
   const texts = OPENERS.map((id) => readFile(join(WWW, "examples", `${id}.bw`), "utf8"));
   const bindings = await import(pathToFileURL(BINDINGS));
   const parts = split(await readFile(WASM), bindings, await Promise.all(texts));

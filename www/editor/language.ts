@@ -69,21 +69,20 @@ function complete(context: CompletionContext): CompletionResult | null {
   return { from: typed.from, options: [...WORDS, ...ownNames(context, typed)] };
 }
 
-const colours = HighlightStyle.define([
+export const colours = HighlightStyle.define([
   { tag: tags.comment, class: "comment" },
   { tag: tags.keyword, class: "keyword" },
   { tag: [tags.number, tags.string], class: "literal" },
   { tag: tags.standard(tags.variableName), class: "function" },
 ]);
 
-export const language = [
-  StreamLanguage.define({
-    token,
-    languageData: {
-      commentTokens: { line: "#" },
-      closeBrackets: { brackets: ["(", "[", "{", '"'] },
-      autocomplete: complete,
-    },
-  }),
-  syntaxHighlighting(colours),
-];
+export const syntax = StreamLanguage.define({
+  token,
+  languageData: {
+    commentTokens: { line: "#" },
+    closeBrackets: { brackets: ["(", "[", "{", '"'] },
+    autocomplete: complete,
+  },
+});
+
+export const language = [syntax, syntaxHighlighting(colours)];
