@@ -63,7 +63,9 @@ impl<B: Backend> Sum for Interval<B> {
 
 /// A polynomial, from its constant term up.
 pub fn horner<B: Backend>(coefficients: &[Interval<B>], x: Interval<B>) -> Interval<B> {
-    let terms = || coefficients.iter().rev().copied();
+    // Zeros take the slow way through the arithmetic, and linear equations give many.
+    let length = coefficients.iter().rposition(|&coefficient| coefficient != Interval::ZERO).map_or(0, |last| last + 1);
+    let terms = || coefficients[..length].iter().rev().copied();
     let stepwise = || terms().reduce(|sum, coefficient| sum * x + coefficient).unwrap_or(Interval::ZERO);
     if B::FAST { formula::horner(terms().map(|term| term.pair), x.pair).or_else(stepwise) } else { stepwise() }
 }

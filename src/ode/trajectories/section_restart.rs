@@ -57,9 +57,7 @@ impl<B: Backend, S: FlowSet<B>> SectionRestart<B, S> {
             if !matches!(step.plan.course, Course::Smooth(_)) {
                 return None;
             }
-            let times = Interval::new(step.start, step.end());
-            evaluate_guards(field, &step.during(times));
-            if let Some(on_surface) = field.guards.conditions.zeros(function) {
+            if let Some((times, on_surface)) = meeting(field, forced, &step) {
                 // No field that may act on the surface may let a trajectory stay there or turn back.
                 let enclosure = field.enclose(&on_surface);
                 if !enclosure.is_total || forced.forward_speed(&mut field.guards, &enclosure.rates).is_none() {
@@ -83,4 +81,29 @@ impl<B: Backend, S: FlowSet<B>> SectionRestart<B, S> {
         }
         None
     }
+}
+
+/// Encloses when, and with which arguments, trajectories meet the surface in a smooth step. `None` if none does.
+///
+/// Only those can meet it that start within the step's travel of it. Narrowing the set to them keeps, say, the speed
+/// of the early ones apart from that of the late ones.
+fn meeting<B: Backend, S: FlowSet<B>>(
+    field: &mut VectorField<B>,
+    forced: ForcedSide,
+    step: &Step<B, S>,
+) -> Option<(Interval<B>, IntervalBox<B>)> {
+    let (times, constants) = (Interval::new(step.start, step.end()), step.from.constants());
+    field.guards.evaluate(&field.arguments(&step.during(times), constants, Interval::ZERO));
+    let speed = forced.forward_speed(&mut field.guards, &step.plan.rates);
+    let mut on_surface = field.guards.conditions.zeros(forced.function)?;
+    let Some(speed) = speed else { return Some((times, on_surface)) };
+    let elapsed = (times - step.start).intersect(Interval::new(0.0, f64::INFINITY));
+    field.guards.evaluate(&field.arguments(step.from.hull(), constants, Interval::ZERO));
+    let distance = field.guards.conditions.value(forced.function) * forced.side;
+    let near = field.guards.conditions.preimage(forced.function, elapsed * speed * forced.side)?;
+    let (mut part, wait) = (step.from.clone(), elapsed.intersect(distance / speed));
+    field.work.add(part.map_work());
+    (!wait.is_empty() && part.restrict(&near[..field.coordinates])).then_some(())?;
+    let is_met = boxes::intersect(&mut on_surface, &boxes::moved(part.hull(), wait, &step.plan.rates));
+    is_met.then(|| (times.intersect(wait + step.start), on_surface))
 }
