@@ -1,6 +1,7 @@
 //! Linear inequalities that hold between the result of an operator and its operands, on a box.
 
 use super::network::Column;
+use super::propagator::Primitive;
 use super::tuning::CONSTANT_EXPONENT;
 use crate::eval::{AffineForm, Evaluator, MeanValue};
 use crate::interval::{Backend, Binary, Interval, Regularity, Unary};
@@ -12,7 +13,7 @@ pub(super) trait Rows<B: Backend>: FnMut(&[(Column, Interval<B>)], Interval<B>) 
 impl<B: Backend, F: FnMut(&[(Column, Interval<B>)], Interval<B>)> Rows<B> for F {}
 
 /// The half-line from `x` upward if `sign` is positive, and downward otherwise. It encloses `x`.
-fn half_line<B: Backend>(x: Interval<B>, sign: f64) -> Interval<B> {
+pub(super) fn half_line<B: Backend>(x: Interval<B>, sign: f64) -> Interval<B> {
     if x.is_empty() {
         Interval::ENTIRE
     } else if sign > 0.0 {
@@ -120,23 +121,98 @@ pub(super) fn binary<B: Backend>(
     if !a.is_bounded() || !b.is_bounded() || regularity < Regularity::Continuous {
         return;
     }
-    // A power of a positive base is concave for exponents from 0 to 1, and convex for the others.
-    if operator == Binary::Pow && b.width() <= CONSTANT_EXPONENT && !b.contains(0.0) && !b.contains(1.0) {
-        let at = |x: f64| (Interval::point(x), Interval::point(x).pow(b));
-        let sign = if b.lo() > 0.0 && b.hi() < 1.0 { -1.0 } else { 1.0 };
-        let add_line = |slope: Interval<B>, range| add(&[(z, one), (x, -slope)], range);
-        tangents_and_chord(
-            sign,
-            [a.lo(), a.mid(), a.hi()].map(at),
-            |x, value| operator.partials(x, b, value)[0],
-            add_line,
-        );
+    if let Some(bend) = Bend::of_power([z, x, y], columns).filter(|_| operator == Binary::Pow) {
+        let side = columns[bend.operand as usize];
+        let at = |x: f64| (Interval::point(x), bend.enclose(Interval::point(x)));
+        let add_line = |slope: Interval<B>, range| add(&[(z, one), (bend.operand, -slope)], range);
+        let points = [side.lo(), side.mid(), side.hi()].map(at);
+        tangents_and_chord(bend.sign, points, |x, value| bend.derivative(x, value), add_line);
     } else if regularity >= Regularity::Lipschitz {
         // The mean-value form, with the midpoints of the derivatives as factors.
         let [by_a, by_b] = operator.partials(a, b, operator.enclose(a, b));
         let [p, q, s, t] = [a, b, by_a, by_b].map(|x| Interval::point(x.mid()));
         let range = operator.enclose(p, q) - s * p - t * q + (by_a - s) * (a - p) + (by_b - t) * (b - q);
         add(&[(z, one), (x, -s), (y, -t)], range);
+    }
+}
+
+/// An operator that is convex (`sign` 1) or concave (-1) on the whole range of its one varying operand.
+pub(super) struct Bend<B: Backend> {
+    pub value: Column,
+    pub operand: Column,
+    pub sign: f64,
+    function: Univariate<B>,
+}
+
+#[derive(Clone, Copy)]
+enum Univariate<B: Backend> {
+    Operator(Unary),
+    /// With some exponent in this interval.
+    Power(Interval<B>),
+    /// With some base in this one.
+    Exponential(Interval<B>),
+}
+
+impl<B: Backend> Bend<B> {
+    pub fn of(primitive: &Primitive<B>, columns: &[Interval<B>]) -> Option<Self> {
+        let bend = match *primitive {
+            Primitive::Unary(operator, [value, operand]) => {
+                let side = columns[operand as usize];
+                (operator.regularity(side) >= Regularity::Continuous).then_some(())?;
+                let sign = operator.curvature(side, operator.enclose(side))?;
+                Self { value, operand, sign, function: Univariate::Operator(operator) }
+            }
+            Primitive::Binary(Binary::Pow, operands) => Self::of_power(operands, columns)?,
+            _ => return None,
+        };
+        let side = columns[bend.operand as usize];
+        (side.is_bounded() && !side.is_point()).then_some(bend)
+    }
+
+    /// A power is concave in its base for exponents from 0 to 1, and convex for the others; and convex in its exponent.
+    fn of_power([value, x, y]: [Column; 3], columns: &[Interval<B>]) -> Option<Self> {
+        let (base, exponent) = (columns[x as usize], columns[y as usize]);
+        let (operand, sign, function) =
+            if exponent.width() <= CONSTANT_EXPONENT && !exponent.contains(0.0) && !exponent.contains(1.0) {
+                (x, if exponent.lo() > 0.0 && exponent.hi() < 1.0 { -1.0 } else { 1.0 }, Univariate::Power(exponent))
+            } else if base.lo() > 0.0 && base.width() <= CONSTANT_EXPONENT * base.lo() {
+                (y, 1.0, Univariate::Exponential(base))
+            } else {
+                return None;
+            };
+        let is_continuous = Binary::Pow.regularity(base, exponent) >= Regularity::Continuous;
+        is_continuous.then_some(Self { value, operand, sign, function })
+    }
+
+    pub fn approximate(&self, x: f64) -> f64 {
+        match self.function {
+            Univariate::Operator(operator) => operator.approximate(x),
+            Univariate::Power(exponent) => Binary::Pow.approximate(x, exponent.mid()),
+            Univariate::Exponential(base) => Binary::Pow.approximate(base.mid(), x),
+        }
+    }
+
+    fn enclose(&self, x: Interval<B>) -> Interval<B> {
+        match self.function {
+            Univariate::Operator(operator) => operator.enclose(x),
+            Univariate::Power(exponent) => x.pow(exponent),
+            Univariate::Exponential(base) => base.pow(x),
+        }
+    }
+
+    fn derivative(&self, x: Interval<B>, value: Interval<B>) -> Interval<B> {
+        match self.function {
+            Univariate::Operator(operator) => operator.derivative(x, value),
+            Univariate::Power(exponent) => Binary::Pow.partials(x, exponent, value)[0],
+            Univariate::Exponential(base) => Binary::Pow.partials(base, x, value)[1],
+        }
+    }
+
+    /// The point must lie in the operand's range.
+    pub fn tangent(&self, at: f64, add: &mut impl Rows<B>) {
+        let (p, value) = (Interval::point(at), self.enclose(Interval::point(at)));
+        let slope = self.derivative(p, value);
+        add(&[(self.value, Interval::ONE), (self.operand, -slope)], half_line(value - slope * p, self.sign));
     }
 }
 

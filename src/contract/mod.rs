@@ -12,6 +12,7 @@
 
 mod backoff;
 mod bernstein;
+mod blame;
 mod combinators;
 mod connective;
 mod consistency;
@@ -31,6 +32,7 @@ mod propagator;
 mod public;
 mod relaxation;
 mod shaving;
+mod tangents;
 mod tuning;
 
 pub(crate) use backoff::Backoff;
@@ -52,3 +54,4 @@ pub(crate) use propagator::Propagator;
 pub use public::Contractor;
 pub(crate) use relaxation::Relaxation;
 pub(crate) use shaving::{FullShaving, Shaving};
+pub(crate) use tangents::{ConvexFunction, Tangents};

@@ -30,8 +30,8 @@ pub(super) struct Term<B: Backend> {
 
 /// `S` is the type of the subsystems under `or` and `atleast`.
 pub(super) enum Primitive<B: Backend, S> {
-    /// The sum of the terms lies in the interval.
-    Linear(Box<[Term<B>]>, Interval<B>),
+    /// The sum of the terms lies in the interval. That may define one of their columns.
+    Linear(Box<[Term<B>]>, Interval<B>, Option<Column>),
     /// The result, then the operand.
     Unary(Unary, [Column; 2]),
     /// The result, then the operands.
@@ -44,9 +44,19 @@ pub(super) enum Primitive<B: Backend, S> {
 }
 
 impl<B: Backend, S> Primitive<B, S> {
+    /// The column that this defines. It comes after the primitives that define its other columns.
+    pub fn result(&self) -> Option<Column> {
+        match *self {
+            Self::Linear(.., result) => result,
+            Self::Unary(_, [result, _]) | Self::Binary(_, [result, ..]) => Some(result),
+            Self::Whole(_, ref columns) => columns.last().copied(),
+            Self::NonZero(_) | Self::AtLeast(..) => None,
+        }
+    }
+
     pub fn columns(&self) -> SmallVec<[Column; 4]> {
         match self {
-            Self::Linear(terms, _) => terms.iter().map(|term| term.column).collect(),
+            Self::Linear(terms, ..) => terms.iter().map(|term| term.column).collect(),
             Self::Unary(_, columns) => SmallVec::from_slice(columns),
             Self::Binary(_, columns) => SmallVec::from_slice(columns),
             Self::NonZero(column) => smallvec![*column],
@@ -240,7 +250,7 @@ impl<'a, B: Backend, S> Builder<'a, B, S> {
             let inverse = if factor.contains(0.0) { Interval::ENTIRE } else { factor.recip().cast() };
             Term { column, factor: factor.cast(), inverse }
         };
-        Some(Primitive::Linear(columns.into_iter().map(term).collect(), target))
+        Some(Primitive::Linear(columns.into_iter().map(term).collect(), target, result))
     }
 
     /// The node as a sum of multiples of its operands, if it is one.

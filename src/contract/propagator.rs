@@ -135,6 +135,11 @@ impl<B: Backend> Propagator<B> {
         &self.state.columns[..self.dimension]
     }
 
+    /// The place of a watched expression in the lifted box.
+    pub fn column(&self, watched: usize) -> usize {
+        self.watched[watched] as usize
+    }
+
     /// Encloses the values of a watched expression at the solutions.
     pub fn range(&self, watched: usize) -> Interval<B> {
         self.state.columns[self.watched[watched] as usize]
@@ -285,7 +290,7 @@ impl<B: Backend> State<B> {
     fn revise(&mut self, primitive: &mut Primitive<B>) -> bool {
         self.operations += 4;
         match *primitive {
-            Primitive::Linear(ref terms, target) => self.revise_linear(terms, target),
+            Primitive::Linear(ref terms, target, _) => self.revise_linear(terms, target),
             Primitive::Unary(operator, [result, operand]) => {
                 let x = self.get(operand);
                 let image = operator.enclose(x);

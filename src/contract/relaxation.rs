@@ -8,7 +8,9 @@ use super::envelope;
 use super::lifted::{LiftedBox, LiftedNode};
 use super::network::Column;
 use super::propagator::{Primitive, Propagator};
-use super::tuning::{HIGHEST_TIED_POWER, LEAST_RELAXATION_GAIN, LP_RADII, LP_RELATIVE_RADIUS, MOST_LP_COLUMNS};
+use super::tuning::{
+    HIGHEST_TIED_POWER, LEAST_RELAXATION_GAIN, LP_RADII, LP_RELATIVE_RADIUS, MOST_TIGHTENED_COLUMNS, TIGHTENING_WORK,
+};
 use crate::guess::simplex::{Simplex, Termination};
 use crate::interval::{Backend, Interval, Unary};
 
@@ -29,12 +31,14 @@ struct Row<B: Backend> {
     range: Interval<B>,
     /// The simplex method sees the row multiplied by this.
     scale: f64,
+    /// The column that it ties to its operands, if it is no constraint.
+    owner: Option<Column>,
 }
 
 /// As a contractor, narrows the sides in the `order` of a propagated node. Keep one to reuse its storage.
 #[derive(Default)]
 pub struct Relaxation<B: Backend> {
-    columns: Vec<Interval<B>>,
+    pub(super) columns: Vec<Interval<B>>,
     watched: Vec<Column>,
     /// For each column, its unknown in the programme.
     unknown_of: Vec<u32>,
@@ -42,20 +46,27 @@ pub struct Relaxation<B: Backend> {
     rows: Vec<Row<B>>,
     terms: Vec<(u32, Interval<B>)>,
     residual: Vec<Interval<B>>,
+    /// What the last multipliers proved, with `residual` for what they left of the cost; minus infinity if nothing.
+    proved: f64,
     simplex: Simplex,
+    /// By column, after [`Self::read_solution`]: its value, and the rate of the bound by that value if its own rows
+    /// moved with it.
+    pub(super) solution: Vec<f64>,
+    pub(super) weights: Vec<f64>,
 }
 
 impl<N: LiftedNode> Contract<N> for Relaxation<N::Backend> {
     fn narrow(&mut self, node: &mut N) -> Result<(), Empty> {
         let LiftedBox { propagator, order } = node.lifted_mut();
-        self.build(propagator);
+        self.build(propagator, MOST_TIGHTENED_COLUMNS);
         Empty::unless(self.contract(propagator, order))
     }
 }
 
 impl<B: Backend> Relaxation<B> {
-    /// Relaxes the propagator's formula on its present box, which should be propagated.
-    pub fn build(&mut self, propagator: &Propagator<B>) {
+    /// Relaxes the propagator's formula on its present box, which should be propagated. With more than `most_columns`
+    /// that vary, the relaxation is just the box.
+    pub fn build(&mut self, propagator: &Propagator<B>, most_columns: usize) {
         let columns = propagator.lifted();
         self.columns.clear();
         self.columns.extend_from_slice(columns);
@@ -70,7 +81,7 @@ impl<B: Backend> Relaxation<B> {
             self.unknown_of.push(if varies { self.unknowns.len() as u32 } else { FIXED });
             self.unknowns.extend(varies.then(|| Unknown { range: column, middle: column.mid(), radius }));
         }
-        if self.unknowns.len() > MOST_LP_COLUMNS {
+        if self.unknowns.len() > most_columns {
             self.unknowns.clear();
             self.unknown_of.fill(FIXED);
         }
@@ -85,10 +96,12 @@ impl<B: Backend> Relaxation<B> {
             }
         }
         let mut sum = Vec::new();
-        let mut add = |terms: &[(Column, Interval<B>)], range: Interval<B>| self.add_row(terms, range);
         for primitive in &propagator.primitives {
+            let owner = primitive.result();
+            self.simplex.definitions.extend(self.unknown_at(owner));
+            let mut add = |terms: &[(Column, Interval<B>)], range: Interval<B>| self.add_row(owner, terms, range);
             match *primitive {
-                Primitive::Linear(ref terms, target) => {
+                Primitive::Linear(ref terms, target, _) => {
                     sum.clear();
                     sum.extend(terms.iter().map(|term| (term.column, term.factor)));
                     add(&sum, target);
@@ -111,7 +124,17 @@ impl<B: Backend> Relaxation<B> {
         }
     }
 
-    fn add_row(&mut self, terms: &[(Column, Interval<B>)], mut range: Interval<B>) {
+    fn unknown_at(&self, column: Option<Column>) -> Option<u32> {
+        Some(self.unknown_of[column? as usize]).filter(|&unknown| unknown != FIXED)
+    }
+
+    /// Whether a column is an unknown of the programme.
+    pub(super) fn varies(&self, column: usize) -> bool {
+        self.unknown_of[column] != FIXED
+    }
+
+    /// Takes one of the [`Rows`](envelope::Rows), also after a solve.
+    pub(super) fn add_row(&mut self, owner: Option<Column>, terms: &[(Column, Interval<B>)], mut range: Interval<B>) {
         self.simplex.work.add(6 * terms.len());
         if !terms.iter().all(|(_, factor)| factor.is_bounded()) {
             return;
@@ -141,18 +164,64 @@ impl<B: Backend> Relaxation<B> {
         let noise = 2.0 * f64::EPSILON * activity.mag();
         let limits = [(range.lo() - centre - noise) * scale, (range.hi() - centre + noise) * scale];
         self.simplex.add_row(self.terms[first..].iter().map(scaled), limits);
+        if let Some(unknown) = self.unknown_at(owner) {
+            self.simplex.assign_row(unknown);
+        }
         // A finite range tolerates a multiplier whose sign is wrong by a rounding error.
         let finite = range.intersect(activity);
         self.rows.push(Row {
             terms: first..self.terms.len(),
             range: if finite.is_empty() { range } else { finite },
             scale,
+            owner,
         });
     }
 
     /// A proved lower bound of a watched expression at the solutions; infinity if there are none.
     pub fn lower_bound(&mut self, watched: usize) -> f64 {
         self.proved_minimum(self.watched[watched] as usize, 1.0, f64::NEG_INFINITY)
+    }
+
+    /// Notes the solution and the weights of the last [`Self::lower_bound`]. False if that found no solution.
+    pub fn read_solution(&mut self, watched: usize) -> bool {
+        let Some(cost) = self.unknown_at(Some(self.watched[watched])).filter(|_| self.simplex.vertex().is_some())
+        else {
+            return false;
+        };
+        let mut solution = std::mem::take(&mut self.solution);
+        solution.resize(self.columns.len(), 0.0);
+        self.point(&mut solution);
+        self.solution = solution;
+        let mut weights = vec![0.0; self.unknowns.len()];
+        weights[cost as usize] = 1.0;
+        for &(row, multiplier) in &self.simplex.multipliers {
+            let row = &self.rows[row];
+            let (multiplier, owner) =
+                (multiplier * row.scale * self.unknowns[cost as usize].radius, self.unknown_at(row.owner));
+            for &(at, factor) in self.terms[row.terms.clone()].iter().filter(|term| Some(term.0) != owner) {
+                weights[at as usize] -= multiplier * factor.mid();
+            }
+        }
+        self.weights.clear();
+        self.weights.extend(self.unknown_of.iter().map(|&at| weights.get(at as usize).copied().unwrap_or(0.0)));
+        true
+    }
+
+    /// Narrows every column by its reduced cost in the last [`Self::lower_bound`]: no term of that bound can rise by
+    /// more than lies between the bound and the expression's greatest value. False if the box has no solution.
+    pub fn contract_by_reduced_costs(&self, propagator: &mut Propagator<B>, watched: usize) -> bool {
+        let greatest = propagator.range(watched).hi();
+        if !self.proved.is_finite() || !greatest.is_finite() {
+            return true;
+        }
+        let room = Interval::<B>::point(greatest) - self.proved;
+        self.unknown_of.iter().enumerate().filter(|(_, unknown)| **unknown != FIXED).all(|(column, &unknown)| {
+            let rate = self.residual[unknown as usize];
+            let term = rate * self.unknowns[unknown as usize].range;
+            rate.contains(0.0)
+                || !(term.is_bounded() && term.width() > room.hi())
+                || propagator.cut(column, Interval::new(f64::NEG_INFINITY, (room + term.lo()).hi()) / rate)
+        })
     }
 
     /// Writes the sides' values at the last minimum: a guess, which is the midpoint if there was none.
@@ -170,7 +239,8 @@ impl<B: Backend> Relaxation<B> {
     pub fn contract(&mut self, propagator: &mut Propagator<B>, sides: &[usize]) -> bool {
         let ends = sides.iter().flat_map(|&side| [(side, 1.0), (side, -1.0)]);
         let mut open: Vec<(usize, f64)> = ends.filter(|&(side, _)| self.unknown_of[side] != FIXED).collect();
-        while !open.is_empty() {
+        let deadline = self.simplex.work.total() + TIGHTENING_WORK;
+        while !open.is_empty() && self.simplex.work.total() < deadline {
             // The end nearest to the last vertex takes the fewest pivots, and one that a vertex reaches cannot move.
             let mut next = 0;
             if let Some(vertex) = self.simplex.vertex() {
@@ -196,6 +266,7 @@ impl<B: Backend> Relaxation<B> {
     /// A proved lower bound of `sign` times a column. See [`Simplex::minimize`] for `floor`.
     fn proved_minimum(&mut self, column: usize, sign: f64, floor: f64) -> f64 {
         let from_box = if sign > 0.0 { self.columns[column].lo() } else { -self.columns[column].hi() };
+        self.proved = f64::NEG_INFINITY;
         if self.unknown_of[column] == FIXED {
             return from_box;
         }
@@ -208,7 +279,8 @@ impl<B: Backend> Relaxation<B> {
             return if zero.contains(0.0) { from_box } else { f64::INFINITY };
         }
         self.residual[unknown] = Interval::point(sign);
-        from_box.max(self.enclose_cost(self.unknowns[unknown].radius).lo())
+        self.proved = self.enclose_cost(self.unknowns[unknown].radius).lo();
+        from_box.max(self.proved)
     }
 
     /// Encloses the cost whose coefficients are in `residual`, which the simplex method saw divided by `unit`.

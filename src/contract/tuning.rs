@@ -36,8 +36,10 @@ pub const SLICES_PER_END: usize = 64;
 
 // The linear relaxation.
 
-/// With more columns than this, the dense simplex method costs more than splitting does, and no relaxation is built.
-pub const MOST_LP_COLUMNS: usize = 500;
+/// With more columns than this, two programmes for each side cost more than splitting does.
+pub const MOST_TIGHTENED_COLUMNS: usize = 500;
+/// The narrowing of sides cannot pause, so it starts no further programme after this much work.
+pub const TIGHTENING_WORK: u64 = 30_000_000;
 /// A bound is not worth a linear programme if it can move by less than this share of its side's radius.
 pub const LEAST_RELAXATION_GAIN: f64 = 0.05;
 /// A column whose radius is below this share of its size is mostly rounding error, and counts as a constant.
@@ -46,8 +48,16 @@ pub const LP_RELATIVE_RADIUS: f64 = 1e-13;
 pub const LP_RADII: Range<f64> = 1e-150..1e150;
 /// A power is tied to the square of its base up to this degree. The tie's cost grows with the degree.
 pub const HIGHEST_TIED_POWER: i32 = 32;
-/// An exponent this narrow is a rounded constant, so tangents and a chord are tighter than the mean-value form.
+/// An exponent or a base this narrow is a rounded constant, so tangents and a chord are tighter than the mean-value form.
 pub const CONSTANT_EXPONENT: f64 = 1e-12;
+/// A tangent must cut off this share of its column's range, or the simplex method would not notice.
+pub const LEAST_CUT_DEPTH: f64 = 2e-9;
+/// It must also promise this share of what the mean tangent does.
+pub const LEAST_CUT_SHARE: f64 = 0.05;
+/// A second tangent is taken this share of the way from the relaxation's solution to the best point known.
+pub const ANCHOR_PULL: f64 = 0.9;
+/// A tangent keeps this share of a range away from an end, where it may be vertical.
+pub const TANGENT_MARGIN: f64 = 1e-7;
 
 // The search for a root's enclosure.
 

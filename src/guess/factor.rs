@@ -1,5 +1,6 @@
-//! The LU factorisation in floating point, and the choice of a well-conditioned block.
+//! The LU and Cholesky factorisations in floating point, and the choice of a well-conditioned block.
 
+use crate::eval::Work;
 use crate::interval::Matrix;
 
 /// `target -= factor * source`.
@@ -127,6 +128,40 @@ impl Pivoting {
             remainder.row_mut(k).fill(0.0);
         }
     }
+}
+
+/// The first `size` rows of the upper Cholesky factor of a symmetric matrix plus a diagonal. `None` unless that block
+/// is positive definite.
+pub fn cholesky(matrix: &Matrix<f64>, size: usize, shift: &dyn Fn(usize) -> f64, work: &Work) -> Option<Matrix<f64>> {
+    let entry = |i, j| if j < i { 0.0 } else { matrix[(i, j)] + if i == j { shift(i) } else { 0.0 } };
+    let mut factor = Matrix::from_fn(size, matrix.columns(), entry);
+    for k in 0..size {
+        let pivot = Some(factor[(k, k)].sqrt()).filter(|pivot| pivot.is_normal())?;
+        factor.row_mut(k).iter_mut().for_each(|entry| *entry /= pivot);
+        for i in k + 1..size {
+            let [own, row] = factor.two_rows(k, i);
+            subtract_multiple(&mut row[i..], own[i], &own[i..]);
+        }
+        work.add((size - k).pow(2) / 8);
+    }
+    Some(factor)
+}
+
+/// To within a hundredth, the least multiple of a positive diagonal that makes the leading block of a symmetric matrix
+/// positive definite.
+pub fn least_shift(matrix: &Matrix<f64>, diagonal: &[f64], work: &Work) -> f64 {
+    /// Each halves the orders of magnitude between the rounding errors and Gershgorin's bound.
+    const BISECTIONS: usize = 12;
+    let size = diagonal.len();
+    let dominating = |i: usize| matrix.row(i)[..size].iter().map(|entry| entry.abs()).sum::<f64>() / diagonal[i];
+    let mut enough = 2.0 * (0..size).map(dominating).fold(0.0, f64::max);
+    let mut too_little = f64::EPSILON * enough;
+    for _ in 0..BISECTIONS {
+        let shift = too_little.sqrt() * enough.sqrt();
+        let is_definite = cholesky(matrix, size, &|i| shift * diagonal[i], work).is_some();
+        *(if is_definite { &mut enough } else { &mut too_little }) = shift;
+    }
+    enough
 }
 
 /// The square factor Q of `matrix = Q R`, by Householder reflections: nearly orthogonal whatever the rank, with its

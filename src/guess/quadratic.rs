@@ -1,7 +1,7 @@
 //! Convex quadratic programs in floating point, by Goldfarb and Idnani's dual method. They guide and prove nothing.
 
 use crate::eval::Work;
-use crate::interval::Matrix;
+use crate::interval::{Matrix, subtract_multiple};
 
 /// A violation or a Cholesky pivot below this share of its terms is rounding error: some hundreds of unit roundoffs.
 const ROUNDING_SHARE: f64 = 1e-13;
@@ -43,12 +43,48 @@ pub struct Solution {
     pub multipliers: Vec<f64>,
 }
 
+/// Four partial sums do not wait for each other.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let length = a.len().min(b.len());
+    let ((fours_a, rest_a), (fours_b, rest_b)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in fours_a.iter().zip(fours_b) {
+        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
+    }
+    rest_a.iter().zip(rest_b).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
+/// For a source that is at least as long.
 fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+    if factor != 0.0 {
+        subtract_multiple(target, -factor, &source[..target.len()]);
+    }
+}
+
+/// A short step that meets the rows, in these units of length, by projecting on each in turn. It needs no matrix. By
+/// overshooting an inequality it reaches a set with an interior in finitely many steps (Motzkin and Schoenberg).
+pub fn relax(scales: &[f64], rows: &[Row], work: &Work) -> Vec<f64> {
+    const MAX_SWEEPS: usize = 200;
+    const OVERSHOOT: f64 = 1.5;
+    let mut step = vec![0.0; scales.len()];
+    for _ in 0..MAX_SWEEPS {
+        let mut has_moved = false;
+        for row in rows {
+            work.add(1 + row.terms.len() / 2);
+            let value = row.dot(&step);
+            let change = value.max(row.lo).min(row.hi) - value;
+            if change != 0.0 {
+                let squared_length: f64 = row.terms.iter().map(|&(j, a)| a * a * scales[j] * scales[j]).sum();
+                let factor = change / squared_length * if row.hi - row.lo > change.abs() { OVERSHOOT } else { 1.0 };
+                row.terms.iter().for_each(|&(j, a)| step[j] += factor * a * scales[j] * scales[j]);
+                has_moved = true;
+            }
+        }
+        if !has_moved {
+            break;
+        }
+    }
+    step
 }
 
 /// Minimises `gradient·d + d·H·d / 2` over the steps `d` that satisfy the rows, given the inverse of `H`.

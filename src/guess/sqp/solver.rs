@@ -58,14 +58,15 @@ impl<B: Backend> LocalSolver<B> {
     }
 
     /// Takes Newton steps of least norm towards the constraints, and tells whether they are met to nearly the last
-    /// digit. A program that is too large is left as it is, and counts as met. Leaves the point evaluated.
+    /// digit. Leaves the point evaluated.
     pub fn project(&mut self, nlp: &LocalNlp, point: &mut [f64]) -> bool {
         self.evaluate(point);
-        if self.is_feasible(nlp) || nlp.variables.len() > MAX_VARIABLES {
+        if self.is_feasible(nlp) {
             return true;
         }
         let scales = nlp.scales(point);
-        let (inverse_hessian, no_cost) = (scaled_identity(&scales, 1.0), vec![0.0; scales.len()]);
+        let inverse_hessian = (scales.len() <= MAX_VARIABLES).then(|| scaled_identity(&scales, 1.0));
+        let no_cost = vec![0.0; scales.len()];
         let mut slow_steps = 0;
         for _ in 0..MAX_PROJECTION_STEPS {
             let rows = self.linearise(nlp, point);
@@ -76,8 +77,12 @@ impl<B: Backend> LocalSolver<B> {
             if before < NEGLIGIBLE_VIOLATION {
                 return true;
             }
-            let solution = if before.is_finite() { self.solve_step(&inverse_hessian, &no_cost, &rows) } else { None };
-            let has_moved = solution.is_some_and(|found| self.line_search(nlp, point, &found.step, merit).is_some());
+            let step = match &inverse_hessian {
+                _ if !before.is_finite() => None,
+                Some(matrix) => self.solve_step(matrix, &no_cost, &rows).map(|found| found.step),
+                None => Some(quadratic::relax(&scales, &rows, &self.work)),
+            };
+            let has_moved = step.is_some_and(|step| self.line_search(nlp, point, &step, merit).is_some());
             let after = merit(self);
             slow_steps += usize::from(after > SLOW_RATIO * before);
             if !has_moved || slow_steps > MAX_SLOW_STEPS || after < CONVERGED_VIOLATION {

@@ -1,6 +1,6 @@
 //! The constants of local search. A poor value costs time or a good point, never a proof.
 
-/// The matrices are dense, so problems with more variables do without local search.
+/// The matrices are dense, so problems with more variables do without descent, and are projected row by row.
 pub const MAX_VARIABLES: usize = 400;
 
 /// Where the linearised constraints contradict each other, a step is asked to remove only these shares of each

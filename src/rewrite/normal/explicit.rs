@@ -107,7 +107,7 @@ fn solvable_equation(graph: &Graph, clause: &Clause) -> Option<NodeId> {
 
 /// The value of the variable at which the expression is zero, if the variable occurs once, among sums and constant factors.
 /// That value is defined exactly where the expression is.
-fn isolate(graph: &mut Graph, equation: NodeId, variable: VariableId) -> Option<NodeId> {
+pub fn isolate(graph: &mut Graph, equation: NodeId, variable: VariableId) -> Option<NodeId> {
     let target = graph.variable(variable);
     let mut dependent = FxHashSet::from_iter([target]);
     for node in graph.reachable(&[equation]) {

@@ -12,5 +12,6 @@ mod miniscoping;
 mod translation;
 
 pub use clause::{Clause, Comparison};
+pub use explicit::isolate;
 pub use form::NormalForm;
 pub use translation::ChangeOfVariable;

@@ -11,6 +11,28 @@ use crate::model::{Formula, Graph, Node, NodeId, Relation, VariableId};
 const MAX_PIECES: usize = 8;
 /// The most terms of a sum that is matched against a pattern. Shared parts could otherwise expand exponentially.
 const MAX_SIGNED_TERMS: usize = 1000;
+/// The most terms that a sum is taken apart into, for the same reason.
+const MAX_SCALED_TERMS: usize = 20_000;
+
+/// Expressions with constant factors whose multiples add up to `sum`. They are all defined exactly where it is.
+pub fn scaled_terms(graph: &mut Graph, sum: NodeId) -> Vec<(NodeId, NodeId)> {
+    let (mut pending, mut terms) = (vec![(sum, graph.integer(1))], Vec::new());
+    while let Some((node, factor)) = pending.pop() {
+        let is_nonzero_constant = |node| graph.enclosure(node).is_some_and(|value| !value.contains(0.0));
+        match *graph.node(node) {
+            _ if terms.len() + pending.len() >= MAX_SCALED_TERMS => terms.push((node, factor)),
+            Node::Unary(Unary::Neg, x) => pending.push((x, graph.neg(factor))),
+            Node::Binary(Binary::Add, a, b) => pending.extend([(b, factor), (a, factor)]),
+            Node::Binary(Binary::Sub, a, b) => pending.extend([(b, graph.neg(factor)), (a, factor)]),
+            Node::Binary(Binary::Mul, a, b) if is_nonzero_constant(a) => pending.push((b, graph.mul(factor, a))),
+            Node::Binary(operator @ (Binary::Mul | Binary::Div), a, b) if is_nonzero_constant(b) => {
+                pending.push((a, graph.binary(operator, factor, b)));
+            }
+            _ => terms.push((node, factor)),
+        }
+    }
+    terms
+}
 
 /// The terms of a sum, each with 1 or -1; `None` if there are too many.
 pub(super) fn signed_terms(graph: &Graph, sum: NodeId) -> Option<Vec<(f64, NodeId)>> {

@@ -228,6 +228,26 @@ fn bounded_entropies_keep_the_value() {
 }
 
 #[test]
+fn gathered_logarithms_keep_the_value_and_the_domain() {
+    let patterns = [
+        "minimize x*log(y) - (x + 1)*(log(y) - 2 + E) + log(y)*y/3",
+        "let p = E; minimize x*log(p) + 2*y*log(p) - (x + 2*y)*log(p)",
+        "minimize x*log(x/y) + (2*x + 2*y)*log(x + y) - x*log(x) + E",
+        "minimize x*log(abs(x)/abs(y)) + y*log(y) - 0.5*y*log(x^2) + E",
+        "var z in [0, 1]; minimize z*(log(z) - log(z + abs(y))) + z*log(z/abs(E))",
+        "minimize x*(log(x) - log(x + y)) + y*(log(y) - log(x + y))",
+    ];
+    for text in samples(&patterns, 30) {
+        let (mut model, Minimisation { cost, .. }) = lower(&text);
+        let gathered = gather_logarithms(&mut model, cost);
+        assert!(gathered != cost || !text.contains("log(x + y)) + y"), "{text}");
+        for point in grid(&model) {
+            assert_same(value(&model, cost, &point), value(&model, gathered, &point), &text, &point);
+        }
+    }
+}
+
+#[test]
 fn a_cost_is_the_least_of_its_pieces() {
     for text in samples(&["minimize min(E, -abs(E))", "minimize -max(E, E)", "minimize abs(E)"], 200) {
         let (mut model, Minimisation { cost, .. }) = lower(&text);
@@ -279,7 +299,7 @@ fn separate_parts_add_up_to_the_whole() {
         let before = least(&model, &whole);
         let parts = separate(&mut model.graph, whole);
         separated += parts.len() - 1;
-        assert_same(before, parts.iter().map(|part| least(&model, &part.problem)).sum(), &text, &start);
+        assert_same(before, parts.iter().map(|part| least(&model, part)).sum(), &text, &start);
     }
     assert!(separated >= 40, "only {separated} came apart");
 }

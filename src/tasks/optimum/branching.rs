@@ -1,11 +1,15 @@
-//! Which side of a node to bisect: the relative smear rule, damped by the relative width. Nothing here proves.
+//! Where to split a node. The default is the relative smear rule, damped by the relative width. Only that the parts
+//! cover the node bears on soundness.
 
 use std::sync::Arc;
 
 use super::bounding::{Partial, Workspace};
 use super::node::Node;
 use super::program::Program;
-use super::tuning::{MIN_ABSOLUTE_WIDTH, MIN_RELATIVE_WIDTH, SWEEP_HALVINGS};
+use super::tuning::{
+    DISCRETE_PRIORITY, MAX_DISCRETE_VALUES, MIN_ABSOLUTE_WIDTH, MIN_FACTOR_WIDTH, MIN_FRACTION, MIN_RELATIVE_WIDTH,
+    SMEAR_WEIGHT, SWEEP_HALVINGS,
+};
 use crate::contract::{BoxNode, Contract, Empty};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval};
@@ -23,7 +27,6 @@ pub struct SmearRanking<B: Backend> {
     argument_sides: Vec<usize>,
     quantified_sides: Vec<usize>,
     widths: Vec<f64>,
-    scores: Vec<f64>,
 }
 
 impl<B: Backend> SmearRanking<B> {
@@ -34,15 +37,14 @@ impl<B: Backend> SmearRanking<B> {
             argument_sides: unknowns_among(program.argument_sides()),
             quantified_sides: unknowns_among(program.quantified_sides(&context.model.graph)),
             widths: Vec::new(),
-            scores: vec![0.0; program.unknowns()],
         }
     }
 }
 
 impl<B: Backend> Contract<Workspace<B>> for SmearRanking<B> {
     fn narrow(&mut self, workspace: &mut Workspace<B>) -> Result<(), Empty> {
-        let Self { program, widths, scores, .. } = self;
-        let sides = workspace.sides();
+        let Self { program, widths, .. } = self;
+        let (sides, scores) = (workspace.lifted.sides(), &mut workspace.smears);
         widths.clear();
         widths.extend(program.domains.iter().zip(sides).map(|(domain, &side)| domain.relative_width(side)));
         let by_width = |side: usize| (side, widths[side]);
@@ -72,6 +74,87 @@ impl<B: Backend> Contract<Workspace<B>> for SmearRanking<B> {
         rank(order, |side| scores[side]);
         Ok(())
     }
+}
+
+/// Two parts that cover a node.
+pub enum Branching<B: Backend> {
+    Side(Split<B>),
+    /// The split of one of these ranges, which enclose the factors on the node.
+    Factor(Split<B>, Box<[Interval<B>]>),
+}
+
+impl<B: Backend> Branching<B> {
+    pub fn children(self, node: Node<B>) -> [Node<B>; 2] {
+        match self {
+            Self::Side(split) => split.children(node, |node| &mut node.sides),
+            Self::Factor(split, factors) => split.children(Node { factors, ..node }, |node| &mut node.factors),
+        }
+    }
+}
+
+/// For the node that the workspace last saw. A discrete unknown at a value that it cannot take goes first, then what is
+/// to blame for the relaxation's gap, and then the ranking.
+pub fn choose<B: Backend>(
+    program: &Program<B>,
+    catalogues: &[Vec<f64>],
+    node: &Node<B>,
+    workspace: &Workspace<B>,
+) -> Option<Branching<B>> {
+    let ranked = &workspace.lifted.order;
+    let is_discrete = |side: usize| {
+        let (range, catalogue) = (node.sides[side], &catalogues[side]);
+        let has_entries = || catalogue.iter().filter(|&&value| range.widened().contains(value)).count() > 1;
+        if program.domains[side].integer { range.width() < MAX_DISCRETE_VALUES } else { has_entries() }
+    };
+    let fractional = || {
+        let point = workspace.relaxed_minimiser.as_ref()?;
+        let gap =
+            |side: usize| discrete_gap(program.domains[side].integer, &catalogues[side], node.sides[side], point[side]);
+        let score = |side: usize| gap(side).map_or(0.0, |(_, depth)| workspace.smears[side] * depth);
+        let side = best_side(ranked.iter().copied().filter(|&side| is_discrete(side)), 0.0, score)?;
+        Some(Branching::Side(Split { side, parts: gap(side)?.0 }))
+    };
+    let by_rank = || {
+        let score = |side: usize| workspace.smears[side] * if is_discrete(side) { DISCRETE_PRIORITY } else { 1.0 };
+        let first = best_side(ranked.iter().copied(), 0.0, score);
+        split(program, node, first.as_slice()).or_else(|| split(program, node, ranked)).map(Branching::Side)
+    };
+    fractional().or_else(|| by_blame(program, node, workspace)).or_else(by_rank)
+}
+
+/// The parts of a side below and above a value that its unknown cannot take, and how deep in that gap the value lies.
+fn discrete_gap<B: Backend>(
+    is_integer: bool,
+    catalogue: &[f64],
+    side: Interval<B>,
+    value: f64,
+) -> Option<([Interval<B>; 2], f64)> {
+    let next = catalogue.partition_point(|&own| own < value);
+    let [below, above] = if is_integer {
+        [value.floor(), value.ceil()]
+    } else {
+        [*catalogue.get(next.checked_sub(1)?)?, *catalogue.get(next)?]
+    };
+    let depth = (value - below).min(above - value) / (above - below);
+    // The catalogue is not exact, so the parts of a real side meet.
+    let [last, first] = if is_integer { [below, above] } else { [0.5 * (below + above); 2] };
+    let is_inside = side.lo() <= last && last < side.hi() && side.lo() < first && first <= side.hi();
+    (depth > MIN_FRACTION && is_inside)
+        .then(|| ([Interval::new(side.lo(), last), Interval::new(first, side.hi())], depth))
+}
+
+fn by_blame<B: Backend>(program: &Program<B>, node: &Node<B>, workspace: &Workspace<B>) -> Option<Branching<B>> {
+    let Workspace { blame, smears, lifted, factors, .. } = workspace;
+    let total: f64 = smears.iter().sum();
+    let score = |side: usize| blame[side] + SMEAR_WEIGHT * smears[side] / total;
+    let side = best_side(lifted.order.iter().copied().filter(|_| !blame.is_empty()), 0.0, score)?;
+    let of_factor = |factor: usize| blame[lifted.propagator.column(factors.start + factor)];
+    let factor = best_side(0..factors.len(), score(side), of_factor).and_then(|factor| {
+        let ranges = workspace.factor_ranges();
+        let range = Some(ranges[factor]).filter(|range| range.width() > MIN_FACTOR_WIDTH * range.mag())?;
+        Some(Branching::Factor(Split { side: factor, parts: halves(range, false)? }, ranges))
+    });
+    factor.or_else(|| split(program, node, &[side]).map(Branching::Side))
 }
 
 /// The bisection of the first of the `ranked` sides that is wide enough.

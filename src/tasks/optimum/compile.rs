@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::program::{Domain, InnerOptimum, Piece, Program, Sample};
+use super::structure::Structure;
 use super::tuning::{COSTLY_SAMPLES, MAX_GRADIENT_NODES, MAX_SAMPLES};
 use crate::eval::Context;
 use crate::interval::{Backend, Interval, Regularity};
@@ -79,12 +80,12 @@ fn compile_merged<B: Backend>(context: &mut Context<B>, problem: &Minimisation) 
 fn presolved<B: Backend>(context: &mut Context<B>, problem: &Minimisation) -> (Program<B>, Vec<SemiInfinite>) {
     let mut conjuncts = problem.constraint.conjuncts().to_vec();
     let domains = problem.bindings.iter().map(|binding| domain(&mut context.model, binding, &mut conjuncts)).collect();
-    let cost = presolve::bound_entropies(context, problem.cost);
+    let cost = with_plain_entropies(context, problem.cost);
     let (plain, mut quantified): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(Formula::is_quantifier_free);
     let touching: Vec<_> = quantified.extract_if(.., |formula| logic::touches(context, formula)).collect();
     let semi_infinite = presolve::extract_semi_infinite(context, &mut quantified);
     quantified.extend(touching);
-    let bounded = |part: Formula| part.map_expressions(&mut |node| presolve::bound_entropies(context, node));
+    let bounded = |part: Formula| part.map_expressions(&mut |node| with_plain_entropies(context, node));
     let mut plain: Vec<_> = plain.into_iter().map(bounded).collect();
     let equation_count = plain.iter().filter(|part| matches!(part, Formula::Compare(_, Relation::Equal))).count();
     if equation_count > 1 && context.model.relaxation.is_none() {
@@ -109,8 +110,14 @@ fn presolved<B: Backend>(context: &mut Context<B>, problem: &Minimisation) -> (P
         gradient: Vec::new(),
         pieces: Vec::new(),
         squares: None,
+        structure: Structure::default(),
     };
     (program, semi_infinite)
+}
+
+fn with_plain_entropies<B: Backend>(context: &mut Context<B>, node: NodeId) -> NodeId {
+    let gathered = presolve::gather_logarithms(&mut context.model, node);
+    presolve::bound_entropies(context, gathered)
 }
 
 fn equations(nodes: &[NodeId]) -> impl Iterator<Item = Formula> {

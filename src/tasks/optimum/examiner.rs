@@ -4,15 +4,17 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use super::bounding::Workspace;
-use super::branching;
+use super::branching::{self, Branching};
+use super::discrete::catalogues;
 use super::minimax::{ExchangeStep, LowerLevel};
 use super::node::Node;
 use super::outcome::InnerPoint;
-use super::primal::{Certifier, Incumbent, PrimalBound, UpperBounder};
+use super::primal::{Certifier, Incumbent, PrimalBound, UpperBounder, probe};
 use super::program::Program;
 use super::termination::{GapTolerance, Retention};
 use super::tuning::{
-    LEVELS_PER_ACCURACY_TEST, POINT_WIDTH_SHARE, REQUEUE_BOUND_GAIN, REQUEUE_WIDTH_GAIN, WORK_PER_NODE,
+    FIRST_PROBE, LEVELS_PER_ACCURACY_TEST, POINT_WIDTH_SHARE, PROBE_SHARES, REQUEUE_BOUND_GAIN, REQUEUE_WIDTH_GAIN,
+    WORK_PER_NODE,
 };
 use crate::contract::{Empty, Propagation, Sequence, gain};
 use crate::eval::{Context, Work};
@@ -60,6 +62,9 @@ pub struct Examiner<B: Backend> {
     /// The best points of the inner optima at the incumbent.
     pub inner_points: Vec<InnerPoint>,
     pub workspace: Workspace<B>,
+    /// The cost of the incumbent that is the workspace's anchor.
+    anchored: f64,
+    catalogues: Vec<Vec<f64>>,
     retention: Retention,
     has_integer_cost: bool,
     paused: Option<Examination<B>>,
@@ -74,6 +79,7 @@ impl<B: Backend> Examiner<B> {
     pub fn new(
         context: &Context<B>,
         program: Arc<Program<B>>,
+        workspace: Workspace<B>,
         parts: Parts<B>,
         tolerance: GapTolerance,
         retention: Retention,
@@ -84,7 +90,9 @@ impl<B: Backend> Examiner<B> {
             examined: 0,
             inner_points: Vec::new(),
             parts,
-            workspace: Workspace::new(context, &program),
+            workspace,
+            anchored: f64::INFINITY,
+            catalogues: catalogues(&context.model.graph, &program),
             retention,
             has_integer_cost: context.model.is_whole(program.cost),
             paused: None,
@@ -104,7 +112,13 @@ impl<B: Backend> Examiner<B> {
         let Certifier { root_box, quantified, .. } = &mut self.parts.certifier;
         root_box[self.program.parameters.clone()].iter_mut().zip(parameters).for_each(|(side, value)| *side = *value);
         let warm_start = quantified.is_some().then(|| Box::new(WarmStart::empty()));
-        let root = Node { sides: root_box.as_slice().into(), cost: Interval::ENTIRE, depth: 0, warm_start };
+        let root = Node {
+            sides: root_box.as_slice().into(),
+            factors: Box::default(),
+            cost: Interval::ENTIRE,
+            depth: 0,
+            warm_start,
+        };
         (!root.has_empty_side()).then_some(root)
     }
 
@@ -125,6 +139,11 @@ impl<B: Backend> Examiner<B> {
     /// The bisection of the node last examined.
     pub fn split(&self, node: &Node<B>) -> Option<Split<B>> {
         branching::split(&self.program, node, &self.workspace.lifted.order)
+    }
+
+    /// As [`Self::split`], but heeding the relaxation. This may split the value of a factor.
+    pub fn branch(&self, node: &Node<B>) -> Option<Branching<B>> {
+        branching::choose(&self.program, &self.catalogues, node, &self.workspace)
     }
 
     pub fn split_if_wide(&self, node: &Node<B>) -> Option<Split<B>> {
@@ -152,6 +171,9 @@ impl<B: Backend> Examiner<B> {
     fn begin(&mut self, node: &mut Node<B>) -> Result<Examination<B>, Empty> {
         self.examined += 1;
         node.depth += 1;
+        if self.program.parameters.is_empty() && self.program.inner.is_empty() && self.program.parts.is_empty() {
+            self.prepare(node);
+        }
         let (sides_before, lower_before, cutoff) = (node.sides.clone(), node.cost.lo(), self.cutoff());
         let is_exact = self.has_integer_cost && cutoff.abs() < MAX_EXACT_INTEGER;
         self.least_cut_off = self.least_cut_off.min(if is_exact { cutoff.floor() + 1.0 } else { cutoff });
@@ -161,6 +183,31 @@ impl<B: Backend> Examiner<B> {
         }
         let exchange = self.try_point(node, start, Some(self.own_work));
         Ok(Examination { exchange, cutoff, sides_before, lower_before })
+    }
+
+    /// Probes for a better incumbent now and then, and anchors the tangents at the best.
+    fn prepare(&mut self, node: &Node<B>) {
+        if self.examined >= FIRST_PROBE
+            && self.examined.is_power_of_two()
+            && node.cost.lo().is_finite()
+            && self.parts.certifier.quantified.is_none()
+        {
+            let [lower, upper] = [node.cost.lo(), node.cost.hi().min(self.bound.value())];
+            let aims = PROBE_SHARES.map(|share| lower + self.bound.tolerance.at(lower).max(share * (upper - lower)));
+            let propagator = &mut self.workspace.lifted.propagator;
+            // The node's bound is the least of all, but others may share it.
+            let mut whole = node.clone();
+            if self.examined == FIRST_PROBE {
+                whole.sides.copy_from_slice(&self.parts.certifier.root_box);
+            }
+            if let Some(start) = aims.into_iter().find_map(|aim| probe(&self.program, propagator, &whole.sides, aim)) {
+                self.try_point(&whole, start, None);
+            }
+        }
+        if let Some(best) = self.bound.incumbent.as_ref().filter(|best| best.cost.hi() != self.anchored) {
+            self.anchored = best.cost.hi();
+            self.workspace.anchor_at(&best.sides);
+        }
     }
 
     /// Narrows a node to where the cost may be at most the cutoff, and gives a point of it to try.
@@ -174,7 +221,7 @@ impl<B: Backend> Examiner<B> {
 
         // The relaxation knows nothing of the quantified constraints, and its minimiser tends to break them.
         let prefers_midpoint = node.has_undecided_quantifiers() && node.depth.is_multiple_of(2);
-        let relaxed_minimiser = self.workspace.relaxed_minimiser.take().filter(|_| !prefers_midpoint);
+        let relaxed_minimiser = self.workspace.relaxed_minimiser.clone().filter(|_| !prefers_midpoint);
         Ok(relaxed_minimiser.unwrap_or_else(|| midpoint(&node.sides)))
     }
 

@@ -5,6 +5,7 @@
 
 use std::task::Poll;
 
+use super::branching::Branching;
 use super::candidates::refine;
 use super::examiner::{Examiner, Finding};
 use super::node::Node;
@@ -88,8 +89,9 @@ impl<B: Backend> BranchAndBound<B> {
         if finding == Finding::Improved || node.cost.lo() >= examiner.bound.threshold() {
             return open.push(node);
         }
-        match wide.or_else(|| examiner.split(&node)).filter(|_| !examiner.is_at_point_accuracy(&node)) {
-            Some(split) => split.children(node, |node| &mut node.sides).into_iter().for_each(|child| open.push(child)),
+        let branching = wide.map(Branching::Side).or_else(|| examiner.branch(&node));
+        match branching.filter(|_| !examiner.is_at_point_accuracy(&node)) {
+            Some(branching) => branching.children(node).into_iter().for_each(|child| open.push(child)),
             None if deserves_retry => open.push(node),
             None => self.set_aside(node),
         }

@@ -11,6 +11,9 @@ use crate::search::{Ranked, SearchNode};
 pub struct Node<B: Backend> {
     /// One for each side of the program.
     pub sides: Box<[Interval<B>]>,
+    /// Empty until the value of a factor is split. From then on the node is only that part of its box in which each
+    /// factor lies in its entry.
+    pub factors: Box<[Interval<B>]>,
     /// Encloses the cost at the feasible points of the box that no cutoff or optimality test has excluded.
     pub cost: Interval<B>,
     /// How often the node and its ancestors were examined.
@@ -18,7 +21,7 @@ pub struct Node<B: Backend> {
     /// For the quantified constraints; `None` once they are proved to hold on the box.
     pub warm_start: Option<Box<WarmStart<B>>>,
 }
-portable!([B: Backend] Node<B> { sides, cost, depth, warm_start });
+portable!([B: Backend] Node<B> { sides, factors, cost, depth, warm_start });
 
 impl<B: Backend> Node<B> {
     pub fn has_undecided_quantifiers(&self) -> bool {
@@ -32,7 +35,9 @@ impl<B: Backend> Node<B> {
 
 impl<B: Backend> SearchNode for Node<B> {
     fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.sides) + self.warm_start.as_ref().map_or(0, |warm_start| warm_start.memory())
+        size_of_val(&*self.sides)
+            + size_of_val(&*self.factors)
+            + self.warm_start.as_ref().map_or(0, |warm_start| warm_start.memory())
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::structure::Structure;
 use super::tuning::{MIN_RECHECK_MAGNITUDE, RECHECK_FACTOR};
 use crate::contract::tape_on;
 use crate::eval::{Context, Evaluator, Tape};
@@ -56,6 +57,8 @@ pub struct Program<B: Backend> {
     pub pieces: Vec<Piece>,
     /// The cost with its squares completed, if it has any and the domain is unbounded.
     pub squares: Option<NodeId>,
+    /// Empty but for a search that starts once.
+    pub structure: Structure,
 }
 
 /// The smooth form of a cost that is the greatest of some pieces: the least `level` at which every row is at most zero.

@@ -32,8 +32,9 @@ pub fn minimiser<B: Backend>(
     retention: Retention,
 ) -> Minimiser<B> {
     let atoms = Arc::new(Atoms::new(context, &program));
-    let parts = parts(context, contractor(context, &program, &atoms, retention), &program, &atoms);
-    Minimiser::new(Examiner::new(context, program, parts, tolerance, retention), &context.work)
+    let workspace = Workspace::new(context, &program);
+    let parts = parts(context, contractor(context, &program, &atoms, &workspace, retention), &program, &atoms);
+    Minimiser::new(Examiner::new(context, program, workspace, parts, tolerance, retention), &context.work)
 }
 
 /// For a front: it bounds the cost of one program, and seeks points at which that of the other is negative.
@@ -43,9 +44,10 @@ pub fn examiner_of_parts<B: Backend>(
     sought: Arc<Program<B>>,
 ) -> Examiner<B> {
     let [bounded_atoms, sought_atoms] = [&bounded, &sought].map(|program| Arc::new(Atoms::new(context, program)));
-    let parts =
-        parts(context, contractor(context, &bounded, &bounded_atoms, Retention::Infimum), &sought, &sought_atoms);
-    let mut examiner = Examiner::new(context, bounded, parts, UNSET, Retention::Infimum);
+    let workspace = Workspace::new(context, &bounded);
+    let contractor = contractor(context, &bounded, &bounded_atoms, &workspace, Retention::Infimum);
+    let parts = parts(context, contractor, &sought, &sought_atoms);
+    let mut examiner = Examiner::new(context, bounded, workspace, parts, UNSET, Retention::Infimum);
     examiner.bound.ceiling = 0.0;
     examiner
 }
@@ -72,6 +74,7 @@ fn contractor<B: Backend>(
     context: &Arc<Context<B>>,
     program: &Arc<Program<B>>,
     atoms: &Arc<Atoms>,
+    workspace: &Workspace<B>,
     retention: Retention,
 ) -> Sequence<Workspace<B>> {
     // Each slice would cost an integration, or meet only the cuts of an inner optimum.
@@ -90,7 +93,7 @@ fn contractor<B: Backend>(
         .then_all(BernsteinBound::new(context, program).map(while_it_pays))
         .then(Propagation)
         .then_all(is_worth_shaving.then(Shaving::default))
-        .then(LinearBound::default())
+        .then(LinearBound::new(workspace.convex_functions(context, program)))
 }
 
 fn while_it_pays<C>(bound: C) -> WithBackoff<C, BoundGain> {

@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::cover;
 use super::compile::compile;
 use super::minimiser::Minimiser;
 use super::outcome::InnerPoint;
 use super::parametric_search::ParametricSearch;
+use super::postsolve::Eliminated;
 use super::rescue::Rescue;
 use super::strategy::minimiser;
+use super::structure::Structure;
 use super::termination::{DEFAULT_PRECISION, GapTolerance, Retention, Status, UNBOUNDED_BELOW, no_feasible_point};
 use super::tuning::*;
 use crate::eval::{Context, Work};
 use crate::interval::{Backend, Interval};
-use crate::model::{Model, Sense};
+use crate::model::{Binding, Model, Sense};
 use crate::parcel::{Packer, Unpacker};
 use crate::rewrite::algebra::to_one_period;
 use crate::rewrite::presolve::{self, Minimisation};
@@ -23,7 +25,7 @@ use crate::tasks::{BoxList, Budget, Cause, Lending, Sink, Step};
 
 struct Summand<B: Backend> {
     minimiser: Minimiser<B>,
-    /// The index of each of its unknowns among the bindings of the whole problem.
+    /// The index of each of its unknowns among the reported ones, or `dimension`.
     indices: Vec<usize>,
 }
 
@@ -34,6 +36,7 @@ pub struct SeparableSum<B: Backend> {
     keeps_candidates: bool,
     /// The number of unknowns that are reported. Presolve adds its own after them.
     dimension: usize,
+    eliminated: Eliminated<B>,
     minimum: Interval<B>,
     pub status: Status,
     /// The calls of [`Self::advance`].
@@ -54,6 +57,11 @@ impl<B: Backend> SeparableSum<B> {
     ) -> Self {
         let dimension = problem.bindings.len();
         problem.cost = presolve::to_minimise(&mut context.model.graph, sense, problem.cost);
+        let places: FxHashMap<_, _> = problem.bindings.iter().map(|binding| binding.variable).zip(0..).collect();
+        // A cover of the minimisers needs every side.
+        let defined =
+            if keeps_candidates { Vec::new() } else { presolve::eliminate_defined(&mut context.model, &mut problem) };
+        let eliminated = Eliminated::new(&context, &places, &defined);
         presolve::merge_cooperative_variables(&mut context.model, &mut problem);
         if !keeps_candidates {
             confine_to_periods(&mut context.model, &mut problem, &context.work);
@@ -65,8 +73,14 @@ impl<B: Backend> SeparableSum<B> {
             1 => Retention::BeyondGap,
             _ => Retention::Infimum,
         };
-        let programs: Vec<_> =
-            parts.into_iter().map(|part| (compile(&mut context, part.problem), part.indices)).collect();
+        let mut programs = Vec::new();
+        for part in parts {
+            let place = |binding: &Binding| places.get(&binding.variable).copied().unwrap_or(dimension);
+            let indices: Vec<_> = part.bindings.iter().map(place).collect();
+            let mut program = compile(&mut context, part);
+            program.structure = Structure::of(&mut context, &program);
+            programs.push((program, indices));
+        }
         let context = Arc::new(context);
         let summand = |(program, indices)| {
             let rescue = Rescue::new(&context, &program);
@@ -81,6 +95,7 @@ impl<B: Backend> SeparableSum<B> {
             tolerance,
             keeps_candidates,
             dimension,
+            eliminated,
             minimum: Interval::ENTIRE,
             status: Status::Running,
             rounds: 0,
@@ -106,6 +121,9 @@ impl<B: Backend> SeparableSum<B> {
         if let Some(widest) = running.max_by(|a, b| gap(a).total_cmp(&gap(b)).then(b.examined().cmp(&a.examined()))) {
             widest.advance();
         }
+        let batch = self.summands.len() / SUMMANDS_PER_FIRST_NODE;
+        let fresh = self.minimisers_mut().filter(|own| own.examined() == 0 && own.status() == Status::Running);
+        fresh.take(batch).for_each(Minimiser::advance);
         self.rounds += 1;
         self.work.add(WORK_PER_SUMMAND * self.summands.len());
         self.conclude();
@@ -154,7 +172,7 @@ impl<B: Backend> SeparableSum<B> {
 
     /// Encloses the optimum; empty if the problem is proved infeasible.
     pub fn optimum(&self) -> Interval<B> {
-        let margin: f64 = self.summands.iter().map(Summand::recheck_margin).sum();
+        let margin: f64 = self.summands.iter().map(|own| own.recheck_margin(!self.eliminated.is_empty())).sum();
         let margin = margin.min(MAX_RECHECK_SHARE * self.tolerance.at(self.minimum.hi()));
         let minimum = Interval::new(self.minimum.lo(), self.minimum.hi() + margin);
         if self.sense == Sense::Minimize { minimum } else { -minimum }
@@ -166,6 +184,7 @@ impl<B: Backend> SeparableSum<B> {
         for summand in &self.summands {
             summand.scatter(&summand.widened_incumbent()?, &mut point);
         }
+        self.eliminated.fill_in(&mut point);
         Some(point)
     }
 
@@ -332,8 +351,11 @@ impl<B: Backend> Summand<B> {
     }
 
     /// By how much a checker's own proof of the incumbent may find a higher cost.
-    fn recheck_margin(&self) -> f64 {
+    fn recheck_margin(&self, has_eliminated: bool) -> f64 {
         let has_wide_side = self.incumbent_unknowns().is_some_and(|sides| sides.iter().any(|side| !side.is_point()));
-        self.minimiser.incumbent().filter(|_| has_wide_side).map_or(0.0, |best| RECHECK_FACTOR * best.cost.width())
+        self.minimiser
+            .incumbent()
+            .filter(|_| has_wide_side || has_eliminated)
+            .map_or(0.0, |best| RECHECK_FACTOR * best.cost.width())
     }
 }

@@ -25,6 +25,8 @@ pub const ROUNDING_GAP_FACTOR: f64 = 1e3;
 /// The work of queueing and copying a node, and of adding one summand's bounds to the total.
 pub const WORK_PER_NODE: usize = 50;
 pub const WORK_PER_SUMMAND: usize = 8;
+/// The bounds of all summands are added up each round, so one in this many of them get their first node in one round.
+pub const SUMMANDS_PER_FIRST_NODE: usize = 32;
 
 // Bounding
 
@@ -53,9 +55,59 @@ pub const MAX_EXPONENTIAL_READINGS: usize = 12;
 pub const RATE_SLICES: usize = 3;
 /// Its work for one reading, over the square of the number of terms.
 pub const WORK_PER_EXPONENTIAL: usize = 10;
+/// The most rounds of tangents at one node, and the most in a row that do not pay. Each round takes about three quarters
+/// off the gap of a separable convex problem.
+pub const MAX_CUTTING_ROUNDS: usize = 30;
+pub const MAX_SLOW_ROUNDS: usize = 3;
+/// A round is due if its tangents promise this share of the node's gap, and has paid if it closes the second.
+pub const MIN_ROUND_PROMISE: f64 = 0.2;
+pub const MIN_ROUND_GAIN: f64 = 0.1;
+/// Bound tightening that fails counts once more for each time this work, which is that of some hundred plain nodes.
+pub const WORK_PER_FAILURE: u64 = 300_000;
+pub const MAX_EXTRA_FAILURES: u64 = 8;
+
+// Structure
+
+/// A larger problem is not looked through, as no relaxation of it could be solved.
+pub const MAX_STRUCTURE_NODES: usize = 200_000;
+/// Each node that is split by the value of a factor keeps the ranges of all.
+pub const MAX_FACTORS: usize = 32;
+/// With fewer unknowns, splitting their sides does as well, and helps the other bounds too.
+pub const MIN_FACTOR_UNKNOWNS: usize = 5;
+/// The most operators of one product of powers, which may share operands.
+pub const MAX_MONOMIAL_NODES: usize = 200;
+/// Each test of an expression for convexity is a pass over all of it.
+pub const MAX_CONVEXITY_TESTS: usize = 500;
+/// More products than this would slow propagation more than their logarithms gain.
+pub const MAX_LOGARITHMIC_FORMS: usize = 40;
+/// McCormick's planes are the hull of a product of fewer factors.
+pub const MIN_LOGARITHMIC_FACTORS: usize = 3;
+/// The most terms that are read in the search for quadratic forms, and the most unknowns of one: its matrix is dense.
+pub const MAX_QUADRATIC_TERMS: usize = 500_000;
+pub const MAX_QUADRATIC_SIZE: usize = 300;
+/// The most products of an equation and an unknown, each of which is a row of the relaxation.
+pub const MAX_MULTIPLIED_EQUATIONS: usize = 100;
+/// A form with more products than this is replaced by its squares. A smaller one is relaxed both ways.
+pub const MAX_KEPT_PRODUCTS: usize = 100;
+/// A form is shifted if the greatest error of that is below this share of the greatest error of its products' planes.
+pub const MAX_SHIFT_ERROR: f64 = 0.85;
+/// The linear terms go into the squares unless a pivot is below this share of its column: they would then be huge.
+pub const MIN_COMPLETED_PIVOT: f64 = 1e-4;
 
 // Branching
 
+/// An integer with fewer values than this is split before the real unknowns, unless its score is `DISCRETE_PRIORITY`
+/// times less. With more, the search could not afford to fix it first.
+pub const MAX_DISCRETE_VALUES: f64 = 128.0;
+pub const DISCRETE_PRIORITY: f64 = 1e3;
+/// The relaxation guides the split if its errors account for this share of the node's gap. The smears then count by
+/// `SMEAR_WEIGHT`, since the other bounds gain from them.
+pub const MIN_BLAMED_SHARE: f64 = 0.25;
+pub const SMEAR_WEIGHT: f64 = 0.3;
+/// A discrete unknown counts as taking a value within this share of the step to the next.
+pub const MIN_FRACTION: f64 = 1e-4;
+/// A factor is not split below this relative width, at which the simplex method's errors take over.
+pub const MIN_FACTOR_WIDTH: f64 = 1e-7;
 /// A node is examined again unsplit if its sides lost more than a bisection of each would take, or if new cuts closed
 /// `REQUEUE_BOUND_GAIN` of its gap. Either way the next round starts from much more than this one did.
 pub const REQUEUE_WIDTH_GAIN: f64 = 0.5;
@@ -73,6 +125,13 @@ pub const POINT_WIDTH_SHARE: f64 = 0.1;
 /// bounding, which alone closes the gap.
 pub const PROJECTION_SHARE: f64 = 0.15;
 pub const DESCENT_SHARE: f64 = 0.15;
+/// Probing starts at this node, and recurs whenever the nodes have doubled. It aims at these shares of the node's gap in
+/// turn, until propagation allows one; that must take `MIN_PROBE_GAIN` off the mean side.
+pub const FIRST_PROBE: u64 = 8;
+pub const PROBE_SHARES: [f64; 3] = [0.0, 1e-3, 0.1];
+pub const MIN_PROBE_GAIN: f64 = 0.3;
+/// The halving of sides in a probe cannot pause, and ends after this much work.
+pub const PROBE_WORK: u64 = 5_000_000;
 /// A new incumbent is seldom a local minimiser yet, so descent from it may overdraw its share by this factor.
 pub const POLISH_FACTOR: f64 = 3.0;
 /// A row of an epigraph with a value below this stands for a cost without an aim, and is left out of local search.

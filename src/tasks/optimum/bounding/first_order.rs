@@ -135,7 +135,8 @@ impl<B: Backend> Monotonicity<B> {
 
 impl<B: Backend> Contract<Workspace<B>> for Monotonicity<B> {
     fn narrow(&mut self, workspace: &mut Workspace<B>) -> Result<(), Empty> {
-        if workspace.derivatives.cost_regularity < Regularity::Lipschitz {
+        // A step to a face of the box may leave a node that is less than its box.
+        if workspace.derivatives.cost_regularity < Regularity::Lipschitz || workspace.has_split_factors {
             return Ok(());
         }
         self.find_directions(workspace);

@@ -17,4 +17,4 @@ pub use first_order::{CentredBound, Differentiation, Monotonicity, Stationarity}
 pub use higher_order::{BernsteinBound, BoundGain, TaylorBound};
 pub use limit::{LimitBound, SquaresBound};
 pub use linear::LinearBound;
-pub use workspace::Workspace;
+pub use workspace::{WATCHED_COST, Workspace};

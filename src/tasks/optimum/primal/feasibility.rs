@@ -11,12 +11,20 @@ use crate::interval::{Backend, Interval, Regularity};
 use crate::model::{Formula, Relation};
 use crate::order::Order;
 use crate::rewrite::algebra::snapped;
-use crate::tasks::optimum::atoms::{Atoms, COST};
+use crate::tasks::optimum::atoms::{Atom, Atoms, COST};
+use crate::tasks::optimum::discrete::pinned;
 use crate::tasks::optimum::newton_cache::NewtonCache;
 use crate::tasks::optimum::program::Program;
 use crate::tasks::optimum::tuning::{
     BOUND_CLEARANCE, CLEARANCES, MAX_ROUNDING_VIOLATION, ROUNDING_ERROR_SHARE, WORK_PER_WASTED_SNAP,
 };
+
+/// An equation that holds where a side has one value of its domain, and an enclosure of that value.
+struct Pin<B: Backend> {
+    atom: usize,
+    side: usize,
+    value: Interval<B>,
+}
 
 pub struct FeasibilityProver<B: Backend> {
     context: Arc<Context<B>>,
@@ -27,6 +35,8 @@ pub struct FeasibilityProver<B: Backend> {
     tight: Option<Evaluator<B::Tight>>,
     newtons: NewtonCache<B>,
     pivoting: Pivoting,
+    /// Those of the proof under way. Their sides count as parameters, and their equations as solved.
+    pins: Vec<Pin<B>>,
     /// The work of the attempts in fractions that failed.
     wasted: u64,
 }
@@ -41,6 +51,7 @@ impl<B: Backend> FeasibilityProver<B> {
             tight: (!atoms.tape.has_states()).then(|| Evaluator::new(atoms.tape.clone(), None)),
             newtons: NewtonCache::new(context, program),
             pivoting: Pivoting::default(),
+            pins: Vec::new(),
             wasted: 0,
         }
     }
@@ -54,12 +65,34 @@ impl<B: Backend> FeasibilityProver<B> {
         point: &mut [f64],
         sides: &mut [Interval<B>],
     ) -> bool {
+        self.pins.clear();
         self.fix_unknowns(point, sides);
         if self.holds(sides, &[]) {
             return true;
         }
-        let guess = point.to_vec();
-        self.prove_with_clearance(solver, nlp, point, sides) || self.prove_in_fractions(nlp, &guess, sides)
+        let (guess, rest) = (point.to_vec(), self.pin(nlp, point));
+        self.prove_with_clearance(solver, rest.as_ref().unwrap_or(nlp), point, sides)
+            || self.prove_in_fractions(nlp, &guess, sides)
+    }
+
+    /// Takes each unknown that an equation gives a constant value out of the local problem, together with that equation.
+    /// `None` if there is no such unknown.
+    fn pin(&mut self, nlp: &LocalNlp, point: &mut [f64]) -> Option<LocalNlp> {
+        for constraint in &nlp.constraints {
+            let Atom { node, relation, .. } = self.atoms.list[constraint.index];
+            if relation == Relation::Equal
+                && self.program.slack_of(node).is_none()
+                && let Some((side, value)) = pinned(&self.context.model.graph, &self.program, node)
+                && self.pins.iter().all(|pin| pin.side != side)
+            {
+                self.pins.push(Pin { atom: constraint.index, side, value });
+                point[side] = value.mid();
+            }
+        }
+        let mut rest = (!self.pins.is_empty()).then(|| nlp.clone())?;
+        rest.constraints.retain(|constraint| self.pins.iter().all(|pin| pin.atom != constraint.index));
+        rest.variables.retain(|variable| self.pins.iter().all(|pin| pin.side != variable.index));
+        Some(rest)
     }
 
     /// For a feasible set with no room around it: at a degenerate vertex, a double root, or a bound that is no double.
@@ -147,16 +180,18 @@ impl<B: Backend> FeasibilityProver<B> {
             let inside = value.max(domain.inner.lo()).min(domain.inner.hi()).clamp(-f64::MAX, f64::MAX);
             *side = if domain.inner.is_empty() { domain.outer } else { Interval::point(inside) };
         }
+        self.pins.iter().for_each(|pin| sides[pin.side] = pin.value);
     }
 
-    /// Whether the constraints hold at every point of the box at which the atoms `solved` hold.
+    /// Whether the constraints hold at every point of the box at which the atoms `solved` and the pins hold.
     fn holds(&mut self, sides: &[Interval<B>], solved: &[usize]) -> bool {
-        let Self { context, atoms, evaluator, tight, .. } = self;
+        let Self { context, atoms, evaluator, tight, pins, .. } = self;
         if atoms.decide(|_| Truth::Undecided).holds() {
             return true;
         }
         evaluator.evaluate(sides);
-        let quick = |atom| if solved.contains(&atom) { Truth::Holds } else { atoms.truth(evaluator, atom) };
+        let is_solved = |atom| solved.contains(&atom) || pins.iter().any(|pin| pin.atom == atom);
+        let quick = |atom| if is_solved(atom) { Truth::Holds } else { atoms.truth(evaluator, atom) };
         match (atoms.decide(quick), tight) {
             (Truth::Undecided, Some(tight)) => {
                 evaluate_tightly(tight, sides);

@@ -3,8 +3,10 @@
 mod bound;
 mod certifier;
 mod feasibility;
+mod probing;
 mod upper_bounder;
 
 pub use bound::{Incumbent, PrimalBound};
 pub use certifier::Certifier;
+pub use probing::probe;
 pub use upper_bounder::{Heuristic, UpperBounder};

@@ -1,10 +1,20 @@
-//! A small simplex method in floating point. It only finds multipliers; the caller checks what they prove.
+//! The simplex method in floating point. It only finds multipliers; the caller checks what they prove.
 //!
-//! The unknowns lie between -1 and 1. A vertex is held as its active constraints and the edges that leave it, so a pivot
-//! costs the square of the number of unknowns at most, however many rows there are.
+//! The unknowns lie between -1 and 1. A vertex is held as its active constraints and the edges that leave it, so rows
+//! cost little, and can be added to a solved programme.
+
+mod basis;
+mod inverse;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use basis::perturbation;
+use inverse::Inverse;
+use rows::Constraints;
 
 use crate::eval::Work;
-use crate::interval::{Limit, squared_length, subtract_multiple};
+use crate::interval::{Limit, subtract_multiple};
 
 /// The usual tolerances of a simplex code, for rows and unknowns scaled to about one: on a row's violation, on a reduced
 /// cost, and on a pivot.
@@ -16,8 +26,12 @@ const PERTURBATION: f64 = 1e-7;
 /// Added to each numerator of the dual and the primal ratio test, so that the largest pivot wins among near ties.
 const DUAL_SLACK: f64 = 1e-12;
 const PRIMAL_SLACK: f64 = 1e-11;
-/// A multiple of the pivot row this small is rounding noise, and is not subtracted.
-const DROP_TOLERANCE: f64 = 1e-15;
+/// The factors of the inverse are renewed once they are this many times as long as fresh ones and the unknowns.
+const MOST_FACTOR_GROWTH: usize = 3;
+/// One solve cannot pause, so it ends after this much work: some tenths of a second.
+const MOST_WORK: u64 = 100_000_000;
+/// Ends a chain of rows.
+const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Termination {
@@ -31,23 +45,29 @@ pub enum Termination {
 #[derive(Default)]
 pub struct Simplex {
     size: usize,
-    /// Constraint `i` has the entries from `starts[i]` to `starts[i + 1]`.
-    starts: Vec<usize>,
-    entries: Vec<(u32, f64)>,
+    constraints: Constraints,
     limits: Vec<[f64; 2]>,
+    /// The unknowns that rows of their own tie to others, each after those others. They give the first vertex.
+    pub definitions: Vec<u32>,
+    /// The last row of each unknown's own; and for each row the one before, and its entry for that unknown.
+    last_rows: Vec<u32>,
+    links: Vec<(u32, f64)>,
     /// The value of each constraint at the vertex; the first `size` are the vertex itself.
     values: Vec<f64>,
     /// Each active constraint, with 1 at its lower limit, -1 at its upper, and 0 if it is an equation.
     active: Vec<(usize, f64)>,
-    /// Row `k` is the direction that raises active constraint `k` by one and keeps the others.
-    edges: Vec<f64>,
+    inverse: Inverse,
+    /// The length of its factors when they were last renewed.
+    fresh_entries: usize,
     /// The rate of the cost along each edge.
     reduced_costs: Vec<f64>,
     /// The rate of the entering constraint along each edge.
     pivots: Vec<f64>,
     /// The rate of each constraint along the edge being followed.
     rates: Vec<f64>,
+    /// Whether the vertex meets the rows that there were when it was found.
     is_feasible: bool,
+    deadline: u64,
     /// By row, for the last call of [`Self::minimize`].
     pub multipliers: Vec<(usize, f64)>,
     pub work: Work,
@@ -58,21 +78,31 @@ impl Simplex {
     pub fn reset(&mut self, size: usize, work: &Work) {
         self.work.clone_from(work);
         self.size = size;
-        self.starts.clear();
-        self.starts.extend(0..=size);
-        self.entries.clear();
-        self.entries.extend((0..size as u32).map(|unknown| (unknown, 1.0)));
+        self.constraints.reset(size);
         self.limits.clear();
         self.limits.resize(size, [-1.0, 1.0]);
+        self.definitions.clear();
+        self.last_rows.clear();
+        self.last_rows.resize(size, NONE);
+        self.links.clear();
         self.values.clear();
         self.is_feasible = false;
     }
 
     /// The entries should be at most about one in size.
     pub fn add_row(&mut self, entries: impl Iterator<Item = (u32, f64)>, limits: [f64; 2]) {
-        self.entries.extend(entries);
-        self.starts.push(self.entries.len());
+        self.constraints.push(entries);
         self.limits.push(limits);
+        self.links.push((NONE, 0.0));
+    }
+
+    /// Makes the last row one of those that define an unknown.
+    pub fn assign_row(&mut self, unknown: u32) {
+        let row = self.limits.len() - 1;
+        if let Some(&(_, entry)) = self.constraints.get(row).iter().find(|entry| entry.0 == unknown) {
+            let earlier = std::mem::replace(&mut self.last_rows[unknown as usize], row as u32);
+            self.links[row - self.size] = (earlier, entry);
+        }
     }
 
     /// The last vertex, if it met every row.
@@ -83,11 +113,22 @@ impl Simplex {
     /// Minimises `sign` times one unknown, from the last vertex if that was feasible. It may stop at a cost below `floor`.
     pub fn minimize(&mut self, unknown: usize, sign: f64, floor: f64) -> Termination {
         self.multipliers.clear();
-        if !self.is_feasible && self.seek_feasibility(unknown, sign) == Termination::Infeasible {
+        self.deadline = self.work.total() + MOST_WORK;
+        if !self.is_feasible {
+            self.crash(unknown, sign);
+        } else if self.values.len() < self.limits.len() {
+            // New rows leave the last vertex optimal, though perhaps not feasible.
+            self.is_feasible = false;
+            for (k, (reduced_cost, &(_, free))) in self.reduced_costs.iter_mut().zip(&self.active).enumerate() {
+                *reduced_cost += free * perturbation(k);
+            }
+            self.values.truncate(self.size);
+            self.constraints.multiply(&mut self.values);
+        }
+        if !self.is_feasible && self.seek_feasibility() == Termination::Infeasible {
             return Termination::Infeasible;
         }
-        self.reduced_costs.clear();
-        self.reduced_costs.extend(self.edges.chunks_exact(self.size).map(|edge| sign * edge[unknown]));
+        self.inverse.rates_of(&[(unknown as u32, sign)], &mut self.reduced_costs);
         if self.is_feasible {
             self.descend(|vertex| sign * vertex[unknown] < floor);
         }
@@ -101,43 +142,33 @@ impl Simplex {
     }
 
     /// Guards against cycling. The multipliers of an unfinished run still prove a bound.
-    fn most_pivots(&self) -> usize {
-        20 + 6 * self.size
+    fn may_pivot(&self, pivots: usize) -> bool {
+        pivots < 20 + 6 * self.size && self.work.total() < self.deadline
     }
 
-    /// The dual method, from the best corner. Small unequal costs on the other unknowns break ties.
-    fn seek_feasibility(&mut self, unknown: usize, sign: f64) -> Termination {
+    /// The dual method.
+    fn seek_feasibility(&mut self) -> Termination {
         let size = self.size;
-        self.edges.clear();
-        self.edges.resize(size * size, 0.0);
-        self.edges.iter_mut().step_by(size + 1).for_each(|entry| *entry = 1.0);
-        self.reduced_costs.clear();
-        self.reduced_costs.extend(
-            (0..size).map(|k| if k == unknown { sign } else { PERTURBATION * (1.0 + (0.618 * k as f64).fract()) }),
-        );
-        self.active.clear();
-        self.active.extend(self.reduced_costs.iter().map(|reduced_cost| reduced_cost.signum()).enumerate());
-        let corner: Vec<f64> = self.active.iter().map(|&(_, side)| -side).collect();
-        multiply(&self.starts, &self.entries, &corner, &mut self.values);
-
-        for _ in 0..self.most_pivots() {
+        for count in 0.. {
             let (mut entering, mut shortfall) = (usize::MAX, FEASIBILITY);
             for (at, (&value, &[lo, hi])) in self.values.iter().zip(&self.limits).enumerate() {
-                if lo - value > shortfall || value - hi > shortfall {
-                    (entering, shortfall) = (at, (lo - value).at_least(value - hi));
+                let own = (lo - value).at_least(value - hi);
+                if own > shortfall {
+                    (entering, shortfall) = (at, own);
                 }
             }
-            if entering == usize::MAX {
-                self.is_feasible = true;
+            self.is_feasible = entering == usize::MAX;
+            if self.is_feasible || !self.may_pivot(count) {
                 break;
             }
             let side = if self.values[entering] < self.limits[entering][0] { 1.0 } else { -1.0 };
-            self.find_pivots(entering);
+            self.inverse.rates_of(self.constraints.get(entering), &mut self.pivots);
             let (mut leaving, mut least) = (usize::MAX, f64::INFINITY);
-            for (k, &(_, free)) in self.active.iter().enumerate() {
-                let rate = side * free * self.pivots[k];
-                let reduced_cost = (free * self.reduced_costs[k]).at_least(0.0) + DUAL_SLACK;
-                if rate > SMALLEST_PIVOT && reduced_cost < least * rate {
+            for (k, ((&(_, free), &pivot), &cost)) in
+                self.active.iter().zip(&self.pivots).zip(&self.reduced_costs).enumerate()
+            {
+                let (rate, reduced_cost) = (side * free * pivot, (free * cost).at_least(0.0) + DUAL_SLACK);
+                if reduced_cost < least * rate && rate > SMALLEST_PIVOT {
                     (leaving, least) = (k, reduced_cost / rate);
                 }
             }
@@ -148,26 +179,24 @@ impl Simplex {
                 return Termination::Infeasible;
             }
             self.find_rates(leaving);
-            self.advance(side * shortfall / self.pivots[leaving]);
-            self.exchange(leaving, entering, side);
+            self.pivot(side * shortfall / self.pivots[leaving], leaving, entering, side);
         }
         Termination::Bounded
     }
 
     /// The primal method, along the steepest edge.
     fn descend(&mut self, is_enough: impl Fn(&[f64]) -> bool) {
-        for _ in 0..self.most_pivots() {
+        for count in 0.. {
             let (mut leaving, mut steepest) = (usize::MAX, 0.0);
             for (k, (&(_, free), &reduced_cost)) in self.active.iter().zip(&self.reduced_costs).enumerate() {
                 if free * reduced_cost < -OPTIMALITY {
-                    let steepness =
-                        reduced_cost * reduced_cost / squared_length(&self.edges[k * self.size..][..self.size]);
+                    let steepness = reduced_cost * reduced_cost / self.inverse.weight(k);
                     if steepness > steepest {
                         (leaving, steepest) = (k, steepness);
                     }
                 }
             }
-            if leaving == usize::MAX || is_enough(&self.values) {
+            if leaving == usize::MAX || is_enough(&self.values) || !self.may_pivot(count) {
                 return;
             }
             let direction = self.active[leaving].1;
@@ -189,55 +218,33 @@ impl Simplex {
                 return;
             }
             let side = -(direction * self.rates[entering]).signum();
-            self.advance(direction * (least - PRIMAL_SLACK / self.rates[entering].abs()));
-            self.find_pivots(entering);
-            self.exchange(leaving, entering, side);
+            self.inverse.rates_of(self.constraints.get(entering), &mut self.pivots);
+            self.pivot(direction * (least - PRIMAL_SLACK / self.rates[entering].abs()), leaving, entering, side);
         }
-    }
-
-    fn find_pivots(&mut self, constraint: usize) {
-        let entries = &self.entries[self.starts[constraint]..self.starts[constraint + 1]];
-        self.pivots.clear();
-        self.pivots.extend(self.edges.chunks_exact(self.size).map(|edge| dot(entries, edge)));
     }
 
     fn find_rates(&mut self, k: usize) {
-        multiply(&self.starts, &self.entries, &self.edges[k * self.size..][..self.size], &mut self.rates);
+        self.inverse.edge(k, &mut self.rates);
+        self.constraints.multiply(&mut self.rates);
     }
 
-    fn advance(&mut self, distance: f64) {
-        self.values.iter_mut().zip(&self.rates).for_each(|(value, rate)| *value += distance * rate);
+    /// Moves along an edge. Needs the pivots of the entering constraint and the rates of the leaving one.
+    fn pivot(&mut self, distance: f64, leaving: usize, entering: usize, side: f64) {
+        subtract_multiple(&mut self.values, -distance, &self.rates);
+        let work = self.inverse.exchange(leaving, &self.pivots);
+        self.activate(leaving, entering, side);
+        self.work.add(work + (self.constraints.entry_count() + 2 * self.limits.len() + 4 * self.size) / 5);
+        if self.inverse.entry_count() > MOST_FACTOR_GROWTH * (self.fresh_entries + self.size) {
+            self.refactor();
+        }
     }
 
-    /// Needs the pivots of the entering constraint and the rates of the leaving one, which begin with its edge.
-    fn exchange(&mut self, leaving: usize, entering: usize, side: f64) {
+    /// Records an exchange, and updates the reduced costs by the pivots.
+    fn activate(&mut self, leaving: usize, entering: usize, side: f64) {
         let [lo, hi] = self.limits[entering];
         self.active[leaving] = (entering, if hi - lo < FEASIBILITY { 0.0 } else { side });
-        let (scale, reduced_cost) = (self.pivots[leaving].recip(), self.reduced_costs[leaving]);
-        let source = &self.rates[..self.size];
-        let mut touched = 0;
-        for (k, edge) in self.edges.chunks_exact_mut(self.size).enumerate() {
-            let share = self.pivots[k] * scale;
-            if k == leaving {
-                edge.iter_mut().for_each(|entry| *entry *= scale);
-                self.reduced_costs[k] *= scale;
-            } else if share.abs() > DROP_TOLERANCE {
-                subtract_multiple(edge, share, source);
-                self.reduced_costs[k] -= share * reduced_cost;
-                touched += 1;
-            }
-        }
-        self.work.add(touched * self.size / 12 + (self.entries.len() + 2 * self.limits.len() + 4 * self.size) / 4);
+        let multiplier = self.reduced_costs[leaving] / self.pivots[leaving];
+        subtract_multiple(&mut self.reduced_costs, multiplier, &self.pivots);
+        self.reduced_costs[leaving] = multiplier;
     }
-}
-
-#[inline]
-fn dot(entries: &[(u32, f64)], vector: &[f64]) -> f64 {
-    entries.iter().fold(0.0, |sum, &(at, entry)| sum + entry * vector[at as usize])
-}
-
-fn multiply(starts: &[usize], entries: &[(u32, f64)], vector: &[f64], product: &mut Vec<f64>) {
-    product.clear();
-    product.extend_from_slice(vector);
-    product.extend(starts[vector.len()..].windows(2).map(|span| dot(&entries[span[0]..span[1]], vector)));
 }
