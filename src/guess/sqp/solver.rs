@@ -58,8 +58,12 @@ impl<B: Backend> LocalSolver<B> {
     }
 
     /// Takes Newton steps of least norm towards the constraints, and tells whether they are met to nearly the last
-    /// digit. Leaves the point evaluated.
+    /// digit. A large program gets only rough steps, and counts as met. Leaves the point evaluated.
     pub fn project(&mut self, nlp: &LocalNlp, point: &mut [f64]) -> bool {
+        self.approach(nlp, point) || nlp.variables.len() > MAX_VARIABLES
+    }
+
+    fn approach(&mut self, nlp: &LocalNlp, point: &mut [f64]) -> bool {
         self.evaluate(point);
         if self.is_feasible(nlp) {
             return true;

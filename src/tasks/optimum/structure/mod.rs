@@ -67,8 +67,8 @@ impl Structure {
 
         let graph = &mut context.model.graph;
         let mut seen = FxHashSet::default();
-        let mut operands: Vec<_> =
-            nodes.iter().filter(|&&id| !is_sum(graph, id)).flat_map(|&id| graph.node(id).operands()).collect();
+        let nonlinear = nodes.iter().filter(|&&id| is_strict(graph, id) && !is_sum(graph, id));
+        let mut operands: Vec<_> = nonlinear.flat_map(|&id| graph.node(id).operands()).collect();
         operands.retain(|&operand| is_sum(graph, operand) && seen.insert(operand));
         let is_long = |&sum: &NodeId| {
             matches!(graph.node(sum), Node::Binary(Binary::Add | Binary::Sub, ..))
@@ -102,11 +102,16 @@ fn comparisons(formula: &Formula) -> impl Iterator<Item = (NodeId, Relation)> {
 fn demanded(graph: &Graph, mut pending: Vec<NodeId>) -> Vec<NodeId> {
     let mut found = std::collections::BTreeSet::new();
     while let Some(id) = pending.pop() {
-        if found.insert(id) && matches!(graph.node(id), Node::Unary(..) | Node::Binary(..)) {
+        if found.insert(id) && is_strict(graph, id) {
             pending.extend(graph.node(id).operands());
         }
     }
     found.into_iter().rev().collect()
+}
+
+/// Whether the node is defined only where all its operands are, unlike an `if`.
+fn is_strict(graph: &Graph, id: NodeId) -> bool {
+    matches!(graph.node(id), Node::Unary(..) | Node::Binary(..))
 }
 
 /// Whether the node is linear in its operands.
