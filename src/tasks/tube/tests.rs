@@ -231,7 +231,7 @@ fn a_tube_that_ends_early_says_when_and_why() {
 
 #[test]
 fn a_stiff_problem_is_named_so_and_holds_where_it_is_stopped() {
-    let (mut solver, mut looks) = (solver("time t in [0, 100]\nx' = 1e8*(cos(t) - x)\nx(0) = 1"), 0..);
+    let (mut solver, mut looks) = (solver("time t in [0, 100]\nx' = 1e8*(cos(t) - x)*(1 + x^2)\nx(0) = 1"), 0..);
     solver.step(|| looks.next() > Some(1500));
     let solution = solver.solution();
     assert!(solution.reason.as_ref().is_some_and(|reason| reason.contains("stiff")));
