@@ -44,6 +44,7 @@ impl Debts {
         self.untouched.push_back(loan);
     }
 
+    #[cfg(not(target_arch = "wasm32"))]
     pub fn is_empty(&self) -> bool {
         !self.is_begun && self.untouched.is_empty()
     }

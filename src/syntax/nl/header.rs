@@ -11,6 +11,7 @@ const MOST_OPTIONS: usize = 9;
 const BIG_ENDIAN: usize = 2;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(target_arch = "wasm32", allow(dead_code, reason = "only the command line writes a `.sol` file"))]
 pub struct Header {
     /// AMPL's own, which a `.sol` file repeats.
     pub options: Vec<i64>,
