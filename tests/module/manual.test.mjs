@@ -8,7 +8,8 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { filesUnder, ROOT } from "../support/project.mjs";
 
 const FOLDER = join(ROOT, "dist/manual");
-const PAGES = filesUnder(FOLDER, /\.html$/);
+/** The playground holds some pages too, in its drawer. */
+const PAGES = [...filesUnder(FOLDER, /\.html$/), join(ROOT, "dist/index.html")];
 
 const valuesOf = (page, attribute) =>
   [...readFileSync(page, "utf8").matchAll(new RegExp(` (?:${attribute})="([^"]*)"`, "g"))].map(
