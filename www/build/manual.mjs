@@ -133,8 +133,12 @@ export async function manualPages() {
       }),
     );
     if (source === CONTENTS) continue;
-    for (const { id, depth, heading, text } of sections)
-      searched.push({ address: addressOf(source, depth > 1 && id), page, heading, text });
+    for (const section of sections) {
+      const address = addressOf(source, section.depth > 1 && section.id);
+      // Each term of the glossary is found by itself.
+      const entries = name === "glossary" ? section.rows : [[section.heading, section.text]];
+      searched.push(...entries.map(([heading, text]) => ({ address, page, heading, text })));
+    }
   }
   for (const name of DOC_NAMES.filter((name) => /\.(png|svg)$/.test(name)))
     files.set(name, await readFile(join(DOCS, name)));

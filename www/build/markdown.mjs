@@ -26,7 +26,7 @@ function wordsOf(token) {
 }
 
 /**
- * Gives the HTML, and the sections with their plain text.
+ * Gives the HTML, and the sections with their plain text and the rows of their tables.
  * - `link(file, section)` gives the attributes of a link to a file, or null to leave it as plain text.
  * - `id(slug, depth)` names a heading.
  * - `code(token)` may write a fenced block in a way of its own.
@@ -57,8 +57,16 @@ export async function readPage(file, { link, id = (slug) => slug, code = () => f
   for (const token of tokens) {
     const words = wordsOf(token).replace(/\s+/g, " ");
     if (token.type === "heading")
-      sections.push({ id: slugOf(token.text), depth: token.depth, heading: words, text: "" });
+      sections.push({
+        id: slugOf(token.text),
+        depth: token.depth,
+        heading: words,
+        text: "",
+        rows: [],
+      });
     else if (words) sections.at(-1).text += `${words} `;
+    if (token.type === "table")
+      sections.at(-1).rows.push(...token.rows.map((cells) => cells.map(wordsOf)));
   }
   return { html: marked.parser(tokens), sections };
 }

@@ -4,7 +4,7 @@
 import { writeLink } from "../app/link.ts";
 import { dataFilesOf } from "../figure/data-files.ts";
 import { type Work, workFrom } from "../figure/work.ts";
-import { button, element } from "../ui/dom.ts";
+import { button, element, fill } from "../ui/dom.ts";
 
 const PROBLEMS = ["bw", "minibex", "miso", "smt2"];
 
@@ -23,7 +23,7 @@ function workOf(listing: Element, listings: Element[]): Work | null {
 
 /** A figure's room is taken at once, so that the text does not move when it starts. */
 function addFigure(listing: Element, work: Work, onAdjust: (work: Work) => void): void {
-  const place = element("div", { class: "live" });
+  const place = element("div", { class: "live" }, element("p", {}, "Loading the solver…"));
   listing.after(place);
   const watcher = new IntersectionObserver(
     (entries) => {
@@ -31,7 +31,15 @@ function addFigure(listing: Element, work: Work, onAdjust: (work: Work) => void)
       watcher.disconnect();
       import("./figure.ts").then(
         ({ showFigure }) => showFigure(place, work, onAdjust),
-        () => place.append("The solver did not arrive. Check the connection, and reload the page."),
+        () =>
+          fill(
+            place,
+            element(
+              "p",
+              {},
+              "The solver did not arrive. Check the connection, and reload the page.",
+            ),
+          ),
       );
     },
     { rootMargin: "200px" },
