@@ -3,6 +3,7 @@
 mod ampl;
 mod arguments;
 mod console;
+pub mod embed;
 mod failure;
 mod follow;
 mod input;
@@ -13,6 +14,7 @@ mod serve;
 mod smt;
 mod summary;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -30,38 +32,43 @@ use failure::Failure;
 use input::Source;
 use output::Outputs;
 
+const SUCCESS: u8 = 0;
 const BAD_INPUT: u8 = 2;
 const STOPPED_EARLY: u8 = 3;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let arguments: Vec<_> = std::env::args_os().collect();
+    run_command(std::env::args_os().collect()).into()
+}
+
+/// Runs the command with these arguments, of which the first names the program, and gives its exit status.
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
     let work = || match arguments.get(1..).filter(|words| ampl::is_meant(words)) {
-        Some(words) => ampl::run(words).map(|()| ExitCode::SUCCESS),
+        Some(words) => ampl::run(words).map(|()| SUCCESS),
         None => execute(Command::parse_from(&arguments)),
     };
     let outcome = std::thread::scope(|scope| threads::join(threads::spawn(scope, work).map_err(Failure::plain)?));
     outcome.unwrap_or_else(|Failure(message)| {
         // There is nowhere left to report a closed standard error.
         let _ = writeln!(std::io::stderr(), "{message}");
-        BAD_INPUT.into()
+        BAD_INPUT
     })
 }
 
-fn execute(command: Command) -> Result<ExitCode, Failure> {
+fn execute(command: Command) -> Result<u8, Failure> {
     match command {
         Command::Solve(arguments) => return solve(&arguments),
         Command::Verify { file, result, strict } => return verify(&file, &result, strict),
         Command::Smt { file, timeout } => {
-            return Ok(if smt::run(&file, timeout)? { ExitCode::SUCCESS } else { BAD_INPUT.into() });
+            return Ok(if smt::run(&file, timeout)? { SUCCESS } else { BAD_INPUT });
         }
         Command::Convert { file, to } => convert(&file, to)?,
         Command::Serve { port, site } => serve::serve(site, port)?,
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }
 
-fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
+fn solve(arguments: &Solve) -> Result<u8, Failure> {
     let source = Source::read(&arguments.file)?;
     let problem = source.problem_with_data(arguments.data.as_deref())?;
     let is_stream = arguments.data.as_deref() == Some(Path::new("-"));
@@ -80,7 +87,7 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         ..Options::default()
     };
     if is_stream {
-        return follow::follow(&source, &problem, &options, arguments).map(|()| ExitCode::SUCCESS);
+        return follow::follow(&source, &problem, &options, arguments).map(|()| SUCCESS);
     }
     let start = Instant::now();
     let is_late = || arguments.timeout.is_some_and(|seconds| start.elapsed().as_secs_f64() >= seconds);
@@ -113,15 +120,15 @@ fn solve(arguments: &Solve) -> Result<ExitCode, Failure> {
         _ => solution.to_json() + "\n",
     })?;
     written?;
-    Ok(if solution.status == Status::Complete { ExitCode::SUCCESS } else { STOPPED_EARLY.into() })
+    Ok(if solution.status == Status::Complete { SUCCESS } else { STOPPED_EARLY })
 }
 
 /// The time ran out while the problem was read.
-fn report_unread(mut solution: Solution, start: Instant, arguments: &Solve) -> Result<ExitCode, Failure> {
+fn report_unread(mut solution: Solution, start: Instant, arguments: &Solve) -> Result<u8, Failure> {
     solution.seconds = start.elapsed().as_secs_f64();
     solution.stop_at_time_limit();
     let words = format!("Stopped early: {}.", solution.reason.as_deref().unwrap_or_default());
-    print(&(if arguments.json { solution.to_json() } else { words } + "\n")).map(|()| STOPPED_EARLY.into())
+    print(&(if arguments.json { solution.to_json() } else { words } + "\n")).map(|()| STOPPED_EARLY)
 }
 
 fn arithmetic(backend: Backend) -> Result<Arithmetic, Failure> {
@@ -134,7 +141,7 @@ fn arithmetic(backend: Backend) -> Result<Arithmetic, Failure> {
     }
 }
 
-fn verify(file: &Path, result: &Path, is_strict: bool) -> Result<ExitCode, Failure> {
+fn verify(file: &Path, result: &Path, is_strict: bool) -> Result<u8, Failure> {
     const FAULT_FOUND: u8 = 1;
     let source = Source::read(file)?;
     let problem = source.problem()?;
@@ -152,7 +159,7 @@ fn verify(file: &Path, result: &Path, is_strict: bool) -> Result<ExitCode, Failu
     let verdict = crate::verify(&problem, &saved, &options).map_err(|error| source.failure(&error))?;
     let passes =
         verdict.standing == crate::Standing::Verified || verdict.standing == crate::Standing::Tested && !is_strict;
-    print(&format!("{verdict}\n")).map(|()| if passes { ExitCode::SUCCESS } else { FAULT_FOUND.into() })
+    print(&format!("{verdict}\n")).map(|()| if passes { SUCCESS } else { FAULT_FOUND })
 }
 
 fn convert(file: &Path, notation: Notation) -> Result<(), Failure> {

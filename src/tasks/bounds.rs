@@ -109,6 +109,12 @@ pub struct BoxList {
 portable!(BoxList { dimension, sides });
 
 impl BoxList {
+    /// `sides` has `dimension` intervals for each box.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn from_sides(dimension: usize, sides: Vec<Bounds>) -> Self {
+        Self { dimension, sides }
+    }
+
     #[inline]
     pub(crate) fn push<B: Backend>(&mut self, sides: &[Interval<B>]) {
         self.dimension = sides.len();

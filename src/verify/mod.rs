@@ -26,5 +26,7 @@ mod tube;
 mod verdict;
 mod witness;
 
+#[cfg(all(feature = "cli", not(target_arch = "wasm32")))]
+pub(crate) use run::patience;
 pub use run::{verify, verify_within};
 pub use verdict::{Standing, Verdict};
