@@ -1,9 +1,11 @@
 // The tarball of `npm pack`, installed in an empty folder: in Node, under TypeScript, and in a page built with Vite.
+// And the package as npm builds it from a git URL.
 
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
+import { pathToFileURL } from "node:url";
 import { build, preview } from "vite";
 import { launchChromium } from "../e2e/tab.mjs";
 import { ROOT, run, scratchFolder } from "../support/project.mjs";
@@ -56,4 +58,18 @@ test("npm pack", async (context) => {
     await page.goto(server.resolvedUrls.local[0]);
     assertAircraftSolved(await (await page.waitForFunction(() => globalThis.result)).jsonValue());
   });
+});
+
+test("npm install of a git URL builds the module", (context) => {
+  const cwd = scratchFolder(context);
+  const write = (name, text) => writeFileSync(join(cwd, name), text);
+  // All but the compiler runs for real. In its place comes what it has just made of the same source.
+  const wasm = "target/wasm/wasm32-unknown-unknown/wasm/boxwise.wasm";
+  write("cargo.sh", `cargo() { [[ $1 == rustc ]] && install -D "$COMPILED" ${wasm}; }`);
+  const env = { ...process.env, BASH_ENV: join(cwd, "cargo.sh"), COMPILED: join(ROOT, wasm) };
+  write("package.json", `{ "type": "module" }`);
+  run("npm", ["install", "--no-audit", `git+${pathToFileURL(ROOT).href}`], { cwd, env });
+  assert.ok(existsSync(join(cwd, "node_modules/boxwise/dist/types/index.d.ts")));
+  write("main.js", `${SOLVE} console.log(JSON.stringify(result));`);
+  assertAircraftSolved(JSON.parse(run(process.execPath, ["main.js"], { cwd, timeout: 60_000 })));
 });
