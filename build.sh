@@ -9,7 +9,8 @@ usage() {
     cat <<'END'
 ./build.sh                  the site in dist/ and the command line in target/release/boxwise
 ./build.sh serve [--port N] build, then serve the playground on this machine
-./build.sh test [PART...]   style, clippy, native, wasm, random, module, page, package; all by default
+./build.sh python           the Python wheel, in target/wheels/
+./build.sh test [PART...]   style, clippy, native, wasm, random, module, page, package, python; all by default
 ./build.sh test conformance the IEEE 1788 vectors in the folder that BOXWISE_ITF1788 names
 ./build.sh bench [FILTER]   measure, and print Markdown tables
 ./build.sh types            derive the result schema and the TypeScript result types from the Rust types
@@ -47,6 +48,14 @@ build_site() {
     node www/build.mjs
 }
 
+build_python() {
+    need_python
+    build_site
+    say "Building the wheel"
+    rm -rf target/wheels
+    "$PYTHON" -m pip wheel . --verbose --no-deps --wheel-dir target/wheels --config-settings site=dist
+}
+
 build_types() {
     need_node_modules
     . scripts/test.sh
@@ -62,7 +71,7 @@ build_all() {
 }
 
 case ${1:-all} in
-    all | cli | module | site | types) "build_${1:-all}" ;;
+    all | cli | module | site | python | types) "build_${1:-all}" ;;
     serve) build_all; exec target/release/boxwise serve --site dist "${@:2}" ;;
     test) . scripts/test.sh; run_tests "${@:2}" ;;
     bench) build_all; need_browsers; need_bench_tools; exec node bench/main.mjs "${@:2}" ;;

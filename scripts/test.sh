@@ -5,7 +5,7 @@ WASM_TESTS=(--test wasm_arithmetic --test wasm_page --test wasm_worker)
 
 test_style() {
     need_node_modules
-    cargo fmt --check
+    cargo fmt --all --check
     npx prettier --check --log-level warn .
     npx eslint --max-warnings 0
     npx tsc
@@ -73,12 +73,25 @@ node_tests() { node --test --test-reporter=spec --test-concurrency="$2" "$1"/*.t
 
 test_module() {
     need_emulator
-    skips "\`verify\` and \`--backend hardware\`, also in the manual's examples" || true
+    skips "\`--backend hardware\`, also in the manual's examples" || true
     node_tests tests/module 2
 }
 
 test_page() { need_browsers; node_tests tests/e2e 1; }
 test_package() { need_browsers; node_tests tests/package 1; }
+
+test_python() {
+    need_python_tools
+    need_browsers
+    need_emulator
+    "$PYTHON" -m ruff check --quiet
+    "$PYTHON" -m ruff format --check --quiet
+    "$PYTHON" -m mypy
+    scripts/test-wheel.sh "$PYTHON" target/release dist target/python-tests
+    local installed=$PWD/target/python-tests/installed
+    BOXWISE_WHEELS=$PWD/target/python-tests/wheels PYTHONPATH=$installed PATH=$installed/bin:$PATH \
+        "$TOOLS/python/bin/pytest" -q
+}
 
 run_parts() {
     for part; do
@@ -93,16 +106,17 @@ run_everything() {
     need_wasm
     need_browsers
     need_emulator
+    need_python_tools
     run_parts style
     side_by_side "build_cli; run_parts native" "build_site; run_parts wasm package"
-    side_by_side "run_parts module page" "run_parts random clippy"
+    side_by_side "run_parts module page" "run_parts random clippy python"
 }
 
 run_tests() {
     for part; do
         declare -F "test_$part" >/dev/null || die "there are no tests called '$part'; see ./build.sh help"
     done
-    [[ " $* " =~ \ (random|module|page|package)\  ]] && build_all
+    [[ " $* " =~ \ (random|module|page|package|python)\  ]] && build_all
     if (($#)); then run_parts "$@"; else run_everything; fi
     say "All passed in $SECONDS s"
 }

@@ -76,7 +76,7 @@ need_native() {
     suit_processor
     BOXWISE_NO_HARDWARE=$(hardware_obstacle)
     export BOXWISE_NO_HARDWARE
-    [[ -z $BOXWISE_NO_HARDWARE ]] || say "Building without the hardware backend and \`verify\`: $BOXWISE_NO_HARDWARE"
+    [[ -z $BOXWISE_NO_HARDWARE ]] || say "Building without the hardware backend: $BOXWISE_NO_HARDWARE"
 }
 
 # `cargo SUBCOMMAND ARGUMENTS` for this machine, after `need_native`.
@@ -89,7 +89,24 @@ need_emulator() {
 
 need_node_modules() {
     has npm || die "npm is missing: install Node 20 or later from https://nodejs.org"
-    [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund
+    [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --include=dev --no-audit --no-fund
+}
+
+# Sets PYTHON to an interpreter with a pip of its own.
+need_python() {
+    PYTHON=$TOOLS/python/bin/python
+    "$PYTHON" -c 'import pip' 2>/dev/null && return
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' || die "the Python package needs Python 3.10 or later"
+    python3 -m venv --clear "$TOOLS/python"
+}
+
+need_python_tools() {
+    need_python
+    cmp -s python/tests/requirements.txt "$TOOLS/python/requirements.txt" && return
+    say "Installing the tools of the Python tests into $TOOLS/python"
+    "$PYTHON" -m pip install -q --no-compile --disable-pip-version-check -r python/tests/requirements.txt
+    cp python/tests/requirements.txt "$TOOLS/python"
 }
 
 need_browsers() {

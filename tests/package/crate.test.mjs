@@ -31,20 +31,29 @@ function installAndSolve(folder, source) {
   return (...args) => spawnSync(program, args, { cwd: folder, encoding: "utf8", timeout: 60_000 });
 }
 
+/** The summary, both kinds of picture and the checker need no flag at installation. */
+function assertWhole(boxwise, folder) {
+  writeFileSync(join(folder, "disc.bw"), "var x, y in [-2, 2]\nprecision 0.2\nx^2 + y^2 <= 1");
+  const outputs = ["svg", "png", "json"].map((ending) => `--output=disc.${ending}`);
+  const { stdout, stderr } = boxwise("solve", "disc.bw", ...outputs);
+  assert.match(stdout, /^Area between/, stderr);
+  assert.match(readFileSync(join(folder, "disc.svg"), "utf8"), /<svg.*Area between/s);
+  assert.equal(readFileSync(join(folder, "disc.png"), "latin1").slice(1, 4), "PNG");
+  assert.match(boxwise("verify", "disc.bw", "disc.json").stdout, /^Verified/);
+}
+
 test("cargo package", (context) => {
   const folder = scratchFolder(context);
   run("cargo", ["package", "--no-verify", "--allow-dirty"], { cwd: ROOT, env });
   const crate = `boxwise-${readFileSync(join(ROOT, "Cargo.toml"), "utf8").match(/^version = "(.*)"/m)[1]}`;
   run("tar", ["xzf", join(TARGET, "package", `${crate}.crate`)], { cwd: folder });
-  installAndSolve(folder, ["--path", crate]);
+  assertWhole(installAndSolve(folder, ["--path", crate]), folder);
 });
 
 test("cargo install --git, and what it says of the parts it lacks", (context) => {
-  const boxwise = installAndSolve(scratchFolder(context), [
-    "--git",
-    pathToFileURL(ROOT).href,
-    "boxwise",
-  ]);
+  const folder = scratchFolder(context);
+  const boxwise = installAndSolve(folder, ["--git", pathToFileURL(ROOT).href]);
+  assertWhole(boxwise, folder);
   const serve = boxwise("serve");
   assert.equal(serve.status, 2);
   assert.match(serve.stderr, /\.\/build\.sh/);

@@ -7,7 +7,7 @@ import { dirname, join, resolve } from "node:path";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
 export const CLI = process.env.BOXWISE ?? join(ROOT, "target/release/boxwise");
-/** Why build.sh left the hardware backend out, and with it `verify`; otherwise false. */
+/** Why build.sh left the hardware backend out; otherwise false. */
 export const NO_HARDWARE = process.env.BOXWISE_NO_HARDWARE || false;
 
 /** The files under a folder whose names match, in order. */

@@ -1,0 +1,96 @@
+"""NumPy arrays of terms, and NumPy's functions on terms."""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._expressions import call, expression, formula
+from ._functions import pi
+from ._variables import Variable, Within
+
+
+def _arithmetic(operate: Callable[..., Any]) -> Callable[..., Any]:
+    """Also two plain numbers in an array are combined exactly."""
+    return lambda *operands: operate(*map(expression, operands))
+
+
+def _logical(operate: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *operands: operate(*map(formula, operands))
+
+
+_SAME_NAME = "sign floor ceil sqrt cbrt exp log log2 log10 sin cos tan sinh cosh tanh hypot erf erfc gamma"
+_INVERSES = "arcsin arccos arctan arctan2 arcsinh arccosh arctanh"
+_UFUNCS: dict[str, Callable[..., Any]] = {
+    **{name: partial(call, name) for name in _SAME_NAME.split()},
+    **{name: partial(call, name.replace("arc", "a")) for name in _INVERSES.split()},
+    "add": _arithmetic(operator.add),
+    "subtract": _arithmetic(operator.sub),
+    "multiply": _arithmetic(operator.mul),
+    "divide": _arithmetic(operator.truediv),
+    "floor_divide": _arithmetic(operator.floordiv),
+    "remainder": _arithmetic(operator.mod),
+    "power": _arithmetic(operator.pow),
+    "negative": _arithmetic(operator.neg),
+    "positive": expression,
+    "conjugate": expression,
+    "absolute": partial(call, "abs"),
+    "fabs": partial(call, "abs"),
+    "minimum": partial(call, "min"),
+    "maximum": partial(call, "max"),
+    "square": _arithmetic(lambda x: x**2),
+    "reciprocal": _arithmetic(lambda x: 1 / x),
+    "deg2rad": _arithmetic(lambda x: x * pi / 180),
+    "radians": _arithmetic(lambda x: x * pi / 180),
+    "equal": _arithmetic(operator.eq),
+    "not_equal": _arithmetic(operator.ne),
+    "less": _arithmetic(operator.lt),
+    "less_equal": _arithmetic(operator.le),
+    "greater": _arithmetic(operator.gt),
+    "greater_equal": _arithmetic(operator.ge),
+    "bitwise_and": _logical(operator.and_),
+    "bitwise_or": _logical(operator.or_),
+    "invert": _logical(operator.invert),
+    "logical_and": _logical(operator.and_),
+    "logical_or": _logical(operator.or_),
+    "logical_not": _logical(operator.invert),
+}
+
+
+class Array(np.ndarray[Any, np.dtype[np.object_]]):
+    """An array of expressions. Unlike a plain one, it can be compared, which gives an array of formulas."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return apply_ufunc(ufunc, method, inputs, options)
+
+
+def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """One of NumPy's functions, element by element."""
+    if ufunc is not np.matmul:
+        if ufunc.__name__ not in _UFUNCS:
+            raise TypeError(f"the solver has no function like NumPy's `{ufunc.__name__}`")
+        ufunc = np.frompyfunc(_UFUNCS[ufunc.__name__], ufunc.nin, 1, identity=None)
+    # `p += q` rebinds `p` and changes no array, as for a single expression.
+    options = {name: value for name, value in options.items() if name not in ("out", "dtype")}
+    result = getattr(ufunc, method)(*(np.asarray(operand, dtype=object) for operand in inputs), **options)
+    return result.view(Array) if isinstance(result, np.ndarray) else result
+
+
+def array(expressions: Any) -> Array:
+    """Nested lists of expressions as an array."""
+    return np.array(expressions, dtype=object).view(Array)
+
+
+def variable_array(name: str, shape: int | tuple[int, ...], within: Within = None, *, integer: bool = False) -> Array:
+    """An array of variables named `p_0`, `p_1` and so on. `within` is one range, or an array of one for each."""
+    elements = np.empty(shape, dtype=object)
+    is_shared = within is None or isinstance(within, range)
+    ranges: Any = None if is_shared else np.broadcast_to(np.asarray(within, dtype=object), (*elements.shape, 2))
+    family = []
+    for index in np.ndindex(elements.shape):
+        own = Variable("_".join([name, *map(str, index)]), within if is_shared else ranges[index], integer=integer)
+        family.append(own)
+        elements[index], own._siblings = own, family
+    return elements.view(Array)
