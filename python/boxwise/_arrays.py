@@ -23,7 +23,7 @@ def _logical(operate: Callable[..., Any]) -> Callable[..., Any]:
 
 _SAME_NAME = "sign floor ceil sqrt cbrt exp log log2 log10 sin cos tan sinh cosh tanh hypot erf erfc gamma"
 _INVERSES = "arcsin arccos arctan arctan2 arcsinh arccosh arctanh"
-_UFUNCS: dict[str, Callable[..., Any]] = {
+UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: partial(call, name) for name in _SAME_NAME.split()},
     **{name: partial(call, name.replace("arc", "a")) for name in _INVERSES.split()},
     "add": _arithmetic(operator.add),
@@ -69,11 +69,11 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """One of NumPy's functions, element by element."""
     if ufunc is not np.matmul:
-        if ufunc.__name__ not in _UFUNCS:
+        if ufunc.__name__ not in UFUNCS:
             raise TypeError(f"the solver has no function like NumPy's `{ufunc.__name__}`")
-        ufunc = np.frompyfunc(_UFUNCS[ufunc.__name__], ufunc.nin, 1, identity=None)
-    # `p += q` rebinds `p` and changes no array, as for a single expression.
-    options = {name: value for name, value in options.items() if name not in ("out", "dtype")}
+        ufunc = np.frompyfunc(UFUNCS[ufunc.__name__], ufunc.nin, 1, identity=None)
+    if "out" in options:
+        options = {**options, "out": tuple(map(np.asarray, options["out"]))}
     result = getattr(ufunc, method)(*(np.asarray(operand, dtype=object) for operand in inputs), **options)
     return result.view(Array) if isinstance(result, np.ndarray) else result
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 import numpy as np
 
@@ -69,7 +69,8 @@ class Term:
     def __bool__(self) -> NoReturn:
         raise TypeError(
             "Python cannot decide a formula. Write `&`, `|` and `~` for `and`, `or` and `not`; `x.within(a, b)` for "
-            "`a <= x <= b`; and `boxwise.where`, `minimum` and `maximum` for `if`, `min` and `max`"
+            "`a <= x <= b`; `boxwise.where`, `minimum` and `maximum` for `if`, `min` and `max`; and `boxwise.array` "
+            "for an array that is compared"
         )
 
     def __repr__(self) -> str:
@@ -193,6 +194,16 @@ class Expression(Term):
     __rxor__ = __xor__
     __rand__ = __or__ = __ror__ = __and__
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """On a plain array of objects, `numpy.sin` calls each element's `sin`."""
+            from ._arrays import UFUNCS
+
+            if name not in UFUNCS:
+                raise AttributeError(f"an expression has no attribute {name!r}")
+            return lambda *others: UFUNCS[name](self, *others)
+
     def within(self, lo: "ExpressionLike", hi: "ExpressionLike") -> Formula:
         """`lo <= self <= hi`, which Python does not let us write."""
         return Formula(Level.COMPARISON, Operand(self, Level.SUM), " in [", *separated(map(expression, (lo, hi))), "]")
@@ -231,6 +242,8 @@ def expression(value: object) -> Expression:
     value = _term(value)
     if isinstance(value, Expression):
         return value
+    if isinstance(value, np.ndarray) and value.ndim:
+        raise TypeError("expected one expression; for an array, use NumPy's function of that name")
     text = number_text(value)
     if text == "nan":
         raise ValueError("NaN is no real number")

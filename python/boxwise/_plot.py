@@ -240,7 +240,7 @@ class _Drawing:
         return self.canvas.fill(self.faces(hull[np.newaxis]), self.colour, self.label or "holds every solution")
 
     def map(self, result: NarrowResult, hull: Floats) -> bool:
-        """The pairs of vectors in the problem's `plot`, over what is free of unknown sets. False if there is neither."""
+        """The pairs of vectors in `plot`, over the free boxes of unknown sets; false without either."""
         names = ((result._outline or {}).get("plot") or {}).get("axes", [])
         vectors = [hull[[own.startswith(f"{name}[") for own in result.variables]] for name in names]
         pairs = zip(names[::2], names[1::2], vectors[::2], vectors[1::2], strict=False)

@@ -53,6 +53,10 @@ class Record:
         """The JSON object, as plain lists and dictionaries."""
         return copy.deepcopy(dict(self._fields))
 
+    def keys(self) -> list[str]:
+        """The names of the fields that the JSON has, so that `dict` takes a record."""
+        return list(self._fields)
+
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_"):
             if isinstance(getattr(type(self), _snake_case(name), None), Field) and name != _snake_case(name):
@@ -72,7 +76,7 @@ class Record:
             raise KeyError(str(error)) from None
 
     def __contains__(self, name: str) -> bool:
-        return _camel_case(name) in self._fields
+        return _camel_case(name) in self.keys()
 
     def __eq__(self, other: object) -> bool:
         return self.to_dict() == (other.to_dict() if isinstance(other, Record) else other)

@@ -183,8 +183,8 @@ class PavingResult(Result):
             return super().to_dict()
         return Record({**self._fields, "boxes": None}).to_dict() | {"boxes": self.boxes.to_dict()}
 
-    def __contains__(self, name: str) -> bool:
-        return self.boxes is not None if name == "boxes" else super().__contains__(name)
+    def keys(self) -> list[str]:
+        return [name for name in self._fields if name != "boxes"] + ["boxes"] * (self.boxes is not None)
 
 
 class RootsResult(Result):

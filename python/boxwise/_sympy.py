@@ -74,6 +74,8 @@ class _Translation:
             return self._product(sympy.Mul.make_args(value))
         if isinstance(value, sympy.Piecewise):
             return self._branches(value.args)
+        if isinstance(value, sympy.Equality) and value.lhs.is_Matrix:
+            return all_of(self.term(left) == self.term(right) for left, right in zip(value.lhs, value.rhs, strict=True))
         name = type(value).__name__
         if name not in _OPERATORS or isinstance(value, sympy.core.function.AppliedUndef):
             raise ValueError(f"the solver has nothing like SymPy's `{name}`, in `{value}`")

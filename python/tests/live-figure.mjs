@@ -22,7 +22,7 @@ try {
     .getByText(/12\.\d/)
     .first()
     .waitFor();
-  await leak.getByText(/row 4/).first().waitFor();
+  await leak.getByText(/row 4/i).first().waitFor();
   assert.deepEqual(
     requests.filter((address) => /^https?:/.test(address)),
     [],

@@ -115,6 +115,10 @@ def test_arrays():
     assert_encloses(result.optimum, 2)
     assert solve(p[1] <= 1, precision=1).variables == ["p_0", "p_1", "p_2"]
     assert str(np.float64(2) * np.arctan2(y, x)) == "2.0*atan2(y, x)"
+    assert str(np.sin(np.array([x, y])).sum()) == "sin(x) + sin(y)"
+    alias = moved = p.copy()
+    moved += 1
+    assert str(alias[0]) == "p_0 + 1"
     text = "var v[2] in [-9, 9]\nA*v = {3, 1}"
     assert_encloses(solve([boxwise.constant("A", matrix[:, :2]), text]).roots[0].box[0], 2)
 
@@ -161,6 +165,7 @@ def test_sympy_formulas():
     assert result.variables == ["b", "a"]
     assert_area(result, math.pi / 2)
     assert_encloses(solve(sympy.Symbol("x") + x == 1).roots[0].box[0], 0.5)
+    assert_encloses(solve(sympy.Eq(sympy.Matrix([a + b, a - b]), sympy.Matrix([3, 1]))).roots[0].box[0], 2)
     assert solve(exists({a: (0, 1)}, sympy.Eq(0.1 * a, sympy.Rational(1, 20))))
 
 

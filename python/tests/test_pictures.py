@@ -60,7 +60,7 @@ def test_projections_and_cuts():
 def test_whole_numbers_infinite_sides_and_polar_axes():
     _, colour = drawn(boxwise.solve("var m in 0..3, y in [0, 3]\nm < y"))
     assert (colour(1.4, 1.6), colour(1.6, 1.6)) == (BLUE, WHITE)
-    ax, colour = drawn(boxwise.solve("var x in [0, inf]\nx >= 1"))
+    _, colour = drawn(boxwise.solve("var x in [0, inf]\nx >= 1"))
     assert (colour(0.5, 0), colour(1.02, 0)) == (WHITE, BLUE)
     _, colour = drawn(boxwise.solve("var a in [0, 6], r in [0, 2]\na < 3 and r < 1"), "polar")
     assert (colour(1.5, 0.95), colour(4, 0.5)) == (BLUE, WHITE)

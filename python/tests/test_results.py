@@ -61,6 +61,8 @@ def test_boxes_are_arrays():
     assert disc.boxes.inner.shape == (disc.count.inner, 2, 2)
     assert np.hypot(*np.abs(disc.boxes["inner"]).max(axis=2).T).max() <= 1
     assert np.diff(disc.boxes.inner).prod(axis=1).sum() == pytest.approx(disc.volume.inner)
+    assert dict(disc.count) == disc.to_dict()["count"]
+    assert "boxes" in disc
     empty = boxwise.solve("var x, y in [0, 1]\nx + y > 3")
     assert (empty.hull, empty.boxes.inner.shape) == (None, (0, 2, 2))
     roots = boxwise.solve(TASKS["roots"]).roots
