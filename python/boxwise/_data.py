@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._numbers import decimal_text, is_number
+from ._rounding import default_rounding
 
 MOST_BYTES = 1 << 30
 
@@ -67,16 +68,27 @@ def _cells(name: object, column: Any) -> list[str]:
     values = np.array(column, dtype=object) if isinstance(column, list | tuple) else np.asanyarray(column)
     if values.ndim != 1:
         raise ValueError(f"the column `{name}` must have one dimension, and has the shape {values.shape}")
-    return [_cell(value) for value in (values.astype(str) if values.dtype.kind in "mM" else values).tolist()]
+    with default_rounding():
+        return [_cell(value) for value in (values.astype(str) if values.dtype.kind in "mM" else values).tolist()]
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, bool | np.bool_):
-        return str(int(value))
-    if not is_number(value):
-        # Nothing, or a label. The reader refuses a label in a column that it needs.
-        return "NaN" if value is None or str(value) == "<NA>" else " ".join(str(value).replace("#", "№").split())
-    text = decimal_text(value)
+    if type(value) is float:
+        text = repr(value)
+    elif is_number(value):
+        text = decimal_text(value)
+    else:
+        return _label(value)
     # With a fourth place, the point of 1.234 cannot be taken to stand between thousands.
     places = text.partition(".")[2]
     return text + "0" if len(places) == 3 and places.isdigit() else text
+
+
+def _label(value: object) -> str:
+    """The reader refuses words in a column that it needs. A row must not pass for a blank line or a comment."""
+    if isinstance(value, bool | np.bool_):
+        return str(int(value))
+    text = " ".join(str(value).split())
+    if value is None or text in ("", "<NA>"):
+        return "NaN"
+    return f"'{text}" if text.split()[0] == "#" else text
