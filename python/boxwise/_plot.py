@@ -41,8 +41,8 @@ def plot(
     has_legend: bool,
 ) -> Axes:
     """See `Result.plot`."""
-    places, is_polar = (None, False) if isinstance(result, FrontResult) else result._axes(axes)
-    if axes is not None and not 1 <= len(places or axes) <= 2:
+    places, is_polar = result._axes(axes)
+    if axes is not None and not 1 <= len(places or ()) <= 2:
         raise ValueError("`axes` takes one or two names")
     values = result._cuts(cuts, places or [0, 1])
     if ax is None:
@@ -63,7 +63,7 @@ def plot(
         case MonitorResult():
             drawing.monitor(result)
         case FrontResult():
-            drawing.front(result, axes)
+            drawing.front(result)
         case RangeResult():
             drawing.intervals(["lower end", "upper end"], [result.lower, result.upper])
         case NarrowResult():
@@ -215,11 +215,9 @@ class _Drawing:
         self.canvas.fill(allowed, self.colour, label, alpha=0.5, is_thin=is_estimate)
         self.canvas.fill(read, INK, "reading", is_thin=True)
 
-    def front(self, result: FrontResult, names: Sequence[str] | None) -> None:
+    def front(self, result: FrontResult) -> None:
         """The designs that are attained, and the staircase that no feasible point passes."""
-        if names is not None and (len(names) != 2 or not {str(name) for name in names} <= set(result.costs)):
-            raise ValueError(f"`axes` takes two of the costs: {', '.join(result.costs)}")
-        pair = [0, 1] if names is None else [result.costs.index(str(name)) for name in names]
+        pair = self.chosen or [0, 1]
         attained, bound = (it.reshape(-1, len(result.costs))[:, pair] for it in (result.attained.costs, result.bound))
         view = [span_around(np.concatenate([attained, bound])[:, axis]) for axis in (0, 1)]
         self.canvas.frame([result.costs[at] for at in pair], view)

@@ -75,7 +75,11 @@ class Result(Record):
         if axes is not None and len(axes) != 2:
             raise ValueError("`axes` takes two names")
         cuts = self._cuts(slice, places or [0, 1])
-        figure = {"axes": places, "polar": is_polar, "slice": [cuts.get(at) for at in range(self._dimension)]}
+        figure = {
+            "costs" if self.task == "front" else "axes": places,
+            "polar": is_polar,
+            "slice": [cuts.get(at) for at in range(self._dimension)],
+        }
         return self._render("svg", width=width, height=height, **figure, **({"title": title} if title else {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -99,7 +103,7 @@ class Result(Record):
 
         Args:
             ax: Where to draw.
-            axes: The names of the variables across and up. One of a tube's may be its time.
+            axes: The names of the variables across and up. One of a tube's may be its time; a front's are costs.
             slice: Values at which to cut through a paving's other variables, instead of projecting them away.
             color: In place of the blue of what is proved.
             label: What the legend calls that.
@@ -267,6 +271,11 @@ class FrontResult(Result):
     bound = field(floats)
     """Every feasible point is no better than one of these rows in any cost."""
     gap = field(floats)
+
+    def _axes(self, names: Sequence[str] | None) -> tuple[list[int] | None, bool]:
+        if names is not None and (len(names) != 2 or not set(map(str, names)) <= set(self.costs)):
+            raise ValueError(f"`axes` takes two of the costs: {', '.join(self.costs)}")
+        return None if names is None else [self.costs.index(str(name)) for name in names], False
 
 
 _CLASSES: dict[str, type[Result]] = {

@@ -72,6 +72,14 @@ def test_a_tube_and_a_front():
     assert colour(0.8, -np.sin(0.8)) != WHITE == colour(0.8, -0.3)
     _, colour = drawn(boxwise.solve(TASKS["front"]))
     assert (colour(0.9, 0.9), colour(0.4, 0.4)) == (BLUE, WHITE)
+    assert drawn(boxwise.solve(TASKS["front"]), axes=("1 - x^2", "x"))[0].get_ylabel() == "x"
+
+
+def test_a_map():
+    text = "var x[2], y[2] in [0, 9]\nnarrow\nplot x, y\nx <= {1, 9}\nx >= {0, 8}\ny = x"
+    _, colour = drawn(boxwise.solve(text))
+    assert WHITE not in (colour(0.5, 0.5), colour(8.5, 8.5))
+    assert colour(0.5, 8.5) == WHITE
 
 
 def test_the_notebook(tmp_path):

@@ -41,10 +41,9 @@ def test_a_result_is_the_commands(task, tmp_path):
     assert_mirrors(result, expected)
     assert_mirrors(boxwise.Result.from_dict(expected), expected)
     assert pickle.loads(pickle.dumps(result)) == result
-    summary = run(
-        "boxwise", "solve", "-", "--boxes", "--threads=1", "-o", "saved.json", input=TASKS[task], cwd=tmp_path
-    )
+    summary = run("boxwise", "solve", "-", "--boxes", "--threads=1", "-o", "saved.svg", input=TASKS[task], cwd=tmp_path)
     assert str(result).splitlines()[:-1] == summary.splitlines()[:-1]
+    assert result._repr_svg_() == (tmp_path / "saved.svg").read_text(encoding="utf-8")
     assert boxwise.verify(TASKS[task], result, effort=0.5, **options_for(task))
 
 
