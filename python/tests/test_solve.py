@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import struct
 from decimal import Decimal
 from fractions import Fraction
 
@@ -22,6 +23,19 @@ def test_every_form_of_a_problem(tmp_path):
     assert boxwise.describe(DISC)["title"] == "A disc"
     with pytest.raises(FileNotFoundError):
         boxwise.solve("missing.bw")
+
+
+def test_ampl_files_as_text_and_binary(tmp_path):
+    """The least of 3x + 1 for x in [2, 5]."""
+    header = "3 1 1 0\n 1 0 1 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 1 1\n 0 0 0 0 0\n 0 1\n 0 0\n 0 0 0 0 0\n"
+    text = f"g{header}O0 0\nn1\nb\n0 2 5\nG0 1\n0 3\n".encode()
+    binary = f"b{header}".encode() + struct.pack(
+        "<ciicdccddciiid", b"O", 0, 0, b"n", 1, b"b", b"0", 2, 5, b"G", 0, 1, 0, 3
+    )
+    for content in (text, binary):
+        (tmp_path / "model.nl").write_bytes(content)
+        for problem in (content, str(tmp_path / "model.nl")):
+            assert_encloses(boxwise.solve(problem).optimum, 7, 0.01)
 
 
 @pytest.mark.parametrize("radius", [1.5, np.float32(1.5), np.array(1.5), Fraction(3, 2), Decimal("1.5")])
