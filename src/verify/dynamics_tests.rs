@@ -167,7 +167,7 @@ fn jumps_and_recorded_signals_are_followed() {
     // Three ticks halve x, and the last comes with the second jump, which is written later.
     let ticks = "time t in [0, 0.35]\nx' = 0\nevery 0.1: next x = x/2\nevery 0.3: next x = x + 1\nx(0) in [8, 16]";
     proves(ticks, &switching(tube(0.35, json!([[1.999, 3.001]])), json!([[0.09, 0.31]])));
-    refutes(ticks, &tube(0.35, json!([[1.499, 2.501]])), "x(0) = 16.0");
+    refutes(ticks, &switching(tube(0.35, json!([[1.499, 2.501]])), json!([[0.09, 0.31]])), "x(0) = 16.0");
     // A mode is no edge on which branches mix.
     let mode = "time t in [0, 1.5]\nx' = if m = 1 then 1 else -1\nm' = 0\nevery 1: next m = 0\nx(0) = 0\nm(0) = 1";
     proves(mode, &switching(tube(1.5, json!([[0.499, 0.501], [0, 0]])), json!([[0.99, 1.01]])));
