@@ -169,6 +169,9 @@ pub const FIRST_POINT_WORK: u64 = 200_000;
 pub const MAX_POINT_WORK: u64 = 100_000_000;
 /// A constraint on all trajectories soon rejects a poor point, and takes some hundred integrations to prove a good one.
 pub const FIRST_POINT_WORK_WITH_STATES: u64 = MAX_POINT_WORK / 2;
+/// Such a proof is only for a point that gains this share of the gap tolerance. Another gets this work, to yield samples.
+pub const COSTLY_POINT_GAP_SHARE: f64 = 0.6;
+pub const SAMPLE_WORK_WITH_STATES: u64 = 1_000_000;
 /// The lower-level work after which the search gets a chance to pause.
 pub const WORK_SLICE: u64 = 50_000;
 /// The nodes that each lower-level search examines before the cost is first assessed. The number then grows by half, so

@@ -7,7 +7,7 @@ use crate::guess::sqp::{Descent, PrimalHeuristic};
 use crate::interval::{Backend, Interval};
 use crate::tasks::optimum::node::Node;
 use crate::tasks::optimum::primal::{Certifier, Incumbent, PrimalBound};
-use crate::tasks::optimum::tuning::{DESCENT_GAP_SHARE, NODE_GAP_SHARE, POINT_GAP_SHARE};
+use crate::tasks::optimum::tuning::{COSTLY_POINT_GAP_SHARE, DESCENT_GAP_SHARE, NODE_GAP_SHARE, POINT_GAP_SHARE};
 
 /// A trial point whose lower-level problems are being solved. That can take long, so the step can pause.
 pub struct ExchangeStep<B: Backend> {
@@ -53,9 +53,13 @@ impl<B: Backend> ExchangeStep<B> {
         bound: &mut PrimalBound<B>,
         node: &mut Node<B>,
     ) -> Poll<()> {
+        let least_gain = if lower_level.is_costly { COSTLY_POINT_GAP_SHARE } else { POINT_GAP_SHARE };
         let cost = std::task::ready!(lower_level.resume(&mut self.solve, &mut self.sides, |sides| {
             let cost = certifier.prover.cost(sides);
-            (cost, if self.is_certified { assess(cost, bound, node.cost.lo()) } else { Assessment::Rejected })
+            (
+                cost,
+                if self.is_certified { assess(cost, bound, node.cost.lo(), least_gain) } else { Assessment::Rejected },
+            )
         }));
         certifier.solver.evaluate(&self.point);
         lower_level.exchange_samples(node, &self.sides, &certifier.atoms.cuts, |cut| certifier.solver.value(cut));
@@ -67,12 +71,17 @@ impl<B: Backend> ExchangeStep<B> {
 }
 
 /// Whether the cost at a point, `None` if not yet proved to be defined, is known as well as the search can use.
-fn assess<B: Backend>(cost: Option<Interval<B>>, bound: &PrimalBound<B>, node_lower: f64) -> Assessment {
+fn assess<B: Backend>(
+    cost: Option<Interval<B>>,
+    bound: &PrimalBound<B>,
+    node_lower: f64,
+    least_gain: f64,
+) -> Assessment {
     let Some(cost) = cost else { return Assessment::TooWide };
     let (upper, tolerance) = (bound.value(), bound.tolerance);
     let open_gap = (cost.hi() - node_lower).min(upper - cost.lo()).min(cost.mig());
     let useful_width = (POINT_GAP_SHARE * tolerance.at(cost.hi())).max(NODE_GAP_SHARE * open_gap);
-    if cost.lo() >= upper - POINT_GAP_SHARE * tolerance.at(upper) {
+    if cost.lo() >= upper - least_gain * tolerance.at(upper) {
         Assessment::Rejected
     } else if cost.is_bounded() && cost.width() <= useful_width {
         Assessment::Accurate

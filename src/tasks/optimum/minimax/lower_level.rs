@@ -50,6 +50,8 @@ pub struct LowerLevel<B: Backend> {
     subproblems: Vec<Subproblem<B>>,
     /// The limit on the work for one point.
     point_work: u64,
+    /// Whether a point is proved feasible only by many integrations.
+    pub is_costly: bool,
     /// Whether the last point ran into that limit, which was then raised.
     has_raised_limit: bool,
     work: Work,
@@ -136,6 +138,7 @@ impl<B: Backend> LowerLevel<B> {
             program: program.clone(),
             subproblems: searches.into_iter().zip(&program.inner).map(subproblem).collect(),
             point_work: if is_costly { FIRST_POINT_WORK_WITH_STATES } else { FIRST_POINT_WORK },
+            is_costly,
             has_raised_limit: false,
             work: context.work.clone(),
         }
@@ -204,7 +207,9 @@ impl<B: Backend> LowerLevel<B> {
             }
             let (cost, assessment) = assess(sides);
             let is_settled = feasibility.holds() && assessment != Assessment::TooWide;
-            let is_over_limit = solve.spent > self.point_work;
+            let seeks_only_samples = self.is_costly && assessment == Assessment::Rejected;
+            let is_over_limit =
+                solve.spent > if seeks_only_samples { SAMPLE_WORK_WITH_STATES } else { self.point_work };
             if is_settled || is_over_limit || is_idle && solve.tightenings == MAX_TIGHTENINGS {
                 let is_cut_short = is_over_limit && !is_settled && assessment != Assessment::Rejected;
                 self.has_raised_limit = is_cut_short && self.point_work < MAX_POINT_WORK;
