@@ -153,7 +153,8 @@ fn a_limit_tints_only_what_the_demand_forbids() {
     let mut random = fastrand::Rng::with_seed(1);
     for (demand, holds) in demands {
         let problem = crate::read(&format!("{SPRING}forall s in [0, 2]: {demand}"), None).unwrap();
-        let limits = solver::describe(&problem, &Options::default()).unwrap().marks.unwrap().limits;
+        let limits =
+            solver::describe(&problem, solver::lower(&problem, &Options::default()).unwrap()).marks.unwrap().limits;
         for _ in 0..200 {
             let (s, [x, v]) = (2.0 * random.f64(), [(); 2].map(|()| 6.0 * random.f64() - 3.0));
             let is_tinted = limits.iter().any(|limit| {

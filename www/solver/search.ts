@@ -18,8 +18,10 @@ export class PooledSearch implements Search {
 
   constructor(pool: Promise<Pool>, problem: Problem, options: Options) {
     this.#options = options;
+    // A copy, since helpers open the job later and the caller may change its sliders or bytes by then.
+    const job = () => structuredClone(jobOf(problem, options));
     this.#group = pool.then(
-      (pool) => new WorkerGroup(pool, jobOf(problem, options), threadCount(options, coreCount())),
+      (pool) => new WorkerGroup(pool, job(), threadCount(options, coreCount())),
     );
     this.result = this.#work(this.#run, options);
   }

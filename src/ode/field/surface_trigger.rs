@@ -94,7 +94,7 @@ impl<B: Backend> SurfaceTrigger<B> {
         if watch.is_armed {
             watch.level = watch.level.intersect(at_most_zero());
         }
-        !watch.level.is_empty() && !(watch.is_armed && !self.is_strict && watch.level.lo() == 0.0)
+        !(watch.level.is_empty() || watch.is_armed && !self.is_strict && watch.level.lo() == 0.0)
     }
 
     /// For trajectories that stay in a box, at these rates, for a time in `elapsed`.

@@ -106,6 +106,22 @@ impl<'a> Expansion<'a> {
         }
     }
 
+    /// A repeated member of a union counts once, so it must be known which are the same. Equal fractions are one term.
+    fn check_apart(&mut self, values: &[Value<'a>], written: &Expr) -> Result<()> {
+        let number = |value: &Value| if let Value::Number(term) = *value { Some(term) } else { None };
+        let terms: Vec<_> = values.iter().filter_map(number).collect();
+        let inexact: Vec<_> = terms.iter().copied().filter(|&term| self.draft.exact(term).is_none()).collect();
+        self.spend(inexact.len().saturating_mul(terms.len()) / 8, written.span)?;
+        let is_apart = |a, b| a == b || self.draft.order(a, b).is_some_and(std::cmp::Ordering::is_ne);
+        if inexact.iter().all(|&a| terms.iter().all(|&b| is_apart(a, b))) {
+            return Ok(());
+        }
+        fail(
+            written.span,
+            format!("cannot tell which members of {} are the same; a list counts each entry", quoted(written)),
+        )
+    }
+
     /// One scope for each combination of the binders' values.
     #[inline(never)]
     pub fn instances(&mut self, binding: &'a Binding, scope: Scope) -> Result<Vec<Scope>> {
@@ -117,7 +133,11 @@ impl<'a> Expansion<'a> {
                 let (domain, mut own) = (self.value(range, outer)?, vec![outer]);
                 for declared in names {
                     for earlier in std::mem::take(&mut own) {
-                        for value in self.enumerate(domain, (declared, range))? {
+                        let values = self.enumerate(domain, (declared, range))?;
+                        if is_union(domain) && matches!(binding.form, Form::Sum | Form::Prod | Form::AtLeast) {
+                            self.check_apart(&values, range)?;
+                        }
+                        for value in values {
                             own.push(self.bind(earlier, &declared.name, value, Origin::Binder(range, outer)));
                         }
                     }
@@ -279,8 +299,10 @@ impl<'a> Expansion<'a> {
             let (domain, are_scalars) = (self.value(range, inner)?, names.iter().all(|own| own.sizes.is_empty()));
             let parts = self.union_parts(domain)?;
             let counted = |part: Value<'a>| match part {
-                Value::Number(_) if is_union(domain) => Some((part, 1)),
-                Value::List(list) => self.elements(list).first().map(|&first| (first, list.length)),
+                Value::Number(_) if are_scalars && is_union(domain) => Some((part, 1)),
+                Value::List(list) if are_scalars || !is_union(domain) => {
+                    self.elements(list).first().map(|&first| (first, list.length))
+                }
                 Value::Range(range) if are_scalars => {
                     let ends = self.whole_ends(range).filter(|(first, last)| last - first < WRITTEN_OUT_VALUES);
                     range.lower.map(Value::Number).zip(ends.map(|(first, last)| (last - first + 1).max(0) as usize))

@@ -1,7 +1,5 @@
 //! The ten lines of counts that open an `.nl` file.
 
-use std::ops::Range;
-
 use super::tokens::{TextTokens, Tokens};
 use crate::model::error::{Result, fail};
 
@@ -25,9 +23,11 @@ pub struct Header {
     /// Of all constraints, and of all objectives.
     pub linear_terms: [usize; 2],
     pub is_big_endian: bool,
-    /// The variables that take whole values, and those of them that are 0 or 1.
-    pub integers: [Range<usize>; 4],
-    pub binaries: Range<usize>,
+    /// The counts of nonlinear variables: in constraints, in objectives, in both.
+    pub nonlinear: [usize; 3],
+    /// The counts of linear binaries, of other linear integers, and of nonlinear integers: in both, in constraints only, in
+    /// objectives only.
+    pub discrete: [usize; 5],
 }
 
 impl Header {
@@ -45,18 +45,9 @@ impl Header {
         let [variables, constraints, objectives, _, _, logical_constraints] = counts(tokens, 3)?;
         let [] = counts(tokens, 0)?;
         let [] = counts(tokens, 0)?;
-        let [in_constraints, in_objectives, in_both] = counts(tokens, 2)?;
+        let nonlinear = counts(tokens, 2)?;
         let [_, _, arithmetic] = counts(tokens, 2)?;
-        let [binary, integer, whole_in_both, whole_in_constraints, whole_in_objectives] = counts(tokens, 2)?;
-        // Variables come by kind: nonlinear in both, in constraints only, in objectives only, and linear. Each kind ends
-        // with its integers.
-        let nonlinear = in_constraints.max(in_objectives);
-        let starts = [0, in_both, in_constraints, nonlinear];
-        let ends = [in_both, in_constraints, nonlinear, variables];
-        let whole = [whole_in_both, whole_in_constraints, whole_in_objectives, binary.saturating_add(integer)];
-        if (0..4).any(|kind| starts[kind].saturating_add(whole[kind]) > ends[kind]) {
-            return fail(tokens.span(), "the header counts more variables of some kind than there are");
-        }
+        let discrete = counts(tokens, 2)?;
         let linear_terms = counts(tokens, 2)?;
         let [] = counts(tokens, 0)?;
         let defined: [usize; 5] = counts(tokens, 0)?;
@@ -70,8 +61,8 @@ impl Header {
             defined_variables: defined.into_iter().fold(0, usize::saturating_add),
             linear_terms,
             is_big_endian: arithmetic == BIG_ENDIAN,
-            integers: std::array::from_fn(|kind| ends[kind] - whole[kind]..ends[kind]),
-            binaries: variables - whole[3]..variables - integer,
+            nonlinear,
+            discrete,
         })
     }
 }

@@ -4,6 +4,7 @@
 //! [transcribed](to_text), so that errors have lines and a problem can be shown and stored.
 
 mod header;
+mod kinds;
 mod operators;
 mod program;
 #[cfg(test)]

@@ -138,6 +138,16 @@ fn every_encoding_is_the_same_model() {
     }
 }
 
+/// The least of `(x - 0.5)^2` with `n^2 <= 5` and `n` whole, in AMPL's order of variables and in JuMP's.
+#[test]
+fn integers_are_found_in_the_order_of_either_writer() {
+    for (counts, n, x) in [("1 2 0", 0, 1), ("1 1 0", 1, 0)] {
+        let header = format!("g3 1 1 0\n2 1 1 0 0\n1 1\n0 0\n{counts}\n0 0 0 1\n0 0 0 1 0\n0 0\n0 0\n0 0 0 0 0");
+        let text = format!("{header}\nC0\no77\nv{n}\nO0 0\no77\no1\nv{x}\nn0.5\nr\n1 5\nb\n0 0 9\n0 0 9\n");
+        assert!(least(&text).is_some_and(|found| found.contains(0.0)), "{counts}");
+    }
+}
+
 #[test]
 fn empty_bounds_are_infeasible() {
     for bounds in ["0 2 1", "2 Infinity"] {

@@ -4,6 +4,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashSet;
 
+use super::kinds::Kinds;
 use super::operators::{Value, fold};
 use super::program::{Body, Bounds, Item, Program};
 use crate::interval::Binary;
@@ -35,7 +36,7 @@ pub fn translate(program: &Program, question: Question) -> Result<Statement> {
         return Err(Error::general("there is nothing to solve: the model has no variables"));
     }
     let mut translator = Translator { b: Builder::new(), variables: Vec::new() };
-    translator.declare(program);
+    translator.declare(program, &Kinds::of(program)?);
     for (index, body) in &program.definitions {
         translator.variables[*index] = translator.number(body);
     }
@@ -74,15 +75,15 @@ struct Translator {
 }
 
 impl Translator {
-    fn declare(&mut self, Program { header, variables, .. }: &Program) {
+    fn declare(&mut self, Program { header, variables, .. }: &Program, kinds: &Kinds) {
         let mut seen = FxHashSet::default();
         let is_name = |text: &str| (1..=limits::NAME_LENGTH).contains(&text.len()) && !text.contains(char::is_control);
         let has_names = variables.iter().all(|own| is_name(&own.comment) && seen.insert(&own.comment));
         for (index, bounds) in variables.iter().enumerate() {
             self.b.set_place(bounds.span.line as usize, 1);
-            let is_integer = header.integers.iter().any(|kind| kind.contains(&index));
+            let is_integer = kinds.integers.iter().any(|kind| kind.contains(&index));
             let [mut lower, mut upper] = bounds.ends.clone().map(|end| end.ok());
-            if header.binaries.contains(&index) {
+            if kinds.binaries.contains(&index) {
                 lower = lower.max(Some(BigRational::zero()));
                 upper = upper.into_iter().chain([BigRational::one()]).min();
             }
