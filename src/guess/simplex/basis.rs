@@ -16,6 +16,10 @@ impl Simplex {
         self.active.clear();
         self.active.extend((0..self.size).map(|k| (k, 1.0)));
         for index in (0..self.definitions.len()).rev() {
+            // The other unknowns stay at their bounds, which is a basis too.
+            if self.work.total() >= self.deadline {
+                break;
+            }
             let own = self.definitions[index] as usize;
             let Some((row, side)) = self.tightest_row(own) else { continue };
             self.inverse.rates_of(self.constraints.get(row), &mut self.pivots);

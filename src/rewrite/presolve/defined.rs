@@ -1,10 +1,11 @@
 //! Eliminates slacks, and unknowns that only name a part of the cost: if `y` is in one constraint, the equation
 //! `y = f`, then the other unknowns are feasible just where `f` is defined and lies within the bounds of `y`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::minimisation::{Minimisation, free_variables};
-use crate::model::{Binding, Formula, Model, NodeId, Relation, VariableId};
+use super::structure::scaled_terms;
+use crate::model::{Binding, Formula, Graph, Model, Node, NodeId, Relation, VariableId};
 use crate::rewrite::hull;
 use crate::rewrite::normal::isolate;
 
@@ -26,13 +27,17 @@ pub fn eliminate_defined(model: &mut Model, problem: &mut Minimisation) -> Vec<(
     let mut uses: FxHashMap<VariableId, isize> = FxHashMap::default();
     conjuncts.iter().for_each(|part| count_uses(model, &mut uses, part, 1));
     let mut eliminated: Vec<(Binding, NodeId)> = Vec::new();
+    let mut in_cost = nonlinear_in(&mut model.graph, problem.cost);
     for conjunct in conjuncts.iter_mut() {
         let Formula::Compare(equation, Relation::Equal) = *conjunct else { continue };
         let variables = model.graph.variables_of(&[equation]);
         if variables.len() < 2 || eliminated.len() == MAX_ELIMINATED {
             continue;
         }
-        let mut candidates = variables.into_iter().rev().filter(|variable| uses[variable] == 1);
+        // Trying a candidate takes passes over the equation and the cost, so the hopeless ones are left out first.
+        let in_equation = nonlinear_in(&mut model.graph, equation);
+        let is_free = |own: &VariableId| uses[own] == 1 && !in_cost.contains(own) && !in_equation.contains(own);
+        let mut candidates = variables.into_iter().rev().filter(is_free);
         let Some((place, value)) = candidates.find_map(|own| definition(model, problem, equation, own)) else {
             continue;
         };
@@ -44,9 +49,17 @@ pub fn eliminate_defined(model: &mut Model, problem: &mut Minimisation) -> Vec<(
             *node = model.graph.substitute(*node, |variable| (variable == binding.variable).then_some(value));
         }
         eliminated.push((binding, value));
+        in_cost = nonlinear_in(&mut model.graph, problem.cost);
     }
     problem.constraint = Formula::all(conjuncts);
     eliminated
+}
+
+/// The variables beneath those terms of a sum that are not variables themselves.
+fn nonlinear_in(graph: &mut Graph, sum: NodeId) -> FxHashSet<VariableId> {
+    let mut terms: Vec<_> = scaled_terms(graph, sum).into_iter().map(|term| term.0).collect();
+    terms.retain(|&term| !matches!(graph.node(term), Node::Variable(_)));
+    graph.variables_of(&terms).into_iter().collect()
 }
 
 /// Adds to the count of each variable that a constraint reads.

@@ -71,7 +71,7 @@ impl<B: Backend> Hunt<B> {
     fn try_choices(&mut self, problem: &mut TubeProblem<B>, point: &StartBox<B>, closest: &Approach) {
         let slopes = closest.by_states.iter().enumerate();
         let target = slopes.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map(|(state, &slope)| (state, slope < 0.0));
-        let single = RunOptions { stop: Stop::AtOffence, ..RunOptions::sample() };
+        let single = RunOptions { stop: Stop::Offence, ..RunOptions::sample() };
         if let Some(signal) = target.and_then(|target| steered(problem, point, target, closest.time)) {
             self.trials.push_back((point.clone(), RunOptions { signal: Some(Arc::new(signal)), ..single.clone() }));
         }
@@ -83,7 +83,7 @@ impl<B: Backend> Hunt<B> {
 }
 
 fn all_choices() -> RunOptions {
-    RunOptions { stop: Stop::AtOffence, ..RunOptions::sample() }
+    RunOptions { stop: Stop::Offence, ..RunOptions::sample() }
 }
 
 /// Whether a run follows every trajectory from its start box.

@@ -142,7 +142,7 @@ impl<B: Backend> Proof<B> {
                 }
                 let Pending { start, method, margin } = self.pending.remove(place);
                 (self.margin, self.last_boxes) = (margin, self.last_boxes.map(|count| count - 1));
-                (start, RunOptions { stop: Stop::AtDoubt, ..RunOptions::by(method) })
+                (start, RunOptions { stop: Stop::Doubt, ..RunOptions::by(method) })
             }
         };
         let run = start_run(&self.problem, start, options.clone(), std::slice::from_ref(&self.grid));

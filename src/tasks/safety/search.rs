@@ -154,7 +154,7 @@ impl<B: Backend> SafetySearch<B> {
         let offender = Offender { time: offence.time, state: Bounds::of_box(&offence.states), inputs, slices: None };
         if self.options.boxes {
             let grids = [grid(problem.first_time(), problem.last_time(), tuning::OFFENDER_SLICES, false)];
-            let options = RunOptions { stop: Stop::AtEnd, ..options };
+            let options = RunOptions { stop: Stop::End, ..options };
             self.offender = Some(start_run(problem, subtube.start.clone(), options, &grids));
         }
         Truth { truth: Some(false), witness: Some(witness), offender: Some(offender), ..Truth::default() }

@@ -291,7 +291,7 @@ impl<B: Backend, S: FlowSet<B>> Fleet<B, S> {
 
     /// Joins pieces that together are much smaller than any that has had to be halved.
     fn merge(&mut self, problem: &TubeProblem<B>) {
-        let mut groups: Vec<(IntervalBox<B>, Vec<Piece<B, S>>)> = Vec::new();
+        let mut groups: Vec<(IntervalBox<B>, Vec<_>)> = Vec::new();
         for piece in std::mem::take(&mut self.arrived) {
             problem.work.add(groups.len() * problem.states());
             let hull = piece.flow.set.hull();

@@ -45,8 +45,11 @@ impl InnerEstimate {
         let elapsed = |time: f64| (Interval::<Tight>::point(time) - problem.ends[0].hi()).lo().max(0.0);
         let last = problem.ends[1].lo();
         let lengths: Vec<f64> = self.grid.iter().chain([&last]).map(|&time| elapsed(time.min(last))).collect();
-        let margins = problem.fields[0].forward.linear.as_mut()?.attained(&request, &allowed, &lengths)?;
-        self.margins = margins.entries().to_vec();
+        // Once there are margins, every later run must take the midpoints too.
+        if self.margins.is_empty() {
+            let margins = problem.fields[0].forward.linear.as_mut()?.attained(&request, &allowed, &lengths)?;
+            self.margins = margins.entries().to_vec();
+        }
         Some(request.inputs.iter().map(|input| input.mid()).collect())
     }
 

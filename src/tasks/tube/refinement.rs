@@ -15,6 +15,9 @@ use crate::interval::{Backend, Matrix};
 use crate::ode::{Obstacle, boxes};
 use crate::order::Order;
 
+/// A subtube's place, and the halves of its starts.
+type Halving<B> = (usize, [StartBox<B>; 2]);
+
 pub struct Refinement<B: Backend> {
     /// The samples that the observations have not refuted.
     pub samples: Vec<Subtube<B>>,
@@ -192,7 +195,7 @@ impl<B: Backend> Refinement<B> {
     }
 
     /// The subtubes most worth splitting, each with its halves; and the worst excess.
-    fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> (Vec<(usize, [StartBox<B>; 2])>, f64) {
+    fn next_splits(&self, problem: &TubeProblem<B>, subtubes: &[Subtube<B>]) -> (Vec<Halving<B>>, f64) {
         let outer = self.outer(subtubes, problem.states());
         let halved = |index: usize| Some((index, halves(problem, &subtubes[index], &outer)?));
         let horizon = self.horizon(problem);

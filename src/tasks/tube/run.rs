@@ -41,9 +41,9 @@ impl RunOptions {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Stop {
     #[default]
-    AtEnd,
-    AtOffence,
-    AtDoubt,
+    End,
+    Offence,
+    Doubt,
 }
 
 enum Phase<B: Backend, S: FlowSet<B>> {
@@ -288,9 +288,9 @@ impl<B: Backend, S: FlowSet<B>> Run<B, S> {
         let findings = &mut self.subtube.findings;
         problem.demands.check(step, &sweep.flow.set, share, self.options.is_sample, findings);
         let has_shown_enough = match self.options.stop {
-            Stop::AtEnd => false,
-            Stop::AtOffence => findings.offence.is_some(),
-            Stop::AtDoubt => !findings.doubts.is_empty() && !problem.looks_back,
+            Stop::End => false,
+            Stop::Offence => findings.offence.is_some(),
+            Stop::Doubt => !findings.doubts.is_empty() && !problem.looks_back,
         };
         if has_shown_enough {
             sweep.end_soon();
