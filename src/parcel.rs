@@ -235,7 +235,8 @@ mod tests {
     #[test]
     fn shared_values_are_written_once_and_stay_shared() {
         let leaf = || Tree { name: "é".into(), count: Some(u64::MAX), branches: Vec::new() };
-        let fork = |tree, _| Tree { name: String::new(), count: None, branches: vec![Arc::new(tree); 2] };
+        let twice = |tree: Arc<Tree>| vec![tree.clone(), tree];
+        let fork = |tree, _| Tree { name: String::new(), count: None, branches: twice(Arc::new(tree)) };
         let mut packer = Packer::default();
         packer.put(&(0..60).fold(leaf(), fork));
         let parcel = packer.into_parcel();

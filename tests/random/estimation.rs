@@ -115,11 +115,11 @@ fn long_loop(rng: &mut Rng) -> (String, String, Vec<f64>) {
         _ => {}
     }
     let mut data = "a,flag,id,w,move,sight\n".to_owned();
-    for row in 0..ROWS {
+    for (row, width) in widths.iter().enumerate() {
         let inner = row.clamp(1, ROWS - 2);
         let moved = log.x[inner + 1] - log.x[inner] - steps[inner - 1];
         let sight = if holds[inner - 1] { log.y[2 * inner] + sights[inner - 1] } else { 99.0 };
-        data += &format!("{},{},{},{},{moved:.4},{sight:e}\n", log.a[row], log.flag[row], log.id[row], widths[row]);
+        data += &format!("{},{},{},{width},{moved:.4},{sight:e}\n", log.a[row], log.flag[row], log.id[row]);
     }
     let ranges = ["sight[k] +- w[k]", "[sight[k] - w[k], sight[k] + w[k]]", "(sight[k] - w[k], sight[k] + 0.001]"];
     let sight = format!("y[k, 1] + {seen} in {}", ranges[rng.usize(..ranges.len())]);

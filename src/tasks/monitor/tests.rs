@@ -155,7 +155,7 @@ fn a_relation_holds_at_every_row_and_a_start_at_the_first() {
 fn a_balance_finds_a_leak_between_any_two_rows_of_a_window() {
     let model =
         "measure x error 0.1\nmeasure y error 0.1\ninput w in [-1, 1]\nnext x = x + w\nnext y = y - w\nwindows 60";
-    let level = |row: i32| if row < 10 || row > 55 { 0.0 } else { 0.225 - 0.01 * f64::from(row - 10) };
+    let level = |row: i32| if (10..=55).contains(&row) { 0.225 - 0.01 * f64::from(row - 10) } else { 0.0 };
     let rows = |scale: f64| (0..61).map(|row| format!("\n0,{}", scale * level(row))).collect::<String>();
     assert_eq!(review(model, &format!("x,y{}", rows(1.0))).alarms, [61]);
     assert_eq!(review(model, &format!("x,y{}", rows(0.88))).alarms, [0; 0]);
