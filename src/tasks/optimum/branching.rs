@@ -7,8 +7,8 @@ use super::bounding::{Partial, Workspace};
 use super::node::Node;
 use super::program::Program;
 use super::tuning::{
-    DISCRETE_PRIORITY, MAX_DISCRETE_VALUES, MIN_ABSOLUTE_WIDTH, MIN_FACTOR_WIDTH, MIN_FRACTION, MIN_RELATIVE_WIDTH,
-    SMEAR_WEIGHT, SWEEP_HALVINGS,
+    DISCRETE_PRIORITY, MAX_DISCRETE_VALUES, MIN_ABSOLUTE_WIDTH, MIN_BLAMED_SMEAR, MIN_FACTOR_WIDTH, MIN_FRACTION,
+    MIN_RELATIVE_WIDTH, SMEAR_WEIGHT, SWEEP_HALVINGS,
 };
 use crate::contract::{BoxNode, Contract, Empty};
 use crate::eval::Context;
@@ -147,7 +147,9 @@ fn by_blame<B: Backend>(program: &Program<B>, node: &Node<B>, workspace: &Worksp
     let Workspace { blame, smears, lifted, factors, .. } = workspace;
     let total: f64 = smears.iter().sum();
     let score = |side: usize| blame[side] + SMEAR_WEIGHT * smears[side] / total;
-    let side = best_side(lifted.order.iter().copied().filter(|_| !blame.is_empty()), 0.0, score)?;
+    // A side's blame need not fall as it shrinks. Its smear does, which keeps it from starving the others.
+    let least = MIN_BLAMED_SMEAR * smears[*lifted.order.first().filter(|_| !blame.is_empty())?];
+    let side = best_side(lifted.order.iter().copied().filter(|&side| smears[side] >= least), 0.0, score)?;
     let of_factor = |factor: usize| blame[lifted.propagator.column(factors.start + factor)];
     let factor = best_side(0..factors.len(), score(side), of_factor).and_then(|factor| {
         let ranges = workspace.factor_ranges();

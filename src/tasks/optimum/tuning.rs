@@ -104,6 +104,8 @@ pub const DISCRETE_PRIORITY: f64 = 1e3;
 /// `SMEAR_WEIGHT`, since the other bounds gain from them.
 pub const MIN_BLAMED_SHARE: f64 = 0.25;
 pub const SMEAR_WEIGHT: f64 = 0.3;
+/// A side with less than this share of the greatest smear is not split for its blame.
+pub const MIN_BLAMED_SMEAR: f64 = 0.02;
 /// A discrete unknown counts as taking a value within this share of the step to the next.
 pub const MIN_FRACTION: f64 = 1e-4;
 /// A factor is not split below this relative width, at which the simplex method's errors take over.
