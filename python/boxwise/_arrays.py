@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._expressions import call, expression, formula
 from ._functions import pi
+from ._numbers import is_number, unrounded
 from ._variables import Variable, Within
 
 
@@ -63,12 +65,16 @@ class Array(np.ndarray[Any, np.dtype[np.object_]]):
     """An array of expressions. Unlike a plain one, it can be compared, which gives an array of formulas."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if ufunc is np.power:
+            inputs = (unrounded(inputs[0]), *inputs[1:])
         return apply_ufunc(ufunc, method, inputs, options)
 
 
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """One of NumPy's functions, element by element."""
-    if ufunc is not np.matmul:
+    if ufunc is np.matmul:
+        inputs = tuple(map(array, inputs))
+    else:
         if ufunc.__name__ not in UFUNCS:
             raise TypeError(f"the solver has no function like NumPy's `{ufunc.__name__}`")
         ufunc = np.frompyfunc(UFUNCS[ufunc.__name__], ufunc.nin, 1, identity=None)
@@ -79,18 +85,31 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
 
 
 def array(expressions: Any) -> Array:
-    """Nested lists of expressions as an array."""
-    return np.array(expressions, dtype=object).view(Array)
+    """Nested lists of expressions as an array. Its numbers become expressions, which Python cannot round."""
+    elements = np.array(expressions, dtype=object)
+    for index, element in np.ndenumerate(elements):
+        if is_number(element):
+            elements[index] = expression(element)
+    return elements.view(Array)
+
+
+def _ranges(within: Any) -> NDArray[np.object_]:
+    """An array whose elements are ranges. NumPy alone would take `range(2)` for the pair `(0, 1)`."""
+    nested = (list, tuple, range, np.ndarray)
+    if isinstance(within, list | tuple | np.ndarray) and any(isinstance(part, nested) for part in within):
+        return np.stack([_ranges(part) for part in within])
+    one = np.empty((), dtype=object)
+    one[()] = within
+    return one
 
 
 def variable_array(name: str, shape: int | tuple[int, ...], within: Within = None, *, integer: bool = False) -> Array:
     """An array of variables named `p_0`, `p_1` and so on. `within` is one range, or an array of one for each."""
     elements = np.empty(shape, dtype=object)
-    is_shared = within is None or isinstance(within, range)
-    ranges: Any = None if is_shared else np.broadcast_to(np.asarray(within, dtype=object), (*elements.shape, 2))
+    ranges = np.broadcast_to(_ranges(within), elements.shape)
     family = []
     for index in np.ndindex(elements.shape):
-        own = Variable("_".join([name, *map(str, index)]), within if is_shared else ranges[index], integer=integer)
+        own = Variable("_".join([name, *map(str, index)]), ranges[index], integer=integer)
         family.append(own)
         elements[index], own._siblings = own, family
     return elements.view(Array)

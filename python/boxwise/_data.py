@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -14,6 +15,7 @@ from ._numbers import decimal_text, is_number
 from ._rounding import default_rounding
 
 MOST_BYTES = 1 << 30
+_MAY_BE_READ = re.compile(r"[-+\u2212.,'\u2019 \d]+(e[-+]?\d+)?|#?n/a|na|nan|null|none", re.IGNORECASE)
 
 
 class Frame(Protocol):
@@ -50,7 +52,9 @@ def file_content(data: Data) -> bytes:
         lengths = ", ".join(f"`{name}` has {len(cells)}" for name, cells in columns.items())
         raise ValueError(f"the columns differ in length: {lengths}")
     table = io.StringIO()
-    csv.writer(table, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    # The reader finds the separator in the header. In quotes, no part of a name can pass for a column.
+    csv.writer(table, lineterminator="\n", quoting=csv.QUOTE_ALL).writerow(columns)
+    csv.writer(table, lineterminator="\n").writerows(zip(*columns.values(), strict=True))
     return table.getvalue().encode()
 
 
@@ -85,10 +89,10 @@ def _cell(value: object) -> str:
 
 
 def _label(value: object) -> str:
-    """The reader refuses words in a column that it needs. A row must not pass for a blank line or a comment."""
+    """The reader refuses words in a column that it needs. In others, they must not make a row a header or a comment."""
     if isinstance(value, bool | np.bool_):
         return str(int(value))
     text = " ".join(str(value).split())
     if value is None or text in ("", "<NA>"):
         return "NaN"
-    return f"'{text}" if text.split()[0] == "#" else text
+    return text if _MAY_BE_READ.fullmatch(text) else "<" + re.sub(r'[ ;,|"]', "_", text) + ">"

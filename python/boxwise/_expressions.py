@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 import numpy as np
 
-from ._numbers import Number, is_number, number_text
+from ._numbers import Number, is_number, number_text, unrounded
 
 
 class Level(IntEnum):
@@ -36,6 +36,7 @@ class Scope(NamedTuple):
 
     name: str
     variable: "Term"
+    is_range_given: bool
 
 
 class Word(str):
@@ -90,16 +91,16 @@ class Formula(Term):
     __slots__ = ()
 
     def __and__(self, other: "FormulaLike") -> "Formula":
-        return joined(" and ", Level.AND, (self, other))
+        return _connect(self, " and ", other, Level.AND)
 
     def __rand__(self, other: "FormulaLike") -> "Formula":
-        return joined(" and ", Level.AND, (other, self))
+        return _connect(other, " and ", self, Level.AND)
 
     def __or__(self, other: "FormulaLike") -> "Formula":
-        return joined(" or ", Level.OR, (self, other))
+        return _connect(self, " or ", other, Level.OR)
 
     def __ror__(self, other: "FormulaLike") -> "Formula":
-        return joined(" or ", Level.OR, (other, self))
+        return _connect(other, " or ", self, Level.OR)
 
     def __invert__(self) -> "Formula":
         return Formula(Level.NOT, "not ", Operand(self, Level.ATOM))
@@ -144,7 +145,7 @@ class Expression(Term):
         return _operate(self, "^", other, Level.POWER)
 
     def __rpow__(self, other: "ExpressionLike") -> "Expression":
-        return _operate(other, "^", self, Level.POWER)
+        return _operate(unrounded(other), "^", self, Level.POWER)
 
     def __floordiv__(self, other: "ExpressionLike") -> "Expression":
         return call("floor", self / other)
@@ -297,6 +298,13 @@ def _operate(left: object, sign: str, right: object, level: Level) -> Expression
         return NotImplemented  # type: ignore[no-any-return]
     first = Operand(expression(left), Level.ATOM if level == Level.POWER else level)
     return Operation(level, first, sign, Operand(expression(right), Level(level + 1)))
+
+
+def _connect(left: object, connective: str, right: object, level: Level) -> Formula:
+    """An array takes over, and goes element by element on whichever side it stands."""
+    if isinstance(right, np.ndarray):
+        return NotImplemented  # type: ignore[no-any-return]
+    return joined(connective, level, (left, right))
 
 
 def _compare(left: Expression, sign: str, right: object) -> Formula:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from ._expressions import (
     Expression,
     ExpressionLike,
@@ -34,7 +36,7 @@ def _binding(over: Over) -> tuple[list[Piece], list[Formula]]:
         if own._keyword not in ("var", None):
             raise TypeError(f"`{own.name}` is no plain variable, so it cannot be bound; make one with `variable`")
         within = next(it for it in (given, own._range, range_term(None, own._is_integer, own.name)) if it is not None)
-        pieces += [", ", f"{own.name} in ", Operand(within), Scope(own.name, own)]
+        pieces += [", ", f"{own.name} in ", Operand(within), Scope(own.name, own, given is not None)]
         if own._condition:
             assumptions.append(Formula(Level.COMPARISON, Operand(own), own._condition))
     if not pieces:
@@ -66,6 +68,12 @@ def _body(formulas: tuple[FormulaLike, ...]) -> Formula:
     return formula(formulas)
 
 
+def _alternatives(formulas: Iterable[FormulaLike]) -> list[Formula]:
+    if isinstance(formulas, np.ndarray) and formulas.ndim > 1:
+        raise TypeError("pass `array.flat` to count each element, or `list(array)` to count whole rows")
+    return [formula(part) for part in formulas]
+
+
 def all_of(formulas: Iterable[FormulaLike]) -> Formula:
     """Every one of the formulas holds."""
     return joined(" and ", Level.AND, formulas)
@@ -73,12 +81,12 @@ def all_of(formulas: Iterable[FormulaLike]) -> Formula:
 
 def any_of(formulas: Iterable[FormulaLike]) -> Formula:
     """At least one of the formulas holds."""
-    return joined(" or ", Level.OR, formulas)
+    return joined(" or ", Level.OR, _alternatives(formulas))
 
 
 def atleast(count: ExpressionLike, formulas: Iterable[FormulaLike]) -> Formula:
     """At least `count` of the formulas hold."""
-    listed = separated([formula(part) for part in formulas] or [constant_formula(False)])
+    listed = separated(_alternatives(formulas) or [constant_formula(False)])
     return Formula(Level.LOOSE, "atleast ", Operand(expression(count), Level.ATOM), " of _ in {", *listed, "}: _")
 
 

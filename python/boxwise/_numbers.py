@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -29,7 +30,21 @@ def number_text(value: object) -> str:
     if isinstance(value, Decimal) and value.is_finite():
         return str(value)
     with default_rounding():
-        return repr(float(value))  # type: ignore[arg-type]
+        double = float(value)  # type: ignore[arg-type]
+        if not math.isnan(double) and double != value:
+            raise ValueError(f"{value!r} is no double; round it with `float`, or give its digits to `Decimal`")
+        return repr(double)
+
+
+def unrounded(base: object) -> object:
+    """The base of a power, for the method that Python has called with it.
+
+    Older Pythons compute `Fraction(1, 3) ** x` as `float(Fraction(1, 3)) ** x`. Only its frame has the fraction.
+    """
+    caller = sys._getframe(1).f_back
+    if caller is None or caller.f_code is not Fraction.__pow__.__code__:
+        return base
+    return caller.f_locals[caller.f_code.co_varnames[0]]
 
 
 def decimal_text(value: object) -> str:

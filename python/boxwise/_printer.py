@@ -46,7 +46,8 @@ class Printer:
         pieces = [piece for term in terms for piece in term._pieces]
         self.variables = [term for term in terms if isinstance(term, Variable)]
         self.words = {str(piece) for piece in pieces if isinstance(piece, Word)}
-        self.bound = {piece.name for piece in pieces if isinstance(piece, Scope)}
+        self.scopes = [piece for piece in pieces if isinstance(piece, Scope)]
+        self.bound = {scope.name for scope in self.scopes}
         self._open: dict[int, frozenset[str]] = {}
         self._calls: dict[int, str] = {}
         self._named: list[Term] = []

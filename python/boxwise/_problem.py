@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._expressions import Expression, Formula, Symbolic, Term, formula, is_sympy
+from ._expressions import Expression, Symbolic, Term, formula, is_sympy
 from ._numbers import number_text
 from ._printer import Printer
 from ._variables import Over, Variable, range_term, ranged
@@ -33,15 +33,19 @@ class Problem:
         self._title = title
         self._precision = precision
         self._listed = ranged(variables)
+        self._own_ranges = {own.name for own, within in self._listed if within is not None}
         self._statements = list(self._flattened(statements))
 
     def _flattened(self, statement: object) -> Iterator[Term | str]:
         if isinstance(statement, Problem):
             self._title = self._title or statement._title
             self._precision = statement._precision if self._precision is None else self._precision
-            self._listed += statement._listed
+            self._listed += [(own, None if own.name in self._own_ranges else it) for own, it in statement._listed]
             yield from statement._statements
-        elif isinstance(statement, str | Term) and not isinstance(statement, Expression):
+        elif isinstance(statement, str):
+            # An indented line would continue the statement above it, unless that is ended.
+            yield f";\n{statement}" if re.search(r"^[^\S\n]", statement, re.MULTILINE) else statement
+        elif isinstance(statement, Term) and not isinstance(statement, Expression):
             yield statement
         elif isinstance(statement, Iterable) and not is_sympy(statement) and not isinstance(statement, bytes):
             for part in statement:
@@ -60,7 +64,7 @@ class Problem:
         heading = ["# " + " ".join(self._title.split())] if self._title else []
         declarations, conditions = self._declarations(printer, roots)
         precision = [] if self._precision is None else [f"precision {number_text(self._precision)}"]
-        statements = [own if isinstance(own, str) else _line(printer, own) for own in self._statements]
+        statements = [own if isinstance(own, str) else printer.text(own) for own in self._statements]
         return "\n".join([*heading, *declarations, *precision, *printer.definitions(), *conditions, *statements]) + "\n"
 
     __repr__ = __str__
@@ -73,7 +77,14 @@ class Problem:
             raise ValueError(f"the variable `{hidden[0]}` hides what the problem also uses by that name; rename it")
         merged = {name: _merged(printer, all_of_them) for name, all_of_them in namesakes.items()}
         free = merged.keys() - printer.bound | {name for root in roots for name in printer.open_names(root)}
-        given = {own.name: within for own, within in reversed(self._listed) if within is not None}
+        for scope in printer.scopes:
+            _check_stand_in(scope.variable, merged[scope.name], scope.is_range_given)
+        given: dict[str, Term] = {}
+        for own, within in self._listed:
+            if within is not None:
+                _check_stand_in(own, merged[own.name], is_range_given=True)
+                if printer.text(given.setdefault(own.name, within)) != printer.text(within):
+                    raise ValueError(f"`{own.name}` is given two ranges; choose one in the outer problem's `variables`")
         names = [own.name for own, _ in self._listed] + sorted(free, key=lambda name: _rank(merged[name]))
         declared = [merged[name] for name in dict.fromkeys(names) if merged[name]._keyword != ""]
         declarations = [_declaration(printer, own, given.get(own.name, own._range)) for own in declared]
@@ -102,10 +113,12 @@ def _declaration(printer: Printer, variable: Variable, within: Term | None) -> s
     return f"{keyword} {variable.name}{value}" + ("" if within is None else f" in {printer.text(within)}")
 
 
-def _line(printer: Printer, statement: Term) -> str:
-    """No word that starts a statement is reserved, so `precision - 1 < x` needs brackets."""
-    text = printer.text(statement)
-    return f"({text})" if isinstance(statement, Formula) and re.match(r"[a-z]{3,} [-+] ", text) else text
+def _check_stand_in(symbol: Term, meant: Variable, is_range_given: bool) -> None:
+    """A plain symbol is given its range before its namesakes are known, so nothing of theirs may be lost by that."""
+    is_plain = isinstance(symbol, Variable) and symbol._keyword is None
+    is_special = meant._keyword not in ("var", None) or meant._is_integer or meant._condition
+    if is_plain and (is_special or (meant._range is not None and not is_range_given)):
+        raise ValueError(f"a plain symbol stands for the variable `{meant.name}`; bind or range that variable itself")
 
 
 def constant(name: str, value: ArrayLike) -> str:
@@ -114,4 +127,4 @@ def constant(name: str, value: ArrayLike) -> str:
     def spelt(part: object) -> str:
         return "{" + ", ".join(map(spelt, part)) + "}" if isinstance(part, list) else number_text(part)
 
-    return f"const {Variable(name).name} = {spelt(np.asarray(value, dtype=object).tolist())}"
+    return f"const {Variable(name).name} = {spelt(np.asanyarray(value, dtype=object).tolist())}"

@@ -117,6 +117,10 @@ class Result(Record):
 
         return plot(self, ax, axes, slice, color, label, legend)
 
+    def __bool__(self) -> bool:
+        """Or `assert solve(claim)` would pass whenever a variable is left free."""
+        raise TypeError(f"only a formula with no free variable is true or false, and this task is `{self.task}`")
+
     def __repr__(self) -> str:
         """The summary that the command line prints, with every figure rounded outward."""
         return self._render("summary").rstrip()

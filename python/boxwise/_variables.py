@@ -13,8 +13,11 @@ from ._expressions import Expression, ExpressionLike, Level, Operand, Operation,
 Within: TypeAlias = Sequence[ExpressionLike] | range | NDArray[Any] | None
 Over: TypeAlias = "Variable | Symbolic | Iterable[Variable | Symbolic] | Mapping[Any, Within]"
 
-# The words that stand in printed problems, and the names that the printer makes up.
-_TAKEN = re.compile(r"and|or|not|in|forall|exists|atleast|if|then|else|where|of|next|inf|nan|π|ℝ|ℤ|_\d*")
+# Words that stand in printed problems or open a statement whatever follows, and the names that the printer makes up.
+_TAKEN = re.compile(
+    r"and|or|not|in|forall|exists|atleast|if|then|else|where|of|next|inf|nan|π|ℝ|ℤ"
+    r"|var|const|let|precision|m(in|ax)imi[sz]e|_\d*"
+)
 _serial_numbers = itertools.count()
 
 
@@ -82,7 +85,9 @@ def range_term(within: Within, is_integer: bool, name: str) -> Term:
             raise ValueError(f"the range of `{name}` must have the step 1, and not be empty")
         within, is_integer = (within.start, within.stop - 1), True
     ends = (-float("inf"), float("inf")) if within is None else within
-    if not hasattr(ends, "__len__") or len(ends) != 2:
+    # A set has no order, and in the language it is a choice.
+    is_ordered = hasattr(ends, "__getitem__") and not isinstance(ends, Mapping)
+    if not (is_ordered and hasattr(ends, "__len__") and len(ends) == 2):
         raise TypeError(f"the range of `{name}` must be a pair (lo, hi) or a `range`, not {within!r}")
     if is_integer:
         return Term(Level.ATOM, *separated(map(expression, ends), "..", Level.SUM))

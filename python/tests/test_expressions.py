@@ -5,6 +5,7 @@ import operator
 import random
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -123,6 +124,33 @@ def test_arrays():
     assert_encloses(solve([boxwise.constant("A", matrix[:, :2]), text]).roots[0].box[0], 2)
 
 
+def test_python_rounds_nothing_on_the_way():
+    p = boxwise.variable_array("p", 1)
+    assert str(Fraction(1, 3) ** x) == "(1/3)^x"
+    assert str((Fraction(1, 3) ** p)[0]) == "(1/3)^p_0"
+    assert str(np.array([3, 1]) @ boxwise.array([0.1, x])) == "3*0.1 + 1*x"
+    assert str(np.dot(boxwise.array([0.1, x]), [3, 1])) == "0.1*3 + x*1"
+
+
+def test_a_formula_meets_an_array_element_by_element():
+    p = boxwise.variable_array("p", 2)
+    assert list(map(str, ~((x > 0) & (p > 0)))) == ["not (x > 0 and p_0 > 0)", "not (x > 0 and p_1 > 0)"]
+
+
+def test_ranges_keep_their_kind_and_the_outer_one_counts():
+    n = boxwise.variable_array("n", 3, [range(2), range(5), (0, x)])
+    assert "var n_0 in 0..1\nvar n_1 in 0..4\nvar n_2 in [0, x]" in str(Problem(n > 0))
+    m = boxwise.variable_array("m", (2, 2), np.array([[0, 1], [2, 3]]))
+    assert "var m_1_0 in [0, 1]\nvar m_1_1 in [2, 3]" in str(Problem(m > 0))
+    inner = Problem(x > 0, variables={x: (0, 1)})
+    assert "var x in [0, 3]" in str(Problem(Problem(inner, variables={x: (0, 3)})))
+
+
+def test_indented_text_is_a_statement_of_its_own():
+    assert_area(solve([x > 1, "    -x > -1.5"]), 0.5, gap=0.01)
+    assert_area(solve(["\n  var z in [0, 3]\n  z > 1\n", "    -z > -1.5\nz < 2"]), 0.5, gap=0.01)
+
+
 def test_long_sums_and_shared_terms_stay_small():
     assert_encloses(solve(sum(x / 5000 for _ in range(5000)) == 1).roots[0].box[0], 1)
     z, w = x, x + u
@@ -152,6 +180,16 @@ def test_long_sums_and_shared_terms_stay_small():
         (lambda: solve(sympy.zeta(sympy.Symbol("s")) > 0), "zeta"),
         (lambda: solve(sympy.Function("sin")(sympy.Symbol("s")) > 0), "nothing like"),
         (lambda: solve(sympy.Symbol("n", even=True) > 0), "even"),
+        (lambda: boxwise.variable("precision") == 0.5, "cannot be a name"),
+        (lambda: boxwise.variable("gauge", {0.5, 2}), "must be a pair"),
+        (lambda: boxwise.variable_array("p", 2, 5), "must be a pair"),
+        (lambda: boxwise.any_of(boxwise.variable_array("m", (2, 2)) > 0), "each element"),
+        (lambda: boxwise.constant("a", np.ma.array([1, 2], mask=[0, 1])), "real number"),
+        (lambda: x + mpmath.mpf(2**63 + 1, prec=64), "no double"),
+        (lambda: solve(exists(sympy.Symbol("x"), x > 5)), "plain symbol"),
+        (lambda: solve(exists({sympy.Symbol("n"): (0, 1)}, 2 * boxwise.variable("n", range(2)) == 1)), "plain symbol"),
+        (lambda: solve([Problem(x > 0, variables={x: (0, end)}) for end in (1, 2)]), "two ranges"),
+        (lambda: bool(solve(forall(u, x + u > 100))), "no free variable"),
     ],
 )
 def test_mistakes_are_explained(mistake, advice):

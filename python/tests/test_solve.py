@@ -121,6 +121,12 @@ def test_data_are_exact_decimals():
     assert_encloses(boxwise.solve(problem, data={"v": [1.234]}).upper, 1.234)
 
 
+def test_other_columns_do_not_disturb():
+    problem = 'data "d"\nconst v = column(v)\nlen(v) = 2 and v[1] = 1 and v[2] = 2.5'
+    for other in ({"a;v;b": ["7;8;9"] * 2}, {"note": ["v", None]}, {"note": ["the v sensor", "mean"]}):
+        assert boxwise.solve(problem, data={**other, "v": [1, "2.5"]}).truth is True
+
+
 def test_bad_data(tmp_path):
     with pytest.raises(boxwise.ProblemError, match=r"1:\d+: cannot read `tank.csv`"):
         boxwise.solve(LEAK)
