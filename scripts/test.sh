@@ -34,13 +34,14 @@ test_random() {
 # Whether tests that need the hardware backend must be left out, which it then says.
 skips() { [[ -n $BOXWISE_NO_HARDWARE ]] && say "Skipped, for want of the hardware backend: $1"; }
 
-# They compile the whole crate a second time, so less thoroughly, and with its assertions on.
+# They compile the whole crate a second time, so less thoroughly, and with its assertions on. One unit of code
+# spares the second optimisation that joins several.
 unit_tests() (
     need_native
     local own=profile.release.package.boxwise
     skips "the comparisons with inari and MPFR" || export BOXWISE_REQUIRE_ORACLE=1
     native_cargo test --release --lib --features derive-schema --config $own.opt-level=1 \
-        --config $own.debug-assertions=true --config $own.overflow-checks=true "$@"
+        --config $own.codegen-units=1 --config $own.debug-assertions=true --config $own.overflow-checks=true "$@"
 )
 
 test_wasm() {

@@ -1,7 +1,6 @@
 //! One fresh set around several, whose errors become seeds again.
 
 use super::boxes::{self, IntervalBox, dot};
-use super::field::Watch;
 use super::flow::Flow;
 use super::flow_set::FlowSet;
 use super::projection::project;
@@ -13,18 +12,12 @@ use crate::order::Order;
 
 impl<B: Backend, S: FlowSet<B>> Flow<B, S> {
     /// A flow for the trajectories of these that lie in a set. They are at one time, in a field without guards or
-    /// recorded signals. `None` unless all of them stand alike to the jumps.
+    /// recorded signals. `None` if the field has jumps.
     pub fn regrouped(flows: &[&Self], set: S) -> Option<Self> {
         let first = *flows.first()?;
-        let facts = |watch: &Watch<B>| (watch.count, watch.level, watch.is_armed, watch.is_spent);
-        let is_alike = |flow: &&Self| {
-            flow.events.parts.is_empty()
-                && flow.events.watches.iter().map(facts).eq(first.events.watches.iter().map(facts))
-        };
-        flows.iter().all(is_alike).then_some(())?;
+        flows.iter().all(|flow| flow.events.parts.is_empty() && flow.events.watches.is_empty()).then_some(())?;
         let mut flow = Self::new(set, first.time, first.accuracy);
         flow.is_total = flows.iter().all(|flow| flow.is_total);
-        flow.events.watches.clone_from(&first.events.watches);
         // Without guards this only knows how long and how precise steps should be.
         flow.taylor = first.taylor.clone();
         Some(flow)

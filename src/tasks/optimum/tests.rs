@@ -168,13 +168,14 @@ fn a_limit_tells_rounding_from_what_no_digits_would_mend() {
     }
 }
 
+/// The worst input changes its sign halfway, so no constant one attains the bound.
 #[test]
 fn stops_where_an_input_widens_the_cost() {
-    let text = "var k in [0, 1]\ninput w in [-1, 1]\ntime t in [0, 1]\nx' = k + w\nx(0) = 0\nminimize x(1)";
+    let text = "var k in [0, 1]\ninput w in [-1, 1]\ntime t in [0, 1]\nx' = k + w*(t - 0.5)\nx(0) = 0\nminimize x(1)";
     let solution = solve(text, false, 20_000);
     assert_eq!(solution.cause, Some(Cause::Method));
     let Bounds { lo, hi } = optimum_of(solution).optimum.unwrap();
-    assert!(lo <= 1.0 && (1.0..1.5).contains(&hi), "[{lo}, {hi}]");
+    assert!(lo <= 0.25 && (0.25..0.5).contains(&hi), "[{lo}, {hi}]");
 }
 
 #[test]

@@ -4,7 +4,6 @@ use super::{Fleet, Method, Running, Subtube, TubeProblem};
 use crate::interval::Soft;
 use crate::ode::TaylorModel;
 use crate::tasks::tube::grid_tube::grid;
-use crate::tasks::tube::switches::Switches;
 use crate::{Options, read};
 
 /// Follows `x' = x - x³` and further equations, which takes splits. Also tells whether pieces were merged.
@@ -44,13 +43,10 @@ fn assert_follows(subtube: &Subtube<Soft>, second: impl Fn(f64) -> f64) {
 }
 
 #[test]
-fn pieces_keep_count_of_the_jumps_of_a_clock() {
-    // Some ticks fall on the end of a leg.
-    let (subtube, has_merged) = sailed("n' = 0\nn(0) = 0\nevery 0.375: next n = n + 1");
-    assert_follows(&subtube, |time| (time / 0.375).floor());
+fn pieces_are_merged_where_the_flow_contracts() {
+    let (subtube, has_merged) = sailed("y' = 1\ny(0) = 0");
+    assert_follows(&subtube, |time| time);
     assert!(has_merged && subtube.last[1].width() < 1e-6);
-    let switches = Switches::joined([&subtube.switches].into_iter(), 8.0, 0.0);
-    assert_eq!(switches.len(), 21);
 }
 
 #[test]
