@@ -16,6 +16,7 @@ mod raster;
 mod safety;
 mod scope;
 mod sheet;
+mod slice;
 mod svg;
 mod table;
 #[cfg(all(test, not(target_arch = "wasm32")))]

@@ -6,16 +6,14 @@ use super::plot::{EVERYWHERE, Plot, Span, span_around};
 use super::raster::{Cell, Raster};
 use super::safety::Question;
 use super::sheet::{Sheet, WINDOW};
+use super::slice::{face, side};
 use super::svg::{Paint, colour};
 use crate::tasks::Bounds;
-use crate::tasks::tube::{Slice, Tube};
+use crate::tasks::tube::Tube;
 
 const PANEL_HEIGHT: f64 = 90.0;
 const STROKE_PITCH: f64 = 4.0;
 const MOST_EXTENTS: usize = 4;
-
-/// A state for each axis, or `None` for the time.
-pub type Axes = [Option<usize>; 2];
 
 pub fn draw(sheet: &mut Sheet, tube: &Tube, question: &Question) -> Result<(), String> {
     let slices = tube.slices.as_ref().ok_or(NEEDS_BOXES)?;
@@ -114,16 +112,6 @@ fn draw_spread(sheet: &mut Sheet, plot: &Plot, faces: impl Iterator<Item = [Boun
     strokes.dedup_by(|next, kept| (next.left - kept.left).abs() < STROKE_PITCH);
     sheet.svg.draw(strokes.iter().copied(), Paint::bold(colour::INSIDE, 0.8));
     !strokes.is_empty()
-}
-
-/// A state's enclosure, or the time.
-pub fn side(slice: &Slice, state: Option<usize>) -> Bounds {
-    let [lo, hi] = EVERYWHERE;
-    state.map_or(slice.time, |index| slice.r#box.get(index).copied().unwrap_or(Bounds { lo, hi }))
-}
-
-pub fn face(slice: &Slice, axes: Axes) -> [Span; 2] {
-    axes.map(|state| side(slice, state)).map(|side| [side.lo, side.hi])
 }
 
 fn draw_slices(sheet: &mut Sheet, plot: &Plot, faces: impl Iterator<Item = [Span; 2]>) {

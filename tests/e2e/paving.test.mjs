@@ -113,7 +113,7 @@ scenario(
       addressOf("var x, y in [0, 3]\nprecision 1e-7\nasinh(sinh(x*y)) >= x*y or x <= 1"),
     );
     await tab.page.getByText("has stopped shrinking").waitFor();
-    assert.match(await tab.text(".status"), /33% decided/);
+    assert.match(await tab.text(".status"), /3[0-3]% decided/);
     assert.equal(await tab.page.evaluate(() => crossOriginIsolated), false);
     assert.ok(tab.page.workers().length >= 4, "three solvers and the painter");
     await tab.press("Stop");

@@ -117,8 +117,8 @@ export interface RangeResult extends Common {
 /** An enclosure of every trajectory of a dynamical system. */
 export interface TubeResult extends Common {
   task: "tube";
-  /** Encloses every state at every time up to `reached`; `null` if no trajectory fits. */
-  extent: Interval[] | null;
+  /** Encloses every state at every time up to `reached`; left out if no trajectory fits. */
+  extent?: Interval[];
   /** Encloses every state at the time `reached`; `null` if no trajectory fits. */
   final: Interval[] | null;
   /** Whether more time may give a better tube: the search was stopped while it tightened one that reaches the end, or has ended only because it had no time limit. */

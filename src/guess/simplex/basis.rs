@@ -1,6 +1,6 @@
 //! Sets of active constraints that are put together at once: the first, and the present one with fresh factors.
 
-use super::{NONE, PERTURBATION, SMALLEST_PIVOT, Simplex};
+use super::{NONE, SMALLEST_PIVOT, Simplex, perturbation};
 use crate::order::Order;
 
 /// A row is not solved for an unknown whose entry is below this, as the other entries may be near one.
@@ -91,11 +91,6 @@ impl Simplex {
         self.fresh_entries = self.inverse.entry_count();
         self.find_values();
     }
-}
-
-/// Small and unequal, to break the dual method's ties.
-pub(super) fn perturbation(k: usize) -> f64 {
-    PERTURBATION * (1.0 + (0.618 * k as f64).fract())
 }
 
 /// An order of the rows of a square pattern in which few factors fill in, and each pivot that the pattern dictates.

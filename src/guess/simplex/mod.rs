@@ -9,7 +9,6 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-use basis::perturbation;
 use inverse::Inverse;
 use rows::Constraints;
 
@@ -247,4 +246,9 @@ impl Simplex {
         subtract_multiple(&mut self.reduced_costs, multiplier, &self.pivots);
         self.reduced_costs[leaving] = multiplier;
     }
+}
+
+/// Small and unequal, to break the dual method's ties.
+fn perturbation(k: usize) -> f64 {
+    PERTURBATION * (1.0 + (0.618 * k as f64).fract())
 }

@@ -141,3 +141,13 @@ impl Statement {
         bounds.map(|bound| bound.0).chain(node.operands())
     }
 }
+
+impl Dynamics {
+    /// The places of the *held* states: those that a jump sets, and whose right side is the number zero. Between jumps
+    /// such a state is like a `param`: on the edge of a guard, only the branches that apply at its own value count.
+    pub fn held(&self, statement: &Statement) -> Vec<usize> {
+        let is_set = |place: usize| self.jumps.iter().flat_map(|jump| &jump.resets).any(|reset| reset.0 == place);
+        let rests = |place: usize| statement.number(self.states[place].1).is_some_and(num_traits::Zero::is_zero);
+        (0..self.states.len()).filter(|&place| rests(place) && is_set(place)).collect()
+    }
+}

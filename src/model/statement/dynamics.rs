@@ -1,7 +1,6 @@
 //! The dynamics that a statement may speak of.
 
 use super::basics::VariableId;
-use super::data::Statement;
 use super::node::{FormulaId, TermId};
 
 /// Differential equations or a recurrence, in first-order form.
@@ -26,16 +25,6 @@ pub struct Dynamics {
     /// Initial conditions, assumptions on `param`s and, without unknowns, observations. They read states through
     /// [`super::Term::At`], at the first time with the very term that is the time's lower bound.
     pub conditions: Vec<FormulaId>,
-}
-
-impl Dynamics {
-    /// The places of the *held* states: those that a jump sets, and whose right side is the number zero. Between jumps
-    /// such a state is like a `param`: on the edge of a guard, only the branches that apply at its own value count.
-    pub fn held(&self, statement: &Statement) -> Vec<usize> {
-        let is_set = |place: usize| self.jumps.iter().flat_map(|jump| &jump.resets).any(|reset| reset.0 == place);
-        let rests = |place: usize| statement.number(self.states[place].1).is_some_and(num_traits::Zero::is_zero);
-        (0..self.states.len()).filter(|&place| rests(place) && is_set(place)).collect()
-    }
 }
 
 /// A change of some states at an instant, with terms of type `T`. The states at that time are those after it.

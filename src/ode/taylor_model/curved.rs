@@ -1,12 +1,11 @@
 //! A bounded set of degree 2 or more: a polynomial of the seeds for each state, plus errors.
 
 use super::seeds::Seeds;
-use super::{TaylorModel, tuning};
+use super::tuning;
 use crate::interval::polynomial::{Monomials, Polynomial, Weight};
 use crate::interval::zonotope::Zonotope;
 use crate::interval::{Backend, Interval, Matrix};
 use crate::ode::boxes::{self, IntervalBox, dot};
-use crate::ode::flow_set::FlowSet;
 use crate::ode::transfer::Transfer;
 use crate::ode::tuning::set as shared;
 
@@ -22,7 +21,7 @@ pub struct CurvedSet<B: Backend> {
     seeds: Seeds<B>,
     /// The index of the first seed that is a constant.
     first_constant: usize,
-    max_generators: usize,
+    pub max_generators: usize,
 }
 
 /// Where a map takes a set: into `polynomials + jacobian errors`, and into `range`.
@@ -100,14 +99,19 @@ impl<B: Backend> CurvedSet<B> {
         Image { polynomials, jacobian: transfer.jacobian.clone(), range: transfer.range.clone() }
     }
 
-    /// The set that an image is.
-    pub fn moved(&self, image: Image<B>) -> TaylorModel<B> {
+    /// The set that an image is, or only its range if it has become unbounded.
+    pub fn moved(&self, image: Image<B>) -> Result<Self, IntervalBox<B>> {
         let range = image.range.clone();
-        self.or_box(self.try_moved(image), range)
+        self.try_moved(image).ok_or(range)
     }
 
-    /// As [`FlowSet::add`].
-    pub fn plus(&self, offset: &[Interval<B>], spread: &Zonotope, range: &[Interval<B>]) -> TaylorModel<B> {
+    /// As [`crate::ode::FlowSet::add`], with the same exception.
+    pub fn plus(
+        &self,
+        offset: &[Interval<B>],
+        spread: &Zonotope,
+        range: &[Interval<B>],
+    ) -> Result<Self, IntervalBox<B>> {
         let (mut hull, mut ranges, mut polynomials, mut fresh) =
             (self.hull.clone(), self.ranges.clone(), vec![], vec![]);
         for (i, &offset) in offset.iter().enumerate() {
@@ -122,7 +126,7 @@ impl<B: Backend> CurvedSet<B> {
         }
         let errors = boxes::is_bounded(&fresh).then(|| self.errors.plus(spread, &fresh, self.max_generators)).flatten();
         let sum = errors.and_then(|errors| self.with_parts(hull.clone(), polynomials, ranges, errors)?.refreshed());
-        self.or_box(sum, hull)
+        sum.ok_or(hull)
     }
 
     /// As [`FlowSet::zonotope`]. The terms that are not linear go into the box.
@@ -227,15 +231,6 @@ impl<B: Backend> CurvedSet<B> {
             *self = set;
         }
         !boxes::is_empty(&self.hull)
-    }
-
-    /// Of a set that has become unbounded, only the range is kept.
-    fn or_box(&self, set: Option<Self>, range: IntervalBox<B>) -> TaylorModel<B> {
-        let Some(set) = set else {
-            let start = Transfer::from_range(range, self.seeds().len());
-            return TaylorModel::new(self.seeds(), self.constants().len(), start, self.max_generators);
-        };
-        TaylorModel::Curved(Box::new(set))
     }
 
     fn try_moved(&self, image: Image<B>) -> Option<Self> {

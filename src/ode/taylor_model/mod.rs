@@ -89,7 +89,7 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
     fn map(&self, transfer: &Transfer<B>) -> Self {
         match self {
             Self::Linear(set) => Self::Linear(set.map(transfer)),
-            Self::Curved(set) => set.moved(set.image(transfer)),
+            Self::Curved(set) => or_box(set, set.moved(set.image(transfer))),
         }
     }
 
@@ -101,7 +101,8 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
         range: &[Interval<B>],
     ) -> Option<Self> {
         let Self::Curved(set) = self else { return None };
-        Some(set.moved(image_under(set, series, &self.expansion_point(&[time.into()])?, departures, range)?))
+        let image = image_under(set, series, &self.expansion_point(&[time.into()])?, departures, range)?;
+        Some(or_box(set, set.moved(image)))
     }
 
     fn hull_after(&self, transfer: &Transfer<B>) -> IntervalBox<B> {
@@ -123,7 +124,7 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
     fn advance(&self, expansion: &Expansion<B>, elapsed: Interval<B>, range: &[Interval<B>]) -> Self {
         match self {
             Self::Linear(set) => Self::Linear(set.advance(&expansion.step, elapsed, range)),
-            Self::Curved(set) => set.moved(expansion.image(set, elapsed, range)),
+            Self::Curved(set) => or_box(set, set.moved(expansion.image(set, elapsed, range))),
         }
     }
 
@@ -137,7 +138,7 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
     fn add(&mut self, offset: &[Interval<B>], spread: &Zonotope, range: &[Interval<B>]) {
         match self {
             Self::Linear(set) => set.add(offset, spread, range),
-            Self::Curved(set) => *self = set.plus(offset, spread, range),
+            Self::Curved(set) => *self = or_box(set, set.plus(offset, spread, range)),
         }
     }
 
@@ -181,5 +182,16 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
 
     fn memory(&self) -> usize {
         either!(self, set => set.memory())
+    }
+}
+
+/// What has become of a set. Of one that has become unbounded, only the range is kept.
+fn or_box<B: Backend>(before: &CurvedSet<B>, after: Result<CurvedSet<B>, IntervalBox<B>>) -> TaylorModel<B> {
+    match after {
+        Ok(set) => TaylorModel::Curved(Box::new(set)),
+        Err(range) => {
+            let start = Transfer::from_range(range, before.seeds().len());
+            TaylorModel::new(before.seeds(), before.constants().len(), start, before.max_generators)
+        }
     }
 }

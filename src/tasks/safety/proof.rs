@@ -4,12 +4,12 @@ use super::hunt::{Hunt, Trial, has_all_choices};
 use super::tuning;
 use crate::interval::Backend;
 use crate::tasks::tube::grid_tube::{Grid, grid};
-use crate::tasks::tube::method::Method;
+use crate::tasks::tube::launch::start_run;
 use crate::tasks::tube::problem::TubeProblem;
 use crate::tasks::tube::run::{Refuted, RunOptions, Stop};
-use crate::tasks::tube::running::{Running, start_run};
+use crate::tasks::tube::running::Running;
 use crate::tasks::tube::starts::{Sampler, halves};
-use crate::tasks::tube::subtube::{StartBox, Subtube};
+use crate::tasks::tube::subtube::{Method, StartBox, Subtube};
 
 pub enum Verdict<B: Backend> {
     /// Every trajectory that counts exists as long as a demand applies, and complies.

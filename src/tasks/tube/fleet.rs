@@ -7,12 +7,12 @@ mod tests;
 
 use super::extent::Surveyor;
 use super::grid_tube::{Grid, GridTube};
-use super::method::{Method, first_degree};
+use super::method::first_degree;
 use super::pace::Pace;
 use super::problem::TubeProblem;
 use super::run::Refuted;
 use super::running::Running;
-use super::subtube::{StartBox, Subtube};
+use super::subtube::{Method, StartBox, Subtube};
 use super::tuning::fleet as tuning;
 use super::tuning::sweep::WORK_PER_SLICE;
 use crate::interval::{Backend, Interval};

@@ -3,26 +3,10 @@
 //! Errors feed on themselves, and splitting pays for that with a factor for every seed. So the degree is raised first.
 
 use super::problem::TubeProblem;
-use super::subtube::{StartBox, Subtube, is_uncertain};
+use super::subtube::{Method, StartBox, Subtube, is_uncertain};
 use super::tuning::method as tuning;
 use crate::interval::Backend;
 use crate::ode::{boxes, product_cost};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Method {
-    /// That of the set in its seeds.
-    pub degree: usize,
-    /// False once a higher degree has been tried in vain.
-    pub may_rise: bool,
-    /// With this, it is split and merged on the way, for so much work at most.
-    pub fleet_work: Option<u64>,
-}
-
-impl Default for Method {
-    fn default() -> Self {
-        Self { degree: 1, may_rise: true, fleet_work: None }
-    }
-}
 
 impl Method {
     /// The next degree for a run whose errors matter, and a guess at the work of that.

@@ -19,8 +19,8 @@ pub struct Tube {
     pub reached: f64,
     /// Encloses every state at the time `reached`; `None` if no trajectory fits.
     pub r#final: Option<Vec<Bounds>>,
-    /// Encloses every state at every time up to `reached`; `None` if no trajectory fits.
-    #[serde(default)]
+    /// Encloses every state at every time up to `reached`; left out if no trajectory fits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub extent: Option<Vec<Bounds>>,
     /// Whether more time may give a better tube: the search was stopped while it tightened one that reaches the end,
     /// or has ended only because it had no time limit.

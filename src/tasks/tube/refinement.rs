@@ -5,10 +5,9 @@
 
 use super::effort::Standing;
 use super::grid_tube::{Grid, GridTube};
-use super::method::Method;
 use super::problem::TubeProblem;
 use super::starts::{self, Sampler};
-use super::subtube::{StartBox, Subtube};
+use super::subtube::{Method, StartBox, Subtube};
 use super::tuning::method::GAIN;
 use super::tuning::refinement as tuning;
 use crate::interval::{Backend, Matrix};

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::extent::Surveyor;
 use super::grid_tube::{Grid, GridTube};
-use super::method::Method;
 use super::pace::Pace;
 use super::problem::{Fields, TubeProblem};
 use super::signal::Signal;
-use super::subtube::{StartBox, Subtube};
+use super::subtube::{Method, StartBox, Subtube};
 use super::sweep::{Ending, Sweep};
 use super::tuning::run as tuning;
 use crate::interval::{Backend, Interval};

@@ -2,7 +2,6 @@
 
 use super::findings::Findings;
 use super::grid_tube::{Grid, GridTube};
-use super::method::Method;
 use super::switches::Switches;
 use super::tuning::POINT_WIDTH;
 use crate::interval::{Backend, Interval};
@@ -27,6 +26,23 @@ impl<B: Backend> StartBox<B> {
 /// Whether a side contains more than one start, beyond rounding.
 pub fn is_uncertain<B: Backend>(side: Interval<B>) -> bool {
     !side.is_bounded() || side.width() > POINT_WIDTH * side.mag()
+}
+
+/// How the trajectories from a start box are followed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Method {
+    /// That of the set in its seeds.
+    pub degree: usize,
+    /// False once a higher degree has been tried in vain.
+    pub may_rise: bool,
+    /// With this, it is split and merged on the way, for so much work at most.
+    pub fleet_work: Option<u64>,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self { degree: 1, may_rise: true, fleet_work: None }
+    }
 }
 
 /// What is proved of the trajectories from a start box that fit the observations.

@@ -2,9 +2,9 @@
 
 use super::Tube;
 use super::effort::Effort;
-use super::method::Method;
 use super::problem::TubeProblem;
 use super::search::TubeSearch;
+use super::subtube::Method;
 use crate::interval::Soft;
 use crate::tasks::{Bounds, Cause, Outcome, Search, Sink};
 use crate::{Options, Solution, Solver, Status, read};

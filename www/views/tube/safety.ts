@@ -110,7 +110,6 @@ export class SafetyView implements View<TruthResult> {
       : null;
     const none: Tube = {
       reached: this.times[0],
-      extent: null,
       final: variables.map(() => ["-inf", "inf"]),
     };
     this.tube.show(tube ?? none);

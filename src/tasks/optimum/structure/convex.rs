@@ -2,25 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
+use super::found::{ConvexPart, Ranges, Structure, is_sum};
 use super::monomial::Monomial;
-use super::{Ranges, Structure, is_sum};
 use crate::interval::{Binary, Unary};
-use crate::model::{Model, Node, NodeId, VariableId};
+use crate::model::{Model, Node, NodeId};
 use crate::rewrite::algebra::is_convex;
 use crate::rewrite::presolve::Entropy;
 use crate::tasks::optimum::tuning::{MAX_CONVEXITY_TESTS, MAX_LOGARITHMIC_FORMS, MIN_LOGARITHMIC_FACTORS};
-
-/// Wherever `value` is defined on the domain, it is `function` with each of the `arguments` for one of the `variables`.
-#[derive(Clone)]
-pub struct ConvexPart {
-    pub value: NodeId,
-    pub arguments: Vec<NodeId>,
-    pub function: NodeId,
-    pub variables: Vec<VariableId>,
-    /// As for a [`ConvexFunction`](crate::contract::ConvexFunction).
-    pub sign: f64,
-    pub is_on_orthant: bool,
-}
 
 /// Looks through `nodes`, in which users come first.
 pub fn find_parts(model: &mut Model, ranges: &Ranges, nodes: &[NodeId], structure: &mut Structure) {

@@ -3,35 +3,21 @@
 //! Only expressions that every feasible point must define are looked at, so nothing here loses such a point.
 
 mod convex;
+mod found;
 mod monomial;
 mod multiples;
 mod quadratic;
 
-pub use convex::ConvexPart;
-use rustc_hash::{FxHashMap, FxHashSet};
+pub use found::Structure;
+use found::{Ranges, is_sum};
+use rustc_hash::FxHashSet;
 
 use super::program::Program;
 use super::tuning::{MAX_FACTORS, MAX_STRUCTURE_NODES, MIN_FACTOR_UNKNOWNS};
 use crate::contract::share_products;
 use crate::eval::Context;
-use crate::interval::{Backend, Binary, Interval, Tight, Unary};
+use crate::interval::{Backend, Binary};
 use crate::model::{Formula, Graph, Node, NodeId, Relation};
-
-/// Encloses each expression on the domain.
-type Ranges = FxHashMap<NodeId, Interval<Tight>>;
-
-/// A rounded constant in `restated` or `identities` stands for some number of its enclosure that may differ from point
-/// to point. So only a propagator may read them.
-#[derive(Clone, Default)]
-pub struct Structure {
-    /// Expressions to take the place of the cost or of a compared one, with the same values where that is defined.
-    restated: FxHashMap<NodeId, NodeId>,
-    /// Each is zero at every feasible point.
-    pub identities: Vec<NodeId>,
-    pub convex_parts: Vec<ConvexPart>,
-    /// Sums of many unknowns under a nonlinear operator. A split of such a value does the work of many splits of sides.
-    pub factors: Vec<NodeId>,
-}
 
 impl Structure {
     /// For a program without parameters.
@@ -84,10 +70,6 @@ impl Structure {
         convex::find_parts(&mut context.model, &ranges, &nodes, &mut structure);
         structure
     }
-
-    pub fn restate(&self, node: NodeId) -> NodeId {
-        self.restated.get(&node).copied().unwrap_or(node)
-    }
 }
 
 /// The conjuncts that are single comparisons.
@@ -112,15 +94,4 @@ fn demanded(graph: &Graph, mut pending: Vec<NodeId>) -> Vec<NodeId> {
 /// Whether the node is defined only where all its operands are, unlike an `if`.
 fn is_strict(graph: &Graph, id: NodeId) -> bool {
     matches!(graph.node(id), Node::Unary(..) | Node::Binary(..))
-}
-
-/// Whether the node is linear in its operands.
-fn is_sum(graph: &Graph, id: NodeId) -> bool {
-    let is_constant = |node| graph.enclosure(node).is_some();
-    match *graph.node(id) {
-        Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
-        Node::Binary(Binary::Mul, a, b) => is_constant(a) || is_constant(b),
-        Node::Binary(Binary::Div, _, b) => is_constant(b),
-        _ => false,
-    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::Ranges;
+use super::found::Ranges;
 use crate::interval::{Binary, Interval, Tight, Unary};
 use crate::model::{Graph, Node, NodeId};
 use crate::tasks::optimum::tuning::MAX_MONOMIAL_NODES;
@@ -47,7 +47,7 @@ impl Monomial {
                     let is_product = operator == Binary::Mul;
                     pending.push((a, exponent.clone(), is_plain));
                     pending.push((b, if is_product { exponent } else { -exponent }, is_plain && is_product));
-                    monomial.operators.extend((!super::is_sum(graph, id)).then_some(id));
+                    monomial.operators.extend((!super::found::is_sum(graph, id)).then_some(id));
                     continue;
                 }
                 Node::Unary(Unary::Sqr, x) if is_signed(x) => {

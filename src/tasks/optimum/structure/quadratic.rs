@@ -6,7 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ranges, Structure};
+use super::found::{Ranges, Structure};
 use crate::eval::Work;
 use crate::guess::factor::{cholesky, least_shift};
 use crate::interval::{Binary, Interval, Matrix, Tight, Unary};
@@ -89,7 +89,7 @@ fn split_terms(graph: &mut Graph, sum: NodeId, fuel: &mut usize) -> Option<(Vec<
         *fuel = fuel.checked_sub(1)?;
         let (operands, is_square) = match *graph.node(term.0) {
             Node::Unary(Unary::Sqr, x) => ([x, x], true),
-            Node::Binary(Binary::Mul, a, b) if !super::is_sum(graph, term.0) => ([a, b], false),
+            Node::Binary(Binary::Mul, a, b) if !super::found::is_sum(graph, term.0) => ([a, b], false),
             _ => {
                 others.push(term);
                 continue;
