@@ -108,9 +108,9 @@ run_everything() {
     need_browsers
     need_emulator
     need_python_tools
-    run_parts style
-    side_by_side "build_cli; run_parts native" "build_site; run_parts wasm package"
-    side_by_side "run_parts module page" "run_parts random clippy python"
+    need_node_modules
+    side_by_side "build_cli; run_parts native" "run_parts style; build_site; run_parts wasm package"
+    side_by_side "run_parts module page clippy" "run_parts random python"
 }
 
 run_tests() {
