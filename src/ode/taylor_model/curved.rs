@@ -100,9 +100,9 @@ impl<B: Backend> CurvedSet<B> {
     }
 
     /// The set that an image is, or only its range if it has become unbounded.
-    pub fn moved(&self, image: Image<B>) -> Result<Self, IntervalBox<B>> {
+    pub fn moved(&self, image: Image<B>) -> Result<Self, Vec<Interval<B>>> {
         let range = image.range.clone();
-        self.try_moved(image).ok_or(range)
+        self.try_moved(image).ok_or_else(|| range.into_vec())
     }
 
     /// As [`crate::ode::FlowSet::add`], with the same exception.
@@ -111,7 +111,7 @@ impl<B: Backend> CurvedSet<B> {
         offset: &[Interval<B>],
         spread: &Zonotope,
         range: &[Interval<B>],
-    ) -> Result<Self, IntervalBox<B>> {
+    ) -> Result<Self, Vec<Interval<B>>> {
         let (mut hull, mut ranges, mut polynomials, mut fresh) =
             (self.hull.clone(), self.ranges.clone(), vec![], vec![]);
         for (i, &offset) in offset.iter().enumerate() {
@@ -126,7 +126,7 @@ impl<B: Backend> CurvedSet<B> {
         }
         let errors = boxes::is_bounded(&fresh).then(|| self.errors.plus(spread, &fresh, self.max_generators)).flatten();
         let sum = errors.and_then(|errors| self.with_parts(hull.clone(), polynomials, ranges, errors)?.refreshed());
-        sum.ok_or(hull)
+        sum.ok_or_else(|| hull.into_vec())
     }
 
     /// As [`FlowSet::zonotope`]. The terms that are not linear go into the box.

@@ -186,11 +186,11 @@ impl<B: Backend> FlowSet<B> for TaylorModel<B> {
 }
 
 /// What has become of a set. Of one that has become unbounded, only the range is kept.
-fn or_box<B: Backend>(before: &CurvedSet<B>, after: Result<CurvedSet<B>, IntervalBox<B>>) -> TaylorModel<B> {
+fn or_box<B: Backend>(before: &CurvedSet<B>, after: Result<CurvedSet<B>, Vec<Interval<B>>>) -> TaylorModel<B> {
     match after {
         Ok(set) => TaylorModel::Curved(Box::new(set)),
         Err(range) => {
-            let start = Transfer::from_range(range, before.seeds().len());
+            let start = Transfer::from_range(range.into(), before.seeds().len());
             TaylorModel::new(before.seeds(), before.constants().len(), start, before.max_generators)
         }
     }
