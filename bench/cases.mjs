@@ -30,10 +30,11 @@ export function cases(wanted) {
 /** The suite's larger problems: theorems, tubes and robots. */
 export function goals(wanted) {
   const isTimed = (name) => dirname(name) in TARGETS && wanted(name);
-  timeAll(inSuite("goals"), isTimed, 500);
+  // With a time limit, a tube would go on tightening until it is reached.
+  timeAll(inSuite("goals"), isTimed, 500, { timeout: undefined });
 }
 
-function timeAll(folder, wanted, megabytes) {
+function timeAll(folder, wanted, megabytes, options = {}) {
   const solvable = (path) =>
     wanted(relative(folder, path)) && !/expect error/.test(readFileSync(path, "utf8"));
   const ratios = [];
@@ -43,7 +44,7 @@ function timeAll(folder, wanted, megabytes) {
   heading("case", "wasm s", "first call s", "native s", "wasm / native", "wasm MB", "native MB");
   for (const path of filesUnder(folder, /\.(bw|miso)$/).filter(solvable)) {
     const name = relative(folder, path);
-    const [inWasm, natively] = [wasm(path), native(path)];
+    const [inWasm, natively] = [wasm(path, options), native(path, options)];
     const ratio = inWasm.seconds / natively.seconds;
     const comparable = natively.seconds >= COMPARABLE;
     if (comparable) ratios.push(ratio);

@@ -38,9 +38,9 @@ export function best(once) {
 
 /** `seconds` is the solving alone, as the result reports it. */
 export function native(path, options = {}) {
-  const flags = Object.entries({ threads: 1, timeout: TIMEOUT, ...options }).map(
-    ([name, value]) => `--${name}=${value}`,
-  );
+  const flags = Object.entries({ threads: 1, timeout: TIMEOUT, ...options })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `--${name}=${value}`);
   const usage = join(SCRATCH, "usage");
   return best(() => {
     const command = ["-q", "-f", "%M", "-o", usage, CLI, "solve", path, "--json", ...flags];
