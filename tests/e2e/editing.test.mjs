@@ -132,6 +132,35 @@ const HALF_SQUARE = {
   "half.bch": Buffer.from("Variables\n x in [0,1];\n y in [0,1];\nConstraints\n x+y<=1;\nend\n"),
 };
 
+scenario("an .nl model is opened, as text or binary", async (tab) => {
+  // The least of 3x + 1 for x in [2, 5].
+  const header = "3 1 1 0\n1 0 1 0 0\n0 0\n0 0\n0 0 0\n0 0 1 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\n";
+  const whole = (...values) => Buffer.from(Int32Array.from(values).buffer);
+  const real = (...values) => Buffer.from(Float64Array.from(values).buffer);
+  const parts = [
+    `b${header}O`,
+    whole(0, 0),
+    "n",
+    real(1),
+    "b0",
+    real(2, 5),
+    "G",
+    whole(0, 1, 0),
+    real(3),
+  ];
+  const text = Buffer.from(`g${header}O0 0\nn1\nb\n0 2 5\nG0 1\n0 3\n`);
+  await tab.open(addressOf(DISC));
+  for (const buffer of [text, Buffer.concat(parts.map((part) => Buffer.from(part)))]) {
+    await tab.press("New");
+    const picker = tab.page.waitForEvent("filechooser");
+    await tab.press("Open");
+    await (await picker).setFiles({ name: "model.nl", buffer, mimeType: "text/plain" });
+    await tab.page.locator(".figures").waitFor();
+    await tab.settled();
+    assertEncloses(await tab.bounds(), 7, 0.02);
+  }
+});
+
 picture("files are opened and dropped", async (tab) => {
   await tab.open(addressOf(DISC));
   const json = (await import("../../dist/boxwise.js")).convert(HALF_SQUARE["half.bw"], "json");
