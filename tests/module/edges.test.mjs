@@ -1,4 +1,4 @@
-// Small problems in which two features meet, each with its answer worked out by hand: on every backend.
+// Small problems in which two features meet, each with its answer derived apart from the solver: on every backend.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";

@@ -1,4 +1,4 @@
-//! Uses of vectors, matrices, complex numbers and `stable`, each with its value as worked out by hand.
+//! Uses of vectors, matrices, complex numbers and `stable`, each with its value written out in scalars.
 
 use crate::term::{Op, Sort, Term, call, compare, hundredths, join};
 
