@@ -153,7 +153,9 @@ export class Playground {
     this.figure.outdate();
     this.typingTimer = window.setTimeout(() => this.run(), TYPING_PAUSE_MS);
     this.draft ??= { id: newDraftId(), text: "" };
-    this.saveSoon();
+    // The first save gives the draft its address. Until then, a reload would open the problem as it was.
+    if (this.draft.text === "") this.save();
+    else this.saveSoon();
   }
 
   private showReading(outcome: Outline | Error): void {
